@@ -1,0 +1,41 @@
+export interface ErrorDetails {
+  /** What failed, and where. */
+  message: string;
+  /** What to do next. */
+  fix: string;
+  /** Whether the same call may work a moment later. */
+  retryable?: boolean;
+  /** Further fields for programs. */
+  data?: Record<string, unknown>;
+  cause?: unknown;
+}
+
+/** A failure that the user can act on. `code` is stable and kebab-case; `usage` exits with 2. */
+export class DaybookError extends Error {
+  readonly fix: string;
+  readonly retryable: boolean;
+  readonly data: Record<string, unknown> | undefined;
+
+  constructor(
+    readonly code: string,
+    { message, fix, retryable = false, data, cause }: ErrorDetails,
+  ) {
+    super(message, { cause });
+    this.name = 'DaybookError';
+    this.fix = fix;
+    this.retryable = retryable;
+    this.data = data;
+  }
+
+  toJSON() {
+    return { ...this.data, code: this.code, message: this.message, retryable: this.retryable, fix: this.fix };
+  }
+}
+
+export const usageError = (message: string, fix: string) => new DaybookError('usage', { message, fix });
+
+export const messageOf = (error: unknown) => (error instanceof Error ? error.message : String(error));
+
+/** The `code` of a system, SQLite or Daybook error. */
+export const codeOf = (error: unknown) =>
+  error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined;

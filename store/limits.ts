@@ -1,0 +1,12 @@
+export const KB = 1024;
+export const MB = 1024 * KB;
+
+/** Git hosts refuse larger files, and one such file would block every later push. */
+export const MAX_FILE_BYTES = 45 * MB;
+/** JSON Lines files continue in a numbered part once they pass this size. */
+export const PART_BYTES = 4 * MB;
+/** A larger transcript record becomes a visible placeholder. */
+export const MAX_RECORD_BYTES = 32 * MB;
+
+export const DEFAULT_PAGE_SIZE = 50;
+export const MAX_PAGE_SIZE = 5000;

@@ -1,0 +1,23 @@
+import { isUtf8 } from 'node:buffer';
+
+export type UnicodeEncoding = 'utf-8' | 'utf-16le' | 'utf-16be';
+
+/** What a file's first bytes say of it: a byte-order mark, or the zero bytes of unmarked UTF-16. */
+export function sniffUnicode(head: Uint8Array): UnicodeEncoding {
+  if (head[0] === 0xff && head[1] === 0xfe) return 'utf-16le';
+  if (head[0] === 0xfe && head[1] === 0xff) return 'utf-16be';
+  const sample = head.subarray(0, 512);
+  const zerosAt = (parity: number) => sample.filter((byte, at) => byte === 0 && at % 2 === parity).length;
+  const [even, odd] = [zerosAt(0), zerosAt(1)];
+  if (odd > sample.length / 8 && even < odd / 8) return 'utf-16le';
+  if (even > sample.length / 8 && odd < even / 8) return 'utf-16be';
+  return 'utf-8';
+}
+
+/** The text of a file that a person saved, without its byte-order mark. A legacy code page is detected. */
+export async function decodeText(bytes: Uint8Array, encoding?: string): Promise<string> {
+  const unicode = sniffUnicode(bytes);
+  if (!encoding && (unicode !== 'utf-8' || isUtf8(bytes))) return new TextDecoder(unicode).decode(bytes);
+  const { decodeLegacy } = await import('./legacy.js');
+  return decodeLegacy(Buffer.from(bytes), encoding);
+}

@@ -1,0 +1,18 @@
+// Runs before each test file: a scratch home, an emptied environment and one seed.
+import fs from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import fc from 'fast-check';
+import { afterAll } from 'vitest';
+
+const KEPT = /^(PATH|DAYBOOK_TEST_.*|VITEST.*|NODE_ENV)$/;
+const scratch = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'daybook-test-')));
+// Database servers started by a test run as another user when the tests run as root.
+fs.chmodSync(scratch, 0o755);
+
+for (const name of Object.keys(process.env)) if (!KEPT.test(name)) delete process.env[name];
+Object.assign(process.env, { HOME: join(scratch, 'home'), TMPDIR: scratch, LANG: 'C.UTF-8', TZ: 'UTC' });
+fs.mkdirSync(process.env.HOME);
+
+fc.configureGlobal({ seed: 1 });
+afterAll(() => fs.rmSync(scratch, { recursive: true, force: true, maxRetries: 10, retryDelay: 200 }));
