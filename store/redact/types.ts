@@ -5,6 +5,8 @@ declare const redacted: unique symbol;
 /** Text that has been through a redactor. A transaction takes nothing else for sessions and runs. */
 export type Redacted = string & { readonly [redacted]: true };
 
+export type RedactedBytes = Buffer & { readonly [redacted]: true };
+
 export type JsonPath = readonly (string | number)[];
 
 /** Whether the string at `path` of `record` is a signature, ciphertext or image, to be kept whole. */
@@ -19,7 +21,7 @@ export interface RedactedRecord {
   count: number;
 }
 
-export interface Finding {
+export interface Match {
   rule: string;
   start: number;
   end: number;
@@ -31,6 +33,8 @@ export interface Redactor {
   /** The replacements that custom rules put in place of a match. */
   readonly customMarks: readonly string[];
   text(text: string): Redacted;
+  /** A file of any kind, such as a run's artifact: the same bytes when nothing is hidden. */
+  bytes(bytes: Buffer): RedactedBytes;
   /** A copy with every string and key redacted; `{"password": …}` counts as an assignment. */
   value<T>(value: T): T;
   /** An indented JSON document with a final newline. */
@@ -39,7 +43,7 @@ export interface Redactor {
   jsonLine(value: unknown): Redacted;
   /** A transcript's line, with the value that it was parsed to. */
   record(line: string, parsed: Json, isOpaque?: IsOpaque): RedactedRecord;
-  find(text: string): Finding[];
+  find(text: string): Match[];
   /** The same rules, which also hide these values, plain or URL-encoded, JSON-escaped or in base64. */
   withSecrets(values: Iterable<string>): Redactor;
 }

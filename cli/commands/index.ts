@@ -1,0 +1,28 @@
+import type { CommandDefinition } from '../command.js';
+
+/** Every command, by the words that name it. Only the one that is run gets loaded. */
+export const commands: Record<string, () => Promise<{ default: CommandDefinition }>> = {
+  // The ledger
+  init: () => import('./init.js'),
+
+  // Sessions
+
+  // Workflows
+
+  // Runs
+
+  // Tables
+
+  // The site
+};
+
+/** What each word that begins several commands is about. */
+export const groups: Record<string, string> = {
+  session: 'Read, export, summarise and delete sessions',
+  redact: 'Inspect and apply the rules that hide secrets',
+  workflow: 'Write, check and approve workflows',
+  runs: 'Follow and control runs',
+  secret: 'Keep encrypted secrets for workflows',
+  table: 'Create, edit and query tables',
+  'table column': "Change a table's columns",
+};

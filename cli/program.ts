@@ -1,0 +1,37 @@
+import { Command } from '@commander-js/extra-typings';
+import manifest from '../package.json' with { type: 'json' };
+import { commands, groups } from './commands/index.js';
+import type { Env } from './env.js';
+
+/** The command tree. When `args` name a command, no other is loaded. */
+export async function buildProgram(args: readonly string[], env: Env): Promise<Command> {
+  const program = new Command('daybook')
+    .description(manifest.description)
+    .version(manifest.version)
+    .exitOverride()
+    .configureOutput({ outputError: () => undefined })
+    .configureHelp({ showGlobalOptions: true })
+    .option('--ledger <dir>', 'the ledger to use')
+    .option('--json', 'print one JSON document')
+    .option('-y, --yes', 'go ahead without asking');
+  program.hook('preAction', () => {
+    const { ledger, json = false, yes = false } = program.opts();
+    Object.assign(env, { namedLedger: ledger, json, yes });
+  });
+
+  const words = `${args.filter((arg, at) => !arg.startsWith('-') && args[at - 1] !== '--ledger').join(' ')} `;
+  const all = Object.entries(commands);
+  const named = all.filter(([name]) => words.startsWith(`${name} `));
+  const loaded = await Promise.all(
+    (named.length ? named : all).map(async ([name, load]) => [name, (await load()).default] as const),
+  );
+  for (const [name, define] of loaded) define(commandAt(program, name.split(' ')), env);
+  return program;
+}
+
+function commandAt(program: Command, words: string[]): Command {
+  return words.reduce((parent: Command, word, at) => {
+    const existing = parent.commands.find((command) => command.name() === word) as Command | undefined;
+    return existing ?? parent.command(word).description(groups[words.slice(0, at + 1).join(' ')] ?? '');
+  }, program);
+}

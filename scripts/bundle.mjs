@@ -1,0 +1,27 @@
+// Bundles the command and the library into dist/. Each command is its own chunk, loaded when it is run.
+import fs from 'node:fs';
+import { build } from 'esbuild';
+
+const { dependencies } = JSON.parse(fs.readFileSync('package.json', 'utf8'));
+
+fs.mkdirSync('dist', { recursive: true });
+for (const file of fs.readdirSync('dist')) if (file.endsWith('.js')) fs.rmSync(`dist/${file}`);
+
+await build({
+  entryPoints: { daybook: 'cli/daybook.ts' },
+  outdir: 'dist',
+  bundle: true,
+  splitting: true,
+  format: 'esm',
+  platform: 'node',
+  target: 'node20.19',
+  minifySyntax: true,
+  minifyWhitespace: true,
+  // These ship native code or WebAssembly. zod is a dependency only for the library's types.
+  external: [...Object.keys(dependencies).filter((name) => name !== 'zod'), 'pg-native'],
+  // Bundled CommonJS packages still call require.
+  banner: {
+    js: "import { createRequire as createChunkRequire } from 'node:module'; const require = createChunkRequire(import.meta.url);",
+  },
+  logLevel: 'warning',
+});

@@ -1,0 +1,70 @@
+import { spawn } from 'node:child_process';
+import { buffer } from 'node:stream/consumers';
+import { codeOf, DaybookError } from '../errors.js';
+
+// These say how to reach a remote or where the user's settings are. Every other GIT_* variable may
+// point at the repository of a hook that started us.
+const HARMLESS = /^GIT_(SSH|SSL_|ASKPASS$|PROXY_COMMAND$|EXEC_PATH$|CONFIG_(GLOBAL|SYSTEM|NOSYSTEM)$)/;
+
+/** Makes git flush objects and refs before it reports success. */
+export const DURABLY = ['-c', 'core.fsync=objects,pack-metadata,reference'];
+
+export interface GitOptions {
+  input?: string | Buffer;
+  env?: NodeJS.ProcessEnv;
+}
+
+export function gitEnvironment(extra: NodeJS.ProcessEnv = {}): NodeJS.ProcessEnv {
+  const inherited = Object.entries(process.env).filter(
+    ([name]) => !name.startsWith('GIT_') || HARMLESS.test(name),
+  );
+  return { ...Object.fromEntries(inherited), LANGUAGE: 'en', GIT_TERMINAL_PROMPT: '0', ...extra };
+}
+
+export const noGit = (cause?: unknown) =>
+  new DaybookError('no-git', {
+    message: 'The git program is not on PATH.',
+    fix: 'Install git 2.38 or later (https://git-scm.com/downloads), then try again.',
+    cause,
+  });
+
+export function gitFailed(args: readonly string[], stderr: string) {
+  const verb = args.find((arg, at) => !arg.startsWith('-') && args[at - 1] !== '-c');
+  const message = `git ${verb} failed: ${stderr.trim() || 'it gave no reason'}`;
+  return /No space left|quota exceeded/i.test(stderr)
+    ? new DaybookError('disk-full', {
+        message,
+        fix: 'Free some disk space, then try again.',
+        retryable: true,
+      })
+    : new DaybookError('git-failed', { message, fix: 'Put right what git reports, then try again.' });
+}
+
+/** Starts git; `ended` resolves with its exit code and error output. */
+export function startGit(cwd: string, args: readonly string[], env?: NodeJS.ProcessEnv) {
+  const child = spawn('git', args, { cwd, env: gitEnvironment(env), windowsHide: true });
+  let stderr = '';
+  child.stderr.setEncoding('utf8').on('data', (text: string) => (stderr += text));
+  // A closed pipe means that git has exited, and its exit code says why.
+  child.stdin.on('error', () => undefined);
+  const ended = new Promise<{ status: number | null; stderr: string }>((resolve, reject) => {
+    child.on('error', (error) => reject(codeOf(error) === 'ENOENT' ? noGit(error) : error));
+    child.on('close', (status) => resolve({ status, stderr }));
+  });
+  return { child, ended };
+}
+
+/** Runs git to its end, whatever its exit code. */
+export async function tryGit(cwd: string, args: readonly string[], { input, env }: GitOptions = {}) {
+  const { child, ended } = startGit(cwd, args, env);
+  child.stdin.end(input);
+  const [result, stdout] = await Promise.all([ended, buffer(child.stdout)]);
+  return { ...result, stdout };
+}
+
+/** Runs git and returns what it printed, less the final newline. */
+export async function git(cwd: string, args: readonly string[], options?: GitOptions): Promise<string> {
+  const { status, stdout, stderr } = await tryGit(cwd, args, options);
+  if (status !== 0) throw gitFailed(args, stderr);
+  return stdout.toString().replace(/\n$/, '');
+}

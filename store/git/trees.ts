@@ -1,0 +1,82 @@
+import { createHash } from 'node:crypto';
+import { DaybookError } from '../errors.js';
+import type { ObjectReader } from './objects.js';
+
+export const FILE_MODE = '100644';
+const FOLDER_MODE = '40000';
+
+export interface TreeEntry {
+  id: string;
+  mode: string;
+}
+
+export type Tree = ReadonlyMap<string, TreeEntry>;
+
+/** A file that differs between two trees. `before` is absent if it is new, `after` if it is gone. */
+export interface Change {
+  path: string;
+  before?: TreeEntry;
+  after?: TreeEntry;
+}
+
+export const isFolder = (entry: TreeEntry | undefined) => entry?.mode === FOLDER_MODE;
+export const folderEntry = (id: string): TreeEntry => ({ id, mode: FOLDER_MODE });
+
+/** The id that git gives this content, in a repository whose ids look like `likeId`. */
+export function blobId(content: string | Buffer, likeId: string) {
+  const hash = createHash(likeId.length === 64 ? 'sha256' : 'sha1');
+  return hash
+    .update(`blob ${Buffer.byteLength(content)}\0`)
+    .update(content)
+    .digest('hex');
+}
+
+export async function readExisting(objects: ObjectReader, id: string): Promise<Buffer> {
+  const object = await objects.read(id);
+  if (object) return object.content;
+  throw new DaybookError('missing-object', {
+    message: `The ledger's repository lacks the object ${id}.`,
+    fix: 'Run `git fsck` there to see the damage. A fresh clone of the remote restores what was pushed.',
+  });
+}
+
+export async function readTree(objects: ObjectReader, id: string): Promise<Tree> {
+  const bytes = await readExisting(objects, id);
+  const tree = new Map<string, TreeEntry>();
+  for (let at = 0; at < bytes.length;) {
+    const space = bytes.indexOf(0x20, at);
+    const nameEnd = bytes.indexOf(0, space);
+    const end = nameEnd + 1 + id.length / 2;
+    const entry = { id: bytes.toString('hex', nameEnd + 1, end), mode: bytes.toString('latin1', at, space) };
+    tree.set(bytes.toString('utf8', space + 1, nameEnd), entry);
+    at = end;
+  }
+  return tree;
+}
+
+/** The files that differ between two entries at `path`. Folders with the same id are never opened. */
+export async function diffEntries(
+  objects: ObjectReader,
+  path: string,
+  before: TreeEntry | undefined,
+  after: TreeEntry | undefined,
+): Promise<Change[]> {
+  if (sameEntry(before, after)) return [];
+  const asFile = (entry?: TreeEntry) => (isFolder(entry) ? undefined : entry);
+  const own: Change[] =
+    asFile(before) || asFile(after) ? [{ path, before: asFile(before), after: asFile(after) }] : [];
+  if (!isFolder(before) && !isFolder(after)) return own;
+
+  const open = async (entry?: TreeEntry): Promise<Tree> =>
+    entry && isFolder(entry) ? readTree(objects, entry.id) : new Map();
+  const [was, now] = await Promise.all([open(before), open(after)]);
+  const differing = [...new Set([...was.keys(), ...now.keys()])].filter(
+    (name) => !sameEntry(was.get(name), now.get(name)),
+  );
+  const inside = differing.map((name) =>
+    diffEntries(objects, path ? `${path}/${name}` : name, was.get(name), now.get(name)),
+  );
+  return own.concat((await Promise.all(inside)).flat());
+}
+
+export const sameEntry = (a?: TreeEntry, b?: TreeEntry) => a?.id === b?.id && a?.mode === b?.mode;

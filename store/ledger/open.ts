@@ -1,0 +1,47 @@
+import fs from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { DaybookError } from '../errors.js';
+import { repositoryAt } from '../git/repository.js';
+import { daybookHome } from '../home.js';
+import { recoverIfIdle } from './advance.js';
+import { SETTINGS_FILE } from './format.js';
+import { Ledger } from './ledger.js';
+
+export const defaultLedgerDir = (env = process.env) => join(daybookHome(env), 'ledger');
+
+/** The folder of the ledger that a command started in `cwd` means, whether or not it exists. */
+export function locateLedger(named: string | undefined, cwd: string, env = process.env): string {
+  const chosen = named ?? (env.DAYBOOK_LEDGER || undefined);
+  if (chosen !== undefined) return resolve(cwd, chosen);
+  for (let dir = cwd; ; dir = dirname(dir)) {
+    if (fs.existsSync(join(dir, SETTINGS_FILE)) && repositoryAt(dir)) return dir;
+    if (dirname(dir) === dir) return defaultLedgerDir(env);
+  }
+}
+
+/** Opens the ledger in `dir`, first finishing any write that was interrupted. */
+export async function openLedger(dir: string): Promise<Ledger> {
+  const repository = repositoryAt(dir);
+  if (!repository) throw fs.existsSync(dir) ? notALedger(dir, 'it is not a git repository') : noLedger(dir);
+  const ledger = new Ledger(repository);
+  try {
+    await recoverIfIdle(ledger);
+    if (!(await ledger.settingsFile())) throw notALedger(dir, `it has no ${SETTINGS_FILE}`);
+    return ledger;
+  } catch (error) {
+    ledger.close();
+    throw error;
+  }
+}
+
+const noLedger = (dir: string) =>
+  new DaybookError('no-ledger', {
+    message: `There is no ledger at ${dir}.`,
+    fix: "Create one with `daybook init`, fetch your team's with `daybook clone URL`, or name one with --ledger DIR.",
+  });
+
+const notALedger = (dir: string, reason: string) =>
+  new DaybookError('not-a-ledger', {
+    message: `${dir} is not a ledger: ${reason}.`,
+    fix: "Name a ledger's top folder with --ledger DIR, or create one with `daybook init DIR`.",
+  });

@@ -1,0 +1,51 @@
+import type { Snapshot } from '../git/snapshot.js';
+import { PART_BYTES } from '../limits.js';
+import type { Redacted } from '../redact/types.js';
+
+/** `raw.jsonl`, then `raw.002.jsonl`, and so on. */
+export const partPath = (path: string, number: number) =>
+  number === 1 ? path : path.replace(/\.jsonl$/, `.${String(number).padStart(3, '0')}.jsonl`);
+
+/** The first part's path, given any part's. */
+export const firstPartPath = (path: string) => path.replace(/\.\d{3,}\.jsonl$/, '.jsonl');
+
+/** Cuts lines into parts. The cuts depend on the lines alone, so adding lines changes only the last part. */
+export class PartCutter {
+  #lines: string[] = [];
+  #bytes = 0;
+  #count = 0;
+
+  constructor(private readonly path: string) {}
+
+  /** Returns the part that this line did not fit into, if any. */
+  add(line: Redacted) {
+    const bytes = Buffer.byteLength(line) + 1;
+    const full = this.#bytes + bytes > PART_BYTES ? this.end() : undefined;
+    this.#lines.push(line);
+    this.#bytes += bytes;
+    return full;
+  }
+
+  end(): { path: string; content: Redacted } | undefined {
+    if (this.#lines.length === 0) return undefined;
+    const content = `${this.#lines.join('\n')}\n` as Redacted;
+    [this.#lines, this.#bytes] = [[], 0];
+    return { path: partPath(this.path, ++this.#count), content };
+  }
+}
+
+export function cutIntoParts(path: string, lines: Iterable<Redacted>) {
+  const cutter = new PartCutter(path);
+  return [...Array.from(lines, (line) => cutter.add(line)), cutter.end()].filter(
+    (part) => part !== undefined,
+  );
+}
+
+/** The parts of a JSON Lines file, one at a time. `lines[n]` is line n + 1 of that part, and may be blank. */
+export async function* readParts(snapshot: Snapshot, path: string) {
+  for (let number = 1; ; number++) {
+    const text = await snapshot.text(partPath(path, number));
+    if (text === undefined) return;
+    yield { path: partPath(path, number), lines: text.replace(/^\uFEFF/, '').split('\n') };
+  }
+}

@@ -1,0 +1,30 @@
+import { DaybookError } from '../errors.js';
+import { MAX_FILE_BYTES, MB } from '../limits.js';
+
+/** Files that are stored exactly as given. Nothing that holds session or run text is among them. */
+export type VerbatimPath =
+  | `${'workflows' | 'tables' | 'secrets' | 'engine' | 'schemas'}/${string}`
+  | 'daybook.yaml'
+  | 'REDACT.md'
+  | 'README.md'
+  | '.gitattributes';
+
+const UNPORTABLE = /[<>:"\\|?*\p{Cc}]|[. ]$|^$|^\.git$|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)/iu;
+
+/** Whether a file or folder may have this name on Linux, macOS and Windows alike. */
+export const isPortableName = (name: string) => !UNPORTABLE.test(name) && Buffer.byteLength(name) <= 255;
+
+export function checkStorable(path: string, bytes: number) {
+  if (!path.split('/').every(isPortableName)) {
+    throw new DaybookError('invalid-path', {
+      message: `${JSON.stringify(path)} cannot be a file in the ledger, which must also open on Windows.`,
+      fix: 'Choose a name without < > : " \\ | ? *, a final dot or space, or a device name such as "con".',
+    });
+  }
+  if (bytes > MAX_FILE_BYTES) {
+    throw new DaybookError('file-too-large', {
+      message: `${path} would be ${Math.ceil(bytes / MB)} MB, and a file in the ledger is limited to ${MAX_FILE_BYTES / MB} MB.`,
+      fix: 'Split it or keep it elsewhere. Nothing was written.',
+    });
+  }
+}

@@ -1,0 +1,11 @@
+// Every read of a ledger. The CLI, the site and the library all go through these.
+
+// The ledger
+
+// Sessions
+
+// Workflows
+
+// Runs
+
+// Tables

@@ -1,0 +1,62 @@
+import { isMap, isNode, isScalar, LineCounter, parseDocument } from 'yaml';
+import type * as z from 'zod';
+import { DaybookError, messageOf } from '../errors.js';
+
+export type YamlPath = readonly PropertyKey[];
+
+/** A YAML or JSON text that parsed, with the lines that its parts came from. */
+export class YamlFile {
+  readonly #lines = new LineCounter();
+  /** For edits that keep comments and unknown fields. */
+  readonly document;
+  readonly value: unknown;
+
+  constructor(
+    readonly name: string,
+    text: string,
+  ) {
+    this.document = parseDocument(text, { lineCounter: this.#lines, prettyErrors: false, merge: true });
+    const [error] = this.document.errors;
+    if (error) throw this.#broken(this.#lines.linePos(error.pos[0]).line, error.message);
+    try {
+      this.value = this.document.toJS();
+    } catch (cause) {
+      throw this.#broken(1, messageOf(cause));
+    }
+  }
+
+  /** The line of the key at `path`, or of its nearest parent that exists. */
+  lineOf(path: YamlPath): number {
+    if (path.length === 0) return 1;
+    const parent: unknown = this.document.getIn(path.slice(0, -1), true);
+    const node: unknown = isMap(parent)
+      ? parent.items.find(({ key }) => isScalar(key) && String(key.value) === String(path.at(-1)))?.key
+      : this.document.getIn(path, true);
+    return isNode(node) && node.range
+      ? this.#lines.linePos(node.range[0]).line
+      : this.lineOf(path.slice(0, -1));
+  }
+
+  /** Checks `value`, found at `path`, and throws one error that names the line of each problem. */
+  check<Schema extends z.ZodType>(schema: Schema, value = this.value, path: YamlPath = []): z.output<Schema> {
+    const result = schema.safeParse(value);
+    if (result.success) return result.data;
+    const problems = result.error.issues.map((issue) => {
+      const at = [...path, ...issue.path];
+      return `${this.name}:${this.lineOf(at)}: ${at.length ? `${at.join('.')}: ` : ''}${issue.message}`;
+    });
+    throw new DaybookError('invalid-file', {
+      message: problems.join('\n'),
+      fix: `Correct ${this.name}, then try again.`,
+      data: { file: this.name },
+    });
+  }
+
+  #broken(line: number, reason: string) {
+    return new DaybookError('invalid-yaml', {
+      message: `${this.name}:${line}: this is not valid YAML: ${reason}`,
+      fix: 'Correct that line. Indent with spaces, and quote text that starts with { or holds ": ".',
+      data: { file: this.name, line },
+    });
+  }
+}
