@@ -133,17 +133,31 @@ export interface SourceRecord {
   value: JsonObject;
 }
 
+/** The beginning of a file, by which readers recognise it. */
+export interface Opening {
+  path: string;
+  /** Its first 64 KB, decoded. */
+  text: string;
+  /** Its first sound records, if it is JSON Lines. */
+  records: JsonObject[];
+}
+
+export interface Stream {
+  sessionId: string;
+  subagent?: string;
+}
+
 export interface Reader {
   id: string;
   /** The agent's usual folders and files. */
   places(home: string, env: NodeJS.ProcessEnv): string[];
   /** The streams in a file, told by its content; undefined when the file is not this reader's. */
-  identify(path: string, head: Buffer): Promise<Source[] | undefined>;
+  identify(opening: Opening): Promise<Source[] | undefined> | Source[] | undefined;
   /** The complete records so far, in batches. A half-written last line is left for later. */
   records(source: Source): AsyncIterable<SourceRecord[]>;
   /** Equal for two copies of a record however they were redacted. It need not be unique. */
   recordKey(record: JsonObject): string;
   isOpaque: IsOpaque;
   /** Reads stored records, which may hold several versions of one record, in any order. */
-  interpret(sink: TranscriptSink, stream: { sessionId: string; subagent?: string }): Interpreter;
+  interpret(sink: TranscriptSink, stream: Stream): Interpreter;
 }

@@ -1,0 +1,189 @@
+import type { Json, JsonObject } from '../../json.js';
+import { knownFacts } from '../entries/facts.js';
+import { Span } from '../entries/span.js';
+import { ToolCalls } from '../entries/tool-calls.js';
+import { type EntryBase, toolEntry } from '../entries/tool-entry.js';
+import type { Entry, Interpreter, SessionFacts, Stream, TranscriptSink } from '../types.js';
+import { objectOf, objectsOf, stringOf, textOf, timeOf } from '../values.js';
+import { imagesOf, outcomeOf, TaskList } from './results.js';
+import { RecordTree } from './tree.js';
+import { Responses } from './usage.js';
+import { classifyUserText, localCommand, typedText } from './user-text.js';
+
+/** Known record types that hold no conversation. */
+export const BOOKKEEPING: ReadonlySet<Json | undefined> = new Set(
+  `summary ai-title custom-title agent-name agent-color agent-setting tag cost-state api-request
+  api-request-shape api-request-blob api-request-route queue-operation last-prompt call-started tools-used
+  mode permission-mode atis-latch file-history-snapshot file-history-delta attribution-snapshot pr-link
+  worktree-state content-replacement`.split(/\s+/),
+);
+
+// Claude Code's own errands. Their files replay the conversation, so only their spending is new.
+const ERRAND = /^a(compact|prompt_suggestion|side_question)-/;
+
+export class ClaudeInterpreter implements Interpreter {
+  readonly #tree = new RecordTree();
+  readonly #tasks = new TaskList();
+  readonly #tools;
+  readonly #responses;
+  readonly #facts: SessionFacts = {};
+  readonly #titles = new Map<string, string>();
+  readonly #summaries: JsonObject[] = [];
+  readonly #span = new Span();
+  #ownSpan = new Span();
+  /** Only answers show that they are copies, and then so is what led to them. */
+  #unanswered: Entry[] = [];
+  #position = 0;
+
+  constructor(
+    private readonly sink: TranscriptSink,
+    private readonly stream: Stream,
+  ) {
+    this.#tools = new ToolCalls(sink);
+    this.#responses = new Responses(sink);
+  }
+
+  take(record: JsonObject) {
+    const { type } = record;
+    if (BOOKKEEPING.has(type)) return this.#bookkeeping(record);
+    const base = this.#place(record);
+    if (type === 'user' || type === 'assistant') this.#message(record, base);
+    else if (type === 'system') this.#system(record, base);
+    else if (type === 'progress') this.#progress(record, base);
+    else if (type === 'attachment') this.#attachment(objectOf(record.attachment), base);
+    else this.sink.unknown(stringOf(type) ?? 'untyped');
+  }
+
+  end() {
+    if (this.stream.subagent) return;
+    // A summary may describe another file's conversation.
+    const summary = this.#summaries.findLast(({ leafUuid }) => this.#tree.has(stringOf(leafUuid) ?? ''));
+    const title = this.#titles.get('custom') ?? this.#titles.get('ai') ?? stringOf(summary?.summary);
+    const started_at = this.#ownSpan.started_at ?? this.#span.started_at;
+    this.sink.facts(knownFacts({ ...this.#facts, title, started_at, ended_at: this.#span.ended_at }));
+  }
+
+  #bookkeeping(record: JsonObject) {
+    if (record.type === 'summary') this.#summaries.push(record);
+    const title = stringOf(record.customTitle ?? record.aiTitle);
+    if (title) this.#titles.set(record.customTitle ? 'custom' : 'ai', title);
+  }
+
+  #place(record: JsonObject): EntryBase {
+    const { sessionId, subagent } = this.stream;
+    const id = stringOf(record.uuid) ?? `${subagent ?? sessionId}-${++this.#position}`;
+    const base: EntryBase = { id, ts: timeOf(record.timestamp) };
+    this.#span.add(base.ts);
+    if (subagent || record.isSidechain) {
+      base.subagent = subagent ?? stringOf(record.agentId) ?? this.#tree.sidechainOf(id, record);
+    } else {
+      this.#tree.add(id, record);
+      this.#facts.cwd ??= stringOf(record.cwd);
+      this.#facts.branch = stringOf(record.gitBranch) ?? this.#facts.branch;
+      this.#facts.agent_version = stringOf(record.version) ?? this.#facts.agent_version;
+    }
+    const writer = stringOf(
+      record.requestSessionId ?? objectOf(record.forkedFrom).sessionId ?? record.sessionId,
+    );
+    if (writer && writer !== sessionId) {
+      base.inherited = true;
+      this.#facts.origin = writer;
+    }
+    return base;
+  }
+
+  #message(record: JsonObject, base: EntryBase) {
+    const isAnswer = record.type === 'assistant';
+    if (isAnswer) {
+      this.#responses.count(record, {
+        ts: base.ts,
+        subagent: base.subagent,
+        inherited: base.inherited || undefined,
+      });
+    }
+    if (base.subagent && ERRAND.test(base.subagent)) return;
+    if (isAnswer) this.#answer(record, base);
+    else this.#user(record, base);
+    if (base.inherited) this.#ownSpan = new Span();
+    else if (isAnswer || this.#unanswered.length > 0) this.#ownSpan.add(base.ts);
+  }
+
+  #answer(record: JsonObject, base: EntryBase) {
+    if (base.inherited) for (const entry of this.#unanswered) this.sink.entry({ ...entry, inherited: true });
+    this.#unanswered = [];
+    const { content } = objectOf(record.message);
+    const blocks = typeof content === 'string' ? [{ text: content }] : objectsOf(content);
+    blocks.forEach((block: JsonObject, index) => {
+      const id = index === 0 ? base.id : `${base.id}-${index}`;
+      const [text, thinking, name] = [stringOf(block.text), stringOf(block.thinking), stringOf(block.name)];
+      if (name) this.#tools.start(toolEntry({ ...base, id: stringOf(block.id) ?? id }, name, block.input));
+      else if (block.tool_use_id) this.#result(block, {});
+      else if (thinking) this.sink.entry({ ...base, id, type: 'thinking', content: thinking });
+      else if (!text?.trim()) return;
+      else if (!record.isApiErrorMessage) this.sink.entry({ ...base, id, type: 'assistant', content: text });
+      else this.sink.entry({ ...base, id, type: 'system', kind: 'error', content: text });
+    });
+  }
+
+  #user(record: JsonObject, base: EntryBase) {
+    const { content } = objectOf(record.message);
+    const results = objectsOf(content).filter(({ type }) => type === 'tool_result');
+    for (const block of results)
+      this.#result(block, objectOf(results.length === 1 ? record.toolUseResult : null));
+    if (results.length === 0) this.#userText(record, content, base);
+  }
+
+  #userText(record: JsonObject, content: Json | undefined, base: EntryBase) {
+    const images = imagesOf(content);
+    const said = classifyUserText(record, typedText(content));
+    if (!said || (!said.content.trim() && !images) || this.#tree.isPrompt(base.id)) return;
+    const entry: Entry = { ...base, ...said, ...(images && { images }) };
+    if (said.type === 'user' && base.subagent) Object.assign(entry, { type: 'system', kind: 'task' });
+    else if (said.type === 'user') entry.follows = this.#tree.startTurn(base.id);
+    this.#awaitAnswer(entry);
+  }
+
+  #awaitAnswer(entry: Entry) {
+    this.#unanswered.push(entry);
+    this.sink.entry(entry);
+  }
+
+  #result(block: JsonObject, details: JsonObject) {
+    this.#tools.finish(stringOf(block.tool_use_id) ?? '', (call) => {
+      const outcome = outcomeOf(call, block, details);
+      if (outcome.spawned) {
+        const { subagent_type, description } = objectOf(call.tool_input);
+        const about = {
+          type: stringOf(subagent_type ?? details.agentType),
+          description: stringOf(description),
+        };
+        this.sink.subagent(outcome.spawned, { ...about, spawned_by: call.id });
+      }
+      const isTask = call.tool_name === 'TaskCreate' || call.tool_name === 'TaskUpdate';
+      if (isTask && !outcome.is_error) outcome.todos = this.#tasks.after(call, outcome.tool_output);
+      return outcome;
+    });
+  }
+
+  #system({ subtype, content }: JsonObject, base: EntryBase) {
+    const command = subtype === 'local_command' ? localCommand(textOf(content)) : undefined;
+    if (command?.content) this.#awaitAnswer({ ...base, ...command });
+  }
+
+  #progress(record: JsonObject, base: EntryBase) {
+    const { type, message, agentId } = objectOf(record.data);
+    if (type !== 'agent_progress') return;
+    const nested = objectOf(message);
+    const spawned_by = stringOf(record.parentToolUseID);
+    const subagent = stringOf(agentId) ?? spawned_by ?? 'subagent';
+    if (spawned_by) this.sink.subagent(subagent, { spawned_by });
+    const id = stringOf(nested.uuid) ?? base.id;
+    this.#message(nested, { ...base, id, ts: timeOf(nested.timestamp) ?? base.ts, subagent });
+  }
+
+  /** A prompt typed while the agent was working is recorded only as an attachment. */
+  #attachment(attachment: JsonObject, base: EntryBase) {
+    if (attachment.type !== 'queued_command' || attachment.commandMode !== 'prompt') return;
+    this.#userText(attachment, attachment.prompt, base);
+  }
+}

@@ -1,0 +1,99 @@
+import { basename, dirname, join } from 'node:path';
+import type { JsonObject } from '../../json.js';
+import { isMediaType, opaqueAt } from '../opaque.js';
+import { readJsonLines } from '../reading/records.js';
+import type { Opening, Reader, Source } from '../types.js';
+import { stringOf } from '../values.js';
+import { BOOKKEEPING, ClaudeInterpreter } from './interpreter.js';
+import { META_SUFFIX, sideFileInterpreter } from './side-files.js';
+
+const MESSAGE = String.raw`^(data\.(message|normalizedMessages\.#)\.)?message\.content\.#`;
+const MEDIA = String.raw`(${MESSAGE}(\.content\.#)?|^(toolUseResult(\.content)?|attachment\.prompt)\.#)`;
+
+export const claude: Reader = {
+  id: 'claude',
+  places: (home, env) =>
+    (env.CLAUDE_CONFIG_DIR?.split(',') ?? [join(home, '.claude'), join(home, '.config', 'claude')]).map(
+      (root) => join(root.trim() || join(home, '.claude'), 'projects'),
+    ),
+  identify,
+  records: ({ path }) => readJsonLines(path),
+  recordKey: ({ uuid, type, timestamp }) =>
+    stringOf(uuid) ?? `${stringOf(type) ?? ''} ${stringOf(timestamp) ?? ''}`,
+  isOpaque: opaqueAt(
+    {
+      key: 'signature',
+      path: RegExp(`${MESSAGE}.signature$`),
+      when: ([block]) => block?.type === 'thinking',
+    },
+    { key: 'data', path: RegExp(`${MESSAGE}.data$`), when: ([block]) => block?.type === 'redacted_thinking' },
+    {
+      key: 'encrypted_content',
+      path: RegExp(`${MESSAGE}.content.#.encrypted_content$`),
+      when: ([result]) => result?.type === 'web_search_result',
+    },
+    {
+      key: 'data',
+      path: RegExp(`${MEDIA}.source.data$`),
+      when: ([source]) => source?.type === 'base64' && isMediaType(source.media_type),
+    },
+    {
+      key: 'base64',
+      path: /^(toolUseResult|attachment\.content)\.file\.base64$/,
+      when: ([, result]) => result?.type === 'image' || result?.type === 'pdf',
+    },
+  ),
+  interpret: (sink, stream) => sideFileInterpreter(sink, stream) ?? new ClaudeInterpreter(sink, stream),
+};
+
+const isMessage = ({ type, message }: JsonObject) =>
+  (type === 'user' || type === 'assistant') && typeof message === 'object';
+
+const isClaudeRecord = (record: JsonObject) =>
+  stringOf(record.type) && stringOf(record.sessionId)
+    ? isMessage(record) || 'parentUuid' in record || BOOKKEEPING.has(record.type)
+    : (record.type === 'summary' && 'leafUuid' in record) || record.type === 'file-history-snapshot';
+
+async function identify({ path, records }: Opening): Promise<Source[] | undefined> {
+  const source = { reader: 'claude', agent: 'claude', path };
+  const [, described] = /^agent-(.+)\.meta\.json$/.exec(basename(path)) ?? [];
+  if (described && records[0]?.agentType !== undefined) {
+    const sessionId = sessionFolderOf(path);
+    return sessionId ? [{ ...source, sessionId, subagent: described + META_SUFFIX }] : [];
+  }
+  if (!records.some(isClaudeRecord)) return undefined;
+  const identity = await identityOf(path, records);
+  return identity ? [{ ...source, ...identity }] : [];
+}
+
+/** The folder above `subagents`, which is named after the session. */
+function sessionFolderOf(path: string) {
+  for (let folder = dirname(path); folder !== dirname(folder); folder = dirname(folder)) {
+    if (basename(folder) === 'subagents') return basename(dirname(folder));
+  }
+  return undefined;
+}
+
+/**
+ * A resumed session may begin with copies that still bear the earlier session's id. So the id is the
+ * one that names the file if any record has it, else the last.
+ */
+async function identityOf(path: string, opening: JsonObject[]) {
+  const stem = basename(path).replace(/\..*/, '');
+  let sessionId: string | undefined;
+  for await (const record of recordsFrom(path, opening)) {
+    const id = stringOf(record.sessionId);
+    if (!id) continue;
+    const agentId = stringOf(record.agentId) ?? /^agent-(.+)/.exec(stem)?.[1];
+    if (id === stem) return { sessionId: id };
+    if (record.isSidechain && agentId && !sessionId) return { sessionId: id, subagent: agentId };
+    if ('uuid' in record || isMessage(record)) sessionId = id;
+  }
+  return sessionId === undefined ? undefined : { sessionId };
+}
+
+/** The opening nearly always settles it, and the file is not read again. */
+async function* recordsFrom(path: string, opening: JsonObject[]) {
+  yield* opening;
+  for await (const batch of readJsonLines(path)) yield* batch.map(({ value }) => value);
+}

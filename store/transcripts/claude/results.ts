@@ -1,0 +1,57 @@
+import type { Json, JsonObject } from '../../json.js';
+import { changeFromLines, changeFromTexts } from '../entries/changes.js';
+import type { Outcome } from '../entries/tool-calls.js';
+import { todoStatusOf } from '../entries/tool-entry.js';
+import type { Entry } from '../types.js';
+import { countOf, objectOf, objectsOf, stringOf, textOf } from '../values.js';
+
+/** The images among content blocks in Anthropic's form. */
+export function imagesOf(content: Json | undefined): Entry['images'] {
+  const images = objectsOf(content).flatMap(({ type, source }) => {
+    const { data, media_type, mediaType } = objectOf(source);
+    const mime = stringOf(media_type ?? mediaType);
+    return type === 'image' && mime && typeof data === 'string' ? [{ media_type: mime, data }] : [];
+  });
+  return images.length > 0 ? images : undefined;
+}
+
+/** `details` is the record's `toolUseResult`, which subagents' files lack. */
+export function outcomeOf(call: Entry, block: JsonObject, details: JsonObject): Outcome {
+  const tool_output = textOf(block.content);
+  const outcome: Outcome = { tool_output, is_error: block.is_error === true };
+  const images = imagesOf(block.content);
+  if (images) outcome.images = images;
+  if (call.tool_category === 'edit') outcome.changes = changesOf(details);
+  if (call.tool_category === 'subagent') outcome.spawned = stringOf(details.agentId);
+  const exit = call.command && outcome.is_error ? /^(?:Error: )?Exit code (\d+)/.exec(tool_output) : null;
+  if (exit) outcome.exit_code = Number(exit[1]);
+  return outcome;
+}
+
+function changesOf({ filePath, structuredPatch, type, content, originalFile }: JsonObject) {
+  const path = stringOf(filePath);
+  if (!path) return undefined;
+  const lines = objectsOf(structuredPatch).flatMap((hunk) => [
+    `@@ -${countOf(hunk.oldStart)},${countOf(hunk.oldLines)} +${countOf(hunk.newStart)},${countOf(hunk.newLines)} @@`,
+    ...(Array.isArray(hunk.lines) ? hunk.lines.filter((line) => typeof line === 'string') : []),
+  ]);
+  if (lines.length > 0) return [changeFromLines(path, lines)];
+  const isRewrite = type === 'update' && typeof originalFile === 'string';
+  return isRewrite ? [changeFromTexts(path, originalFile, textOf(content))] : undefined;
+}
+
+/** `TaskCreate` and `TaskUpdate` each name one task, where views show the whole list. */
+export class TaskList {
+  readonly #tasks = new Map<string, NonNullable<Entry['todos']>[number]>();
+
+  after({ tool_name, tool_input }: Entry, output = ''): Entry['todos'] {
+    const { subject, status, taskId } = objectOf(tool_input);
+    const id = tool_name === 'TaskCreate' ? /#(\w+)/.exec(output)?.[1] : stringOf(taskId);
+    if (!id) return undefined;
+    const earlier = this.#tasks.get(id);
+    const text = stringOf(subject) ?? earlier?.text ?? `Task ${id}`;
+    if (status === 'deleted') this.#tasks.delete(id);
+    else this.#tasks.set(id, { text, status: todoStatusOf(status ?? earlier?.status) });
+    return [...this.#tasks.values()];
+  }
+}

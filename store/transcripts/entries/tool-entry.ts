@@ -1,0 +1,80 @@
+import type { Json, JsonObject } from '../../json.js';
+import { clip, oneLine } from '../../text/clip.js';
+import type { Entry, FileChange } from '../types.js';
+import { objectOf, objectsOf, stringOf } from '../values.js';
+import { changeFromLines, changeFromTexts } from './changes.js';
+import { categoryOf } from './tool-kinds.js';
+
+const PREVIEW_LENGTH = 160;
+
+// The agents' names for the same argument.
+const PATH = ['file_path', 'filePath', 'path', 'absolute_path', 'notebook_path', 'target_file', 'dir_path'];
+const SUBJECT = ['pattern', 'query', 'url', 'glob_pattern', 'subject', 'description', 'task_name', 'prompt'];
+const OLD_TEXT = ['old_string', 'oldString', 'old_str'];
+const NEW_TEXT = ['new_string', 'newString', 'new_str', 'content', 'contents', 'file_text', 'new_source'];
+
+function firstString(input: JsonObject, keys: string[]) {
+  for (const key of keys) if (stringOf(input[key])) return stringOf(input[key]);
+  return undefined;
+}
+
+export type EntryBase = Pick<Entry, 'id' | 'ts' | 'subagent' | 'inherited'>;
+
+/** A call that has no result yet. */
+export function toolEntry(base: EntryBase, name: string, input: Json | undefined): Entry {
+  const fields = objectOf(input);
+  const category = categoryOf(name);
+  const path = firstString(fields, PATH);
+  const command = category === 'shell' ? commandOf(fields.command ?? fields.cmd ?? input) : undefined;
+  const subject = firstString(fields, SUBJECT);
+  const shown = command ?? (category === 'search' ? (subject ?? path) : (path ?? subject)) ?? stringOf(input);
+  const entry: Entry = {
+    ...base,
+    type: 'tool',
+    content: shown ? clip(oneLine(shown.slice(0, 4 * PREVIEW_LENGTH)), PREVIEW_LENGTH) : name,
+    tool_name: name,
+    tool_category: category,
+    tool_input: input,
+  };
+  if (command) entry.command = command;
+  if (path && (category === 'read' || category === 'search')) entry.paths = [path];
+  if (category === 'todo') entry.todos = todosOf(fields);
+  if (category === 'plan' && stringOf(fields.plan)) entry.is_plan = true;
+  return entry;
+}
+
+/** A command line from a string or an argument list, without the `bash -lc` around it. */
+export function commandOf(command: Json | undefined) {
+  if (!Array.isArray(command)) return stringOf(command);
+  const words = command.filter((word) => typeof word === 'string');
+  if (words.length === 3 && /^-(l?c|Command)$/.test(words[1] ?? '')) return words[2];
+  return words.map((word) => (/^[\w@%+=:,./-]+$/.test(word) ? word : JSON.stringify(word))).join(' ');
+}
+
+function todosOf(input: JsonObject): Entry['todos'] {
+  const todos = objectsOf(input.todos ?? input.plan).map((todo) => ({
+    text: firstString(todo, ['content', 'description', 'step', 'text']) ?? '',
+    status: todoStatusOf(todo.status),
+  }));
+  return todos.length > 0 ? todos : undefined;
+}
+
+export function todoStatusOf(status: Json | undefined) {
+  if (status === 'completed' || status === 'done') return 'completed' as const;
+  return status === 'in_progress' || status === 'in-progress'
+    ? ('in_progress' as const)
+    : ('pending' as const);
+}
+
+/** What an editing call changed, as far as its arguments tell. */
+export function changesFromInput({ tool_category, tool_input }: Entry): FileChange[] | undefined {
+  const input = objectOf(tool_input);
+  const path = tool_category === 'edit' ? firstString(input, PATH) : undefined;
+  if (!path) return undefined;
+  const edits = (Array.isArray(input.edits) ? objectsOf(input.edits) : [input]).map((edit) =>
+    changeFromTexts(path, firstString(edit, OLD_TEXT) ?? '', firstString(edit, NEW_TEXT) ?? ''),
+  );
+  if (edits.length === 1) return edits;
+  const lines = edits.flatMap(({ diff = '' }) => ['@@', ...diff.split('\n')]);
+  return [changeFromLines(path, lines)];
+}

@@ -1,0 +1,25 @@
+import type { ToolCategory } from '../types.js';
+
+// Every agent's names, in lower case without separators.
+const NAMES: Record<Exclude<ToolCategory, 'other'>, string> = {
+  read: 'read readfile readmanyfiles view viewimage notebookread',
+  search: `glob grep ls list listdir listdirectory listfiles rg find finder search grepsearch filesearch
+    searchfilecontent codebasesearch semanticsearch globfilesearch codesearch grepfiles`,
+  web: 'webfetch websearch googlewebsearch fetch readwebpage',
+  edit: `edit multiedit write notebookedit writefile replace applypatch patch editfile createfile create
+    strreplace searchreplace strreplaceeditor delete deletefile`,
+  shell: `bash shell powershell execcommand shellcommand localshell runshellcommand runterminalcmd
+    runterminalcommand writestdin`,
+  todo: 'todowrite todoread writetodos updateplan updatetodo taskcreate taskupdate tasklist taskget',
+  plan: 'exitplanmode enterplanmode createplan planexit',
+  subagent: 'task agent spawnagent invokeagent delegatetoagent oracle',
+};
+
+const CATEGORIES = new Map(
+  Object.entries(NAMES).flatMap(([category, names]) =>
+    names.split(/\s+/).map((name) => [name, category as ToolCategory]),
+  ),
+);
+
+export const categoryOf = (toolName: string): ToolCategory =>
+  CATEGORIES.get(toolName.toLowerCase().replace(/[_-]/g, '')) ?? 'other';

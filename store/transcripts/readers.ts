@@ -1,0 +1,20 @@
+import { claude } from './claude/reader.js';
+import { readOpening } from './reading/opening.js';
+import type { Reader, Source } from './types.js';
+
+export const readers: readonly Reader[] = [claude];
+
+export const readerNamed = (id: string) => readers.find((reader) => reader.id === id);
+
+/**
+ * The streams in a file, told by its content. Undefined: it is no transcript. Empty: it is an agent's
+ * file with nothing to store. Throws if it cannot be read.
+ */
+export async function identifyFile(path: string): Promise<Source[] | undefined> {
+  const opening = await readOpening(path);
+  for (const reader of readers) {
+    const sources = await reader.identify(opening);
+    if (sources) return sources;
+  }
+  return undefined;
+}

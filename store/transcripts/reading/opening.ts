@@ -1,0 +1,32 @@
+import fs from 'node:fs';
+import { KB } from '../../limits.js';
+import { sniffUnicode } from '../../text/decode.js';
+import { placeholderOf } from '../placeholder.js';
+import type { Opening } from '../types.js';
+import { readJsonLines } from './records.js';
+
+const HEAD_BYTES = 64 * KB;
+const ENOUGH_RECORDS = 8;
+
+export async function readOpening(path: string): Promise<Opening> {
+  const head = readHead(path);
+  const text = new TextDecoder(sniffUnicode(head)).decode(head);
+  const records = [];
+  if (/^[ \t]*\{[ \t]*"/m.test(text)) {
+    for await (const batch of readJsonLines(path, 16 * KB)) {
+      records.push(...batch.map(({ value }) => value));
+      if (records.length >= ENOUGH_RECORDS) break;
+    }
+  }
+  return { path, text, records: records.filter((record) => !placeholderOf(record)) };
+}
+
+function readHead(path: string) {
+  const file = fs.openSync(path, 'r');
+  try {
+    const head = Buffer.allocUnsafe(HEAD_BYTES);
+    return head.subarray(0, fs.readSync(file, head));
+  } finally {
+    fs.closeSync(file);
+  }
+}
