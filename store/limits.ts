@@ -10,3 +10,11 @@ export const MAX_RECORD_BYTES = 32 * MB;
 
 export const DEFAULT_PAGE_SIZE = 50;
 export const MAX_PAGE_SIZE = 5000;
+
+/** The limits of one workflow.yaml. */
+export const MAX_DEFINITION_BYTES = MB;
+export const MAX_NODES = 1000;
+export const MAX_ALIASES = 100;
+export const MAX_LEVELS = 64;
+/** The most that one template or one node may put out. */
+export const MAX_OUTPUT_BYTES = 16 * MB;

@@ -1,0 +1,16 @@
+import { DaybookError } from '../../store/errors.js';
+import type { NodeType, WorkflowNode } from '../../store/workflows/schema/nodes.js';
+import type { NodeContext, NodeOutput, RunNode } from './node.js';
+
+/** Every type that does work of its own. parallel, merge and approval steer the walk, and are the runner's. */
+const NODE_TYPES: { [Type in NodeType]?: RunNode<Type> } = {};
+
+/** Makes one attempt at a node. */
+export async function runNode(node: WorkflowNode, context: NodeContext): Promise<NodeOutput> {
+  const run = NODE_TYPES[node.type] as RunNode<NodeType> | undefined;
+  if (run) return run(node, context);
+  throw new DaybookError('unsupported-node', {
+    message: `This version of Daybook checks ${node.type} nodes, but cannot run them.`,
+    fix: 'Do that step in a shell, script or http node.',
+  });
+}
