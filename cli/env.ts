@@ -5,7 +5,7 @@ import { buffer } from 'node:stream/consumers';
 import { codeOf, DaybookError, messageOf, usageError } from '../store/errors.js';
 import type { Ledger } from '../store/ledger/ledger.js';
 import { locateLedger, openLedger } from '../store/ledger/open.js';
-import { paint, write } from './terminal.js';
+import { atTerminal, paint, write } from './terminal.js';
 
 /** A command's surroundings: the options that every command takes, the ledger and the streams. */
 export class Env {
@@ -47,7 +47,7 @@ export class Env {
   /** Shows what is about to be lost, and throws unless the user agrees. */
   async confirm(preview: string) {
     if (this.yes) return;
-    if (!process.stdin.isTTY || !process.stderr.isTTY) {
+    if (!atTerminal()) {
       throw usageError(`${preview}\nThere is no terminal to ask on.`, 'Add --yes to go ahead.');
     }
     this.tell(preview);

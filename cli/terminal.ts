@@ -7,6 +7,9 @@ export const inert = (text: string) =>
   // eslint-disable-next-line no-control-regex
   text.replace(/\x1b\[[0-?]*[ -/]*[@-~]|\r(?=\n)/g, '').replace(/[^\P{Cc}\n\t]/gu, '\uFFFD');
 
+/** Whether a person is there to answer a question. */
+export const atTerminal = () => Boolean(process.stdin.isTTY && process.stderr.isTTY);
+
 const usesColour = (stream: NodeJS.WriteStream) =>
   stream.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb';
 

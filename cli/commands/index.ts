@@ -4,6 +4,7 @@ import type { CommandDefinition } from '../command.js';
 export const commands: Record<string, () => Promise<{ default: CommandDefinition }>> = {
   // The ledger
   init: () => import('./init.js'),
+  sync: () => import('./sync.js'),
 
   // Sessions
 

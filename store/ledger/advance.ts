@@ -73,7 +73,8 @@ export async function advance(ledger: Ledger, from: Snapshot, to: string): Promi
   return true;
 }
 
-function writableRef({ repository, dir }: Ledger): string {
+/** The branch that a write would move. It throws while a person is in the middle of something. */
+export function writableRef({ repository, dir }: Ledger): string {
   const [operation, ref] = [unfinishedOperation(repository), checkedOutRef(repository)];
   if (ref && !operation) return ref;
   throw new DaybookError('ledger-mid-operation', {

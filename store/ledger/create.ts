@@ -10,11 +10,12 @@ import type { VerbatimPath } from './paths.js';
 import { transact } from './transaction.js';
 
 export const BRANCH = 'main';
+export const FIRST_SUBJECT = 'Start the ledger';
 
 // Records keep their exact bytes on every system; files that people edit are normalised to LF.
 const ATTRIBUTES = '* text=auto eol=lf\nsessions/** -text\nruns/** -text\n';
 // What a git host or an operating system puts in a folder that is otherwise new.
-const HARMLESS = /^(\.git|\.gitignore|\.DS_Store|README(\.md)?|LICENSE(\.md|\.txt)?)$/i;
+export const HARMLESS_NAME = /^(\.git|\.gitignore|\.DS_Store|README(\.md)?|LICENSE(\.md|\.txt)?)$/i;
 
 /** Creates a ledger, with its first commit, in a folder that is new or all but empty. */
 export async function createLedger(dir: string, { bare = false, empty = false } = {}): Promise<Ledger> {
@@ -26,7 +27,7 @@ export async function createLedger(dir: string, { bare = false, empty = false } 
     const ledger = new Ledger({ root: dir, gitDir: dir, bare, ...repositoryAt(dir) });
     if (!(await ledger.head()).commit) await git(dir, ['symbolic-ref', 'HEAD', `refs/heads/${BRANCH}`]);
     await transact(ledger, async (transaction) => {
-      transaction.describe('Start the ledger');
+      transaction.describe(FIRST_SUBJECT);
       transaction.writeVerbatim('.gitattributes', ATTRIBUTES);
       for (const [path, content] of starterFiles()) {
         const wanted = !(empty && path.startsWith('workflows/')) && !(empty && path.startsWith('tables/'));
@@ -65,7 +66,7 @@ async function refuseUsedFolder(dir: string, bare: boolean) {
     });
   }
   const fits = repository ? repository.bare === bare : !bare || names.length === 0;
-  if (!fits || !names.every((name) => HARMLESS.test(name))) {
+  if (!fits || !names.every((name) => HARMLESS_NAME.test(name))) {
     throw new DaybookError('folder-in-use', {
       message: `${dir} already holds something else, and a ledger needs a repository of its own.`,
       fix: 'Name a new or empty folder.',

@@ -1,0 +1,65 @@
+import fs from 'node:fs';
+import { relative, resolve, sep } from 'node:path';
+import { DaybookError } from '../../store/errors.js';
+import type { Ledger } from '../../store/ledger/ledger.js';
+import { obstacleError, shellWord } from '../../store/sync/advice.js';
+import { backlog } from '../../store/sync/backlog.js';
+import { findRemote } from '../../store/sync/remote.js';
+import type { SyncReport } from '../../store/sync/report.js';
+import { sync } from '../../store/sync/sync.js';
+import { unitOf } from '../../store/sync/units.js';
+import { formatDuration, plural } from '../../store/text/format.js';
+import { defineCommand } from '../command.js';
+import { atTerminal } from '../terminal.js';
+
+export default defineCommand((command, env) =>
+  command
+    .description("Exchange changes with the ledger's remote")
+    .option('--ours <path...>', 'settle a conflict in favour of the version committed here')
+    .option('--theirs <path...>', "settle a conflict in favour of the remote's version")
+    .action(async ({ ours = [], theirs = [] }) => {
+      const ledger = await env.ledger();
+      const choose = <Side>(paths: string[], side: Side) =>
+        paths.map((path) => [unitNamed(ledger, env.cwd, path), side] as const);
+      const choices = new Map([...choose(ours, 'ours' as const), ...choose(theirs, 'theirs' as const)]);
+      const report = await sync(ledger, { interactive: atTerminal(), choices }).catch(async (error) => {
+        throw await withBacklog(ledger, error);
+      });
+      if (!env.json || report.obstacles.length === 0) env.print(report, () => describe(ledger, report));
+      if (report.obstacles.length) throw obstacleError(ledger, report);
+    }),
+);
+
+/** A path may be given from the ledger's top, as sync prints it, or from the current folder. */
+function unitNamed({ dir }: Ledger, cwd: string, path: string) {
+  const file =
+    fs.existsSync(resolve(cwd, path)) && !relative(dir, resolve(cwd, path)).startsWith('..')
+      ? resolve(cwd, path)
+      : resolve(dir, path);
+  return unitOf(relative(dir, file).replaceAll(sep, '/'));
+}
+
+function describe({ dir }: Ledger, { remote, sent, received, notes, obstacles }: SyncReport) {
+  if (!remote) {
+    return `The ledger has no remote, so it stays on this machine. To share it:\n  git -C ${shellWord(dir)} remote add origin URL && daybook sync`;
+  }
+  const summary =
+    sent || received || obstacles.length
+      ? `Sent ${plural(sent, 'commit')} to ${remote}, and received ${plural(received, 'commit')}.`
+      : `Already in step with ${remote}.`;
+  return [summary, ...notes.map(({ message }) => `  ${message}`)].join('\n');
+}
+
+async function withBacklog(ledger: Ledger, error: unknown) {
+  if (!(error instanceof DaybookError) || !/^(remote-|push-refused)/.test(error.code)) return error;
+  const remote = await findRemote(ledger);
+  const waiting = remote && (await backlog(ledger, remote));
+  if (!waiting?.oldest_unpushed_at) return error;
+  const age = formatDuration(Date.now() - Date.parse(waiting.oldest_unpushed_at));
+  const kept = `Everything is kept here: ${plural(waiting.ahead, 'unpushed commit')}, the oldest ${age} old.`;
+  return new DaybookError(error.code, {
+    ...error.toJSON(),
+    message: `${error.message}\n${kept}`,
+    data: waiting,
+  });
+}

@@ -1,0 +1,40 @@
+import { DaybookError } from '../errors.js';
+import type { Ledger } from '../ledger/ledger.js';
+import type { Obstacle, SyncReport } from './report.js';
+
+/** A word that a shell passes on as it is. */
+export const shellWord = (text: string) =>
+  /^[\w./@:-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+
+const STEPS: Record<Obstacle['reason'], (paths: string[]) => string[]> = {
+  conflict: (paths) => [
+    `See the remote's change:  git diff HEAD...@{upstream} -- ${paths.join(' ')}`,
+    `To keep yours, or a version of both that you have committed:  daybook sync --ours ${paths.join(' ')}`,
+    `To take the remote's:  daybook sync --theirs ${paths.join(' ')}`,
+  ],
+  uncommitted: (paths) => [
+    `To keep your edit:  git add -- ${paths.join(' ')} && git commit -m Edit && daybook sync`,
+    `To give it up:  git stash push --include-untracked -- ${paths.join(' ')} && daybook sync`,
+  ],
+  'broken-rule': () => ['Correct the rule and commit it, then:  daybook sync'],
+};
+
+/** Names what a sync had to leave, with the commands that settle it. */
+export function obstacleError({ dir }: Ledger, report: SyncReport) {
+  const { obstacles } = report;
+  const steps = Object.entries(STEPS).flatMap(([reason, stepsFor]) => {
+    const paths = obstacles
+      .filter((obstacle) => obstacle.reason === reason)
+      .map(({ path }) => shellWord(path));
+    return paths.length ? stepsFor(paths) : [];
+  });
+  const code = obstacles.some(({ reason }) => reason === 'conflict') ? 'sync-conflict' : 'sync-blocked';
+  return new DaybookError(code, {
+    message: [
+      ...obstacles.map(({ path, message }) => `${path} ${message}.`),
+      'That was left as it is on both sides, and the rest was synced.',
+    ].join('\n'),
+    fix: [`In ${dir}:`, ...steps.map((step) => `  ${step}`)].join('\n'),
+    data: { ...report },
+  });
+}

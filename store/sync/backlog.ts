@@ -1,0 +1,25 @@
+import { authoredAt, commitsSince } from '../git/history.js';
+import type { Ledger } from '../ledger/ledger.js';
+import { receiptInForce, stepOf } from './divergence.js';
+import { lastSeenTip, type Remote } from './remote.js';
+import { unitOf } from './units.js';
+
+/** How far the ledger is from the remote as last seen. No network is used. */
+export async function backlog(ledger: Ledger, remote: Remote) {
+  const [{ commit: head }, theirs] = await Promise.all([ledger.head(), lastSeenTip(ledger, remote)]);
+  if (!head || head === theirs.commit) return { ahead: 0, behind: 0, oldest_unpushed_at: null };
+  const receipt = await receiptInForce(ledger, head, theirs);
+  const unpushed = await commitsSince(ledger.dir, head, [theirs.commit, receipt?.local]);
+  const held = new Set(receipt?.held.map(([unit]) => unit));
+  for (const commit of receipt && held.size
+    ? await commitsSince(ledger.dir, receipt.local, [theirs.commit])
+    : []) {
+    if ((await stepOf(ledger, commit)).changes.some(({ path }) => held.has(unitOf(path))))
+      unpushed.push(commit);
+  }
+  return {
+    ahead: unpushed.length,
+    behind: theirs.commit ? (await commitsSince(ledger.dir, theirs.commit, [head])).length : 0,
+    oldest_unpushed_at: unpushed.map(authoredAt).sort()[0] ?? null,
+  };
+}

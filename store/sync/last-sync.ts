@@ -1,0 +1,41 @@
+import fs from 'node:fs';
+import * as z from 'zod';
+import { codeOf, DaybookError, messageOf } from '../errors.js';
+import { readIfThere, writeAtomically } from '../files.js';
+import { tryParseJson } from '../json.js';
+import type { Ledger } from '../ledger/ledger.js';
+import { obstacleError } from './advice.js';
+import type { SyncReport } from './report.js';
+
+const failureSchema = z.object({ since: z.string(), code: z.string(), message: z.string(), fix: z.string() });
+
+const failureFile = (ledger: Ledger) => ledger.localPath('sync', 'failure.json');
+
+/** Why the last sync of this clone did not finish; null if it did. */
+export const lastFailure = (ledger: Ledger) =>
+  failureSchema.safeParse(tryParseJson(readIfThere(failureFile(ledger))?.toString() ?? '')).data ?? null;
+
+/** Keeps a failure where `status` finds it, since nobody watches an engine or a hook sync. */
+export async function recordOutcome(ledger: Ledger, work: () => Promise<SyncReport>) {
+  try {
+    const report = await work();
+    if (report.obstacles.length) recordFailure(ledger, obstacleError(ledger, report));
+    else fs.rmSync(failureFile(ledger), { force: true });
+    return report;
+  } catch (error) {
+    recordFailure(ledger, error);
+    throw error;
+  }
+}
+
+function recordFailure(ledger: Ledger, error: unknown) {
+  const [code, message, earlier] = [codeOf(error) ?? 'unexpected', messageOf(error), lastFailure(ledger)];
+  if (earlier?.message === message) return;
+  const fix = error instanceof DaybookError ? error.fix : 'Run `daybook sync` again.';
+  const since = earlier?.since ?? new Date().toISOString();
+  try {
+    writeAtomically(failureFile(ledger), JSON.stringify({ since, code, message, fix }));
+  } catch {
+    // On a full disk, the failure itself is what the caller needs to hear of.
+  }
+}
