@@ -1,0 +1,102 @@
+import { visit } from 'yaml';
+import { usageError } from '../store/errors.js';
+import { isObject, type Json, type JsonObject, tryParseJson } from '../store/json.js';
+import { clip } from '../store/text/clip.js';
+import { decodeText } from '../store/text/decode.js';
+import { didYouMean } from '../store/text/suggest.js';
+import { YamlFile } from '../store/text/yaml.js';
+import type { Env } from './env.js';
+
+type Pair = [key: string, value: Json];
+
+export interface InputOptions {
+  /** Whether commas in this key's value make a list, as they do by default. If not, it stays as typed. */
+  splits?: (key: string) => boolean;
+}
+
+export const INPUTS_HELP = 'key=value, key=a,b, key=@file, key=@-, @file.yaml, @file.json or @-';
+
+const QUOTED = String.raw`"(?:[^"\\]|\\.)*"|'[^']*'`;
+const ITEM = new RegExp(String.raw`\s*(?:([\p{L}_][\p{L}\p{N}_.-]*)=)?(?:(${QUOTED})\s*|([^,]*))(,|$)`, 'suy');
+
+/** The values that `k=v` arguments give. Typed values are text; values in a file keep their types. */
+export async function readInputs(
+  env: Pick<Env, 'readInput'>,
+  args: readonly string[],
+  { splits = () => true }: InputOptions = {},
+): Promise<JsonObject> {
+  if (args.filter((arg) => /^([^=]*=)?@-$/.test(arg)).length > 1) {
+    throw usageError('Standard input can be read only once.', 'Use @- for one input, and @file for the rest.');
+  }
+  const readText = async (file: string) => decodeText(await env.readInput(file));
+  const pairsOf = async (arg: string): Promise<Pair[]> => {
+    if (arg.startsWith('@')) return pairsInFile(arg.slice(1), await readText(arg.slice(1)));
+    const [key, value] = splitArgument(arg);
+    if (/^@./.test(value)) return [[key, await readText(value.slice(1))]];
+    return splits(key) ? pairsInList(key, value) : [[key, value]];
+  };
+
+  const inputs = new Map<string, Json>();
+  for (const arg of args) {
+    for (const [key, value] of await pairsOf(arg)) {
+      const earlier = inputs.get(key);
+      inputs.set(key, earlier === undefined ? value : [earlier, value].flat());
+    }
+  }
+  return Object.fromEntries(inputs);
+}
+
+/** Refuses a key that is not among `known`, and says which one was probably meant. */
+export function checkInputKeys(inputs: JsonObject, known: readonly string[], owner: string) {
+  const unknown = Object.keys(inputs).find((key) => !known.includes(key));
+  if (unknown === undefined) return;
+  throw usageError(
+    `${owner} has no input "${unknown}".`,
+    `${didYouMean(unknown, known)}It takes: ${known.join(', ') || 'none'}.`,
+  );
+}
+
+function splitArgument(arg: string): [string, string] {
+  const [, key, value] = /^(?:--)?([^=-][^=]*)=(.*)$/s.exec(arg) ?? [];
+  if (key?.trim() && value !== undefined) return [key.trim(), value];
+  throw usageError(
+    `"${clip(arg, 60)}" is neither an option of this command nor an input.`,
+    `Write an input as ${INPUTS_HELP}.`,
+  );
+}
+
+function pairsInList(firstKey: string, text: string): Pair[] {
+  if (/^\s*[[{]/.test(text) && tryParseJson(text) !== undefined) return [[firstKey, text]];
+  const pairs: Pair[] = [];
+  let key = firstKey;
+  // The stand-in key keeps an "=" in the first value from being read as the start of another pair.
+  const items = `_=${text}`;
+  for (let at = 0, more = true; more; at = ITEM.lastIndex) {
+    ITEM.lastIndex = at;
+    const [, newKey, quoted, plain = '', comma] = ITEM.exec(items) ?? [];
+    more = comma === ',';
+    if (at > 0 && newKey) key = newKey;
+    pairs.push([key, quoted ? unquote(quoted) : at === 0 && !more ? plain : plain.trim()]);
+  }
+  return pairs;
+}
+
+const unquote = (quoted: string) =>
+  quoted.startsWith('"') ? quoted.slice(1, -1).replace(/\\(["\\])/g, '$1') : quoted.slice(1, -1);
+
+function pairsInFile(name: string, text: string): Pair[] {
+  const file = new YamlFile(name === '-' ? 'standard input' : name, text);
+  // A long id would lose its last digits as a number.
+  visit(file.document, {
+    Scalar(_, scalar) {
+      const isLongInteger = typeof scalar.value === 'number' && /^-?\d{16,}$/.test(scalar.source ?? '');
+      if (isLongInteger && !Number.isSafeInteger(scalar.value)) scalar.value = scalar.source;
+    },
+  });
+  const values: unknown = file.document.toJS() ?? {};
+  if (isObject(values)) return Object.entries(values) as Pair[];
+  throw usageError(
+    `${file.name} does not hold keys and values.`,
+    `Write it as a YAML or JSON map, or pass its text as one input with key=@${name}.`,
+  );
+}

@@ -1,0 +1,144 @@
+import * as z from 'zod';
+import type { SqlValue } from '../database.js';
+import { DaybookError } from '../errors.js';
+import { withIndex } from '../index/projection.js';
+import type { Ledger } from '../ledger/ledger.js';
+import { attemptsOf } from '../runs/attempts.js';
+import { definitionFolder, RUN_STATUSES, type RunStatus } from '../runs/format.js';
+import { locateRun, runsProjection, type RunSummary } from '../runs/projection.js';
+import { readArtifacts, readRunEvents, readRunState } from '../runs/read.js';
+import { decodeText } from '../text/decode.js';
+import { pageOf, pagingInput, readCursor } from './paging.js';
+import { defineQuery } from './query.js';
+import { readTimeRange, timeRangeInput } from './time-range.js';
+
+const filterInput = {
+  workflow: z.string().optional().describe("A workflow's id."),
+  status: z.enum(RUN_STATUSES, `must be one of ${RUN_STATUSES.join(', ')}`).optional(),
+  ...timeRangeInput,
+};
+const runInput = z.object({ id: z.string().describe("A run's id, or a unique start or end of it.") });
+
+type Condition = [sql: string, ...values: (SqlValue | undefined)[]];
+
+function whereClause(filter: z.output<z.ZodObject<typeof filterInput>>, ...more: Condition[]) {
+  const { from, to } = readTimeRange(filter);
+  const all: Condition[] = [
+    ['workflow_id = ?', filter.workflow],
+    ['status = ?', filter.status],
+    ['started_ms >= ?', from],
+    ['started_ms < ?', to],
+    ...more,
+  ];
+  const given = all.filter((condition) => !condition.includes(undefined));
+  return {
+    where: `WHERE ${given.map(([sql]) => sql).join(' AND ') || 'TRUE'}`,
+    values: given.flatMap(([, ...values]) => values as SqlValue[]),
+  };
+}
+
+export const listRuns = defineQuery({
+  description: 'Workflow runs, newest first.',
+  input: z.object({ ...filterInput, ...pagingInput }),
+  async run(ledger, { limit, cursor, ...filter }) {
+    const [ms, id] = readCursor(cursor, z.tuple([z.number(), z.string()])) ?? [];
+    const { where, values } = whereClause(filter, ['(started_ms, run_id) < (?, ?)', ms, id]);
+    const found = await withIndex(ledger, runsProjection, (database) =>
+      database.all<{ summary: string }>(
+        `SELECT summary FROM runs ${where} ORDER BY started_ms DESC, run_id DESC LIMIT ?`,
+        ...[...values, limit + 1],
+      ),
+    );
+    const runs = found.map(({ summary }) => JSON.parse(summary) as RunSummary);
+    const { rows, next_cursor } = pageOf(runs, limit, (run) => [Date.parse(run.started_at), run.run_id]);
+    return { runs: rows, next_cursor };
+  },
+});
+
+async function openRun(ledger: Ledger, id: string) {
+  const { folder, snapshot } = await locateRun(ledger, id);
+  const state = await readRunState(snapshot, folder);
+  if (state) return { folder, snapshot, state };
+  throw new DaybookError('unknown-run', {
+    message: `The run "${id}" has just been removed.`,
+    fix: 'See the others with `daybook runs list`.',
+  });
+}
+
+export const showRun = defineQuery({
+  description: "A run's state.json: its status, error, event and each node's output.",
+  input: runInput,
+  run: async (ledger, { id }) => (await openRun(ledger, id)).state,
+});
+
+export const runDetails = defineQuery({
+  description: 'All that a run recorded: state, events, attempts with their logs, artifacts, and its workflow.yaml.',
+  input: runInput,
+  async run(ledger, { id }) {
+    const { folder, snapshot, state } = await openRun(ledger, id);
+    const { events } = await readRunEvents(snapshot, folder);
+    const attempts = attemptsOf(events).map(async (attempt) => ({
+      ...attempt,
+      log: (attempt.log_file && (await snapshot.text(`${folder}/${attempt.log_file}`))) ?? null,
+    }));
+    const artifacts = [...(await readArtifacts(snapshot, folder))];
+    const definitionPath = definitionFolder(state.definition_hash);
+    const source = await snapshot.read(`${definitionPath}/workflow.yaml`);
+    const retries = await withIndex(ledger, runsProjection, (database) =>
+      database.all<{ run_id: string }>('SELECT run_id FROM runs WHERE parent_run_id = ? ORDER BY started_ms', state.run_id),
+    );
+    return {
+      run: state,
+      /** The run's folder in the ledger. */
+      path: folder,
+      events,
+      attempts: await Promise.all(attempts),
+      artifacts: artifacts.map(([name, bytes]) => ({ name, path: `${folder}/artifacts/${name}`, size: bytes.length })),
+      definition: { path: definitionPath, source: source ? await decodeText(source) : null },
+      retried_by: retries.map(({ run_id }) => run_id),
+    };
+  },
+});
+
+export const runStats = defineQuery({
+  description: 'For each workflow: its runs by status, success rate and duration.',
+  input: z.object(filterInput),
+  async run(ledger, filter) {
+    const { where, values } = whereClause(filter);
+    const rows = await withIndex(ledger, runsProjection, (database) =>
+      database.all<StatsRow>(
+        `SELECT workflow_id, json_group_array(json_array(status, ended_ms - started_ms)) AS runs,
+           max(started_ms) AS last_ms
+         FROM runs ${where} GROUP BY workflow_id ORDER BY workflow_id`,
+        ...values,
+      ),
+    );
+    return { workflows: rows.map(statsOf) };
+  },
+});
+
+interface StatsRow {
+  workflow_id: string;
+  runs: string;
+  last_ms: number;
+}
+
+function statsOf({ workflow_id, runs, last_ms }: StatsRow) {
+  const all = JSON.parse(runs) as [RunStatus, number][];
+  const count = (wanted: RunStatus) => all.filter(([status]) => status === wanted).length;
+  // A run that was cancelled, dropped or interrupted says nothing of the workflow itself.
+  const durations = all
+    .flatMap(([status, duration]) => (status === 'success' || status === 'failed' ? [duration] : []))
+    .sort((a, b) => a - b);
+  const percentile = (share: number) => durations[Math.ceil(durations.length * share) - 1] ?? null;
+  return {
+    workflow_id,
+    runs: all.length,
+    statuses: Object.fromEntries(RUN_STATUSES.map((status) => [status, count(status)])) as Record<RunStatus, number>,
+    /** From 0 to 1, among the runs that succeeded or failed. */
+    success_rate: durations.length ? count('success') / durations.length : null,
+    median_duration_ms: percentile(0.5),
+    p90_duration_ms: percentile(0.9),
+    last_started_at: new Date(last_ms).toISOString(),
+  };
+}
