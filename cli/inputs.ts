@@ -17,7 +17,10 @@ export interface InputOptions {
 export const INPUTS_HELP = 'key=value, key=a,b, key=@file, key=@-, @file.yaml, @file.json or @-';
 
 const QUOTED = String.raw`"(?:[^"\\]|\\.)*"|'[^']*'`;
-const ITEM = new RegExp(String.raw`\s*(?:([\p{L}_][\p{L}\p{N}_.-]*)=)?(?:(${QUOTED})\s*|([^,]*))(,|$)`, 'suy');
+const ITEM = new RegExp(
+  String.raw`\s*(?:([\p{L}_][\p{L}\p{N}_.-]*)=)?(?:(${QUOTED})\s*|([^,]*))(,|$)`,
+  'suy',
+);
 
 /** The values that `k=v` arguments give. Typed values are text; values in a file keep their types. */
 export async function readInputs(
@@ -26,7 +29,10 @@ export async function readInputs(
   { splits = () => true }: InputOptions = {},
 ): Promise<JsonObject> {
   if (args.filter((arg) => /^([^=]*=)?@-$/.test(arg)).length > 1) {
-    throw usageError('Standard input can be read only once.', 'Use @- for one input, and @file for the rest.');
+    throw usageError(
+      'Standard input can be read only once.',
+      'Use @- for one input, and @file for the rest.',
+    );
   }
   const readText = async (file: string) => decodeText(await env.readInput(file));
   const pairsOf = async (arg: string): Promise<Pair[]> => {

@@ -18,3 +18,5 @@ export const MAX_ALIASES = 100;
 export const MAX_LEVELS = 64;
 /** The most that one template or one node may put out. */
 export const MAX_OUTPUT_BYTES = 16 * MB;
+/** A larger output goes to a file beside its run. */
+export const INLINE_OUTPUT_BYTES = 256 * KB;

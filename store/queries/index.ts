@@ -7,5 +7,6 @@
 // Workflows
 
 // Runs
+export { listRuns, runDetails, runStats, showRun } from './runs.js';
 
 // Tables

@@ -10,24 +10,19 @@ import { readArtifacts, readRunEvents, readRunState } from '../runs/read.js';
 import { decodeText } from '../text/decode.js';
 import { pageOf, pagingInput, readCursor } from './paging.js';
 import { defineQuery } from './query.js';
-import { readTimeRange, timeRangeInput } from './time-range.js';
 
 const filterInput = {
   workflow: z.string().optional().describe("A workflow's id."),
   status: z.enum(RUN_STATUSES, `must be one of ${RUN_STATUSES.join(', ')}`).optional(),
-  ...timeRangeInput,
 };
 const runInput = z.object({ id: z.string().describe("A run's id, or a unique start or end of it.") });
 
 type Condition = [sql: string, ...values: (SqlValue | undefined)[]];
 
 function whereClause(filter: z.output<z.ZodObject<typeof filterInput>>, ...more: Condition[]) {
-  const { from, to } = readTimeRange(filter);
   const all: Condition[] = [
     ['workflow_id = ?', filter.workflow],
     ['status = ?', filter.status],
-    ['started_ms >= ?', from],
-    ['started_ms < ?', to],
     ...more,
   ];
   const given = all.filter((condition) => !condition.includes(undefined));
@@ -72,7 +67,8 @@ export const showRun = defineQuery({
 });
 
 export const runDetails = defineQuery({
-  description: 'All that a run recorded: state, events, attempts with their logs, artifacts, and its workflow.yaml.',
+  description:
+    'All that a run recorded: state, events, attempts with their logs, artifacts, and its workflow.yaml.',
   input: runInput,
   async run(ledger, { id }) {
     const { folder, snapshot, state } = await openRun(ledger, id);
@@ -85,7 +81,10 @@ export const runDetails = defineQuery({
     const definitionPath = definitionFolder(state.definition_hash);
     const source = await snapshot.read(`${definitionPath}/workflow.yaml`);
     const retries = await withIndex(ledger, runsProjection, (database) =>
-      database.all<{ run_id: string }>('SELECT run_id FROM runs WHERE parent_run_id = ? ORDER BY started_ms', state.run_id),
+      database.all<{ run_id: string }>(
+        'SELECT run_id FROM runs WHERE parent_run_id = ? ORDER BY started_ms',
+        state.run_id,
+      ),
     );
     return {
       run: state,
@@ -93,7 +92,11 @@ export const runDetails = defineQuery({
       path: folder,
       events,
       attempts: await Promise.all(attempts),
-      artifacts: artifacts.map(([name, bytes]) => ({ name, path: `${folder}/artifacts/${name}`, size: bytes.length })),
+      artifacts: artifacts.map(([name, bytes]) => ({
+        name,
+        path: `${folder}/artifacts/${name}`,
+        size: bytes.length,
+      })),
       definition: { path: definitionPath, source: source ? await decodeText(source) : null },
       retried_by: retries.map(({ run_id }) => run_id),
     };
@@ -134,7 +137,10 @@ function statsOf({ workflow_id, runs, last_ms }: StatsRow) {
   return {
     workflow_id,
     runs: all.length,
-    statuses: Object.fromEntries(RUN_STATUSES.map((status) => [status, count(status)])) as Record<RunStatus, number>,
+    statuses: Object.fromEntries(RUN_STATUSES.map((status) => [status, count(status)])) as Record<
+      RunStatus,
+      number
+    >,
     /** From 0 to 1, among the runs that succeeded or failed. */
     success_rate: durations.length ? count('success') / durations.length : null,
     median_duration_ms: percentile(0.5),

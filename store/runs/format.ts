@@ -112,7 +112,8 @@ export const folderOfPath = (path: string) => /^runs\/[^/]+\/\d{4}-\d\d-\d\d\/[^
 export const DEFINITIONS_FOLDER = 'engine/definitions';
 
 /** A copy of the workflow's folder as it ran, which no later edit or rewritten history can take away. */
-export const definitionFolder = (hash: string) => `${DEFINITIONS_FOLDER}/${hash.replace(/^\w+:/, '')}` as const;
+export const definitionFolder = (hash: string) =>
+  `${DEFINITIONS_FOLDER}/${hash.replace(/^\w+:/, '')}` as const;
 
 /** A node's id as a file's name. Ids may be long, differ only in case, or name a Windows device. */
 export function fileNameOf(node: string) {

@@ -44,7 +44,11 @@ export async function readRunEvents(snapshot: Snapshot, folder: string) {
 }
 
 /** The state with its large outputs and payload read back from their files. */
-export async function withWholeValues(snapshot: Snapshot, folder: string, state: RunState): Promise<RunState> {
+export async function withWholeValues(
+  snapshot: Snapshot,
+  folder: string,
+  state: RunState,
+): Promise<RunState> {
   const whole = async (value: JsonObject) => {
     if (!isFileReference(value)) return value;
     const path = `${folder}/${value._file}`;
@@ -52,7 +56,9 @@ export async function withWholeValues(snapshot: Snapshot, folder: string, state:
     if (isObject(stored)) return stored;
     throw damaged(path, 'it is missing or is not JSON');
   };
-  const outputs = Object.entries(state.outputs).map(async ([id, output]) => [id, await whole(output)] as const);
+  const outputs = Object.entries(state.outputs).map(
+    async ([id, output]) => [id, await whole(output)] as const,
+  );
   return {
     ...state,
     outputs: Object.fromEntries(await Promise.all(outputs)),
@@ -63,7 +69,8 @@ export async function withWholeValues(snapshot: Snapshot, folder: string, state:
 /** Every file below a folder, by its path from there. */
 export async function readFolder(snapshot: Snapshot, folder: string): Promise<Map<string, Buffer>> {
   const files = (await snapshot.files(folder)).map(
-    async ({ path, id }) => [path.slice(folder.length + 1), await readExisting(snapshot.objects, id)] as const,
+    async ({ path, id }) =>
+      [path.slice(folder.length + 1), await readExisting(snapshot.objects, id)] as const,
   );
   return new Map(await Promise.all(files));
 }

@@ -52,14 +52,18 @@ async function verifyRun(snapshot: Snapshot, folder: string): Promise<Finding[]>
   if (hasEnded(state.status) !== (state.ended_at !== null)) {
     findings.push(problem(statePath, `"ended_at" contradicts the status "${state.status}".`));
   }
-  if (state.status !== 'queued' && events.length === 0) findings.push(problem(folder, 'The run has no events.'));
+  if (state.status !== 'queued' && events.length === 0)
+    findings.push(problem(folder, 'The run has no events.'));
 
   const named = [
-    ...[state.event.payload, ...Object.values(state.outputs)].filter(isFileReference).map(({ _file }) => _file),
+    ...[state.event.payload, ...Object.values(state.outputs)]
+      .filter(isFileReference)
+      .map(({ _file }) => _file),
     ...attemptsOf(events).flatMap(({ log_file }) => log_file ?? []),
   ];
   for (const path of [definitionFolder(state.definition_hash), ...named.map((file) => `${folder}/${file}`)]) {
-    if (!(await snapshot.entry(path))) findings.push(problem(path, `Run ${state.run_id} needs this, and it is missing.`));
+    if (!(await snapshot.entry(path)))
+      findings.push(problem(path, `Run ${state.run_id} needs this, and it is missing.`));
   }
   return findings;
 }

@@ -98,7 +98,9 @@ function mapValues<From, To>(map: Record<string, From>, change: (value: From, ke
 function shortened(value: JsonObject): JsonObject {
   const json = JSON.stringify(value);
   const size = Buffer.byteLength(json);
-  return size > EVENT_VALUE_BYTES ? { _truncated: true, _size: size, preview: clip(json, PREVIEW_LENGTH) } : value;
+  return size > EVENT_VALUE_BYTES
+    ? { _truncated: true, _size: size, preview: clip(json, PREVIEW_LENGTH) }
+    : value;
 }
 
 function withoutLargeValues(redacted: RunState, write: (path: string, content: Redacted) => void): RunState {
