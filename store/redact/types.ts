@@ -44,6 +44,8 @@ export interface Redactor {
   /** A transcript's line, with the value that it was parsed to. */
   record(line: string, parsed: Json, isOpaque?: IsOpaque): RedactedRecord;
   find(text: string): Match[];
+  /** What `record` would hide, by its place in the line. */
+  findInRecord(line: string, parsed: Json, isOpaque?: IsOpaque): Match[];
   /** The same rules, which also hide these values, plain or URL-encoded, JSON-escaped or in base64. */
   withSecrets(values: Iterable<string>): Redactor;
 }

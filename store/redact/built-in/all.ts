@@ -1,0 +1,26 @@
+import type { Rule } from '../rule.js';
+import { assignmentRule } from './assignments.js';
+import { commandRules } from './commands.js';
+import { encodedPrivateKeyRule, privateKeyRule } from './private-keys.js';
+import { markupRule, passwordFileRule, sentenceRule } from './settings.js';
+import { vendorRules } from './vendors.js';
+import { authorizationRule, cookieRule, signedUrlRule, urlPasswordRule } from './web.js';
+
+/** Part of the manifest. Raise it when a rule's behaviour changes and its definition does not. */
+export const BUILT_IN_REVISION = 1;
+
+/** Where several rules find the same text, the first gives its mark. */
+export const builtInRules: readonly Rule[] = [
+  privateKeyRule,
+  encodedPrivateKeyRule,
+  ...vendorRules,
+  urlPasswordRule,
+  authorizationRule,
+  cookieRule,
+  assignmentRule,
+  signedUrlRule,
+  ...commandRules,
+  markupRule,
+  passwordFileRule,
+  sentenceRule,
+];
