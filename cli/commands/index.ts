@@ -4,7 +4,10 @@ import type { CommandDefinition } from '../command.js';
 export const commands: Record<string, () => Promise<{ default: CommandDefinition }>> = {
   // The ledger
   init: () => import('./init.js'),
+  clone: () => import('./clone.js'),
   sync: () => import('./sync.js'),
+  status: () => import('./status.js'),
+  doctor: () => import('./doctor.js'),
 
   // Sessions
 

@@ -120,7 +120,7 @@ async function completeMove(ledger: Ledger, changes: Change[], spared?: Readonly
   fs.rmSync(moveFile(ledger));
 }
 
-const wasInterrupted = (ledger: Ledger) =>
+export const wasInterrupted = (ledger: Ledger) =>
   fs.existsSync(moveFile(ledger)) || daybookHoldsIndex(ledger.repository);
 
 // An interrupted move is always finished, never undone: a git that outlived its parent may still be

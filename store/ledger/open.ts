@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { DaybookError } from '../errors.js';
 import { repositoryAt } from '../git/repository.js';
+import { tryGit } from '../git/run.js';
 import { daybookHome } from '../home.js';
 import { recoverIfIdle } from './advance.js';
 import { SETTINGS_FILE } from './format.js';
@@ -32,6 +33,15 @@ export async function openLedger(dir: string): Promise<Ledger> {
     ledger.close();
     throw error;
   }
+}
+
+/** Opens a ledger for repair, when its daybook.yaml may be full of conflict markers. */
+export async function openUnchecked(dir: string): Promise<Ledger> {
+  const repository = repositoryAt(dir);
+  const ledger = repository && new Ledger(repository);
+  // Halfway through a rebase, only the branches may have the file.
+  const holdsSettings = ['rev-list', '-1', '--branches', '--', SETTINGS_FILE];
+  return ledger && (await tryGit(dir, holdsSettings)).stdout.length ? ledger : openLedger(dir);
 }
 
 const noLedger = (dir: string) =>

@@ -4,10 +4,12 @@ import { receiptInForce, stepOf } from './divergence.js';
 import { lastSeenTip, type Remote } from './remote.js';
 import { unitOf } from './units.js';
 
+export const NO_BACKLOG = { ahead: 0, behind: 0, oldest_unpushed_at: null, oldest_unpushed_seconds: null };
+
 /** How far the ledger is from the remote as last seen. No network is used. */
 export async function backlog(ledger: Ledger, remote: Remote) {
   const [{ commit: head }, theirs] = await Promise.all([ledger.head(), lastSeenTip(ledger, remote)]);
-  if (!head || head === theirs.commit) return { ahead: 0, behind: 0, oldest_unpushed_at: null };
+  if (!head || head === theirs.commit) return NO_BACKLOG;
   const receipt = await receiptInForce(ledger, head, theirs);
   const unpushed = await commitsSince(ledger.dir, head, [theirs.commit, receipt?.local]);
   const held = new Set(receipt?.held.map(([unit]) => unit));
@@ -17,9 +19,13 @@ export async function backlog(ledger: Ledger, remote: Remote) {
     if ((await stepOf(ledger, commit)).changes.some(({ path }) => held.has(unitOf(path))))
       unpushed.push(commit);
   }
+  const [oldest] = unpushed.map(authoredAt).sort();
   return {
     ahead: unpushed.length,
     behind: theirs.commit ? (await commitsSince(ledger.dir, theirs.commit, [head])).length : 0,
-    oldest_unpushed_at: unpushed.map(authoredAt).sort()[0] ?? null,
+    oldest_unpushed_at: oldest ?? null,
+    oldest_unpushed_seconds: oldest
+      ? Math.max(0, Math.floor((Date.now() - Date.parse(oldest)) / 1000))
+      : null,
   };
 }

@@ -4,7 +4,7 @@ import { DaybookError } from '../errors.js';
 import { clearAbandonedLock } from '../git/abandoned-locks.js';
 import { git, tryGit } from '../git/run.js';
 import type { Snapshot } from '../git/snapshot.js';
-import { HARMLESS_NAME } from '../ledger/create.js';
+import { BRANCH, HARMLESS_NAME } from '../ledger/create.js';
 import { parseSettings, SETTINGS_FILE } from '../ledger/format.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { withLock } from '../lock.js';
@@ -91,7 +91,7 @@ export async function listBranches(cwd: string, destination: Destination, nameOr
   const head = /^ref: refs\/heads\/(.+)\tHEAD$/m.exec(listed)?.[1];
   // A host's default branch may be one that nobody ever pushed.
   const [only] = tips.size === 1 ? tips.keys() : [];
-  return { tips, main: head ?? only };
+  return { tips, main: head ?? (tips.has(BRANCH) ? BRANCH : only) };
 }
 
 async function followBranch(ledger: Ledger, known: Remote, listed: Awaited<ReturnType<typeof listBranches>>) {

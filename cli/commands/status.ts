@@ -1,0 +1,53 @@
+import { getStatus } from '../../store/queries/status.js';
+import { formatDuration, plural } from '../../store/text/format.js';
+import { defineCommand } from '../command.js';
+import { paint } from '../terminal.js';
+
+type Status = Awaited<ReturnType<typeof getStatus>>;
+
+const LABEL_WIDTH = 13;
+const FILES_SHOWN = 5;
+
+export default defineCommand((command, env) =>
+  command
+    .description('Show what the ledger holds, and what is waiting to be synced')
+    .action(async () => env.print(await getStatus(await env.ledger(), {}), describe)),
+);
+
+function describe(status: Status) {
+  const { ledger, bare, remote, sync_failure: failure } = status;
+  const rows = {
+    Ledger: bare ? `${ledger} (bare)` : ledger,
+    Remote: remote ?? (bare ? '' : 'none, so it stays on this machine'),
+    Sync: remote && syncLine(status),
+    Uncommitted: fileList(status.uncommitted),
+    Git: gitTrouble(status),
+    'Last sync':
+      failure && `${paint('red', `failing for ${age(failure.since)}:`)} ${failure.message}\n${failure.fix}`,
+  };
+  return Object.entries(rows)
+    .flatMap(([label, text]) =>
+      text
+        ? paint('dim', label.padEnd(LABEL_WIDTH)) + text.replaceAll('\n', `\n${' '.repeat(LABEL_WIDTH)}`)
+        : [],
+    )
+    .join('\n');
+}
+
+const age = (time: string) => formatDuration(Date.now() - Date.parse(time));
+
+function syncLine({ ahead, behind, oldest_unpushed_at: oldest }: Status) {
+  if (!ahead && !behind) return `${paint('green', 'in step')} with the remote as last seen`;
+  const distance = paint('yellow', `${plural(ahead, 'commit')} ahead, ${behind} behind`);
+  return oldest ? `${distance}; the oldest unpushed record is ${age(oldest)} old` : distance;
+}
+
+function fileList(paths: readonly string[]) {
+  const more = paths.length > FILES_SHOWN ? [`and ${plural(paths.length - FILES_SHOWN, 'more file')}`] : [];
+  return [...paths.slice(0, FILES_SHOWN), ...more].join('\n');
+}
+
+function gitTrouble({ unfinished_operation: operation, branch }: Status) {
+  const trouble = operation ? `in the middle of a ${operation}` : !branch && 'not on a branch';
+  return trouble && `${paint('red', trouble)}, so nothing can be written. Run \`daybook doctor --fix\`.`;
+}

@@ -1,0 +1,131 @@
+import fs from 'node:fs';
+import { join } from 'node:path';
+import { Database } from '../database.js';
+import { codeOf } from '../errors.js';
+import { checkedOutRef, unfinishedOperation } from '../git/repository.js';
+import { git, tryGit } from '../git/run.js';
+import { dropIndexes } from '../index/projection.js';
+import { asOnlyWriter, wasInterrupted } from '../ledger/advance.js';
+import { openLedger } from '../ledger/open.js';
+import { lastFailure } from '../sync/last-sync.js';
+import { findRemote } from '../sync/remote.js';
+import { listBranches } from '../sync/transfer.js';
+import { type Ailment, ailmentOf, type Check, RUN_FIX } from './check.js';
+import { locksCheck } from './locks.js';
+import { returnToBranch } from './rescue.js';
+
+const OLDEST_GIT = { major: 2, minor: 38 };
+
+const repairable = (message: string, repair: () => Promise<string>): Ailment[] => [
+  { level: 'problem', message, fix: RUN_FIX, repair },
+];
+
+const gitCheck: Check = {
+  name: 'git',
+  async examine({ dir }) {
+    const [version, major, minor] = /(\d+)\.(\d+)\S*/.exec(await git(dir, ['version'])) ?? [];
+    if ((Number(major) - OLDEST_GIT.major || Number(minor) - OLDEST_GIT.minor) >= 0) return [];
+    const fix = `Install git ${OLDEST_GIT.major}.${OLDEST_GIT.minor} or later (https://git-scm.com/downloads).`;
+    return [{ level: 'problem', message: `git ${version} is too old.`, fix }];
+  },
+};
+
+const indexCheck: Check = {
+  name: 'staging area',
+  async examine({ dir, repository: { bare, gitDir } }) {
+    const index = join(gitDir, 'index');
+    if (bare || (fs.existsSync(index) && (await tryGit(dir, ['ls-files', '--unmerged'])).status === 0))
+      return [];
+    return repairable(`${index} is damaged or missing.`, async () => {
+      if (fs.existsSync(index)) fs.renameSync(index, `${index}.damaged`);
+      await git(dir, ['read-tree', 'HEAD']);
+      return 'It was rebuilt from the last commit. No file in the work tree was touched.';
+    });
+  },
+};
+
+const writesCheck: Check = {
+  name: 'writes',
+  // Any command finishes an interrupted write. This one says why, where that cannot be done.
+  async examine(ledger) {
+    if (wasInterrupted(ledger)) await asOnlyWriter(ledger, () => Promise.resolve());
+    return [];
+  },
+};
+
+const branchCheck: Check = {
+  name: 'branch',
+  examine(ledger) {
+    const operation = unfinishedOperation(ledger.repository);
+    const trouble = operation
+      ? `in the middle of a git ${operation}`
+      : !checkedOutRef(ledger.repository) && 'not on a branch';
+    return Promise.resolve(
+      trouble ? repairable(`The ledger was left ${trouble}.`, () => returnToBranch(ledger)) : [],
+    );
+  },
+};
+
+const settingsCheck: Check = {
+  name: 'settings',
+  async examine({ dir }) {
+    (await openLedger(dir)).close();
+    return [];
+  },
+};
+
+const cachesCheck: Check = {
+  name: 'caches',
+  examine(ledger) {
+    const folder = ledger.localPath('index');
+    const names = fs.existsSync(folder) ? fs.readdirSync(folder) : [];
+    const damaged = names.filter((name) => name.endsWith('.db') && !isSound(join(folder, name)));
+    const repair = () => dropIndexes(ledger).then(() => 'They were deleted, and are rebuilt when next read.');
+    return Promise.resolve(
+      damaged.length ? repairable(`Caches in ${folder} are damaged: ${damaged.join(', ')}.`, repair) : [],
+    );
+  },
+};
+
+function isSound(file: string) {
+  let database;
+  try {
+    database = new Database(file);
+    return database.get<{ quick_check: string }>('PRAGMA quick_check')?.quick_check === 'ok';
+  } catch (error) {
+    if (/^SQLITE_(CORRUPT|NOTADB|IOERR)/.test(codeOf(error) ?? '')) return false;
+    throw error;
+  } finally {
+    database?.close();
+  }
+}
+
+const remoteCheck: Check = {
+  name: 'remote',
+  async examine(ledger) {
+    const remote = await findRemote(ledger);
+    if (!remote) return [];
+    try {
+      await listBranches(ledger.dir, remote, remote.name);
+    } catch (error) {
+      // Records wait safely for as long as it takes.
+      return [ailmentOf(error, 'warning')];
+    }
+    const failure = lastFailure(ledger);
+    return failure
+      ? [{ level: 'warning', message: `The last sync failed: ${failure.message}`, fix: failure.fix }]
+      : [];
+  },
+};
+
+/** In the order in which repairs must be made. */
+export const ledgerChecks = [
+  gitCheck,
+  locksCheck,
+  indexCheck,
+  writesCheck,
+  branchCheck,
+  settingsCheck,
+  cachesCheck,
+  remoteCheck,
+];
