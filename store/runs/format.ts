@@ -58,7 +58,9 @@ export const runStateSchema = z.looseObject({
   error: runErrorSchema.optional(),
   warnings: z.array(z.string()).default([]),
   definition_hash: z.string(),
-  /** The process that ran it last. While the run goes on, it holds a lease under this name. */
+  /** Where in the definition's list its trigger stands, if it has one. */
+  trigger_index: z.int().optional(),
+  /** The clone that ran it last. */
   owner: z.string(),
   /** The run that this one retries, and the nodes whose results it took over. */
   parent_run_id: z.string().optional(),
