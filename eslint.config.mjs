@@ -19,7 +19,7 @@ const importDirection = LAYERS.slice(1).map((layer, position) => {
 });
 
 export default defineConfig(
-  { ignores: ['dist', '.astro'] },
+  { ignores: ['dist', '.bench', '.astro'] },
   js.configs.recommended,
   ts.configs.recommended,
   { languageOptions: { globals: { ...globals.node, ...globals.browser } } },

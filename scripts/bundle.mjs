@@ -1,6 +1,7 @@
 // Bundles the command and the library into dist/. Each command is its own chunk, loaded when it is run.
 import fs from 'node:fs';
 import { build } from 'esbuild';
+import './prices.mjs';
 
 const { dependencies } = JSON.parse(fs.readFileSync('package.json', 'utf8'));
 
@@ -8,7 +9,11 @@ fs.mkdirSync('dist', { recursive: true });
 for (const file of fs.readdirSync('dist')) if (file.endsWith('.js')) fs.rmSync(`dist/${file}`);
 
 await build({
-  entryPoints: { daybook: 'cli/daybook.ts' },
+  entryPoints: {
+    daybook: 'cli/daybook.ts',
+    library: 'store/library.ts',
+    'import-worker': 'engine/import/worker.ts',
+  },
   outdir: 'dist',
   bundle: true,
   splitting: true,

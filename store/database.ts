@@ -28,6 +28,13 @@ export class Database {
     return this.all<Row>(sql, ...values)[0];
   }
 
+  insert(table: string, columns: readonly string[], rows: Iterable<SqlValue[]>) {
+    const statement = this.#prepared(
+      `INSERT INTO ${table} (${columns.join()}) VALUES (${columns.map(() => '?').join()})`,
+    );
+    for (const row of rows) statement.run(row);
+  }
+
   close() {
     this.#statements.clear();
     this.#connection.close();

@@ -8,8 +8,16 @@ export const commands: Record<string, () => Promise<{ default: CommandDefinition
   sync: () => import('./sync.js'),
   status: () => import('./status.js'),
   doctor: () => import('./doctor.js'),
+  verify: () => import('./verify.js'),
+  reindex: () => import('./reindex.js'),
 
   // Sessions
+  import: () => import('./import.js'),
+  search: () => import('./search.js'),
+  stats: () => import('./stats.js'),
+  'session list': () => import('./session/list.js'),
+  'session ancestry': () => import('./session/ancestry.js'),
+  'session delete': () => import('./session/delete.js'),
 
   // Workflows
 

@@ -2,8 +2,15 @@
 
 // The ledger
 export { getStatus } from './status.js';
+export { verify } from './verify.js';
 
 // Sessions
+export { listProjects } from './projects.js';
+export { search } from './search.js';
+export { showSession } from './session.js';
+export { listSessions } from './sessions.js';
+export { stats } from './stats.js';
+export { listTurns, sessionAncestry, showTurn, turnAncestry } from './turns.js';
 
 // Workflows
 

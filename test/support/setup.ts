@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterAll } from 'vitest';
 
-const KEPT = /^(PATH|DAYBOOK_TEST_.*|VITEST.*|NODE_ENV)$/;
+const KEPT = /^(PATH|DAYBOOK_TEST_.*|VITEST.*|NODE_ENV|npm_config_(cache|registry|cafile))$/;
 const scratch = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'daybook-test-')));
 // Database servers started by a test run as another user when the tests run as root.
 fs.chmodSync(scratch, 0o755);

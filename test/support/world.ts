@@ -1,115 +1,20 @@
-import { spawn, spawnSync } from 'node:child_process';
-import fs from 'node:fs';
-import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
-import { openLedger } from '../../store/ledger/open.js';
-import { packagePath } from '../../store/package.js';
+import { Scratch } from './scratch.js';
 
-export const PROGRAM = packagePath('dist/daybook.js');
-
-export function writeFile(file, content) {
-  fs.mkdirSync(dirname(file), { recursive: true });
-  fs.writeFileSync(file, content);
-  return file;
-}
+export { PROGRAM, writeFile } from './scratch.js';
 
 export const jsonLines = (records) => records.map((record) => `${JSON.stringify(record)}\n`).join('');
 
-/** A scratch folder with its own home, and the built `daybook` on its PATH. It ends with the test. */
-export class World {
-  #cleanups = [];
-
+/** A scratch home that ends with the test. */
+export class World extends Scratch {
   /** Outside a test, as in `beforeAll`, pass `{ lasting: true }` and call `close`. */
   constructor({ lasting = false } = {}) {
-    this.dir = fs.mkdtempSync(join(tmpdir(), 'world-'));
-    this.home = this.path('home');
-    this.ledger = this.path('ledger');
-    writeFile(join(this.home, '.gitconfig'), '[user]\nname = Dev\nemail = dev@example.com\n');
-    const launcher = `#!/bin/sh\nexec '${process.execPath}' '${PROGRAM}' "$@"\n`;
-    fs.chmodSync(writeFile(this.path('bin/daybook'), launcher), 0o755);
-    fs.mkdirSync(this.path('tmp'));
-    this.env = {
-      PATH: `${this.path('bin')}:${dirname(process.execPath)}:${process.env.PATH}`,
-      HOME: this.home,
-      TMPDIR: this.path('tmp'),
-      LANG: 'C.UTF-8',
-      TZ: 'UTC',
-    };
+    super();
     if (!lasting) onTestFinished(() => this.close());
-  }
-
-  path = (...parts) => join(this.dir, ...parts);
-
-  /** Runs a program to its end, and throws unless it exits with `status` (null: any). */
-  exec(program, args, { cwd = this.dir, env = {}, input = '', status = 0, encoding = 'utf8' } = {}) {
-    const options = { cwd, env: { ...this.env, ...env }, input: Buffer.from(input), encoding };
-    const result = spawnSync(program, args, { ...options, timeout: 600_000, maxBuffer: 1 << 29 });
-    if (result.error) throw result.error;
-    if (status !== null && result.status !== status) {
-      throw new Error(`${args.join(' ')}: exit ${result.status}\n${result.stderr}${result.stdout}`);
-    }
-    return result;
-  }
-
-  daybook(args, { ledger = this.ledger, env = {}, ...options } = {}) {
-    return this.exec(process.execPath, [PROGRAM, ...args], {
-      ...options,
-      env: { DAYBOOK_LEDGER: ledger, ...env },
-    });
-  }
-
-  json = (args, options = {}) => JSON.parse(this.daybook([...args, '--json'], options).stdout);
-
-  /** The `error` of a command that must fail. */
-  error = (args, options = {}) => this.json(args, { status: 1, ...options }).error;
-
-  git = (cwd, ...args) => this.exec('git', args, { cwd }).stdout.trim();
-
-  init(...flags) {
-    this.daybook(['init', this.ledger, '--empty', ...flags]);
-    return this;
-  }
-
-  /** Writes files and commits them as a person would. */
-  commit(files, { ledger = this.ledger, message = 'Edit by hand' } = {}) {
-    for (const [path, content] of Object.entries(files)) writeFile(join(ledger, path), content);
-    this.git(ledger, 'add', '-A');
-    this.git(ledger, 'commit', '-q', '-m', message);
-  }
-
-  /** Opens a ledger inside the test's own process. */
-  async open(dir = this.ledger) {
-    const ledger = await openLedger(dir);
-    this.#cleanups.push(() => ledger.close());
-    return ledger;
-  }
-
-  /** Starts a program in its own process group. `killGroup` is `kill -9` of it and its children. */
-  spawn(program, args, { cwd = this.dir, env = {} } = {}) {
-    const child = spawn(program, args, { cwd, env: { ...this.env, ...env }, detached: true });
-    const running = { child, stdout: '', stderr: '', done: new Promise((done) => child.on('exit', done)) };
-    for (const name of ['stdout', 'stderr'])
-      child[name].setEncoding('utf8').on('data', (text) => (running[name] += text));
-    running.killGroup = () => {
-      if (child.exitCode === null && child.signalCode === null) process.kill(-child.pid, 'SIGKILL');
-      return running.done;
-    };
-    this.#cleanups.push(running.killGroup);
-    return running;
-  }
-
-  start(args, { ledger = this.ledger, env = {}, cwd = this.dir } = {}) {
-    return this.spawn(process.execPath, [PROGRAM, ...args], { cwd, env: { DAYBOOK_LEDGER: ledger, ...env } });
   }
 
   expectSound(ledger = this.ledger) {
     expect(this.git(ledger, 'status', '--porcelain')).toBe('');
     expect(this.exec('git', ['fsck', '--no-dangling', '--no-progress'], { cwd: ledger }).stdout).toBe('');
-  }
-
-  async close() {
-    for (const cleanup of this.#cleanups.splice(0)) await cleanup();
-    fs.rmSync(this.dir, { recursive: true, force: true, maxRetries: 10, retryDelay: 300 });
   }
 }

@@ -1,0 +1,87 @@
+import { resolve } from 'node:path';
+import { importSessions } from '../../engine/import/import.js';
+import type { ImportReport } from '../../engine/import/report.js';
+import { usageError } from '../../store/errors.js';
+import { readGitConfig } from '../../store/git/config.js';
+import type { Ledger } from '../../store/ledger/ledger.js';
+import { readTimeRange } from '../../store/queries/time-range.js';
+import { checkoutAt, projectOf } from '../../store/sessions/project.js';
+import { formatCount, plural } from '../../store/text/format.js';
+import { defineCommand } from '../command.js';
+import { paint, progressBar } from '../terminal.js';
+
+const MOST_LISTED = 10;
+
+export default defineCommand((command, env) =>
+  command
+    .description("Record agents' sessions in the ledger, redacted")
+    .argument('[paths...]', "transcripts or folders (default: every agent's usual place)")
+    .option('--all', "into a shared ledger, take every project's sessions and not only this repository's")
+    .option('--agent <name>', 'only this agent, such as claude or codex')
+    .option('--project <name>', 'only this project')
+    .option('--since <when>', 'only sessions active since a date, or a span ago such as 7d')
+    .option('--dry-run', 'say what would happen, and write nothing')
+    .action(async (paths, { all, agent, project, since, dryRun = false }) => {
+      const ledger = await env.ledger();
+      const { from } = readTimeRange({ since });
+      const scope = {
+        agent: agent?.toLowerCase(),
+        project,
+        since: from === undefined ? undefined : new Date(from).toISOString(),
+        repository: all || paths.length ? undefined : await repositoryToKeepTo(ledger, env.cwd),
+      };
+      const bar = progressBar('Importing');
+      const report = await importSessions(ledger, {
+        paths: paths.map((path) => resolve(env.cwd, path)),
+        scope,
+        dryRun,
+        onProgress: (done, total) => bar.update(done, total),
+      }).finally(bar.clear);
+      env.print({ ...report, dry_run: dryRun }, () => describe(report, dryRun, scope.repository?.project));
+    }),
+);
+
+/** Others read a ledger that has a remote, so private work must not reach it by default. */
+async function repositoryToKeepTo(ledger: Ledger, cwd: string) {
+  const hasRemote = [...(await readGitConfig(ledger.dir)).keys()].some((key) =>
+    /^remote\..*\.url$/.test(key),
+  );
+  if (!hasRemote && !ledger.repository.bare) return undefined;
+  const checkout = await checkoutAt(cwd);
+  if (checkout && checkout.top !== ledger.dir) return projectOf({ cwd });
+  throw usageError(
+    "This ledger is shared, so import takes only the current code repository's sessions, and this folder is not in one.",
+    'Run it inside a code repository, name the transcripts, or add --all to share every session on this machine.',
+  );
+}
+
+function describe(report: ImportReport, dryRun: boolean, repository: string | undefined) {
+  const { imported, updated, unchanged, left_out, skipped, secrets_redacted, partial } = report;
+  const unknown = Object.entries(report.unknown_types).map(
+    ([type, count]) => `${type} (${formatCount(count)})`,
+  );
+  const headline = `${dryRun ? 'Would import' : 'Imported'} ${plural(imported, 'session')}; ${formatCount(updated)} updated, ${formatCount(unchanged)} unchanged.`;
+  const listed = (lines: string[]) =>
+    [
+      ...lines.slice(0, MOST_LISTED),
+      ...(lines.length > MOST_LISTED ? [`… and ${lines.length - MOST_LISTED} more (see --json)`] : []),
+    ].map((line) => paint('yellow', line));
+  return [
+    imported + updated + unchanged + left_out
+      ? headline
+      : 'No sessions were found. Name a transcript or a folder: daybook import PATH',
+    secrets_redacted && `Redacted ${plural(secrets_redacted, 'secret')}.`,
+    left_out &&
+      `Left out ${plural(left_out, 'session')}${repository ? `. Only those of ${repository} are taken without --all` : ' that the filters do not match'}.`,
+    unknown.length && `Kept records of unknown types: ${unknown.join(', ')}.`,
+    ...listed(
+      partial.map(
+        (name) =>
+          `${name} is partial: some records were damaged or too large. The rest is kept; import again if you repair the file.`,
+      ),
+    ),
+    ...listed(skipped.map(({ path, reason }) => `Skipped ${path}: ${reason}`)),
+  ]
+    .filter(Boolean)
+    .join('\n');
+}

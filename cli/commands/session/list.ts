@@ -1,0 +1,30 @@
+import { listSessions } from '../../../store/queries/sessions.js';
+import { clip } from '../../../store/text/clip.js';
+import { formatCost } from '../../../store/text/format.js';
+import { Zone } from '../../../store/zone.js';
+import { cursorOption, defineCommand, limitOption, moreHint } from '../../command.js';
+import { noSessionsAdvice, withSessionFilters } from '../../session-filters.js';
+import { columns, paint } from '../../terminal.js';
+
+export default defineCommand((command, env) =>
+  withSessionFilters(command)
+    .description('List sessions, newest first')
+    .addOption(limitOption())
+    .addOption(cursorOption())
+    .action(async (options) => {
+      env.print(await listSessions(await env.ledger(), options), ({ sessions, next_cursor }) => {
+        if (sessions.length === 0) return noSessionsAdvice(Object.keys(options).length > 0);
+        const zone = new Zone(options.timezone);
+        const rows = sessions.map((session) => [
+          paint('cyan', session.short_id),
+          zone.clockOf(Date.parse(session.started_at)).replace('T', ' '),
+          ...[session.agent, session.project, session.user, formatCost(session.cost_usd)],
+          clip(session.title, 60) + (session.status === 'partial' ? paint('yellow', ' (partial)') : ''),
+        ]);
+        return (
+          columns(['ID', 'STARTED', 'AGENT', 'PROJECT', 'USER', '>COST', 'TITLE'], rows) +
+          moreHint(next_cursor)
+        );
+      });
+    }),
+);

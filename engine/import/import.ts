@@ -1,0 +1,176 @@
+import { availableParallelism, homedir } from 'node:os';
+import { identityOf, readGitConfig } from '../../store/git/config.js';
+import type { Snapshot } from '../../store/git/snapshot.js';
+import type { Ledger } from '../../store/ledger/ledger.js';
+import { loadRedactor } from '../../store/ledger/redactor.js';
+import { transact } from '../../store/ledger/transaction.js';
+import { MB } from '../../store/limits.js';
+import { type BuiltSession, putSession } from '../../store/sessions/build.js';
+import { storedCopies } from '../../store/sessions/file.js';
+import { isDeleted, sessionFolders } from '../../store/sessions/identity.js';
+import { plural } from '../../store/text/format.js';
+import { readers } from '../../store/transcripts/readers.js';
+import { reasonFor } from './discover.js';
+import { type Lane, laneInThisThread, type Outcome, type Setting } from './lane.js';
+import { ImportMemory } from './memory.js';
+import { addToReport, emptyReport, type ImportReport } from './report.js';
+import { isInScope, isNarrowed, type Scope } from './scope.js';
+import { type Candidate, survey } from './survey.js';
+import { laneInAnotherThread } from './worker-lane.js';
+
+/** Below this, starting a thread costs more than it saves. */
+const BYTES_PER_LANE = 16 * MB;
+const MOST_LANES = 4;
+/** Keeps each commit well within what a host accepts in one push. */
+const BYTES_PER_COMMIT = 1024 * MB;
+
+interface ImportOptions {
+  /** Files and folders; with none, every agent's usual places. */
+  paths?: readonly string[];
+  scope?: Scope;
+  dryRun?: boolean;
+  onProgress?: (bytesDone: number, bytesInAll: number) => void;
+}
+
+/** Files the sessions found on this machine. Importing again adds only what is new. */
+export async function importSessions(ledger: Ledger, options: ImportOptions): Promise<ImportReport> {
+  const { paths = [], scope = {}, dryRun = false, onProgress } = options;
+  const memory = new ImportMemory(ledger);
+  const places = paths.length ? paths : readers.flatMap((reader) => reader.places(homedir(), process.env));
+  const { candidates, skipped } = await survey(places, paths.length > 0, memory);
+  const report = { ...emptyReport(), skipped };
+
+  const due = await keepThoseDue(await ledger.head(), candidates, { memory, scope, report });
+  const total = sizeOf(due);
+  let done = 0;
+  const onRead = (bytes: number) => onProgress?.((done += bytes), total);
+  while (due.length) {
+    // A broken rule stops the import before anything is read.
+    await loadRedactor(ledger);
+    const base = await ledger.head();
+    const user = identityOf(await readGitConfig(ledger.dir)).name;
+    const setting = { dir: ledger.dir, commit: base.commit ?? '', user, scope, dryRun };
+    const outcomes = await buildAll(ledger, takeBatch(due), setting, onRead);
+    const overtaken = dryRun ? [] : await commit(ledger, base, outcomes);
+    due.push(...(await keepThoseDue(await ledger.head(), overtaken, { memory, scope, report })));
+    for (const candidate of overtaken) outcomes.delete(candidate);
+    await account(await ledger.head(), outcomes, report, memory);
+  }
+  if (!dryRun) memory.save();
+  return report;
+}
+
+const sizeOf = (candidates: readonly Candidate[]) => candidates.reduce((sum, { bytes }) => sum + bytes, 0);
+
+function takeBatch(due: Candidate[]) {
+  let bytes = 0;
+  const end = due.findIndex((candidate, at) => (bytes += candidate.bytes) > BYTES_PER_COMMIT && at > 0);
+  return due.splice(0, end < 0 ? due.length : end);
+}
+
+/** Changes whenever the session's place in the ledger does. */
+async function stateOf(snapshot: Snapshot, shortId: string) {
+  if (await isDeleted(snapshot, shortId)) return 'deleted';
+  const folders = (await sessionFolders(snapshot)).get(shortId) ?? [];
+  return (await Promise.all(folders.map(async (folder) => (await snapshot.entry(folder))?.id))).join();
+}
+
+async function keepThoseDue(
+  snapshot: Snapshot,
+  candidates: Candidate[],
+  { memory, scope, report }: { memory: ImportMemory; scope: Scope; report: ImportReport },
+) {
+  const due = [];
+  for (const candidate of candidates) {
+    const { shortId, path, revision } = candidate;
+    const state = await stateOf(snapshot, shortId);
+    if (state === 'deleted') report.skipped.push({ path, reason: 'its session was deleted from the ledger' });
+    else if (!memory.isUpToDate(shortId, revision + state)) due.push(candidate);
+    else if (state) {
+      const [stored] = isNarrowed(scope) ? await storedCopies(shortId, snapshot) : [];
+      report[stored && !isInScope(scope, stored.meta) ? 'left_out' : 'unchanged']++;
+    }
+  }
+  return due;
+}
+
+async function buildAll(
+  ledger: Ledger,
+  batch: Candidate[],
+  setting: Setting,
+  onRead: (bytes: number) => void,
+) {
+  const count = Math.min(
+    availableParallelism(),
+    MOST_LANES,
+    batch.length,
+    Math.ceil(sizeOf(batch) / BYTES_PER_LANE),
+  );
+  const lanes = [laneInThisThread(ledger, setting, onRead)];
+  while (lanes.length < count) lanes.push(laneInAnotherThread(setting, onRead));
+
+  // The largest go first, so that the lanes end together.
+  const waiting = batch.toSorted((a, b) => a.bytes - b.bytes);
+  const outcomes = new Map<Candidate, Outcome>(batch.map((candidate) => [candidate, { ignored: 'empty' }]));
+  const drain = async (lane: Lane) => {
+    try {
+      for (let next = waiting.pop(); next; next = waiting.pop()) {
+        const sources = await next.sources().catch(reasonFor);
+        outcomes.set(
+          next,
+          typeof sources === 'string'
+            ? { skipped: sources }
+            : await lane.run({ shortId: next.shortId, sources }),
+        );
+      }
+    } finally {
+      waiting.length = 0;
+      await lane.finish();
+    }
+  };
+  for (const result of await Promise.allSettled(lanes.map(drain)))
+    if (result.status === 'rejected') throw result.reason;
+  return outcomes;
+}
+
+/** Returns the sessions that another writer changed since `base`. They are left for another round. */
+async function commit(ledger: Ledger, base: Snapshot, outcomes: Map<Candidate, Outcome>) {
+  const changed = [...outcomes].flatMap(([candidate, outcome]) =>
+    'built' in outcome && outcome.built.changed ? [{ candidate, built: outcome.built }] : [],
+  );
+  if (changed.length === 0) return [];
+  return transact(ledger, async (transaction) => {
+    const [overtaken, filed]: [Candidate[], BuiltSession[]] = [[], []];
+    for (const { candidate, built } of changed) {
+      const isAsItWas =
+        (await stateOf(base, candidate.shortId)) === (await stateOf(transaction.base, candidate.shortId));
+      if (isAsItWas) filed.push(built);
+      else overtaken.push(candidate);
+    }
+    for (const built of filed) await putSession(transaction, built);
+    transaction.describe(subjectFor(filed));
+    return overtaken;
+  });
+}
+
+// Titles stay out of commit messages, which a later deletion or redaction could not reach once pushed.
+function subjectFor(sessions: BuiltSession[]) {
+  const verb = sessions.some(({ isNew }) => isNew) ? 'Import' : 'Update';
+  return `${verb} ${sessions.length === 1 ? `session ${sessions[0]?.meta.name}` : plural(sessions.length, 'session')}`;
+}
+
+async function account(
+  head: Snapshot,
+  outcomes: Map<Candidate, Outcome>,
+  report: ImportReport,
+  memory: ImportMemory,
+) {
+  for (const [{ shortId, path, revision }, outcome] of outcomes) {
+    if ('skipped' in outcome) report.skipped.push({ path, reason: outcome.skipped });
+    else if ('ignored' in outcome && outcome.ignored === 'out-of-scope') report.left_out++;
+    else {
+      if ('built' in outcome) addToReport(report, outcome.built);
+      memory.rememberSession(shortId, revision + (await stateOf(head, shortId)));
+    }
+  }
+}

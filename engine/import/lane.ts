@@ -1,0 +1,95 @@
+import { DaybookError } from '../../store/errors.js';
+import type { Snapshot } from '../../store/git/snapshot.js';
+import { type BlobSink, BlobWriter } from '../../store/ledger/blobs.js';
+import type { Ledger } from '../../store/ledger/ledger.js';
+import { loadRedactor } from '../../store/ledger/redactor.js';
+import { buildSession, type BuiltSession } from '../../store/sessions/build.js';
+import { storedCopies } from '../../store/sessions/file.js';
+import { readerOf } from '../../store/sessions/streams.js';
+import { withoutUndefined } from '../../store/sessions/transcript.js';
+import type { SessionFacts, Source } from '../../store/transcripts/types.js';
+import { reasonFor } from './discover.js';
+import { isInScope, isNarrowed, type Scope, traitsOf } from './scope.js';
+
+export interface Job {
+  shortId: string;
+  sources: Source[];
+}
+
+/** What every job of one import shares. Plain data. */
+export interface Setting {
+  dir: string;
+  commit: string;
+  user: string;
+  scope: Scope;
+  dryRun: boolean;
+}
+
+export type Outcome = { built: BuiltSession } | { skipped: string } | { ignored: 'empty' | 'out-of-scope' };
+
+/** Turns sources into built sessions, one at a time. What it built is stored once `finish` has resolved. */
+export interface Lane {
+  run(job: Job): Promise<Outcome>;
+  finish(): Promise<void>;
+}
+
+// These are not one file's fault, and stop the import.
+const FATAL = /^(disk-full|no-git|git-failed|broken-redaction-rule)$/;
+
+export function laneInThisThread(ledger: Ledger, setting: Setting, onRead: (bytes: number) => void): Lane {
+  const blobs = new BlobWriter(setting.dryRun ? undefined : ledger.dir, setting.commit);
+  let base: Snapshot | undefined;
+  return {
+    async run(job) {
+      base ??= await ledger.at(setting.commit);
+      try {
+        return await build(job, { ledger, base, blobs, setting, onRead });
+      } catch (error) {
+        if (error instanceof DaybookError && FATAL.test(error.code)) throw error;
+        return {
+          skipped: error instanceof DaybookError ? `${error.message} ${error.fix}` : reasonFor(error),
+        };
+      }
+    },
+    finish: () => blobs.finish(),
+  };
+}
+
+interface Surroundings {
+  ledger: Ledger;
+  base: Snapshot;
+  blobs: BlobSink;
+  setting: Setting;
+  onRead: (bytes: number) => void;
+}
+
+async function build(
+  { shortId, sources }: Job,
+  { ledger, base, blobs, setting, onRead }: Surroundings,
+): Promise<Outcome> {
+  const main = sources.find(({ subagent }) => subagent === undefined) ?? sources[0];
+  if (!main) return { ignored: 'empty' };
+  // Whose rules apply must be known before the first record is redacted.
+  const traits = await traitsOf(main, setting.scope);
+  if (isNarrowed(setting.scope) && !isInScope(setting.scope, traits)) return { ignored: 'out-of-scope' };
+  const redactor = await loadRedactor(ledger, traits.cwd ?? undefined);
+
+  const streams = sources.map((source) => ({
+    reader: source.reader,
+    subagent: source.subagent,
+    async *records() {
+      for await (const batch of readerOf(source).records(source)) {
+        onRead(batch.reduce((bytes, { line }) => bytes + line.length, 0));
+        yield batch;
+      }
+    },
+  }));
+  const facts: SessionFacts = withoutUndefined({ ...main.facts });
+  const draft = {
+    identity: { agent: main.agent, id: main.sessionId },
+    stored: await storedCopies(shortId, base),
+    incoming: { streams, facts, source: 'import', user: setting.user },
+  };
+  const built = await buildSession(draft, redactor, blobs);
+  return built ? { built } : { ignored: 'empty' };
+}

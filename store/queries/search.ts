@@ -1,0 +1,89 @@
+import * as z from 'zod';
+import { withIndex } from '../index/projection.js';
+import { type Passage, searchIndex } from '../search/search-index.js';
+import { snippetOf } from '../search/snippet.js';
+import { readQuery } from '../search/terms.js';
+import { withCatalog } from '../sessions/catalog.js';
+import { pageOf, pagingInput, readCursor } from './paging.js';
+import { defineQuery } from './query.js';
+import { Conditions, listConditions, sessionFilterInput, SESSIONS_WITH_PROJECTS } from './session-filter.js';
+
+type Hit = Passage & { key: number; folder: string };
+type SessionOfHit = Record<'name' | 'title' | 'project' | 'agent' | 'started_at', string>;
+
+// bm25 is negative, and lower is better.
+const WEIGHT = "CASE kind WHEN 'summary' THEN 1.3 WHEN 'prompt' THEN 1.5 WHEN 'answer' THEN 1 ELSE 0.7 END";
+
+export const search = defineQuery({
+  description: 'Searches prompts, answers, summaries, commands and file paths. The best hits come first.',
+  input: z.object({
+    query: z
+      .string()
+      .trim()
+      .min(1, 'is empty')
+      .max(1000, 'is limited to 1,000 characters')
+      .describe('Words that must all appear. Double quotes keep a phrase together.'),
+    ...sessionFilterInput,
+    ...pagingInput,
+  }),
+  async run(ledger, { query, limit, cursor, ...filter }) {
+    const offset = readCursor(cursor, z.int().min(0)) ?? 0;
+    const { terms, match, symbols } = readQuery(query);
+    const scope = await withCatalog(ledger, (database) => {
+      const where = listConditions(filter);
+      const list = (sql: string, ...values: typeof where.values) =>
+        database.get<{ list: string }>(sql, ...values)?.list;
+      if (where.values.length) {
+        return {
+          only: list(
+            `SELECT json_group_array(folder) AS list FROM ${SESSIONS_WITH_PROJECTS} WHERE ${where.sql}`,
+            ...where.values,
+          ),
+        };
+      }
+      // History that a fork copied is found in the session that it came from, while the ledger has that.
+      const copies = `SELECT json_group_array(folder || t.id) AS list FROM turns t JOIN sessions s ON s.key = t.session
+        WHERE inherited AND EXISTS (SELECT 1 FROM turns WHERE hash = t.hash AND NOT inherited)`;
+      return { except: list(copies) };
+    });
+
+    const where = new Conditions()
+      .add('words MATCH ?', match || undefined)
+      .add('folder IN (SELECT value FROM json_each(?))', scope.only)
+      .add("folder || coalesce(turn, '') NOT IN (SELECT value FROM json_each(?))", scope.except);
+    for (const symbol of symbols) where.add('instr(p.text, ?)', symbol);
+    // The index ignores punctuation, so a passage with the query exactly as typed goes first.
+    const asTyped = /[^\p{L}\p{N}\s]/u.test(terms.join('')) ? terms.join(' ') : '';
+    const found = await withIndex(ledger, searchIndex, (database) => {
+      const keys = database.all<{ key: number }>(
+        `SELECT key FROM passages p ${match ? 'JOIN words ON words.rowid = key' : ''} WHERE ${where.sql}
+         ORDER BY ?${where.values.length + 1} != '' AND instr(lower(p.text), lower(?${where.values.length + 1})) DESC,
+           ${match ? `bm25(words, 1, 0.5) * ${WEIGHT},` : ''} folder DESC, seq, key
+         LIMIT ${limit + 1} OFFSET ${offset}`,
+        ...where.values,
+        asTyped,
+      );
+      return keys.flatMap(({ key }) => database.all<Hit>('SELECT * FROM passages WHERE key = ?', key));
+    });
+
+    const { rows, next_cursor } = pageOf(found, limit, () => offset + limit);
+    const hits = await withCatalog(ledger, (database) =>
+      rows.flatMap(({ folder, seq, entry, kind, text }) =>
+        database
+          .all<SessionOfHit>(
+            `SELECT s.name, title, p.name AS project, agent, started_at FROM ${SESSIONS_WITH_PROJECTS} WHERE folder = ?`,
+            folder,
+          )
+          .map(({ name, ...session }) => ({
+            session: name,
+            seq,
+            entry,
+            kind,
+            snippet: snippetOf(text, terms),
+            ...session,
+          })),
+      ),
+    );
+    return { hits, next_cursor };
+  },
+});

@@ -1,0 +1,62 @@
+import * as z from 'zod';
+import type { Database } from '../database.js';
+import { CREDITED_ITEMS, type Measures, SUMS } from '../sessions/catalog-schema.js';
+import { withCatalog } from '../sessions/catalog.js';
+import { readSession } from '../sessions/meta.js';
+import { readSummary } from '../sessions/summary.js';
+import { readTranscript } from '../sessions/transcript.js';
+import { withPositions } from '../summaries/summary.js';
+import { figuresOf, noMeasures } from './figures.js';
+import { defineQuery } from './query.js';
+import { describeSession, sessionNameInput, sessionRowNamed } from './sessions.js';
+import { turnsOfSession } from './turns.js';
+
+export const showSession = defineQuery({
+  description: 'One session in full: its summary, entries, turns with their cost, and subagents.',
+  input: z.object({ name: sessionNameInput }),
+  async run(ledger, { name }) {
+    const { snapshot, row, turns, figuresBy } = await withCatalog(ledger, (database, snapshot) => {
+      const row = sessionRowNamed(database, name);
+      const figuresBy = {
+        turn: sumsBy(database, row.key, 'turn'),
+        subagent: sumsBy(database, row.key, 'subagent'),
+      };
+      return { snapshot, row, turns: turnsOfSession(database, row.key), figuresBy };
+    });
+    const stored = await readSession(snapshot, row.folder);
+    const transcript = await readTranscript(stored);
+
+    const inheritedTurns = new Set(turns.filter(({ inherited }) => inherited).map(({ id }) => id));
+    const entriesOf = (subagent?: string) =>
+      transcript.entries
+        .filter((entry) => entry.subagent === subagent)
+        .map((entry, at) => ({
+          seq: at + 1,
+          ...{ tool_name: null, tool_input: null, tool_output: null, is_error: false },
+          ...entry,
+          inherited: entry.inherited === true || inheritedTurns.has(entry.turn ?? ''),
+        }));
+    const entries = entriesOf();
+    const seqOf = new Map(entries.map(({ id, seq }) => [id, seq]));
+    const { cwd, project_root, agent_version, counts, unknown_types } = stored.meta;
+    return {
+      session: { ...describeSession(row), cwd, project_root, agent_version, counts, unknown_types },
+      summary: withPositions(await readSummary(stored), seqOf),
+      entries,
+      turns: turns.map((turn) => ({ ...turn, seq: seqOf.get(turn.id) ?? null, ...figuresBy.turn(turn.id) })),
+      subagents: transcript.subagents.map((subagent) => {
+        const { model_calls, tokens, cost_usd } = figuresBy.subagent(subagent.id);
+        return { ...subagent, model_calls, tokens, cost_usd, entries: entriesOf(subagent.id) };
+      }),
+    };
+  },
+});
+
+export type ShownSession = Awaited<ReturnType<typeof showSession>>;
+export type ShownEntry = ShownSession['entries'][number];
+
+function sumsBy(database: Database, key: number, column: 'turn' | 'subagent') {
+  const sql = `SELECT ${column} AS id, ${SUMS} FROM ${CREDITED_ITEMS} GROUP BY ${column}`;
+  const sums = new Map(database.all<Measures & { id: string }>(sql, key).map((row) => [row.id, row]));
+  return (id: string) => figuresOf(sums.get(id) ?? noMeasures());
+}

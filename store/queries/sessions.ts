@@ -1,0 +1,91 @@
+import * as z from 'zod';
+import type { Database } from '../database.js';
+import type { Ledger } from '../ledger/ledger.js';
+import type { Measures } from '../sessions/catalog-schema.js';
+import { withCatalog } from '../sessions/catalog.js';
+import { matchName } from '../text/match-name.js';
+import { figuresOf } from './figures.js';
+import { pageOf, pagingInput, readCursor } from './paging.js';
+import { defineQuery } from './query.js';
+import { listConditions, sessionFilterInput, SESSIONS_WITH_PROJECTS } from './session-filter.js';
+
+type TextColumn =
+  'folder' | 'tree' | 'name' | 'short_id' | 'agent' | 'id' | 'source' | 'user' | 'title' | 'models';
+
+export type SessionRow = Measures &
+  Record<TextColumn | 'project' | 'shown_id' | 'started_at' | 'ended_at', string> & {
+    key: number;
+    origin: string | null;
+    origin_name: string | null;
+    branch: string | null;
+    status: 'complete' | 'partial';
+  };
+
+const SELECT_SESSIONS = `
+  SELECT s.*, p.name AS project, p.shown_id,
+    (SELECT min(name) FROM sessions WHERE id = s.origin AND agent = s.agent) AS origin_name
+  FROM ${SESSIONS_WITH_PROJECTS}`;
+
+export function describeSession(row: SessionRow) {
+  const { name, id, short_id, agent, project, user, title, branch, started_at, ended_at, status, source } =
+    row;
+  const figures = figuresOf(row);
+  return {
+    ...{ name, id, short_id, agent, project, project_id: row.shown_id, user, title, branch },
+    ...{ started_at, ended_at, status, source, path: row.folder },
+    models: JSON.parse(row.models) as string[],
+    /** The session that it was forked or resumed from; `name` is null if the ledger lacks that one. */
+    origin: row.origin === null ? null : { id: row.origin, name: row.origin_name },
+    ...figures,
+    // An agent that records no usage did not work for free.
+    cost_usd: row.model_calls === 0 && row.prompts > 0 ? null : figures.cost_usd,
+    /** Changes whenever anything shown of the session does. */
+    revision: [
+      row.tree,
+      project,
+      row.origin_name,
+      row.prompts,
+      row.model_calls,
+      row.cost,
+      row.provisional_calls,
+    ].join(),
+  };
+}
+
+export type ListedSession = ReturnType<typeof describeSession>;
+
+export const listSessions = defineQuery({
+  description: 'Sessions, newest first, each with its tokens and cost. Subagents count within their parent.',
+  input: z.object({ ...sessionFilterInput, ...pagingInput }),
+  run: (ledger, { limit, cursor, ...filter }) =>
+    withCatalog(ledger, (database) => {
+      const after = readCursor(cursor, z.tuple([z.string(), z.string()]));
+      const where = listConditions(filter)
+        .add('s.started_at <= ?', after?.[0])
+        .add('s.started_at || s.name < ?', after?.join(''));
+      const found = database.all<SessionRow>(
+        `${SELECT_SESSIONS} WHERE ${where.sql} ORDER BY s.started_at DESC, s.name DESC LIMIT ${limit + 1}`,
+        ...where.values,
+      );
+      const { rows, next_cursor } = pageOf(found, limit, ({ started_at, name }) => [started_at, name]);
+      return { sessions: rows.map(describeSession), next_cursor };
+    }),
+});
+
+export const sessionNameInput = z
+  .string()
+  .describe("Any unique prefix or suffix of the session's name or id.");
+
+export function sessionRowNamed(database: Database, given: string): SessionRow {
+  const exact = database.get<SessionRow>(
+    `${SELECT_SESSIONS} WHERE folder = 'sessions/' || substr(?1, 1, 7) || '/' || ?1`,
+    given,
+  );
+  const namesOf = ({ name, id, short_id }: SessionRow) => [name, id, short_id];
+  const kind = { noun: 'session', listCommand: 'daybook session list', namesOf };
+  return exact ?? matchName(given, database.all<SessionRow>(`${SELECT_SESSIONS} ORDER BY s.name DESC`), kind);
+}
+
+/** The session that a user named. Its `path` is its folder. */
+export const findSession = (ledger: Ledger, given: string) =>
+  withCatalog(ledger, (database) => describeSession(sessionRowNamed(database, given)));

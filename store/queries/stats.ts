@@ -1,0 +1,103 @@
+import * as z from 'zod';
+import type { Database } from '../database.js';
+import { priceTable } from '../prices/table.js';
+import { type Measures, SLOT_MS, SUMS } from '../sessions/catalog-schema.js';
+import { withCatalog } from '../sessions/catalog.js';
+import type { Zone } from '../zone.js';
+import { addMeasures, figuresOf, noMeasures } from './figures.js';
+import { defineQuery } from './query.js';
+import { isModel, isProvider, sessionConditions, type SessionFilter } from './session-filter.js';
+import { sessionFilterInput, SESSIONS_WITH_PROJECTS } from './session-filter.js';
+import { readTimeRange } from './time-range.js';
+
+const DAY_MS = 86_400_000;
+
+/** A period's name, from one of its days. A week goes by its Monday. */
+const PERIODS = {
+  day: (day: string) => day,
+  week: (day: string) =>
+    new Date(Date.parse(day) - ((new Date(day).getUTCDay() + 6) % 7) * DAY_MS).toISOString().slice(0, 10),
+  month: (day: string) => day.slice(0, 7),
+};
+
+const COLUMNS = { model: 'a.model', agent: 's.agent', project: 'p.name', branch: 's.branch', user: 's.user' };
+
+export const GROUPINGS = ['day', 'week', 'month', 'model', 'agent', 'project', 'branch', 'user'] as const;
+type Grouping = (typeof GROUPINGS)[number];
+
+const isPeriod = (by?: Grouping): by is keyof typeof PERIODS => by !== undefined && by in PERIODS;
+
+type Row = Measures & { key: string | number | null; sessions: string; unpriced: string };
+
+class Tally {
+  readonly #measures = noMeasures();
+  readonly #sessions = new Set<string>();
+  readonly #unpriced = new Set<string>();
+
+  add(row: Row) {
+    addMeasures(this.#measures, row);
+    for (const session of row.sessions.split(',')) this.#sessions.add(session);
+    for (const model of JSON.parse(row.unpriced) as string[]) this.#unpriced.add(model);
+  }
+
+  figures() {
+    const unpriced_models = [...this.#unpriced].sort();
+    return { sessions: this.#sessions.size, ...figuresOf(this.#measures), unpriced_models };
+  }
+}
+
+export const stats = defineQuery({
+  description:
+    'Totals of sessions, prompts, tool calls, tokens and estimated cost, in all and by a grouping.',
+  input: z.object({ ...sessionFilterInput, by: z.enum(GROUPINGS).optional() }),
+  run: (ledger, { by, ...filter }) =>
+    withCatalog(ledger, (database) => {
+      const { zone } = readTimeRange(filter);
+      const total = new Tally();
+      const tallies = new Map<string, Tally>();
+      for (const row of sumActivity(database, filter, by)) {
+        total.add(row);
+        if (!by) continue;
+        const key = keyOf(row, by, zone);
+        tallies
+          .set(key, tallies.get(key) ?? new Tally())
+          .get(key)
+          ?.add(row);
+      }
+      const groups = [...tallies]
+        .sort(([a], [b]) => (a < b ? -1 : 1))
+        .map(([key, tally]) => ({ key, ...tally.figures() }));
+      if (!isPeriod(by)) groups.sort((a, b) => (b.cost_usd ?? 0) - (a.cost_usd ?? 0));
+      return {
+        ...total.figures(),
+        prices_as_of: priceTable().as_of,
+        by: by ?? null,
+        timezone: isPeriod(by) ? zone.name : null,
+        groups,
+      };
+    }),
+});
+
+const keyOf = ({ key }: Row, by: Grouping, zone: Zone) =>
+  isPeriod(by) ? PERIODS[by](zone.dayOf(Number(key))) : String(key || 'unknown');
+
+function sumActivity(database: Database, filter: SessionFilter, by: Grouping | undefined): Row[] {
+  const { from, to } = readTimeRange(filter);
+  const where = sessionConditions(filter)
+    .add(isModel('a.model'), filter.model)
+    .add(isProvider('a.model'), filter.provider)
+    .add('a.time >= ?', from)
+    .add('a.time < ?', to);
+  const fitsSlots = [from, to].every((time = 0) => time % SLOT_MS === 0);
+  const key = !by ? 'NULL' : isPeriod(by) ? `a.time / ${SLOT_MS} * ${SLOT_MS}` : COLUMNS[by];
+  return database.all<Row>(
+    `SELECT key, ${SUMS}, group_concat(DISTINCT short_id) AS sessions,
+       json_group_array(DISTINCT model) FILTER (WHERE unpriced_calls) AS unpriced
+     FROM (
+       SELECT a.*, s.short_id, ${key} AS key
+       FROM ${SESSIONS_WITH_PROJECTS} JOIN ${fitsSlots ? 'activity' : 'items'} a ON a.credit = s.key
+       WHERE ${where.sql}
+     ) GROUP BY key`,
+    ...where.values,
+  );
+}

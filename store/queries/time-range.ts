@@ -1,0 +1,54 @@
+import * as z from 'zod';
+import { usageError } from '../errors.js';
+import { Zone } from '../zone.js';
+
+export const timeRangeInput = {
+  since: z.string().optional().describe('A date, a time, or a span before now such as 7d.'),
+  until: z.string().optional().describe('The same. A date includes that whole day.'),
+  timezone: z
+    .string()
+    .optional()
+    .describe("The zone that days are counted in, such as Europe/Paris. By default this machine's."),
+};
+
+const UNIT_MS: Record<string, number> = { m: 60_000, h: 3_600_000, d: 86_400_000, w: 604_800_000 };
+const DATE = /^(\d{4})[-/.]?(\d\d)(?:[-/.]?(\d\d))?$/;
+const TIME = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|[-+]\d\d:?\d\d)?$/i;
+
+/** The half-open range of epoch milliseconds that `since` and `until` mean. */
+export function readTimeRange({ since, until, timezone }: z.output<z.ZodObject<typeof timeRangeInput>>) {
+  const zone = new Zone(timezone);
+  const from = since === undefined ? undefined : readBound('since', since, zone);
+  return { zone, from, to: until === undefined ? undefined : readBound('until', until, zone) };
+}
+
+function readBound(bound: 'since' | 'until', given: string, zone: Zone): number {
+  const time = timeOf(given.trim().toLowerCase(), Number(bound === 'until'), zone);
+  if (Number.isFinite(time)) return time;
+  throw usageError(
+    `--${bound} "${given}" is not a date or a span.`,
+    'Give a date (2026-03-01), a time (2026-03-01T09:00Z), today, yesterday, or a span such as 12h, 7d or 4w.',
+  );
+}
+
+/** `after` is 1 for the end of the day or month that is named, and 0 for its start. */
+function timeOf(text: string, after: number, zone: Zone): number {
+  const [, count, unit = ''] = /^(\d+) ?([mhdw])$/.exec(text) ?? [];
+  if (count) return Date.now() - Number(count) * (UNIT_MS[unit] ?? NaN);
+
+  const daysAgo = ['today', 'yesterday'].indexOf(text);
+  if (daysAgo >= 0)
+    return zone.instantOf(Date.parse(zone.dayOf(Date.now())) + (after - daysAgo) * 86_400_000);
+
+  const [, year, month, day] = DATE.exec(text) ?? [];
+  if (year && isRealDay(`${year}-${month}-${day ?? '01'}`)) {
+    const [y, m] = [Number(year), Number(month) - 1];
+    return zone.instantOf(day ? Date.UTC(y, m, Number(day) + after) : Date.UTC(y, m + after));
+  }
+  const [, date = '', clock, offset] = TIME.exec(text.toUpperCase()) ?? [];
+  if (!isRealDay(date)) return NaN;
+  const time = Date.parse(`${date}T${clock}${offset ?? 'Z'}`);
+  return offset || Number.isNaN(time) ? time : zone.instantOf(time);
+}
+
+const isRealDay = (day: string) => new Date(day).toJSON()?.slice(0, 10) === day;

@@ -1,0 +1,198 @@
+import type { Database, SqlValue } from '../database.js';
+import type { Snapshot } from '../git/snapshot.js';
+import { type Projection, withIndex } from '../index/projection.js';
+import { tryParseJson } from '../json.js';
+import type { Ledger } from '../ledger/ledger.js';
+import { readParts } from '../ledger/parts.js';
+import { PriceList } from '../prices/price.js';
+import { priceSettings } from '../prices/settings.js';
+import { priceTable } from '../prices/table.js';
+import { CATALOG_SCHEMA, CLAIM, MEASURES, type Measures } from './catalog-schema.js';
+import { creditSharedItems, relativesOf, rollUp } from './credit.js';
+import { changedSessionFolders, nameOfFolder, SESSIONS, shortIdOfFolder } from './identity.js';
+import { META_FILE, parseMeta, type SessionMeta } from './meta.js';
+import { nameProjects } from './project.js';
+import { type Turn, TURNS_FILE, turnSchema, type Usage, USAGE_FILE, usageSchema } from './turns.js';
+
+const READ_AHEAD = 32;
+
+/** What listing and totals need, taken from each session's small derived files and never from transcripts. */
+const catalog: Projection = {
+  name: 'sessions',
+  version: 1,
+  folder: SESSIONS,
+  schema: CATALOG_SCHEMA,
+  dependsOn: async (ledger) => priceTable().hash + JSON.stringify(await ledger.settings(priceSettings)),
+  async update(database, changes, snapshot, ledger) {
+    const prices = new PriceList(await ledger.settings(priceSettings));
+    const folders = changedSessionFolders(changes);
+    const affected = folders.flatMap((folder) => removeSession(database, folder));
+    for (let at = 0; at < folders.length; at += READ_AHEAD) {
+      const batch = folders.slice(at, at + READ_AHEAD).map((folder) => readDerived(snapshot, folder));
+      for (const derived of await Promise.all(batch))
+        if (derived) affected.push(addSession(database, derived, prices));
+    }
+    for (const key of creditSharedItems(database, affected)) rollUp(database, key);
+    refreshProjects(database);
+  },
+};
+
+export const withCatalog = <T>(ledger: Ledger, read: (database: Database, snapshot: Snapshot) => T) =>
+  withIndex(ledger, catalog, read);
+
+interface Derived {
+  folder: string;
+  tree: string;
+  meta: SessionMeta;
+  turns: Turn[];
+  usage: Usage[];
+}
+
+/** What cannot be read is left out here, and reported by `verify`. */
+async function readDerived(snapshot: Snapshot, folder: string): Promise<Derived | undefined> {
+  const tree = (await snapshot.entry(folder))?.id;
+  const parsed = parseMeta(await snapshot.text(`${folder}/${META_FILE}`));
+  if (!tree || !('meta' in parsed)) return undefined;
+  const linesOf = async <Line>(file: string, schema: { safeParse(value: unknown): { data?: Line } }) => {
+    const valid: Line[] = [];
+    for await (const { lines } of readParts(snapshot, `${folder}/${file}`)) {
+      for (const line of lines) {
+        const data = line ? schema.safeParse(tryParseJson(line)).data : undefined;
+        if (data) valid.push(data);
+      }
+    }
+    return valid;
+  };
+  const [turns, usage] = await Promise.all([
+    linesOf(TURNS_FILE, turnSchema),
+    linesOf(USAGE_FILE, usageSchema),
+  ]);
+  return { folder, tree, meta: parsed.meta, turns, usage };
+}
+
+/** Returns the sessions whose figures may change without it. */
+function removeSession(database: Database, folder: string): number[] {
+  const key = database.get<{ key: number }>('SELECT key FROM sessions WHERE folder = ?', folder)?.key;
+  if (key === undefined) return [];
+  const relatives = relativesOf(database, key);
+  for (const table of ['items', 'turns', 'files'])
+    database.run(`DELETE FROM ${table} WHERE session = ?`, key);
+  database.run('DELETE FROM activity WHERE credit = ?', key);
+  database.run('DELETE FROM sessions WHERE key = ?', key);
+  return relatives;
+}
+
+function addSession(database: Database, derived: Derived, prices: PriceList): number {
+  const { folder, tree, meta, turns } = derived;
+  const { agent, id, origin, source, user, title, branch, status, project_id, project_root } = meta;
+  const row = {
+    ...{
+      folder,
+      tree,
+      name: nameOfFolder(folder),
+      short_id: shortIdOfFolder(folder),
+      agent,
+      id,
+      origin,
+      source,
+    },
+    ...{ user, title, branch, status, project_id, project_root, models: JSON.stringify(meta.models) },
+    started_at: new Date(meta.started_at).toISOString(),
+    ended_at: new Date(meta.ended_at).toISOString(),
+  };
+  database.insert('sessions', Object.keys(row), [Object.values(row)]);
+  const key = database.get<{ key: number }>('SELECT last_insert_rowid() AS key')?.key ?? 0;
+
+  for (const model of meta.models)
+    database.run('INSERT OR IGNORE INTO models VALUES (?, ?)', model, prices.providerOf(model));
+  database.insert(
+    'files',
+    ['session', 'path', 'added', 'removed'],
+    meta.files_changed.map(({ path, added, removed }) => [key, path, added, removed]),
+  );
+  database.insert(
+    'turns',
+    ['session', 'position', 'id', 'ts', 'hash', 'parent', 'prompt', 'inherited'],
+    turns.map(({ id, ts, hash, parent, prompt }, position) => [
+      key,
+      position,
+      id,
+      ts,
+      hash,
+      parent,
+      prompt,
+      0,
+    ]),
+  );
+  database.insert(
+    'items',
+    ['session', 'credit', 'id', 'claim', 'turn', 'subagent', 'time', 'model', ...MEASURES],
+    itemsOf(derived, prices).map(({ id, claim, turn, subagent, ts, model, measures }): SqlValue[] => [
+      ...[key, key, `${agent} ${id}`, claim, turn ?? null, subagent ?? null, Date.parse(ts), model],
+      ...MEASURES.map((measure) => measures[measure] ?? 0),
+    ]),
+  );
+  return key;
+}
+
+interface Item {
+  /** With a letter for its kind, since an agent may give a message and its call one id. */
+  id: string;
+  claim: number;
+  turn?: string;
+  subagent?: string;
+  ts: string;
+  model: string;
+  measures: Partial<Measures>;
+}
+
+function itemsOf({ meta, turns, usage }: Derived, prices: PriceList): Item[] {
+  const startOf = new Map(turns.map(({ id, ts }) => [id, ts ?? meta.started_at]));
+  // Prompts and tool calls go to the model that answered, so that groups by model add up too.
+  const modelOf = new Map(usage.filter(({ subagent }) => !subagent).map(({ turn, model }) => [turn, model]));
+
+  const calls = usage.map((call): Item => {
+    const { id, turn, subagent, model, inherited, input, output, cache_read, cache_creation } = call;
+    const ts = call.ts ?? startOf.get(turn ?? '') ?? meta.started_at;
+    const price = prices.price(call, ts);
+    const unpriced_calls = Number(!price && input + output + cache_read + cache_creation > 0);
+    const claim = inherited === 'maybe' ? CLAIM.maybeCopied : inherited ? CLAIM.copied : CLAIM.own;
+    const measures = { model_calls: 1, unpriced_calls, input, output, cache_read, cache_creation, ...price };
+    return { id: `m${id}`, claim, turn, subagent, ts, model, measures };
+  });
+  const actions = turns.flatMap(({ id: turn, ts, prompt, inherited, tools, failed }) => {
+    const model = modelOf.get(turn) ?? meta.models[0] ?? '';
+    const shared = { claim: inherited ? CLAIM.copied : CLAIM.own, turn, ts: ts ?? meta.started_at, model };
+    const failures = new Set(failed);
+    return [
+      { ...shared, id: `t${turn}`, measures: { prompts: Number(prompt !== null) } },
+      ...tools.map((id) => ({
+        ...shared,
+        id: `c${id}`,
+        measures: { tool_calls: 1, failed_tool_calls: Number(failures.has(id)) },
+      })),
+    ];
+  });
+  return [...calls, ...actions];
+}
+
+// A folder is known by its remote only where the agent recorded that or the folder was at hand. Its
+// other sessions join that project, unless the folder has been seen with several remotes.
+function refreshProjects(database: Database) {
+  const seen = database.all<{ project_id: string; project_root: string | null }>(
+    'SELECT DISTINCT project_id, project_root FROM sessions',
+  );
+  const knownAs = new Map<string | null, string[]>();
+  for (const { project_id, project_root: root } of seen) {
+    if (project_id !== root) knownAs.set(root, [...(knownAs.get(root) ?? []), project_id]);
+  }
+  const shownId = (id: string) => (knownAs.get(id)?.length === 1 ? (knownAs.get(id)?.[0] ?? id) : id);
+  const ids = [...new Set(seen.map(({ project_id }) => project_id))];
+  const names = nameProjects([...new Set(ids.map(shownId))]);
+  database.exec('DELETE FROM projects');
+  database.insert(
+    'projects',
+    ['project_id', 'shown_id', 'name'],
+    ids.map((id) => [id, shownId(id), names.get(shownId(id)) ?? id]),
+  );
+}

@@ -1,0 +1,15 @@
+import type { Snapshot } from '../git/snapshot.js';
+import type { Finding } from '../ledger/findings.js';
+import type { Ledger } from '../ledger/ledger.js';
+import { verifyRuns } from '../runs/verify.js';
+import { verifySessions } from '../sessions/verify.js';
+import { verifyFiles, verifyRepository, verifySettings } from './ledger-checks.js';
+
+/** Each room's check of its own part of a commit. */
+export const checks: ((snapshot: Snapshot, ledger: Ledger) => Promise<Finding[]>)[] = [
+  verifyRepository,
+  verifySettings,
+  verifyFiles,
+  verifySessions,
+  verifyRuns,
+];
