@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { Database } from '../database.js';
 import { codeOf } from '../errors.js';
 import { checkedOutRef, unfinishedOperation } from '../git/repository.js';
-import { git, tryGit } from '../git/run.js';
+import { git, NO_HOOKS, tryGit } from '../git/run.js';
 import { dropIndexes } from '../index/projection.js';
 import { asOnlyWriter, wasInterrupted } from '../ledger/advance.js';
 import { openLedger } from '../ledger/open.js';
@@ -38,7 +38,7 @@ const indexCheck: Check = {
       return [];
     return repairable(`${index} is damaged or missing.`, async () => {
       if (fs.existsSync(index)) fs.renameSync(index, `${index}.damaged`);
-      await git(dir, ['read-tree', 'HEAD']);
+      await git(dir, [...NO_HOOKS, 'read-tree', 'HEAD']);
       return 'It was rebuilt from the last commit. No file in the work tree was touched.';
     });
   },

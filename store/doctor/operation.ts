@@ -2,7 +2,6 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { DaybookError } from '../errors.js';
 import { identityOf, readGitConfig } from '../git/config.js';
-import { withoutOwnHooks } from '../git/hooks.js';
 import { checkedOutRef, unfinishedOperation } from '../git/repository.js';
 import { DURABLY, git, tryGit } from '../git/run.js';
 import { BRANCH } from '../ledger/create.js';
@@ -64,15 +63,14 @@ export async function keepEverything(ledger: Ledger) {
 
 /** Discards the operation and every uncommitted edit of a tracked file, and returns the branch. */
 export async function leaveOperation({ dir, repository }: Ledger) {
-  const settings = withoutOwnHooks(await readGitConfig(dir)).flatMap((setting) => ['-c', setting]);
-  await git(dir, [...settings, 'read-tree', '--reset', '-u', 'HEAD']);
+  await git(dir, [...DURABLY, 'read-tree', '--reset', '-u', 'HEAD']);
   const isMailbox = fs.existsSync(join(repository.gitDir, 'rebase-apply', 'applying'));
   const operation = isMailbox ? 'am' : unfinishedOperation(repository);
   // Git cannot abort an operation that was killed before it had written down where it began.
-  if (operation && (await tryGit(dir, [...settings, operation, '--abort'])).status !== 0) {
-    await git(dir, [...settings, operation, '--quit']);
+  if (operation && (await tryGit(dir, [...DURABLY, operation, '--abort'])).status !== 0) {
+    await git(dir, [...DURABLY, operation, '--quit']);
   }
-  if (!checkedOutRef(repository)) await git(dir, [...settings, 'switch', '--force', await ledgerBranch(dir)]);
+  if (!checkedOutRef(repository)) await git(dir, [...DURABLY, 'switch', '--force', await ledgerBranch(dir)]);
   return checkedOutRef(repository)?.replace('refs/heads/', '');
 }
 

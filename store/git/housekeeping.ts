@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import fs from 'node:fs';
 import { join } from 'node:path';
 import type { Repository } from './repository.js';
-import { gitEnvironment } from './run.js';
+import { gitEnvironment, NO_HOOKS } from './run.js';
 
 // Git's own thresholds: about 6,700 loose objects, sampled from one of 256 folders, or 50 packs.
 const MOST_FILES = { '17': 27, pack: 100 };
@@ -15,7 +15,7 @@ export function tidyWhenDue({ root, gitDir }: Repository) {
   });
   if (!due) return;
   const options = { cwd: root, env: gitEnvironment(), detached: true, windowsHide: true };
-  spawn('git', ['gc', '--auto', '--quiet'], { ...options, stdio: 'ignore' })
+  spawn('git', [...NO_HOOKS, 'gc', '--auto', '--quiet'], { ...options, stdio: 'ignore' })
     .on('error', () => undefined)
     .unref();
 }

@@ -10,13 +10,20 @@ export type Sides<T> = Record<'base' | 'ours' | 'theirs', T>;
 
 const isPlainFile = (entry: TreeEntry | undefined): entry is TreeEntry => !!entry?.mode.startsWith('100');
 
+/** The outcome where at most one side has a change of its own: null for a removal, else undefined. */
+export function trivialMerge({ base, ours, theirs }: Sides<TreeEntry | undefined>) {
+  if (sameEntry(base, theirs) || sameEntry(ours, theirs)) return ours ?? null;
+  return sameEntry(base, ours) ? (theirs ?? null) : undefined;
+}
+
 /** Git's three-way merge of one file: null if it is removed, undefined for a conflict. */
 export async function mergeFile(
   { repository, objects }: { repository: Repository; objects: ObjectReader },
-  { base, ours, theirs }: Sides<TreeEntry | undefined>,
+  sides: Sides<TreeEntry | undefined>,
 ): Promise<TreeEntry | null | undefined> {
-  if (sameEntry(base, theirs) || sameEntry(ours, theirs)) return ours ?? null;
-  if (sameEntry(base, ours)) return theirs ?? null;
+  const { base, ours, theirs } = sides;
+  const trivial = trivialMerge(sides);
+  if (trivial !== undefined) return trivial;
   if (!isPlainFile(base) || !isPlainFile(ours) || !isPlainFile(theirs)) return undefined;
 
   const scratchDir = fs.mkdtempSync(join(tmpdir(), 'daybook-merge-'));

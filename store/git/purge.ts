@@ -15,7 +15,7 @@ export async function purgeAbandonedCommits(repository: Repository, config: GitC
     fs.existsSync(join(gitDir, 'logs', ref)),
   );
   if (logged.length)
-    await git(root, ['reflog', 'expire', '--expire-unreachable=now', '--rewrite', ...logged]);
+    await git(root, [...DURABLY, 'reflog', 'expire', '--expire-unreachable=now', '--rewrite', ...logged]);
 
   const doomed = await abandonedObjects(root, identityOf(config).email);
   if (doomed.size === 0) return;

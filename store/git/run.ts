@@ -1,4 +1,5 @@
 import { spawn } from 'node:child_process';
+import { devNull } from 'node:os';
 import { buffer } from 'node:stream/consumers';
 import { codeOf, DaybookError } from '../errors.js';
 
@@ -6,8 +7,11 @@ import { codeOf, DaybookError } from '../errors.js';
 // point at the repository of a hook that started us.
 const HARMLESS = /^GIT_(SSH|SSL_|ASKPASS$|PROXY_COMMAND$|EXEC_PATH$|CONFIG_(GLOBAL|SYSTEM|NOSYSTEM)$)/;
 
+/** A relative `core.hooksPath` would have git run whatever somebody pushed to that folder. */
+export const NO_HOOKS = ['-c', `core.hooksPath=${devNull}`];
+
 /** Makes git flush objects and refs before it reports success. */
-export const DURABLY = ['-c', 'core.fsync=objects,pack-metadata,reference'];
+export const DURABLY = ['-c', 'core.fsync=objects,pack-metadata,reference', ...NO_HOOKS];
 
 export interface GitOptions {
   input?: string | Buffer;

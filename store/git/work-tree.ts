@@ -4,7 +4,7 @@ import { dirname, join, posix } from 'node:path';
 import { linkOrCopy, statIfThere } from '../files.js';
 import type { ObjectReader } from './objects.js';
 import type { Repository } from './repository.js';
-import { git } from './run.js';
+import { git, NO_HOOKS } from './run.js';
 import { blobId, type Change, readExisting } from './trees.js';
 
 /** The paths among `changes` that hold somebody's uncommitted work, or the files that block them. */
@@ -45,20 +45,27 @@ export async function checkOut(
   const env = { GIT_INDEX_FILE: copy };
   try {
     if (fs.existsSync(index)) linkOrCopy(index, copy);
-    else await git(root, ['read-tree', 'HEAD'], { env });
+    else await git(root, [...NO_HOOKS, 'read-tree', 'HEAD'], { env });
     const removalsFirst = changes.toSorted((a, b) => Number(!b.after) - Number(!a.after));
     const entries = removalsFirst.map(({ path, before, after }) =>
       after ? `${after.mode} ${after.id}\t${path}\0` : `0 ${before?.id}\t${path}\0`,
     );
-    await git(root, ['update-index', '-z', '--replace', '--index-info'], { env, input: entries.join('') });
+    await git(root, [...NO_HOOKS, 'update-index', '-z', '--replace', '--index-info'], {
+      env,
+      input: entries.join(''),
+    });
 
     const applied = changes.filter(({ path }) => !spared.has(path));
     for (const { path, after } of applied) if (!after) removeFile(root, path);
     const input = applied.flatMap(({ path, after }) => (after ? [`${path}\0`] : [])).join('');
-    await git(root, ['-c', 'checkout.workers=0', 'checkout-index', '-f', '-u', '-z', '--stdin'], {
-      env,
-      input,
-    });
+    await git(
+      root,
+      [...NO_HOOKS, '-c', 'checkout.workers=0', 'checkout-index', '-f', '-u', '-z', '--stdin'],
+      {
+        env,
+        input,
+      },
+    );
     fs.renameSync(copy, index);
   } finally {
     fs.rmSync(copy, { force: true });

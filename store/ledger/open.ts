@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { DaybookError } from '../errors.js';
-import { repositoryAt } from '../git/repository.js';
+import { codeOf, DaybookError } from '../errors.js';
+import { repositoryAt, unfinishedOperation } from '../git/repository.js';
 import { tryGit } from '../git/run.js';
 import { daybookHome } from '../home.js';
-import { recoverIfIdle } from './advance.js';
+import { recoverIfIdle, writableRef } from './advance.js';
 import { SETTINGS_FILE } from './format.js';
 import { Ledger } from './ledger.js';
 
@@ -31,6 +31,8 @@ export async function openLedger(dir: string): Promise<Ledger> {
     return ledger;
   } catch (error) {
     ledger.close();
+    // Conflict markers in daybook.yaml are a symptom of that.
+    if (codeOf(error) === 'invalid-file' && unfinishedOperation(repository)) writableRef(ledger);
     throw error;
   }
 }

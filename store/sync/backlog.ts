@@ -1,8 +1,9 @@
 import { authoredAt, commitsSince } from '../git/history.js';
 import type { Ledger } from '../ledger/ledger.js';
-import { receiptInForce, stepOf } from './divergence.js';
+import { receiptInForce } from './agreement.js';
+import { stepOf } from './divergence.js';
 import { lastSeenTip, type Remote } from './remote.js';
-import { unitOf } from './units.js';
+import { enclosing } from './units.js';
 
 export const NO_BACKLOG = { ahead: 0, behind: 0, oldest_unpushed_at: null, oldest_unpushed_seconds: null };
 
@@ -16,7 +17,7 @@ export async function backlog(ledger: Ledger, remote: Remote) {
   for (const commit of receipt && held.size
     ? await commitsSince(ledger.dir, receipt.local, [theirs.commit])
     : []) {
-    if ((await stepOf(ledger, commit)).changes.some(({ path }) => held.has(unitOf(path))))
+    if ((await stepOf(ledger, commit)).changes.some(({ path }) => enclosing(held, path)))
       unpushed.push(commit);
   }
   const [oldest] = unpushed.map(authoredAt).sort();

@@ -16,7 +16,7 @@ export async function transactOnRemote<T>(
 ): Promise<T> {
   const attempt = async () => {
     const fetched = await fetchTip(ledger, remote);
-    const transaction = new Transaction(fetched.tip, await loadRedactor(ledger));
+    const transaction = new Transaction(fetched.tip, await loadRedactor(ledger, undefined, fetched.tip));
     const result = await edit(transaction);
     const commit = await transaction.commit(ledger);
     return !commit || (await pushOnto(ledger, fetched, commit)) ? { result } : undefined;

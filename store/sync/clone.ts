@@ -2,8 +2,7 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { DaybookError } from '../errors.js';
 import { readGitConfig } from '../git/config.js';
-import { withoutOwnHooks } from '../git/hooks.js';
-import { git } from '../git/run.js';
+import { git, NO_HOOKS } from '../git/run.js';
 import { SETTINGS_FILE } from '../ledger/format.js';
 import { Ledger } from '../ledger/ledger.js';
 import { shellWord } from './advice.js';
@@ -28,7 +27,7 @@ export async function cloneLedger(address: string, dir: string, { interactive = 
 }
 
 async function fetchInto(dir: string, address: string, destination: Destination) {
-  const { url, config } = destination;
+  const { url } = destination;
   const { main } = await listBranches(dir, destination, address);
   if (!main) throw noLedgerYet(url);
   await requireAnswer(dir, destination, [
@@ -43,12 +42,7 @@ async function fetchInto(dir: string, address: string, destination: Destination)
   } finally {
     ledger.close();
   }
-  await git(dir, [
-    ...withoutOwnHooks(config).flatMap((setting) => ['-c', setting]),
-    'reset',
-    '--hard',
-    '--quiet',
-  ]);
+  await git(dir, [...NO_HOOKS, 'reset', '--hard', '--quiet']);
 }
 
 const noLedgerYet = (url: string) =>

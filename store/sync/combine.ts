@@ -1,37 +1,29 @@
-import { mergeFile } from '../git/merge-text.js';
-import { sameEntry } from '../git/trees.js';
+import { mergeFile, trivialMerge } from '../git/merge-text.js';
+import { isFolder } from '../git/trees.js';
 import type { Ledger } from '../ledger/ledger.js';
-import { draft, type Edits } from './chain.js';
+import type { Combination } from './combination.js';
+import { combineEngineFile, combineRun } from './combine-runs.js';
 import type { Divergence } from './divergence.js';
-import type { Goal } from './replay.js';
-import type { Obstacle } from './report.js';
-import { groupByUnit } from './units.js';
+import { isRecord, lineageOf, unitsOf } from './units.js';
 
-/** A person's word on how a conflict ends, by unit. */
-export type Choices = ReadonlyMap<string, 'ours' | 'theirs'>;
+/** Every unit that our commits touch. Where one side has a file and another a folder, the two are one unit. */
+export async function changedUnits({ ours, theirs, agreed, touched }: Divergence) {
+  const outermostFile = async (unit: string) => {
+    for (const path of isRecord(unit) ? [] : lineageOf(unit)) {
+      const entries = [await agreed(path), await ours.entry(path), await theirs.entry(path)];
+      if (entries.some((entry) => entry && !isFolder(entry))) return path;
+    }
+    return unit;
+  };
+  return new Set(await Promise.all([...unitsOf(touched)].map(outermostFile)));
+}
 
-/** Decides what every unit that we changed is to be, once both sides' changes are in it. */
-export async function combine(ledger: Ledger, divergence: Divergence, choices: Choices) {
-  const { ours, theirs, agreed, changes, steps } = divergence;
-  const units = new Set(groupByUnit([...changes, ...steps.flatMap((step) => step.changes)]).keys());
-  const edits: Edits = new Map();
-  const settled = new Map<string, string[]>();
-  const obstacles: Obstacle[] = [];
-  for (const unit of units) {
-    const sides = {
-      base: await agreed(unit),
-      ours: await ours.entry(unit),
-      theirs: await theirs.entry(unit),
-    };
-    const merged = await mergeFile(ledger, sides);
-    const chosen = merged === undefined && choices.get(unit);
-    if (chosen) {
-      edits.set(unit, sides[chosen] ?? null);
-      settled.set(unit, [unit]);
-    } else if (merged === undefined) {
-      obstacles.push({ path: unit, reason: 'conflict', message: 'was changed both here and on the remote' });
-    } else if (!sameEntry(sides.base, sides.ours)) edits.set(unit, merged);
-  }
-  const goal: Goal = { files: await draft(ledger, theirs, edits), units, settled };
-  return { goal, obstacles };
+/** Decides what a unit is to be, once both sides' changes are in it. */
+export async function combineUnit(ledger: Ledger, combination: Combination, unit: string) {
+  const sides = await combination.sidesOf(unit);
+  const merged = isRecord(unit) ? trivialMerge(sides) : await mergeFile(ledger, sides);
+  if (merged !== undefined) combination.edits.set(unit, merged);
+  else if (unit.startsWith('engine/')) await combineEngineFile(combination, unit);
+  else if (unit.startsWith('runs/')) await combineRun(combination, unit);
+  else await combination.conflict(unit);
 }

@@ -6,7 +6,7 @@ import { Chain, copyUnits, editsOf } from './chain.js';
 import type { Divergence } from './divergence.js';
 import { replay } from './replay.js';
 import type { Obstacle } from './report.js';
-import { unitOf } from './units.js';
+import { enclosing, unitsOf } from './units.js';
 
 /** The units that cannot move from `from` to `to` without touching somebody's uncommitted work. */
 export async function uncommittedObstacles(
@@ -17,13 +17,11 @@ export async function uncommittedObstacles(
 ): Promise<Obstacle[]> {
   const changes = repository.bare
     ? []
-    : (await to.changesSince(from)).filter(({ path }) => !held.has(unitOf(path)));
-  const blockers = changes.length ? await pathsInTheWay(repository, changes) : [];
-  const blocked = changes.filter(({ path }) =>
-    blockers.some((blocker) => `${path}/`.startsWith(`${blocker}/`)),
-  );
+    : (await to.changesSince(from)).filter(({ path }) => !enclosing(held, path));
+  const blockers = new Set(changes.length ? await pathsInTheWay(repository, changes) : []);
+  const blocked = changes.filter(({ path }) => enclosing(blockers, path));
   const message = 'has uncommitted changes here, and a newer version on the remote';
-  return [...new Set(blocked.map(({ path }) => unitOf(path)))].map((path) => ({
+  return [...unitsOf(blocked)].map((path) => ({
     path,
     reason: 'uncommitted',
     message,
@@ -35,7 +33,7 @@ export async function uncommittedObstacles(
  * It does not descend from the remote's tip, so a plain `git push` cannot overwrite the other side of a
  * conflict, and `git merge` shows it. `copy` is its commit that holds nothing the remote lacks.
  */
-export async function buildPartialReceipt(
+export async function buildAround(
   ledger: Ledger,
   config: GitConfig,
   { ours, theirs, common, agreed, steps }: Divergence,
@@ -43,7 +41,7 @@ export async function buildPartialReceipt(
 ) {
   const edits = editsOf(await theirs.changesSince(common));
   for (const path of edits.keys())
-    if (held.has(unitOf(path)) || uncommitted.has(unitOf(path))) edits.delete(path);
+    if (enclosing(held, path) || enclosing(uncommitted, path)) edits.delete(path);
   for (const unit of held) edits.set(unit, (await agreed(unit)) ?? null);
   for (const [unit, edit] of await copyUnits(ours, uncommitted)) edits.set(unit, edit);
 

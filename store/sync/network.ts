@@ -1,6 +1,7 @@
+import { devNull } from 'node:os';
+import { isAbsolute } from 'node:path';
 import { DaybookError } from '../errors.js';
 import type { GitConfig } from '../git/config.js';
-import { withoutOwnHooks } from '../git/hooks.js';
 import { gitEnvironment } from '../git/run.js';
 import { withoutCredentials } from './url.js';
 
@@ -92,6 +93,12 @@ export function connectionError(url: string, reason: string) {
     fix: 'Check the address and the network, then try again.',
     retryable: true,
   });
+}
+
+// A person's own pre-push hook, such as a secret scanner, runs. One in the work tree may be anybody's.
+function withoutOwnHooks(config: GitConfig): string[] {
+  const folder = config.get('core.hookspath');
+  return folder && !isAbsolute(folder) && !folder.startsWith('~') ? [`core.hooksPath=${devNull}`] : [];
 }
 
 function silenceLimit(interactive: boolean) {

@@ -1,12 +1,13 @@
 import type { GitConfig } from '../git/config.js';
 import type { Snapshot } from '../git/snapshot.js';
 import type { Ledger } from '../ledger/ledger.js';
-import { Chain } from './chain.js';
-import { type Choices, combine } from './combine.js';
+import { Chain, draft } from './chain.js';
+import { type Choices, Combination } from './combination.js';
+import { changedUnits, combineUnit } from './combine.js';
 import type { Divergence, Step } from './divergence.js';
 import { replay } from './replay.js';
 import type { Note, Obstacle } from './report.js';
-import { isRecord, unitOf } from './units.js';
+import { groupWithin, isRecord } from './units.js';
 
 /** What the remote is to have next. */
 export interface Outgoing {
@@ -25,24 +26,30 @@ export async function buildOutgoing(
   choices: Choices,
 ): Promise<Outgoing> {
   const { ours, theirs, steps, fastForward } = divergence;
-  const { goal, obstacles } = await combine(ledger, divergence, choices);
-  const held = heldWith(obstacles, steps);
-  if (fastForward && held.size === 0 && goal.settled.size === 0)
-    return { tip: ours, held, obstacles, notes: [] };
+  const combination = new Combination(divergence, choices);
+  const { edits, settled, obstacles, notes } = combination;
+  if (divergence.dropped) notes.push(rewriteNote(divergence.dropped));
+  const changed = await changedUnits(divergence);
+  for (const unit of changed) await combineUnit(ledger, combination, unit);
+  const held = heldWith(obstacles, steps, changed);
+  if (fastForward && held.size === 0 && settled.size === 0) return { tip: ours, held, obstacles, notes };
 
   const chain = new Chain(ledger, config, theirs);
-  await replay(ledger, chain, steps, {
-    ...goal,
-    units: new Set([...goal.units].filter((unit) => !held.has(unit))),
-  });
-  return { tip: chain.tip, held, obstacles, notes: [] };
+  const units = new Set([...changed].filter((unit) => !held.has(unit)));
+  await replay(ledger, chain, steps, { files: await draft(ledger, theirs, edits), units, settled });
+  return { tip: chain.tip, held, obstacles, notes };
 }
 
+const rewriteNote = (dropped: string): Note => ({
+  path: '',
+  message: `The remote's history was rewritten; it had reached ${dropped.slice(0, 12)}. Any records that it lost were sent again, and other files follow the remote.`,
+});
+
 // Files that a person committed together go out together: half a workflow might run.
-function heldWith(obstacles: readonly Obstacle[], steps: readonly Step[]) {
+function heldWith(obstacles: readonly Obstacle[], steps: readonly Step[], units: ReadonlySet<string>) {
   const held = new Set(obstacles.map(({ path }) => path));
   const companions = steps.map(({ changes }) =>
-    changes.filter(({ path }) => !isRecord(path)).map(({ path }) => unitOf(path)),
+    [...groupWithin(units, changes).keys()].filter((unit) => !isRecord(unit)),
   );
   for (const unit of held) {
     for (const together of companions)

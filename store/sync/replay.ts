@@ -4,7 +4,7 @@ import type { Change } from '../git/trees.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { type Chain, copyUnits, type Edits } from './chain.js';
 import type { Step } from './divergence.js';
-import { groupByUnit } from './units.js';
+import { groupWithin } from './units.js';
 
 /** Where a replay must end. */
 export interface Goal {
@@ -23,8 +23,7 @@ export async function replay(ledger: Ledger, chain: Chain, steps: readonly Step[
   const settling = await whereToSettle(steps, goal);
   for (const step of steps) {
     const edits: Edits = new Map();
-    for (const [unit, changes] of groupByUnit(step.changes)) {
-      if (!goal.units.has(unit)) continue;
+    for (const [unit, changes] of groupWithin(goal.units, step.changes)) {
       const targets = goal.settled.get(unit);
       const own = targets
         ? await copyUnits(goal.files, settling.get(unit) === step ? targets : [])
@@ -39,10 +38,10 @@ export async function replay(ledger: Ledger, chain: Chain, steps: readonly Step[
 }
 
 // A record stays with the commit that first wrote it, and a removal with the commit that made it.
-async function whereToSettle(steps: readonly Step[], { settled, files }: Goal) {
+async function whereToSettle(steps: readonly Step[], { units, settled, files }: Goal) {
   const settling = new Map<string, Step>();
   for (const step of steps) {
-    for (const unit of groupByUnit(step.changes).keys()) {
+    for (const unit of groupWithin(units, step.changes).keys()) {
       const targets = settled.get(unit);
       if (!targets) continue;
       const isRemoved = [...(await copyUnits(files, targets)).values()].every((edit) => edit === null);

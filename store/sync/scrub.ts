@@ -12,7 +12,7 @@ import { readReceipts } from './receipts.js';
 import { findRemote, lastSeenTip, trackingRef } from './remote.js';
 import { replay } from './replay.js';
 import { asOnlySyncer } from './transfer.js';
-import { groupByUnit, holdsRedactedText, unitOf } from './units.js';
+import { enclosing, holdsRedactedText, unitOf, unitsOf } from './units.js';
 
 /**
  * Call it after a write that removed text from `paths` (files or folders), and outside any transaction.
@@ -33,7 +33,7 @@ export function scrubUnpushed(ledger: Ledger, paths: readonly string[]): Promise
       for (const commit of commits) if (commit.parents.length < 2) steps.push(await stepOf(ledger, commit));
       const chain = new Chain(ledger, config, await snapshotOf(ledger, shared), await loadRedactor(ledger));
       const changes = [...(await head.changesSince(chain.tip)), ...steps.flatMap((step) => step.changes)];
-      const units = new Set(groupByUnit(changes).keys());
+      const units = unitsOf(changes);
       await replay(ledger, chain, steps, { files: head, units, settled: superseded(steps, paths) });
 
       const rewritten = chain.tip.commit ?? head.commit;
@@ -65,11 +65,9 @@ async function newestShared(ledger: Ledger, { commit: head }: Snapshot) {
 
 function superseded(steps: readonly Step[], paths: readonly string[]) {
   const named = new Set(paths.map((path) => unitOf(path)));
-  const isNamed = (unit: string) =>
-    unit.split('/').some((_, at, parts) => named.has(parts.slice(0, at + 1).join('/')));
   const [seen, settled] = [new Set<string>(), new Map<string, string[]>()];
-  for (const unit of steps.flatMap(({ changes }) => [...groupByUnit(changes).keys()])) {
-    if (seen.has(unit) && (holdsRedactedText(unit) || isNamed(unit))) settled.set(unit, [unit]);
+  for (const unit of steps.flatMap(({ changes }) => [...unitsOf(changes)])) {
+    if (seen.has(unit) && (holdsRedactedText(unit) || enclosing(named, unit))) settled.set(unit, [unit]);
     seen.add(unit);
   }
   return settled;

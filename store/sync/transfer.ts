@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DaybookError } from '../errors.js';
 import { clearAbandonedLock } from '../git/abandoned-locks.js';
-import { git, tryGit } from '../git/run.js';
+import { DURABLY, git, tryGit } from '../git/run.js';
 import type { Snapshot } from '../git/snapshot.js';
 import { BRANCH, HARMLESS_NAME } from '../ledger/create.js';
 import { parseSettings, SETTINGS_FILE } from '../ledger/format.js';
@@ -49,7 +49,7 @@ export async function pushOnto(ledger: Ledger, { remote, tip, hasBranch }: Fetch
   ]);
   if (ok) {
     if ((await lastSeenTip(ledger, remote)).commit === tip.commit) {
-      await git(ledger.dir, ['update-ref', '--create-reflog', trackingRef(remote), commit]);
+      await git(ledger.dir, [...DURABLY, 'update-ref', '--create-reflog', trackingRef(remote), commit]);
     }
     // Two clones can make the very same commit, and only one of them has won.
     return !/^=\t/m.test(stdout);

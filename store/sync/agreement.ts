@@ -1,0 +1,79 @@
+import { commitsSince, forkPoint, reaches } from '../git/history.js';
+import type { Snapshot } from '../git/snapshot.js';
+import type { TreeEntry } from '../git/trees.js';
+import { FIRST_SUBJECT } from '../ledger/create.js';
+import { SETTINGS_FILE } from '../ledger/format.js';
+import type { Ledger } from '../ledger/ledger.js';
+import { type Receipt, readReceipts } from './receipts.js';
+import { type Remote, trackingRef } from './remote.js';
+import { isRecord } from './units.js';
+
+/** What the two sides last agreed on. Nearly always that is the newest commit that both have. */
+export interface Agreement {
+  /** A unit as it was then: the base of its three-way merge. */
+  agreed: (unit: string) => Promise<TreeEntry | undefined>;
+  /** A later commit of ours, up to which nothing but the `held` units is left to send. */
+  delivered?: string;
+  held: ReadonlySet<string>;
+  receipt?: Receipt;
+  /** The remote's tip before somebody rewrote its history. */
+  dropped?: string;
+}
+
+interface Tips {
+  head: string;
+  theirs: Snapshot;
+  common: Snapshot;
+}
+
+export async function findAgreement(ledger: Ledger, remote: Remote, tips: Tips): Promise<Agreement> {
+  const { head, theirs, common } = tips;
+  const plain: Agreement = { agreed: (unit) => common.entry(unit), held: new Set() };
+  if (!theirs.commit || common.commit === head) return plain;
+
+  const receipt = await receiptInForce(ledger, head, theirs);
+  if (receipt) return { ...plain, ...(await afterReceipt(ledger, receipt, common)) };
+  const fork = await forkPoint(ledger.dir, trackingRef(remote), head);
+  if (fork && !(await reaches(ledger.dir, common.commit, fork))) {
+    return { ...plain, ...(await afterRewrite(ledger, fork, common)) };
+  }
+  return common.commit ? plain : { ...plain, ...(await betweenStrangers(ledger, tips)) };
+}
+
+/** The newest receipt whose push has arrived, for commits that are still here under their own ids. */
+export async function receiptInForce(ledger: Ledger, head: string, theirs: Snapshot) {
+  for (const receipt of readReceipts(ledger)) {
+    if (receipt.local === receipt.remote) continue;
+    const arrived = await reaches(ledger.dir, theirs.commit, receipt.remote);
+    if (!arrived || !(await reaches(ledger.dir, head, receipt.local))) continue;
+    if (!(await reaches(ledger.dir, theirs.commit, receipt.local))) return receipt;
+  }
+  return undefined;
+}
+
+async function afterReceipt(ledger: Ledger, receipt: Receipt, common: Snapshot): Promise<Partial<Agreement>> {
+  const held = new Map(receipt.held);
+  const sent = { receipt, delivered: receipt.local, held: new Set(held.keys()) };
+  const hasMergedSince = common.commit && !(await reaches(ledger.dir, receipt.local, common.commit));
+  if (hasMergedSince) return sent;
+  const base = await ledger.at(receipt.local);
+  return {
+    ...sent,
+    agreed: async (unit) => (held.has(unit) ? (held.get(unit) ?? undefined) : base.entry(unit)),
+  };
+}
+
+// Whoever rewrote the remote has the last word on the files that people edit, but a record is never lost.
+async function afterRewrite(ledger: Ledger, dropped: string, common: Snapshot): Promise<Partial<Agreement>> {
+  const before = await ledger.at(dropped);
+  return { dropped, delivered: dropped, agreed: (unit) => (isRecord(unit) ? common : before).entry(unit) };
+}
+
+// Our starter files give way to the remote's own, and a ledger that joins another brings none.
+async function betweenStrangers(ledger: Ledger, { head, theirs }: Tips): Promise<Partial<Agreement>> {
+  const [first] = await commitsSince(ledger.dir, head, []);
+  if (first?.message.trim() !== FIRST_SUBJECT) return {};
+  const start = await ledger.at(first.id);
+  if (await theirs.entry(SETTINGS_FILE)) return { delivered: first.id, agreed: (unit) => start.entry(unit) };
+  return { agreed: async (unit) => (await theirs.entry(unit)) && start.entry(unit) };
+}

@@ -1,0 +1,141 @@
+import { codeOf, DaybookError } from '../errors.js';
+import { commitsSince } from '../git/history.js';
+import type { Snapshot } from '../git/snapshot.js';
+import { advance, asOnlyWriter } from '../ledger/advance.js';
+import type { Ledger } from '../ledger/ledger.js';
+import type { Choices } from './combination.js';
+import { diverge, type Divergence } from './divergence.js';
+import { buildAround, uncommittedObstacles } from './incoming.js';
+import { buildOutgoing, type Outgoing } from './outgoing.js';
+import { type Receipt, readReceipts, writeReceipts } from './receipts.js';
+import { lastSeenTip, type Remote } from './remote.js';
+import type { Note, Obstacle, SyncReport } from './report.js';
+import { type Fetched, fetchTip, pushOnto } from './transfer.js';
+
+/**
+ * One sync, over however many attempts. With nothing in the way, the local branch moves first and is
+ * then pushed, so the two hold the very same commits. Otherwise copies are pushed first, under a
+ * receipt, and the branch then takes what it can.
+ */
+export class Exchange {
+  #sent = 0;
+  #hasMoved = false;
+  #obstacles: Obstacle[] = [];
+  readonly #incoming = new Set<string>();
+  readonly #notes: Note[] = [];
+
+  constructor(
+    private readonly ledger: Ledger,
+    private remote: Remote,
+    private readonly choices: Choices,
+  ) {}
+
+  /** Undefined when somebody else moved a branch first. */
+  async attempt(): Promise<SyncReport | undefined> {
+    const { ledger } = this;
+    const fetched = await fetchTip(ledger, this.remote);
+    const isOnRemote = (commit: string | undefined) => fetched.hasBranch && commit === fetched.tip.commit;
+    this.remote = fetched.remote;
+    this.#obstacles = [];
+    if (isOnRemote((await ledger.head()).commit)) {
+      writeReceipts(ledger, []);
+      return this.#report();
+    }
+    const receipt = await this.#integrate(fetched.tip);
+    if (!receipt) return undefined;
+    if (isOnRemote(receipt.remote)) return this.#report();
+    if (!(await this.#deliver(fetched, receipt))) return undefined;
+    if (this.#obstacles.length) await this.#integrate(await lastSeenTip(ledger, this.remote));
+    return this.#report();
+  }
+
+  #report(): SyncReport {
+    const received = this.#hasMoved ? this.#incoming.size : 0;
+    return {
+      remote: this.remote.url,
+      sent: this.#sent,
+      received,
+      notes: this.#notes,
+      obstacles: this.#obstacles,
+    };
+  }
+
+  /** Moves the local branch as far as it can go now, and returns the receipt of the push that must follow. */
+  #integrate(theirs: Snapshot): Promise<Receipt | undefined> {
+    const { ledger, remote } = this;
+    return asOnlyWriter(ledger, async () => {
+      const ours = await ledger.head();
+      const divergence = await diverge(ledger, remote, ours, theirs);
+      const outgoing = await buildOutgoing(ledger, remote.config, divergence, this.choices);
+      const { tip, held } = outgoing;
+      this.#obstacles = [...outgoing.obstacles, ...(await uncommittedObstacles(ledger, ours, tip, held))];
+      for (const { id } of await this.#commits(theirs.commit, [ours.commit, divergence.receipt?.remote])) {
+        this.#incoming.add(id);
+      }
+
+      const isClear = this.#obstacles.length === 0;
+      const destination = isClear ? tip : await this.#wayAround(divergence, outgoing);
+      if (!(await this.#move(ours, destination))) return undefined;
+      const isNew = (note: Note) => !this.#notes.some(({ message }) => message === note.message);
+      this.#notes.push(...outgoing.notes.filter(isNew));
+      const versions: Receipt['held'] = [];
+      for (const unit of held) versions.push([unit, (await divergence.agreed(unit)) ?? null]);
+      return { local: idOf(destination), remote: idOf(tip), held: versions };
+    });
+  }
+
+  async #wayAround(divergence: Divergence, { tip, held }: Outgoing) {
+    const { ledger, remote } = this;
+    const { ours, theirs, receipt } = divergence;
+    // Until the remote has our records, the commits that hold them must stay.
+    if (tip.commit !== theirs.commit) return ours;
+    const edited = this.#obstacles.filter(({ reason }) => reason === 'uncommitted').map(({ path }) => path);
+    const around = await buildAround(ledger, remote.config, divergence, {
+      held,
+      uncommitted: new Set(edited),
+    });
+    if ((await around.tip.changesSince(ours)).length === 0) return ours;
+    writeReceipts(ledger, [{ local: idOf(around.copy), remote: idOf(theirs), held: [] }, receipt]);
+    return around.tip;
+  }
+
+  async #move(from: Snapshot, to: Snapshot) {
+    if (to.commit === from.commit) return true;
+    const moved = await advance(this.ledger, from, idOf(to)).catch((error) => {
+      // Somebody saved a file just now. The next attempt goes round it.
+      if (codeOf(error) === 'edit-in-the-way') return false;
+      throw error;
+    });
+    this.#hasMoved ||= moved;
+    return moved;
+  }
+
+  async #deliver(fetched: Fetched, receipt: Receipt) {
+    const { ledger } = this;
+    const earlier = readReceipts(ledger);
+    writeReceipts(ledger, [receipt, ...earlier]);
+    const won = await pushOnto(ledger, fetched, receipt.remote).catch((error) => {
+      // After any other failure the remote may have taken the push.
+      if (codeOf(error) === 'push-refused') writeReceipts(ledger, earlier);
+      throw error;
+    });
+    writeReceipts(ledger, won ? [receipt] : earlier);
+    if (won)
+      this.#sent += (
+        await this.#commits(receipt.remote, fetched.hasBranch ? [fetched.tip.commit] : [])
+      ).length;
+    return won;
+  }
+
+  async #commits(tip: string | undefined, known: (string | undefined)[]) {
+    return tip && !known.includes(tip) ? commitsSince(this.ledger.dir, tip, known) : [];
+  }
+}
+
+function idOf({ commit }: Snapshot) {
+  if (commit) return commit;
+  throw new DaybookError('no-commits', {
+    message: 'The ledger has no commit to sync.',
+    fix: 'Commit its daybook.yaml with git, then try again.',
+  });
+}
