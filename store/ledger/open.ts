@@ -32,7 +32,7 @@ export async function openLedger(dir: string): Promise<Ledger> {
   } catch (error) {
     ledger.close();
     // Conflict markers in daybook.yaml are a symptom of that.
-    if (codeOf(error) === 'invalid-file' && unfinishedOperation(repository)) writableRef(ledger);
+    if (codeOf(error) === 'invalid-yaml' && unfinishedOperation(repository)) writableRef(ledger);
     throw error;
   }
 }
