@@ -1,7 +1,8 @@
+import fs from 'node:fs';
 import { resolve } from 'node:path';
 import { importSessions } from '../../engine/import/import.js';
 import type { ImportReport } from '../../engine/import/report.js';
-import { usageError } from '../../store/errors.js';
+import { DaybookError, usageError } from '../../store/errors.js';
 import { readGitConfig } from '../../store/git/config.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
 import { readTimeRange } from '../../store/queries/time-range.js';
@@ -37,9 +38,23 @@ export default defineCommand((command, env) =>
         dryRun,
         onProgress: (done, total) => bar.update(done, total),
       }).finally(bar.clear);
+      if (paths.length)
+        refuseIfNothingWasRead(
+          report,
+          paths.map((path) => resolve(env.cwd, path)),
+        );
       env.print({ ...report, dry_run: dryRun }, () => describe(report, dryRun, scope.repository?.project));
     }),
 );
+
+/** A bad file never stops the others, but a path that does not exist, with nothing else to do, is a mistake. */
+function refuseIfNothingWasRead({ skipped }: ImportReport, paths: string[]) {
+  if (paths.some((path) => fs.existsSync(path))) return;
+  throw new DaybookError('nothing-to-import', {
+    message: skipped.map(({ path, reason }) => `Cannot import ${path}: ${reason}.`).join('\n'),
+    fix: "Check the path, or name none to look in every agent's usual place.",
+  });
+}
 
 /** Others read a ledger that has a remote, so private work must not reach it by default. */
 async function repositoryToKeepTo(ledger: Ledger, cwd: string) {

@@ -28,23 +28,23 @@ export const search = defineQuery({
   }),
   async run(ledger, { query, limit, cursor, ...filter }) {
     const offset = readCursor(cursor, z.int().min(0)) ?? 0;
-    const { terms, match, symbols } = readQuery(query);
+    const { terms, match, symbols } = readQuery(query.toWellFormed().replaceAll('\0', ' '));
     const scope = await withCatalog(ledger, (database) => {
       const where = listConditions(filter);
-      const list = (sql: string, ...values: typeof where.values) =>
-        database.get<{ list: string }>(sql, ...values)?.list;
-      if (where.values.length) {
-        return {
-          only: list(
-            `SELECT json_group_array(folder) AS list FROM ${SESSIONS_WITH_PROJECTS} WHERE ${where.sql}`,
-            ...where.values,
-          ),
-        };
-      }
-      // History that a fork copied is found in the session that it came from, while the ledger has that.
-      const copies = `SELECT json_group_array(folder || t.id) AS list FROM turns t JOIN sessions s ON s.key = t.session
-        WHERE inherited AND EXISTS (SELECT 1 FROM turns WHERE hash = t.hash AND NOT inherited)`;
-      return { except: list(copies) };
+      const list = (sql: string) => database.get<{ list: string }>(sql, ...where.values)?.list;
+      const chosen = `${SESSIONS_WITH_PROJECTS} WHERE ${where.sql}`;
+      return {
+        only: where.values.length
+          ? list(`SELECT json_group_array(folder) AS list FROM ${chosen}`)
+          : undefined,
+        // History that a fork copied is found in the session that it came from, if that is searched too.
+        except: list(
+          `SELECT json_group_array(fork.folder || t.id) AS list FROM turns t CROSS JOIN sessions fork ON fork.key = t.session
+           WHERE t.inherited AND EXISTS (
+             SELECT 1 FROM turns own CROSS JOIN ${chosen} AND s.key = own.session AND own.hash = t.hash AND NOT own.inherited
+           )`,
+        ),
+      };
     });
 
     const where = new Conditions()

@@ -26,7 +26,7 @@ export function readQuery(query: string) {
     .filter(({ text }) => hasWord(text))
     .map(
       ({ text, isExact }) =>
-        `"${spaced(text).replace(/["\0]/g, ' ')}"${!isExact && /[\p{L}\p{N}]{2}$/u.test(text) ? '*' : ''}`,
+        `"${spaced(text).replaceAll('"', ' ')}"${!isExact && /[\p{L}\p{N}]{2}$/u.test(text) ? '*' : ''}`,
     );
   return {
     terms: terms.map(({ text }) => text),

@@ -41,7 +41,7 @@ export class YamlFile {
   check<Schema extends z.ZodType>(schema: Schema, value = this.value, path: YamlPath = []): z.output<Schema> {
     const result = schema.safeParse(value);
     if (result.success) return result.data;
-    const problems = result.error.issues.map((issue) => {
+    const problems = result.error.issues.flatMap(withinUnions).map((issue) => {
       const at = [...path, ...issue.path];
       return `${this.name}:${this.lineOf(at)}: ${at.length ? `${at.join('.')}: ` : ''}${issue.message}`;
     });
@@ -59,4 +59,13 @@ export class YamlFile {
       data: { file: this.name, line },
     });
   }
+}
+
+/** A union says only that nothing fitted. The alternative that had the right shape says why. */
+function withinUnions(issue: z.core.$ZodIssue): z.core.$ZodIssue[] {
+  const hadRightShape = (issues: z.core.$ZodIssue[]) =>
+    !issues.some(({ code, path }) => code === 'invalid_type' && path.length === 0);
+  const fitting = issue.code === 'invalid_union' ? issue.errors.filter(hadRightShape) : [];
+  if (fitting.length !== 1) return [issue];
+  return fitting.flat().flatMap((inner) => withinUnions({ ...inner, path: [...issue.path, ...inner.path] }));
 }
