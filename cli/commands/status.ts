@@ -15,12 +15,16 @@ export default defineCommand((command, env) =>
 );
 
 function describe(status: Status) {
-  const { ledger, bare, remote, sync_failure: failure } = status;
+  const { ledger, bare, remote, sync_failure: failure, broken_workflows: broken } = status;
   const rows = {
     Ledger: bare ? `${ledger} (bare)` : ledger,
+    Holds: (['session', 'workflow', 'run', 'table'] as const)
+      .map((noun) => plural(status[`${noun}s`], noun))
+      .join(', '),
     Remote: remote ?? (bare ? '' : 'none, so it stays on this machine'),
     Sync: remote && syncLine(status),
     Uncommitted: fileList(status.uncommitted),
+    Broken: broken.length > 0 && `${paint('red', broken.join(', '))}. Run \`daybook workflow validate\`.`,
     Git: gitTrouble(status),
     'Last sync':
       failure && `${paint('red', `failing for ${age(failure.since)}:`)} ${failure.message}\n${failure.fix}`,

@@ -14,10 +14,11 @@ export async function purgeAbandonedCommits(repository: Repository, config: GitC
   const logged = ['HEAD', checkedOutRef(repository) ?? 'HEAD'].filter((ref) =>
     fs.existsSync(join(gitDir, 'logs', ref)),
   );
+  const onlyLogged = (await git(root, ['rev-list', '--reflog', '--not', '--all'])).split('\n');
   if (logged.length)
     await git(root, [...DURABLY, 'reflog', 'expire', '--expire-unreachable=now', '--rewrite', ...logged]);
 
-  const doomed = await abandonedObjects(root, identityOf(config).email);
+  const doomed = await abandonedObjects(root, identityOf(config).email, new Set(onlyLogged));
   if (doomed.size === 0) return;
   const objects = join(gitDir, 'objects');
   // These caches would go on naming what is gone.
@@ -30,7 +31,7 @@ export async function purgeAbandonedCommits(repository: Repository, config: GitC
   }
 }
 
-async function abandonedObjects(root: string, email: string) {
+async function abandonedObjects(root: string, email: string, onceOurs: ReadonlySet<string>) {
   const lines = async (args: string[], input: string[] = []) =>
     (await git(root, args, { input: input.map((line) => `${line}\n`).join('') })).split('\n').filter(Boolean);
   const withObjects = ['rev-list', '--objects', '--no-object-names'];
@@ -46,10 +47,8 @@ async function abandonedObjects(root: string, email: string) {
     .filter((line) => line.startsWith('commit ') && !live.has(line.slice(7)))
     .map((line) => line.slice(7));
   // Other people's commits may belong to a fetch that has not yet moved its ref.
-  const own = await lines(
-    ['rev-list', '--no-walk', '--stdin', '-F', `--committer=<${email}>`],
-    loose.length ? loose : ['HEAD'],
-  );
+  const byUs = ['rev-list', '--no-walk', '--stdin', '-F', `--committer=<${email}>`];
+  const own = loose.length ? [...(await lines(byUs, loose)), ...loose.filter((id) => onceOurs.has(id))] : [];
   const held = own.length
     ? await lines([...withObjects, '--no-walk', '--missing=allow-any', '--stdin'], own)
     : [];

@@ -10,7 +10,7 @@ import type { Redactor } from '../redact/types.js';
 import { decodeText } from '../text/decode.js';
 import type { Ledger } from './ledger.js';
 
-const RULE_FILE = 'REDACT.md';
+export const RULE_FILE = 'REDACT.md';
 const MOST_CACHED = 64;
 
 export const redactSettings = {

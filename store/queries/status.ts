@@ -1,10 +1,15 @@
 import * as z from 'zod';
+import type { Database } from '../database.js';
 import { checkedOutRef, unfinishedOperation } from '../git/repository.js';
 import { uncommittedFiles } from '../git/status.js';
+import { withIndex } from '../index/projection.js';
 import type { Ledger } from '../ledger/ledger.js';
+import { runsProjection } from '../runs/projection.js';
+import { withCatalog } from '../sessions/catalog.js';
 import { backlog, NO_BACKLOG } from '../sync/backlog.js';
 import { lastFailure } from '../sync/last-sync.js';
 import { findRemote } from '../sync/remote.js';
+import { savedWorkflows } from '../workflows/load.js';
 import { defineQuery } from './query.js';
 
 export const getStatus = defineQuery({
@@ -13,7 +18,11 @@ export const getStatus = defineQuery({
   input: z.object({}),
   async run(ledger) {
     const { repository } = ledger;
-    const [sharing, uncommitted] = await Promise.all([sharingOf(ledger), uncommittedFiles(repository)]);
+    const [sharing, uncommitted, counts] = await Promise.all([
+      sharingOf(ledger),
+      uncommittedFiles(repository),
+      countsOf(ledger),
+    ]);
     return {
       ledger: ledger.dir,
       bare: repository.bare,
@@ -22,9 +31,27 @@ export const getStatus = defineQuery({
       ...sharing,
       uncommitted: uncommitted.map(({ path }) => path),
       unfinished_operation: unfinishedOperation(repository) ?? null,
+      ...counts,
     };
   },
 });
+
+async function countsOf(ledger: Ledger) {
+  const count = (table: string) => (database: Database) =>
+    database.get<{ count: number }>(`SELECT count(*) AS count FROM ${table}`)?.count ?? 0;
+  const head = await ledger.head();
+  const schemas = [...(await head.list('tables')).keys()].map((slug) =>
+    head.entry(`tables/${slug}/schema.yaml`),
+  );
+  const workflows = await savedWorkflows(ledger);
+  return {
+    sessions: await withCatalog(ledger, count('sessions')),
+    runs: await withIndex(ledger, runsProjection, count('runs')),
+    tables: (await Promise.all(schemas)).filter(Boolean).length,
+    workflows: workflows.length,
+    broken_workflows: workflows.filter(({ definition }) => !definition).map(({ id }) => id),
+  };
+}
 
 async function sharingOf(ledger: Ledger) {
   const remote = await findRemote(ledger);

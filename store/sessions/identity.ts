@@ -25,6 +25,10 @@ export const sessionFolderOf = (path: string) =>
 export const nameOfFolder = (folder: string) => folder.slice(folder.lastIndexOf('/') + 1);
 export const shortIdOfFolder = (folder: string) => folder.slice(-12);
 
+/** The session that a folder or a deletion mark belongs to. */
+export const shortIdOfPath = (path: string) =>
+  sessionFolderOf(path)?.slice(-12) ?? /^sessions\/deleted\/([0-9a-f]{12})\.json$/.exec(path)?.[1];
+
 const slug = (text: string) =>
   text
     .normalize('NFKD')

@@ -1,5 +1,5 @@
 import { type Edit, isStored, writeCommit } from '../git/commit.js';
-import type { GitConfig } from '../git/config.js';
+import { type GitConfig, readGitConfig } from '../git/config.js';
 import type { Snapshot } from '../git/snapshot.js';
 import { blobId, type Change, FILE_MODE, sameEntry } from '../git/trees.js';
 import type { Ledger } from '../ledger/ledger.js';
@@ -24,10 +24,9 @@ export async function copyUnits(source: Snapshot, units: Iterable<string>): Prom
 
 /** The files that `edits` make of `base`, to be read and copied from. The commit is never kept. */
 export async function draft(ledger: Ledger, base: Snapshot, edits: Edits) {
-  if (edits.size === 0) return base;
-  return ledger.at(
-    await writeCommit(ledger.dir, new Map(), { parent: base.commit, edits, message: 'Draft\n' }),
-  );
+  if (await changesNothing(base, edits)) return base;
+  const config = new Map([...(await readGitConfig(ledger.dir)), ['commit.gpgsign', 'false']]);
+  return ledger.at(await writeCommit(ledger.dir, config, { parent: base.commit, edits, message: 'Draft\n' }));
 }
 
 /** Commits built one upon another, which no ref holds yet. */
@@ -42,7 +41,7 @@ export class Chain {
 
   /** Adds a commit, unless it would change nothing. */
   async add(edits: Edits, message: string, author?: string) {
-    if (!(await this.#isEmpty(edits))) await this.#write(edits, message, author);
+    if (!(await changesNothing(this.tip, edits))) await this.#write(edits, message, author);
   }
 
   /** Adds a step again, with its author and date. Where nothing about it differs, it keeps its id. */
@@ -64,14 +63,14 @@ export class Chain {
     const commit = { parent: this.tip.commit, edits, message, author };
     this.tip = await this.ledger.at(await writeCommit(this.ledger.dir, this.config, commit));
   }
+}
 
-  async #isEmpty(edits: Edits) {
-    for (const [path, edit] of edits) {
-      const now = await this.tip.entry(path);
-      const next =
-        edit === null || isStored(edit) ? edit : { id: blobId(edit, now?.id ?? ''), mode: FILE_MODE };
-      if (!sameEntry(now, next ?? undefined)) return false;
-    }
-    return true;
+async function changesNothing(files: Snapshot, edits: Edits) {
+  for (const [path, edit] of edits) {
+    const now = await files.entry(path);
+    const next =
+      edit === null || isStored(edit) ? edit : { id: blobId(edit, now?.id ?? ''), mode: FILE_MODE };
+    if (!sameEntry(now, next ?? undefined)) return false;
   }
+  return true;
 }

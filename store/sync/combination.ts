@@ -2,7 +2,7 @@ import type { Edit } from '../git/commit.js';
 import type { Sides } from '../git/merge-text.js';
 import type { TreeEntry } from '../git/trees.js';
 import type { Edits } from './chain.js';
-import type { Divergence } from './divergence.js';
+import { type Divergence, revisedUnits } from './divergence.js';
 import type { Note, Obstacle } from './report.js';
 
 /** A person's word on how a conflict ends, by unit. */
@@ -13,19 +13,29 @@ export class Combination {
   /** These turn the remote's files into the result. */
   readonly edits: Edits = new Map();
   readonly settled = new Map<string, string[]>();
+  /** The units that cannot be sent. */
+  readonly withheld = new Set<string>();
   readonly obstacles: Obstacle[] = [];
   readonly notes: Note[] = [];
   /** Whether our commits hold text that the result must not. */
   hidesText = false;
+  #revised: ReadonlySet<string> | undefined;
 
   constructor(
     readonly divergence: Divergence,
     private readonly choices: Choices,
+    /** Whether our commits may have been made under other redaction rules than the result has. */
+    readonly hasNewRules: boolean,
   ) {}
 
   async sidesOf(unit: string): Promise<Sides<TreeEntry | undefined>> {
     const { agreed, ours, theirs } = this.divergence;
     return { base: await agreed(unit), ours: await ours.entry(unit), theirs: await theirs.entry(unit) };
+  }
+
+  /** Whether our commits hold an earlier version of the unit, besides its last. */
+  isRevised(unit: string) {
+    return (this.#revised ??= revisedUnits(this.divergence.steps)).has(unit);
   }
 
   /** Gives the unit its final form, in place of every version in our commits. */
@@ -37,7 +47,8 @@ export class Combination {
   /** Leaves the unit to a person, unless one has already chosen a side. */
   async conflict(unit: string, message = 'was changed both here and on the remote') {
     const chosen = this.choices.get(unit);
-    if (chosen) this.settle(unit, await this.divergence[chosen].entry(unit));
-    else this.obstacles.push({ path: unit, reason: 'conflict', message });
+    if (chosen) return this.settle(unit, await this.divergence[chosen].entry(unit));
+    this.withheld.add(unit);
+    this.obstacles.push({ path: unit, reason: 'conflict', message });
   }
 }

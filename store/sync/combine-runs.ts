@@ -1,13 +1,36 @@
+import { trivialMerge } from '../git/merge-text.js';
 import type { Snapshot } from '../git/snapshot.js';
+import { sameEntry } from '../git/trees.js';
+import type { Redactor } from '../redact/types.js';
 import { hasEnded } from '../runs/format.js';
 import { readRunState } from '../runs/read.js';
+import { redactStoredRun } from '../runs/redact.js';
 import type { Combination } from './combination.js';
 
+/** Decides about a run's folder, and applies new rules to what it takes from this side. */
+export async function combineRun(combination: Combination, folder: string, redactor: Redactor) {
+  const sides = await combination.sidesOf(folder);
+  const merged = trivialMerge(sides);
+  const ourPlace = merged === undefined ? await chooseCopy(combination, folder) : folder;
+  if (merged !== undefined) combination.edits.set(folder, merged);
+  if (!combination.hasNewRules || !ourPlace || (merged && sameEntry(merged, sides.theirs))) return;
+
+  const hidden =
+    merged === null
+      ? new Map<string, null>()
+      : await redactStoredRun(combination.divergence.ours, folder, redactor);
+  for (const [path, content] of hidden) combination.edits.set(ourPlace + path.slice(folder.length), content);
+  if (hidden.size === 0 && !combination.isRevised(folder)) return;
+  combination.settled.set(folder, [folder]);
+  combination.hidesText = true;
+}
+
 /**
- * Settles a run that two engines recorded. The copy that got further wins: an engine that closed a run
- * as interrupted only supposed its owner dead. If both took it to an end, the other is kept inside it.
+ * Of two engines' records of one run, the one that got further wins: an engine that closed a run as
+ * interrupted only supposed its owner dead. If both ended it, the earlier is kept inside the later.
+ * Returns where our copy now is, if anywhere.
  */
-export async function combineRun(combination: Combination, folder: string) {
+async function chooseCopy(combination: Combination, folder: string) {
   const sides = await combination.sidesOf(folder);
   const { divergence, edits, notes } = combination;
   const [ours, theirs] = [
@@ -17,11 +40,12 @@ export async function combineRun(combination: Combination, folder: string) {
   const oursWins = (ours.stage - theirs.stage || ours.time - theirs.time) > 0;
   const [winner, loser] = oursWins ? [sides.ours, sides.theirs] : [sides.theirs, sides.ours];
   combination.settle(folder, winner);
-  if (loser && ours.stage === STAGES.ended && theirs.stage === STAGES.ended) {
-    const copy = `${folder}/superseded/${loser.id.slice(0, 12)}`;
-    edits.set(copy, loser);
-    notes.push({ path: folder, message: `Two engines ended ${folder}. The earlier record is in ${copy}.` });
-  }
+  if (!loser || Math.min(ours.stage, theirs.stage) < STAGES.ended) return oursWins ? folder : undefined;
+
+  const copy = `${folder}/superseded/${loser.id.slice(0, 12)}`;
+  edits.set(copy, loser);
+  notes.push({ path: folder, message: `Two engines ended ${folder}. The earlier record is in ${copy}.` });
+  return oursWins ? folder : copy;
 }
 
 const STAGES = { absent: 0, open: 1, interrupted: 2, ended: 3 };

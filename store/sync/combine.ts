@@ -1,8 +1,13 @@
+import { codeOf, messageOf } from '../errors.js';
 import { mergeFile, trivialMerge } from '../git/merge-text.js';
-import { isFolder } from '../git/trees.js';
+import { blobId, isFolder, sameEntry } from '../git/trees.js';
 import type { Ledger } from '../ledger/ledger.js';
-import type { Combination } from './combination.js';
+import { loadRedactor, RULE_FILE } from '../ledger/redactor.js';
+import { shortIdOfPath } from '../sessions/identity.js';
+import { draft } from './chain.js';
+import { type Choices, Combination } from './combination.js';
 import { combineEngineFile, combineRun } from './combine-runs.js';
+import { combineSessions } from './combine-sessions.js';
 import type { Divergence } from './divergence.js';
 import { isRecord, lineageOf, unitsOf } from './units.js';
 
@@ -18,12 +23,70 @@ export async function changedUnits({ ours, theirs, agreed, touched }: Divergence
   return new Set(await Promise.all([...unitsOf(touched)].map(outermostFile)));
 }
 
-/** Decides what a unit is to be, once both sides' changes are in it. */
-export async function combineUnit(ledger: Ledger, combination: Combination, unit: string) {
+/** Decides what each unit is to be, once both sides' changes are in it. */
+export async function combine(
+  ledger: Ledger,
+  divergence: Divergence,
+  units: ReadonlySet<string>,
+  choices: Choices,
+) {
+  const combination = new Combination(divergence, choices, await hasNewRules(ledger, divergence));
+  const needsRules = (unit: string) => unit.startsWith('runs/') || shortIdOfPath(unit) !== undefined;
+  for (const unit of units) if (!needsRules(unit)) await combineUnit(ledger, combination, unit);
+
+  const redacted = [...units].filter(needsRules);
+  const mayNeedRules = redacted.length > 0 || (combination.hasNewRules && units.size > 0);
+  const redactor = mayNeedRules ? await rulesOrHold(ledger, combination, redacted) : undefined;
+  if (redactor) {
+    await combineSessions(ledger, combination, new Set(redacted.filter(shortIdOfPath)), redactor);
+    for (const unit of redacted) if (!shortIdOfPath(unit)) await combineRun(combination, unit, redactor);
+  }
+  return { combination, redactor: combination.hasNewRules ? redactor : undefined };
+}
+
+async function combineUnit(ledger: Ledger, combination: Combination, unit: string) {
   const sides = await combination.sidesOf(unit);
   const merged = isRecord(unit) ? trivialMerge(sides) : await mergeFile(ledger, sides);
   if (merged !== undefined) combination.edits.set(unit, merged);
   else if (unit.startsWith('engine/')) await combineEngineFile(combination, unit);
-  else if (unit.startsWith('runs/')) await combineRun(combination, unit);
   else await combination.conflict(unit);
+}
+
+async function hasNewRules(ledger: Ledger, { ours, theirs, agreed, receipt, dropped }: Divergence) {
+  // Records that were held back, or that the remote lost, may be older than rules that both sides have.
+  if (receipt || dropped) return true;
+  const [base, here, there] = [
+    await agreed(RULE_FILE),
+    await ours.entry(RULE_FILE),
+    await theirs.entry(RULE_FILE),
+  ];
+  const saved = await ledger.readLatest(RULE_FILE);
+  return (
+    !sameEntry(base, here) ||
+    !sameEntry(base, there) ||
+    (saved && blobId(saved, ours.commit ?? '')) !== here?.id
+  );
+}
+
+/** The rules of both sides. While one of them is broken, no session or run may leave. */
+async function rulesOrHold(
+  ledger: Ledger,
+  { divergence, edits, obstacles, withheld }: Combination,
+  units: string[],
+) {
+  const merged = edits.get(RULE_FILE);
+  const rules = await draft(
+    ledger,
+    divergence.theirs,
+    new Map(merged === undefined ? [] : [[RULE_FILE, merged]]),
+  );
+  try {
+    return await loadRedactor(ledger, undefined, rules);
+  } catch (error) {
+    if (codeOf(error) !== 'broken-redaction-rule') throw error;
+    for (const unit of units) withheld.add(unit);
+    const message = `has a rule that does not work, so no session or run was sent. ${messageOf(error).replace(/\.$/, '')}`;
+    if (units.length) obstacles.push({ path: RULE_FILE, reason: 'broken-rule', message });
+    return undefined;
+  }
 }

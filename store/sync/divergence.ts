@@ -4,7 +4,7 @@ import type { Change } from '../git/trees.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { type Agreement, findAgreement } from './agreement.js';
 import type { Remote } from './remote.js';
-import { enclosing, isRecord } from './units.js';
+import { enclosing, isRecord, unitsOf } from './units.js';
 
 /** A local commit, with those of its changes that the remote still lacks. */
 export interface Step extends Commit {
@@ -37,6 +37,14 @@ export async function stepOf(
   const all = await (await ledger.at(commit.id)).changesSince(await snapshotOf(ledger, commit.parents[0]));
   const changes = all.filter(({ path }) => wanted?.(path) ?? true);
   return { ...commit, changes, whole: changes.length === all.length };
+}
+
+/** The units that more than one step changes. */
+export function revisedUnits(steps: readonly Step[]) {
+  const [seen, revised] = [new Set<string>(), new Set<string>()];
+  for (const unit of steps.flatMap(({ changes }) => [...unitsOf(changes)]))
+    (seen.has(unit) ? revised : seen).add(unit);
+  return revised;
 }
 
 export async function diverge(

@@ -1,6 +1,8 @@
 import { codeOf, DaybookError } from '../errors.js';
 import { commitsSince } from '../git/history.js';
+import { purgeAbandonedCommits } from '../git/purge.js';
 import type { Snapshot } from '../git/snapshot.js';
+import { dropIndexes } from '../index/projection.js';
 import { advance, asOnlyWriter } from '../ledger/advance.js';
 import type { Ledger } from '../ledger/ledger.js';
 import type { Choices } from './combination.js';
@@ -19,7 +21,8 @@ import { type Fetched, fetchTip, pushOnto } from './transfer.js';
  */
 export class Exchange {
   #sent = 0;
-  #hasMoved = false;
+  #moves = 0;
+  #hidesText = false;
   #obstacles: Obstacle[] = [];
   readonly #incoming = new Set<string>();
   readonly #notes: Note[] = [];
@@ -41,16 +44,21 @@ export class Exchange {
       writeReceipts(ledger, []);
       return this.#report();
     }
+    const movesBefore = this.#moves;
     const receipt = await this.#integrate(fetched.tip);
     if (!receipt) return undefined;
-    if (isOnRemote(receipt.remote)) return this.#report();
-    if (!(await this.#deliver(fetched, receipt))) return undefined;
-    if (this.#obstacles.length) await this.#integrate(await lastSeenTip(ledger, this.remote));
-    return this.#report();
+    if (!isOnRemote(receipt.remote)) {
+      if (!(await this.#deliver(fetched, receipt))) return undefined;
+      if (this.#obstacles.length) await this.#integrate(await lastSeenTip(ledger, this.remote));
+    }
+    // What has just been received may be the correction of the rule.
+    const mayBeMended =
+      this.#moves > movesBefore && this.#obstacles.some(({ reason }) => reason === 'broken-rule');
+    return mayBeMended ? undefined : this.#report();
   }
 
   #report(): SyncReport {
-    const received = this.#hasMoved ? this.#incoming.size : 0;
+    const received = this.#moves ? this.#incoming.size : 0;
     return {
       remote: this.remote.url,
       sent: this.#sent,
@@ -73,6 +81,7 @@ export class Exchange {
         this.#incoming.add(id);
       }
 
+      this.#hidesText ||= outgoing.hidesText;
       const isClear = this.#obstacles.length === 0;
       const destination = isClear ? tip : await this.#wayAround(divergence, outgoing);
       if (!(await this.#move(ours, destination))) return undefined;
@@ -106,8 +115,13 @@ export class Exchange {
       if (codeOf(error) === 'edit-in-the-way') return false;
       throw error;
     });
-    this.#hasMoved ||= moved;
-    return moved;
+    if (!moved) return false;
+    this.#moves++;
+    if (this.#hidesText) {
+      await dropIndexes(this.ledger);
+      await purgeAbandonedCommits(this.ledger.repository, this.remote.config);
+    }
+    return true;
   }
 
   async #deliver(fetched: Fetched, receipt: Receipt) {

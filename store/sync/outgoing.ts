@@ -2,8 +2,8 @@ import type { GitConfig } from '../git/config.js';
 import type { Snapshot } from '../git/snapshot.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { Chain, draft } from './chain.js';
-import { type Choices, Combination } from './combination.js';
-import { changedUnits, combineUnit } from './combine.js';
+import type { Choices } from './combination.js';
+import { changedUnits, combine } from './combine.js';
 import type { Divergence, Step } from './divergence.js';
 import { replay } from './replay.js';
 import type { Note, Obstacle } from './report.js';
@@ -16,6 +16,8 @@ export interface Outgoing {
   held: ReadonlySet<string>;
   obstacles: Obstacle[];
   notes: Note[];
+  /** Whether the local commits hold text that was left out. */
+  hidesText: boolean;
 }
 
 /** Builds our unpushed work on the remote's tip. No ref and no file changes. */
@@ -26,18 +28,21 @@ export async function buildOutgoing(
   choices: Choices,
 ): Promise<Outgoing> {
   const { ours, theirs, steps, fastForward } = divergence;
-  const combination = new Combination(divergence, choices);
-  const { edits, settled, obstacles, notes } = combination;
-  if (divergence.dropped) notes.push(rewriteNote(divergence.dropped));
   const changed = await changedUnits(divergence);
-  for (const unit of changed) await combineUnit(ledger, combination, unit);
-  const held = heldWith(obstacles, steps, changed);
-  if (fastForward && held.size === 0 && settled.size === 0) return { tip: ours, held, obstacles, notes };
+  const { combination, redactor } = await combine(ledger, divergence, changed, choices);
+  const { edits, settled, withheld, obstacles, notes } = combination;
+  if (divergence.dropped) notes.push(rewriteNote(divergence.dropped));
+  const held = withCompanions(withheld, steps, changed);
+  const hidesText =
+    combination.hidesText || steps.some(({ message }) => (redactor?.text(message) ?? message) !== message);
+  const decided = { held, obstacles, notes, hidesText };
+  if (fastForward && held.size === 0 && settled.size === 0 && !hidesText) return { ...decided, tip: ours };
+  if (steps.length === 0 && changed.size === 0) return { ...decided, tip: theirs };
 
-  const chain = new Chain(ledger, config, theirs);
+  const chain = new Chain(ledger, config, theirs, redactor);
   const units = new Set([...changed].filter((unit) => !held.has(unit)));
   await replay(ledger, chain, steps, { files: await draft(ledger, theirs, edits), units, settled });
-  return { tip: chain.tip, held, obstacles, notes };
+  return { ...decided, tip: chain.tip };
 }
 
 const rewriteNote = (dropped: string): Note => ({
@@ -46,8 +51,8 @@ const rewriteNote = (dropped: string): Note => ({
 });
 
 // Files that a person committed together go out together: half a workflow might run.
-function heldWith(obstacles: readonly Obstacle[], steps: readonly Step[], units: ReadonlySet<string>) {
-  const held = new Set(obstacles.map(({ path }) => path));
+function withCompanions(withheld: ReadonlySet<string>, steps: readonly Step[], units: ReadonlySet<string>) {
+  const held = new Set(withheld);
   const companions = steps.map(({ changes }) =>
     [...groupWithin(units, changes).keys()].filter((unit) => !isRecord(unit)),
   );

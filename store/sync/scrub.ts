@@ -7,7 +7,7 @@ import { advance, asOnlyWriter } from '../ledger/advance.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { loadRedactor } from '../ledger/redactor.js';
 import { Chain } from './chain.js';
-import { snapshotOf, type Step, stepOf } from './divergence.js';
+import { revisedUnits, snapshotOf, type Step, stepOf } from './divergence.js';
 import { readReceipts } from './receipts.js';
 import { findRemote, lastSeenTip, trackingRef } from './remote.js';
 import { replay } from './replay.js';
@@ -65,12 +65,8 @@ async function newestShared(ledger: Ledger, { commit: head }: Snapshot) {
 
 function superseded(steps: readonly Step[], paths: readonly string[]) {
   const named = new Set(paths.map((path) => unitOf(path)));
-  const [seen, settled] = [new Set<string>(), new Map<string, string[]>()];
-  for (const unit of steps.flatMap(({ changes }) => [...unitsOf(changes)])) {
-    if (seen.has(unit) && (holdsRedactedText(unit) || enclosing(named, unit))) settled.set(unit, [unit]);
-    seen.add(unit);
-  }
-  return settled;
+  const units = [...revisedUnits(steps)].filter((unit) => holdsRedactedText(unit) || enclosing(named, unit));
+  return new Map(units.map((unit) => [unit, [unit]]));
 }
 
 async function everHeld({ dir }: Ledger, tip: string | undefined, paths: readonly string[]) {

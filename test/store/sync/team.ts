@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
+import { expect } from 'vitest';
 import { createLedger } from '../../../store/ledger/create.js';
 import { transact } from '../../../store/ledger/transaction.js';
 import { sync } from '../../../store/sync/sync.js';
@@ -49,3 +50,12 @@ export async function member(w, name) {
 /** The content of every object in a repository, reachable or not. */
 export const everyObject = (w, dir) =>
   w.exec('git', ['cat-file', '--batch-all-objects', '--batch'], { cwd: dir, encoding: 'latin1' }).stdout;
+
+/** Syncs until all have everything, the first of them pushing first. */
+export async function meet(...clones) {
+  const reports = [];
+  for (const clone of [...clones, ...clones.slice(0, -1)]) reports.push(await clone.sync());
+  expect(reports.flatMap(({ obstacles }) => obstacles)).toEqual([]);
+  expect(new Set(clones.map((clone) => clone.head())).size).toBe(1);
+  return reports;
+}
