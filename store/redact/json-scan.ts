@@ -1,8 +1,9 @@
-import { assignmentRule, isSecretLiteral } from './built-in/assignments.js';
+import { assignmentRule } from './built-in/assignments.js';
 import { commandRules } from './built-in/commands.js';
+import { isSecretLiteral } from './built-in/literals.js';
 import { kindOfName } from './built-in/names.js';
 import { privateKeyRule } from './built-in/private-keys.js';
-import { markupRule, passwordFileRule } from './built-in/settings.js';
+import { markupRule, passwordFileRule, webKeyRule } from './built-in/settings.js';
 import { authorizationRule, cookieRule } from './built-in/web.js';
 import { type TokenVisitor, visitTokens } from './json-tokens.js';
 import { type Range, type Rule, type Span, spansOf } from './rule.js';
@@ -53,8 +54,9 @@ export class JsonScan implements TokenVisitor {
   }
 
   spans(): Span[] {
-    if (this.#readsAll || this.#hint < Infinity) visitTokens(this.json, this);
-    return this.#spans;
+    if (!this.#readsAll && this.#hint === Infinity) return [];
+    visitTokens(this.json, this);
+    return this.#spans.concat(spansOf([webKeyRule], this.json));
   }
 
   key(start: number, end: number) {

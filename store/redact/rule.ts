@@ -1,5 +1,13 @@
 export type Range = readonly [start: number, end: number];
 
+/** A cheap sign that a rule may match. It is looked for in a text and in the JSON that encodes one alike. */
+export interface Hints {
+  /** Of three characters or more. One of them, in any case, is in every text in which the rule finds something. */
+  texts: readonly string[];
+  /** Looks closer at a hint that is common in ordinary text. */
+  confirm?: (text: string, at: number) => boolean;
+}
+
 export interface Rule {
   /** Safe to print: a custom rule is named by its file and line, never by its pattern. */
   name: string;
@@ -7,11 +15,8 @@ export interface Rule {
   mark: string;
   /** What the rule looks for, as `redact rules` shows it and the manifest records it. */
   definition: string;
-  /**
-   * Text of three characters or more, one of which is in every match's string, in any case.
-   * A rule without hints is tried on every string.
-   */
-  hints?: readonly string[];
+  /** A rule without hints is tried on every string. */
+  hints?: Hints;
   /** From a REDACT.md. */
   isCustom?: boolean;
   find: (text: string) => Iterable<Range>;
@@ -58,4 +63,9 @@ export function spansOf(rules: Iterable<Rule>, text: string): Span[] {
       if (end > start) spans.push({ start, end, rule, mark: rule.mark });
   }
   return spans;
+}
+
+export function matchAt(sticky: RegExp, text: string, at: number) {
+  sticky.lastIndex = at;
+  return sticky.exec(text)?.[0];
 }

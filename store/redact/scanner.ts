@@ -3,7 +3,7 @@ import { builtInRules } from './built-in/all.js';
 import { vendorRules } from './built-in/vendors.js';
 import { HintIndex } from './hints.js';
 import { JsonScan } from './json-scan.js';
-import { type Rule, type Span, spansOf } from './rule.js';
+import { type Hints, type Rule, type Span, spansOf } from './rule.js';
 import { coveredBy } from './spans.js';
 import {
   hasTerminalCodes,
@@ -24,18 +24,24 @@ export interface RuleSet {
 /** How many layers of quoting are undone: JSON in a string, in JSON in a string, and so on. */
 const MOST_LAYERS = 5;
 /** Escapes that could spell a hint, or part one, without showing it. */
-const ESCAPE_HINTS = ['\\u0', '\\u2', ':\\/', '1\\/', '\\x1b', '\\033', '\\e['];
+const ESCAPE_HINTS: Hints = {
+  texts: [
+    '\\u0',
+    '\\x1b',
+    '\\033',
+    '\\e[',
+    ...Array.from({ length: 96 }, (_, at) => `\\/${String.fromCharCode(32 + at)}`),
+  ],
+};
 const BUILT_IN_MARKS = builtInRules.map(({ mark }) => mark);
-const ORDER = new Map(builtInRules.map((rule, at) => [rule, at]));
-const VENDORS = new Set(vendorRules);
 
-let builtInHints: HintIndex<Rule | undefined> | undefined;
+let builtInHints: HintIndex | undefined;
 
 const hintIndex = () =>
-  (builtInHints ??= new HintIndex([
-    ...builtInRules.flatMap((rule) => (rule.hints ?? []).map((hint) => [hint, rule] as const)),
-    ...ESCAPE_HINTS.map((hint) => [hint, undefined] as const),
-  ]));
+  (builtInHints ??= new HintIndex([ESCAPE_HINTS, ...builtInRules.flatMap(({ hints }) => hints ?? [])]));
+
+const hinted = (rules: readonly Rule[], found: Set<Hints>) =>
+  found.size ? rules.filter(({ hints }) => hints && found.has(hints)) : [];
 
 const isJsonDocument = (text: string) => /^\s{0,80}[[{]/.test(text) && tryParseJson(text) !== undefined;
 
@@ -61,7 +67,7 @@ export class Scanner {
       const view = withoutTerminalCodes(text);
       if (view.text !== text) {
         const parted = withBlankedTerminalCodes(text);
-        const vendors = this.#hinted(parted).filter((rule) => VENDORS.has(rule));
+        const vendors = hinted(vendorRules, hintIndex().allIn(parted));
         const joined = spansBehind(view, this.#inPlainText(view.text, layer));
         const isSeen = new Set(joined.map(({ start }) => start));
         const isAllowed = this.rules.allowed.some((allowed) => view.text.includes(allowed));
@@ -85,13 +91,9 @@ export class Scanner {
     );
   }
 
-  #hinted(text: string) {
-    const rules = [...hintIndex().ownersIn(text)].filter((rule) => rule !== undefined);
-    return rules.sort((a, b) => (ORDER.get(a) ?? 0) - (ORDER.get(b) ?? 0));
-  }
-
   #inPlainText(text: string, layer: number): Span[] {
-    if (this.addedRules.length === 0 && this.nextHint(text, 0) === Infinity) return [];
+    const hints = hintIndex().allIn(text);
+    if (hints.size === 0 && this.addedRules.length === 0) return [];
     const mayNest = layer < MOST_LAYERS;
     if (mayNest && isJsonDocument(text)) {
       const inner = new JsonScan(this, text, layer + 1).spans();
@@ -100,7 +102,7 @@ export class Scanner {
       const across = spansOf(this.addedRules, text).filter(({ start }) => !starts.has(start));
       return this.unlessExempt(text, inner.concat(across));
     }
-    const direct = spansOf([...this.#hinted(text), ...this.addedRules], text);
+    const direct = spansOf([...hinted(builtInRules, hints), ...this.addedRules], text);
     const view = mayNest && text.includes('\\') ? withoutEscapes(text) : undefined;
     const escaped = view && view.text !== text ? spansBehind(view, this.inText(view.text, layer + 1)) : [];
     return this.unlessExempt(text, direct.concat(escaped));

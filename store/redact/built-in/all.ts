@@ -2,7 +2,8 @@ import type { Rule } from '../rule.js';
 import { assignmentRule } from './assignments.js';
 import { commandRules } from './commands.js';
 import { encodedPrivateKeyRule, privateKeyRule } from './private-keys.js';
-import { markupRule, passwordFileRule, sentenceRule } from './settings.js';
+import { sentenceRule } from './sentences.js';
+import { markupRule, passwordFileRule, webKeyRule } from './settings.js';
 import { vendorRules } from './vendors.js';
 import { authorizationRule, cookieRule, signedUrlRule, urlPasswordRule } from './web.js';
 
@@ -13,6 +14,7 @@ export const BUILT_IN_REVISION = 1;
 export const builtInRules: readonly Rule[] = [
   privateKeyRule,
   encodedPrivateKeyRule,
+  webKeyRule,
   ...vendorRules,
   urlPasswordRule,
   authorizationRule,

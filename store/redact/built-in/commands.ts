@@ -1,9 +1,8 @@
 // Credentials on command lines, also when the arguments are written as an array.
-import { builtInRule, type Range } from '../rule.js';
-import { isSecretLiteral, quotedAt } from './assignments.js';
-import { kindOfName, NAME_HINTS } from './names.js';
+import { builtInRule, matchAt, type Range } from '../rule.js';
+import { isRealPassword, isSecretLiteral, quotedAt } from './literals.js';
+import { kindOfName, nameHints } from './names.js';
 import { isWordy } from './values.js';
-import { isRealPassword } from './web.js';
 
 const GAP = String.raw`(?:["'],\s{0,40}|[ \t]{1,8}(?:\\\r?\n\s{0,40})?)`;
 const ARGUMENTS = String.raw`(?:[^\n|;&]|(?<=\\\r?)\n){0,400}?[\s"']`;
@@ -11,8 +10,7 @@ const WORD = /[^\s"'`\\;|]{1,4096}/y;
 
 /** The argument that starts at `at`, without its quotes. */
 function argumentAt(text: string, at: number): Range {
-  WORD.lastIndex = at;
-  return quotedAt(text, at) ?? [at, at + (WORD.exec(text)?.[0].replace(/[,.)\]]{1,4}$/, '').length ?? 0)];
+  return quotedAt(text, at) ?? [at, at + (matchAt(WORD, text, at)?.replace(/[,.)\]]{1,4}$/, '').length ?? 0)];
 }
 
 const after = (program: string, flag: string) => String.raw`\b(?:${program})\b${ARGUMENTS}(?:${flag})`;
@@ -41,7 +39,7 @@ const USER_FLAG = new RegExp(
 );
 /** `--api-key VALUE`, `ENV API_KEY VALUE`, `config set api_key VALUE` and `secret set NAME --body VALUE`. */
 const NAMED = new RegExp(
-  String.raw`(?:(?<![\w-])--?(?=[a-z])|\b(?:ENV|setx?|setenv|set -g?x) )(?<name>[\w./:-]{3,80})(?: (?:--body|-b|--value))?${GAP}`,
+  String.raw`(?:(?<![\w-])--?(?=[a-z])|\b(?:ENV|define|setx?|setenv|set -g?x) )(?<name>[\w./:-]{3,80})(?: (?:--body|-b|--value))?${GAP}`,
   'g',
 );
 
@@ -79,28 +77,34 @@ function* findAfterNames(text: string): Iterable<Range> {
 export const commandRules = [
   builtInRule('command-password', {
     definition: 'the password given to curl, mysql, sshpass, docker login and the like',
-    hints: [
-      ...[
-        'curl',
-        'http ',
-        'https ',
-        'mysql',
-        'mariadb',
-        '7z ',
-        '7za',
-        'sshpass',
-        'login',
-        'mongo',
-        'redis-cli',
-        'sqlcmd',
+    hints: {
+      texts: [
+        ...[
+          'curl',
+          'http ',
+          'https ',
+          '--password-stdin',
+          '--with-token',
+          'mysql',
+          'mariadb',
+          '7z ',
+          '7za',
+          'sshpass',
+          ' login',
+          '"login',
+          "'login",
+          'mongo',
+          'redis-cli',
+          'sqlcmd',
+        ],
+        ...['bcp', 'zip', 'mosquitto_', 'ldap', 'openssl', 'htpasswd', 'sudo'],
       ],
-      ...['bcp', 'zip', 'mosquitto_', 'ldap', 'openssl', 'htpasswd', 'sudo'],
-    ],
+    },
     find: findInCommands,
   }),
   builtInRule('secret-argument', {
     definition: 'the argument after a flag or name such as --password, --token or ENV API_KEY',
-    hints: NAME_HINTS,
+    hints: nameHints,
     find: findAfterNames,
   }),
 ];

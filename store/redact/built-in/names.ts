@@ -1,4 +1,5 @@
 // What a variable's or field's name says about its value.
+import { type Hints, matchAt } from '../rule.js';
 
 /**
  * `password`: anything that a person might choose. `secret`: a key or token, whatever it looks like.
@@ -7,7 +8,7 @@
 export type NameKind = 'password' | 'secret' | 'vague';
 
 /** Every name that `kindOfName` accepts holds one of these. */
-export const NAME_HINTS = [
+export const NAME_STEMS = [
   ...['pass', 'pwd', '_pw', 'secret', 'token', 'key', 'cred', 'auth', 'bearer', 'jwt', 'salt', 'pepper'],
   ...['_pat', 'psk', 'sessid', 'mnemonic', 'seed_phrase', 'seedphrase'],
 ];
@@ -33,7 +34,8 @@ function kindOfWords(words: string[], shouted: boolean): NameKind | undefined {
       return;
     return words.length > 1 || last !== 'pass' || shouted ? 'password' : 'secret';
   }
-  if (/secret$/.test(last) || last === 'psk') return 'secret';
+  if (/secret$/.test(last) || last === 'psk')
+    return /^(existing|pull|tls)$/.test(before) ? undefined : 'secret';
   if (/key$/.test(last)) {
     if (SECRET_KEY.test(ending)) return 'secret';
     return last === 'key' && !(ORDINARY_KEY.exec(before)?.[0] === before) ? 'vague' : undefined;
@@ -48,7 +50,7 @@ function kindOfWords(words: string[], shouted: boolean): NameKind | undefined {
 
 export const isShouted = (name: string) => /^[A-Z][A-Z\d_]*$/.test(name);
 
-export function kindOfName(name: string): NameKind | undefined {
+function classify(name: string): NameKind | undefined {
   const words = (name.slice(-80).match(WORD) ?? []).map((word) => word.toLowerCase());
   while (words.length > 1 && QUALIFIER.test(words.at(-1) ?? '')) words.pop();
   const kind = kindOfWords(words, isShouted(name));
@@ -62,3 +64,40 @@ export function kindOfName(name: string): NameKind | undefined {
 
 /** A bare `key` is far more often a map's, so it needs more than a generated value. */
 export const isBareKey = (name: string) => /^key$/i.test(name);
+
+const MOST_REMEMBERED = 10_000;
+const remembered = new Map<string, NameKind | 'none'>();
+
+export function kindOfName(name: string): NameKind | undefined {
+  let kind = remembered.get(name);
+  if (!kind) {
+    if (remembered.size >= MOST_REMEMBERED) remembered.clear();
+    kind = classify(name) ?? 'none';
+    // A copy, since a slice would keep the whole text that it came from in memory.
+    if (name.length <= 200) remembered.set(Buffer.from(name).toString(), kind);
+  }
+  return kind === 'none' ? undefined : kind;
+}
+
+/** Matched backwards. A label may be two words, as in `API Key:`, and the n of `\n` is no part of a name. */
+const START_OF_NAME =
+  /(?<=((?:(?:api|secret|access|private|auth|license) )?(?:(?!(?<=\\)[bfnrt])[\w.-]){0,60}))/iy;
+const REST_OF_NAME = /[\w.-]{0,51}/y;
+const LONG_RUN = /[\w+/=.~:|%!*$-]{16}/;
+/** How far behind a name its value may start. */
+const REACH = 160;
+
+export function startOfName(text: string, stem: number) {
+  START_OF_NAME.lastIndex = stem;
+  return stem - (START_OF_NAME.exec(text)?.[1]?.length ?? 0);
+}
+
+/** Most names with "key" or "token" in them mean something else, or have no value that is long enough. */
+export const nameHints: Hints = {
+  texts: NAME_STEMS,
+  confirm(text, at) {
+    const end = at + (matchAt(REST_OF_NAME, text, at)?.length ?? 0);
+    const kind = kindOfName(text.slice(startOfName(text, at), end));
+    return kind === 'vague' ? LONG_RUN.test(text.slice(end, end + REACH)) : kind !== undefined;
+  },
+};

@@ -6,13 +6,14 @@ const LANDMARK = new RegExp(
     String.raw`-{4,5} ?(?<edge>BEGIN|END) [A-Z\d ]{0,30}PRIVATE KEY(?: BLOCK)? ?-{0,5}`,
     String.raw`Private-Lines: \d+`,
     // How PKCS #1, PKCS #8, elliptic-curve and OpenSSH keys begin in base64, when their header is lost.
-    String.raw`(?<![A-Za-z\d/])(?=(?<body>MII[A-Za-z\d+/]{3}IBA(?:AK|DAN)|MHcCAQEEI|MC4CAQAwBQYDK2V|MIGHAgEAMBMG|b3BlbnNzaC1rZXktdjE))`,
+    String.raw`(?<![A-Za-z\d/])(?=(?:MII[A-Za-z\d+/]{3}IBA(?:AK|DAN)|MHcCAQEEI|MC4CAQAwBQYDK2V|MIGHAgEAMBMG|b3BlbnNzaC1rZXktdjE)[A-Za-z\d+/]{20})`,
   ].join('|'),
   'g',
 );
 const FOOTER = /-{4,5} ?END [A-Z\d ]{0,30}PRIVATE KEY(?: BLOCK)? ?-{0,5}/;
 const BASE64_RUN = /[A-Za-z\d+/]+={0,2}/g;
-const LINE_BREAK = /\n|\\+n/g;
+/** Another header ends a line too, so that a text full of them is read once. */
+const LINE_BREAK = /\n|(?<!\\)\\+n|(?=-----BEGIN)/g;
 const ARMOUR_FIELD = /\b(?:Proc-Type|DEK-Info|Version|Comment|Charset):/;
 // A listing's line number, a diff's sign or a string's quotes, around at most one short run.
 const SHORT_LINE = /^[\s\d→|:>#*"'`+-]*?(?<run>[A-Za-z\d+/=]*)(?:\\+r)?[\s"'`,;+\\]*$/d;
@@ -49,6 +50,7 @@ function endOfKey(text: string, from: number) {
     else if (!short && !footer && !ARMOUR_FIELD.test(line) && !(end > from && endsNext(ahead, whole))) break;
     else blanks++;
     if (footer) return end > from ? start + footer.index + footer[0].length : from;
+    if (lineBreak?.[0] === '') break;
     start += whole.length + (lineBreak?.[0].length ?? 0);
   }
   return end;
@@ -88,7 +90,9 @@ function* findPrivateKeys(text: string): Iterable<Range> {
 
 export const privateKeyRule = builtInRule('private-key', {
   definition: 'a PEM, OpenSSH, PGP or PuTTY private key, whole or cut short',
-  hints: ['PRIVATE KEY', 'Private-Lines', 'IBAAK', 'IBADAN', 'MHcCAQ', 'MC4CAQ', 'MIGHAg', 'b3BlbnNz'],
+  hints: {
+    texts: ['PRIVATE KEY', 'Private-Lines', 'IBAAK', 'IBADAN', 'MHcCAQ', 'MC4CAQ', 'MIGHAg', 'b3BlbnNz'],
+  },
   find: findPrivateKeys,
 });
 
@@ -96,7 +100,7 @@ const ENCODED_PEM = /LS0tLS1CRUdJTi[A-Za-z\d+/]*={0,2}/g;
 
 export const encodedPrivateKeyRule = builtInRule('encoded-private-key', {
   definition: 'a PEM private key in base64, as a kubeconfig holds it',
-  hints: ['LS0tLS1CRUdJTi'],
+  hints: { texts: ['LS0tLS1CRUdJTi'] },
   *find(text) {
     for (const { 0: encoded, index } of text.matchAll(ENCODED_PEM)) {
       if (Buffer.from(encoded, 'base64').includes('PRIVATE KEY')) yield [index, endOfKey(text, index)];

@@ -1,9 +1,8 @@
-// Credentials in file formats and sentences that have no `name = value`.
-import { builtInRule, type Range, secretsOf } from '../rule.js';
-import { isSecretLiteral, quotedAt } from './assignments.js';
-import { kindOfName, NAME_HINTS } from './names.js';
-import { isLocation, isWordy, looksGenerated } from './values.js';
-import { isRealPassword } from './web.js';
+// Credentials in file formats that have no `name = value`.
+import { builtInRule, secretsOf } from '../rule.js';
+import { isRealPassword, isSecretLiteral } from './literals.js';
+import { kindOfName, nameHints } from './names.js';
+import { isWordy } from './values.js';
 
 const LINE_START = String.raw`(?<=(?:^|\n)[ \t]{0,12}(?:\d{1,7}[\t→]|[-+])?[ \t]{0,12})`;
 
@@ -26,7 +25,7 @@ const NAME_AND_VALUE = new RegExp(
 
 export const markupRule = builtInRule('secret-setting', {
   definition: 'an XML element, or a pair of name and value fields, that names a credential',
-  hints: NAME_HINTS,
+  hints: nameHints,
   *find(text) {
     if (text.includes('</')) {
       yield* secretsOf(XML_ELEMENT, text, isNamedSecret);
@@ -57,7 +56,7 @@ const SQL =
 
 export const passwordFileRule = builtInRule('password', {
   definition: 'a password in .netrc, .pgpass, redis.conf or an SQL statement',
-  hints: ['password', 'requirepass', 'masterauth', ':5432:', ':6432:', 'identified'],
+  hints: { texts: ['password', 'requirepass', 'masterauth', ':5432:', ':6432:', 'identified'] },
   *find(text) {
     yield* secretsOf(
       NETRC,
@@ -72,37 +71,10 @@ export const passwordFileRule = builtInRule('password', {
   },
 });
 
-const SENTENCE = new RegExp(
-  String.raw`\b(?:(?<password>pass(?:word|phrase|code)|pwd)|secret|token|credentials?|(?:api|access|secret|private|license|my|the|this|our)[ _-]?key)` +
-    String.raw`(?: (?:for|of|to|on)(?: [\w.@'/-]{1,40}){1,4}?)?(?<verb> (?:is|was|to|be|as)(?: now| set to| still)?:?|:| -)? (?=\S)`,
-  'gi',
-);
-const WORD = /[^\s"'`]{1,4096}/y;
+const PRIVATE_MEMBER = /"(?:d|p|q|dp|dq|qi|k)": ?"(?<secret>[\w-]{20}[\w-]*)/g;
 
-function* findInSentences(text: string): Iterable<Range> {
-  for (const { 0: lead, index, groups } of text.matchAll(SENTENCE)) {
-    const at = (WORD.lastIndex = index + lead.length);
-    const quoted = quotedAt(text, at);
-    const range = quoted ?? [at, at + (WORD.exec(text)?.[0].replace(/[,.;:)?]{1,3}$/, '').length ?? 0)];
-    const value = text.slice(range[0], Math.min(range[1], range[0] + 512));
-    if (/\s|^[-(<[{]|\w[([]|=[^=]/.test(value) || isLocation(value) || !isRealPassword(value)) continue;
-    const isChosen =
-      value.length >= 6 &&
-      /[a-z]/i.test(value) &&
-      /\d|[a-z][!@#$%&*]/i.test(value) &&
-      !/^\d+-[a-z]+$|^(?:sha|utf|base|aes|md|argon|pbkdf|pkcs|rfc)-?\d/i.test(value);
-    const isStated =
-      groups?.password && (isChosen || (quoted && / is| to/.test(groups.verb ?? '') && value.length >= 6));
-    const isGenerated =
-      looksGenerated(value, groups?.password ? 10 : 16) &&
-      /\d|[A-Z].*[A-Z].*[A-Z]/.test(value) &&
-      !/^[\w$]+\.[a-z_]+/i.test(value);
-    if (isStated || (isGenerated && (groups?.verb || groups?.password || value.length >= 20))) yield range;
-  }
-}
-
-export const sentenceRule = builtInRule('stated-secret', {
-  definition: 'a credential in a sentence, such as "the password is …"',
-  hints: ['pass', 'pwd', 'secret', 'token', 'cred', 'key'],
-  find: findInSentences,
+export const webKeyRule = builtInRule('json-web-key', {
+  definition: 'the private members of a JSON Web Key',
+  hints: { texts: ['kty'] },
+  find: (text) => (text.includes('"kty"') ? secretsOf(PRIVATE_MEMBER, text, () => true) : []),
 });

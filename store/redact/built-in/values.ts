@@ -1,61 +1,82 @@
-// What a value looks like, whatever it is called.
+// What a value looks like, whatever it is called. Only its first characters are looked at.
 
 const SAMPLE = 256;
 const SEGMENT = /[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+/g;
 const UNPRONOUNCEABLE = /^[^aeiouy]*$|[^aeiouy]{6}|q[^ul]|[jvxz][^aeiouyptc]{2}/i;
-const SHORT_WORDS =
-  /^(a[nst]|b[ey]|db|do|fn|fs|go|i[dfnopst]|js|my|no|o[fknrs]|t[os]|u[ip]|v|jwt|ssh|ssl|tls|sql|xml|html|https?|[cx]srf|[ps]?str|cfg|ctx|pwd|npm|sdk|gpg|pgp|pkcs|kms|msg|src|tmp|dns|css|\d{1,3})$/i;
+const ABBREVIATIONS = new Set(
+  `a an as at be by db do fn fs go id if in io is it js my no of ok on or os to ts ui up v jwt ssh ssl tls sql xml html
+  http https csrf xsrf str cfg ctx pwd npm sdk gpg pgp pkcs kms msg src tmp dns css ssr`.split(/\s+/),
+);
 
-/** Whether text is made of words, as names and sentences are, rather than drawn by chance. */
+const segmentsOf = (value: string) => value.slice(0, SAMPLE).match(SEGMENT) ?? [];
+const lengthOf = (segments: string[]) => segments.reduce((sum, { length }) => sum + length, 0);
+
+const isWord = (segment: string) =>
+  (segment.length >= 3 && !UNPRONOUNCEABLE.test(segment)) ||
+  ABBREVIATIONS.has(segment.toLowerCase()) ||
+  /^\d{1,3}$/.test(segment);
+
+/** Switches between digits, capitals and small letters as often as chance does, and names do not. */
+export function isScrambled(value: string) {
+  const segments = segmentsOf(value);
+  return /^[\da-f]{12}[\da-f]*$/i.test(value) || lengthOf(segments) < segments.length * 3;
+}
+
+/** Whether text is made of words, as names and sentences are. */
 export function isWordy(value: string) {
-  const segments = value.slice(0, SAMPLE).match(SEGMENT) ?? [];
-  let [letters, inWords, long] = [0, 0, 0];
-  for (const segment of segments) {
-    const isWord = segment.length >= 3 && !UNPRONOUNCEABLE.test(segment);
-    letters += segment.length;
-    if (isWord || SHORT_WORDS.test(segment)) inWords += segment.length;
-    if (isWord || segment.length >= 3) long++;
-  }
-  if (/^[0-9a-f]{12}[0-9a-f]*$/i.test(value)) return false;
-  return inWords >= letters * 0.8 && long * 2 >= segments.length && letters >= segments.length * 3;
+  const segments = segmentsOf(value);
+  return !isScrambled(value) && lengthOf(segments.filter(isWord)) >= lengthOf(segments) * 0.8;
 }
 
 /** Long and patternless enough to be a generated credential. */
 export const looksGenerated = (value: string, length = 16) =>
-  value.length >= length && !/[^\w+/=.~:|%!*$-]/.test(value) && !isWordy(value) && !isPlaceholder(value);
+  value.length >= length &&
+  !/[^\w+/=.~:|%!*$-]|^[\d.:-]+$/.test(value.slice(0, SAMPLE)) &&
+  !isWordy(value) &&
+  !isPlaceholder(value) &&
+  !isLocation(value);
 
 const REFERENCES = [
-  /^\$(?:[{(]|env:|[A-Z_][A-Z0-9_]*(?![a-z\d$])|[a-z_]+(?:[A-Z][a-z]+)*(?![\w$!@#%^&*])|\d$)/,
-  /\$\{|\{\{|#\{|<%|\$\([a-z]{2,}[ )]/,
-  /^%(?:\w+%$|\(\w+\)s|[sdvq@]$)|^\{[\w.[\]'"()]*\}$|^@[A-Za-z_.]+@$|^__[A-Z_]+__$/,
-  /^<[^<>]*>$|^<[a-z]+(?:[ _-][a-z]+)*$|^\[[a-z _-]*\]$|^\([a-z _-]*\)$/i,
+  // Shell variables and substitutions.
+  /^\$(?:[{(]|env:|[A-Z_][A-Z\d_]*(?![a-zA-Z\d$])|[a-z_]+(?:[A-Z][a-z]+)*(?![\w$!@#%^&*])|\d$)/,
+  // Templates of every kind.
+  /\$\{[\w ]|\{\{[\w .-]|#\{\w|<%[= ]|\$\([a-z]{2,}[ )]/,
+  /^(?:%(?:\(\w+\))?[sdvq@]\W?)+$|^%\w+%$|^\{[\w.[\]'"()]*\}$|^@[A-Za-z_.]+@$|^__[A-Za-z_]+__$/,
+  // Blanks to fill in.
+  /^<[^<>]*>$|^<[a-z]+(?:[ _-][a-z]+)*$|^\[[a-z =_-]*\]$|^\([a-z _-]*\)$/i,
+  // Where a secret is kept.
   /^(?:env|file|op|vault|ssm|arn|secretref|keychain|ref\+\w+):|^(?:process|import\.meta)\.env|^ENC\[/i,
 ];
-const MASKED = /^[\W_]*$|^(?:[\w-]{0,12}[-_])?(?:x{3,}[-_.]?)+$|\*{3}|•{3}|\.{3}|…|^0+(?:-0+)*$|\[REDACTED/i;
+const MASKED = /^[\W_]*$|^(?:[\w-]{0,12}[-_])?xxx[x_.-]*$|\*{3}|•{3}|\.{3}|…|^0[0-]*$|\[REDACTED/i;
 const STAND_IN =
   /(?:^|[^a-z])(?:your|here|placeholder|redacted|example|sample|dummy|fake|mock|todo|tbd|insert|replace|change[-_ ]?(?:me|this))(?![a-z])|^(?:your|replace|changeme)/i;
-const NOTHING =
-  /^(?:true|false|yes|no|on|off|null|nil|none|undefined|empty|unset|required|optional|hidden|masked|default|unknown|missing|invalid|enabled|disabled|n\/a|test|string|value|include|omit|same-origin|inherit|write|read)$/i;
+const NOTHING = new Set(
+  `true false yes no on off null nil none undefined empty unset required optional hidden masked default unknown missing
+  invalid enabled disabled n/a test string function value include omit same-origin inherit write read`.split(
+    /\s+/,
+  ),
+);
+
+/** `apiKey` as `api Key`, so that a pattern can look for its words. */
+export const spaced = (name: string) => name.replace(/([a-z\d])([A-Z][a-z]{2})/g, '$1 $2');
 
 /** Stands for a secret without being one: a variable, a template, a mask or an instruction. */
 export function isPlaceholder(value: string) {
   const head = value.slice(0, SAMPLE);
-  if (NOTHING.test(head) || REFERENCES.some((pattern) => pattern.test(head))) return true;
-  if (head.length < 64 && !/[^\p{ASCII}•…●]/u.test(head) && MASKED.test(head.replaceAll(/x{9,}/gi, 'xxx')))
-    return true;
   return (
-    STAND_IN.test(head.replace(/([a-z])([A-Z][a-z]{2})/g, '$1 $2')) && isWordy(head) && !/\d{2}/.test(head)
+    NOTHING.has(head.toLowerCase()) ||
+    REFERENCES.some((pattern) => pattern.test(head)) ||
+    (head.length < 100 && MASKED.test(head)) ||
+    (STAND_IN.test(spaced(head)) && isWordy(head) && !/\d{2}/.test(head))
   );
 }
 
+const LOCATIONS = [
+  /^(?:~|\.{1,2})[/\\]|^[A-Za-z]:(?:\\|\/[A-Z][a-z]{3})|^(?!base64)[a-z][a-z\d+]*:\/\/|^#[a-z-]+$/,
+  /^[\w./-]+\.(?:pem|key|json|ya?ml|txt|p12|pfx|jks|crt|env|[jt]sx?|py|go|md|html)(?::\d+)*$/,
+  /^\/(?:[a-z][a-z._-]{2,}(?:\/|$)(?![\w+/]{36})|Users\/)/,
+];
+
 /** A file's path or a web address, which tells where a secret is kept. */
-export function isLocation(value: string) {
-  const head = value.slice(0, SAMPLE);
-  if (/^(?:~|\.{1,2})[/\\]|^[A-Za-z]:[/\\]|^[a-z][a-z\d+]*:\/\//.test(head)) return true;
-  if (/^[\w./-]+\.(?:pem|key|json|ya?ml|txt|p12|pfx|jks|crt|env|[jt]sx?|py|go|md|html)(?::\d+)*$/.test(head))
-    return true;
-  return (
-    /^\/[a-z][a-z._-]*(?:\/|$)|^\/[A-Z][a-z]{3,}\//.test(head) &&
-    (isWordy(head) || /^\/[a-z]{3,}\//.test(head))
-  );
-}
+export const isLocation = (value: string) =>
+  LOCATIONS.some((pattern) => pattern.test(value.slice(0, SAMPLE)));

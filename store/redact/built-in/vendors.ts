@@ -1,4 +1,4 @@
-import { builtInRule, type Rule, secretsOf } from '../rule.js';
+import { builtInRule, matchAt, type Rule, secretsOf } from '../rule.js';
 import { isWordy } from './values.js';
 
 /** `length` characters of a class, or more. V8 runs out of stack on `{n,}` over megabytes, but not on `*`. */
@@ -59,6 +59,7 @@ const PREFIXED: [name: string, prefixes: string, rest: string][] = [
   ['aws-access-key', 'AKIA ASIA ABIA ACCA', `[A-Z0-9]{16}${END}`],
   ['aws-session-token', 'IQoJb3JpZ2lu FwoGZXIvYXdz FQoGZXIvYXdz', mixed(60)],
   ['aws-bedrock-key', 'ABSK bedrock-api-key-', base64(60)],
+  ['amazon-mws-token', 'amzn.mws.', UUID],
   ['google-api-key', 'AIza', word(35)],
   ['google-oauth-secret', 'GOCSPX-', word(24)],
   ['google-access-token', 'ya29.', dotted(20)],
@@ -83,6 +84,7 @@ const PREFIXED: [name: string, prefixes: string, rest: string][] = [
   ['planetscale-token', 'pscale_tkn_ pscale_pw_ pscale_oauth_', dotted(32)],
   ['neon-key', 'napi_', alnum(48)],
   ['neon-password', 'npg_', alnum(12)],
+  ['clickhouse-key', '4b1d', `(?=\\w{0,37}[G-Zg-z])[A-Za-z0-9]{38}${END}`],
   ['aiven-password', 'AVNS_', word(16)],
   ['databricks-token', 'dapi', `${hex(32)}(?:-\\d)?`],
   ['airtable-token', 'pat', `[A-Za-z0-9]{14}\\.${hex(64)}`],
@@ -91,13 +93,15 @@ const PREFIXED: [name: string, prefixes: string, rest: string][] = [
   ['vault-token', 'hvs. hvb. hvr.', word(24)],
   ['doppler-token', 'dp.pt. dp.st. dp.ct. dp.sa. dp.scim. dp.audit.', dotted(40)],
   ['1password-token', 'ops_eyJ', mixed(40)],
+  ['1password-secret-key', 'A3-', '[A-Z0-9]{6}-[A-Z0-9]{6}-?[A-Z0-9]{5}(?:-[A-Z0-9]{5}){3}'],
   ['age-key', 'AGE-SECRET-KEY-1', alnum(50)],
   // Payments
   ['stripe-key', 'sk_live_ sk_test_ sk_prod_ rk_live_ rk_test_ rk_prod_', alnum(10)],
   ['webhook-secret', 'whsec_', base64(24)],
   ['secret-key', 'sk_', alnum(32)],
   ['square-token', 'sq0atp- sq0csp-', word(22)],
-  ['meta-token', 'EAA', alnum(60)],
+  ['square-access-token', 'EAAA', `[\\w-]{60}(?![\\w+/=-])`],
+  ['meta-token', 'EAA', `${alnum(60)}(?![\\w+/=-])`],
   ['braintree-token', 'access_token$production$ access_token$sandbox$', `[a-z0-9]{16}\\$${hex(32)}`],
   ['shopify-token', 'shpat_ shpca_ shppa_ shpss_', alnum(32)],
   ['razorpay-key', 'rzp_live_', alnum(14)],
@@ -113,7 +117,7 @@ const PREFIXED: [name: string, prefixes: string, rest: string][] = [
   ['sendgrid-key', 'SG.', `[\\w-]{16,32}\\.${word(16)}`],
   ['mailgun-key', 'key-', `[0-9a-z]{32}${END}`],
   ['brevo-key', 'xkeysib- xsmtpsib-', word(64)],
-  ['resend-key', 're_', `[A-Za-z0-9]{8}_${alnum(24)}`],
+  ['resend-key', 're_', `[A-Za-z0-9]{8}_?${alnum(22)}`],
   // Monitoring
   ['sentry-token', 'sntrys_ sntryu_ sntrya_', mixed(40)],
   ['grafana-token', 'glc_ glsa_ eyJrIjoi', mixed(32)],
@@ -141,7 +145,7 @@ const digitsInBase64 = [...'MNO'].flatMap((first) =>
   [...'TDjz'].flatMap((second) => [...'AEIMQUYcgk'].map((third) => first + second + third)),
 );
 
-/** Formats without a fixed prefix: a name, text that each match holds, and the pattern. */
+/** Formats without a fixed prefix: a name, hints, and the pattern. One with a group `rest` starts with its hint. */
 const SHAPED: [name: string, hints: string[], pattern: string][] = [
   [
     'jwt',
@@ -155,7 +159,7 @@ const SHAPED: [name: string, hints: string[], pattern: string][] = [
   ],
   [
     'discord-webhook',
-    ['discord'],
+    ['/webhooks/'],
     `discord(?:app)?\\.com/api/(?:v\\d+/)?webhooks/\\d{1,24}/(?<secret>${word(30)})`,
   ],
   [
@@ -164,9 +168,18 @@ const SHAPED: [name: string, hints: string[], pattern: string][] = [
     `webhook\\.office\\.com/webhookb2/(?<secret>${atLeast('\\w@/-')(60)})`,
   ],
   ['zapier-webhook', ['hooks.zapier'], `hooks\\.zapier\\.com/hooks/catch/(?<secret>\\d{1,12}/${alnum(5)})`],
-  ['discord-token', digitsInBase64, `(?<![\\w-])[MNO][TDjz][\\w-]{21,26}\\.[\\w-]{6}\\.${word(27)}`],
-  ['telegram-token', [':AA'], `(?:bot)?(?<secret>\\d{6,12}:AA${word(30)})`],
-  ['twilio-key', [...'0123456789abcdef'].map((digit) => `SK${digit}`), `SK[0-9a-f]{32}${END}`],
+  ['discord-token', digitsInBase64, `(?<![\\w-])[MNO][TDjz](?<rest>[\\w-]{21,26}\\.[\\w-]{6}\\.${word(27)})`],
+  [
+    'telegram-token',
+    [...'0123456789'].map((digit) => `${digit}:A`),
+    `(?:bot)?(?<secret>\\d{6,12}:A${word(32)})`,
+  ],
+  [
+    'aws-secret-key',
+    ['AKIA', 'ASIA'],
+    `A[KS]IA[A-Z0-9]{16}[^]{1,60}?(?<![\\w+/])(?<secret>(?![0-9a-f]{40})[A-Za-z0-9+/]{40})(?![\\w+/=])`,
+  ],
+  ['twilio-key', [...'0123456789abcdef'].map((digit) => `SK${digit}`), `SK(?<rest>[0-9a-f]{32})${END}`],
   ['mailchimp-key', [...'123456789'].map((digit) => `-us${digit}`), `[0-9a-f]{32}-us\\d{1,2}${END}`],
   ['terraform-token', ['.atlasv1.'], `[A-Za-z0-9]{14}\\.atlasv1\\.${mixed(50)}`],
   ['azure-client-secret', ['7Q~', '8Q~'], `[\\w~.-]{3}[78]Q~[\\w~.-]{31,34}`],
@@ -181,26 +194,32 @@ const SHAPED: [name: string, hints: string[], pattern: string][] = [
 ];
 
 // A word starts here, or else an escape such as %20 or \n has just ended.
-const WORD_START = String.raw`(?<![A-Za-z0-9](?<!%[0-9A-Fa-f]{2}|\\[nrt]))`;
+const WORD_START = String.raw`(?<![A-Za-z0-9](?<!%[0-9A-Fa-f]{2}|\\[bfnrt]))`;
 /** Prefixes that no word ends in, so that they count even when text runs straight into them. */
 const UNMISTAKABLE = /^(ghp_|github_pat_|glpat-|sk-ant-|xoxb-|dckr_pat_|AGE-)/;
 
 const escaped = (text: string) => text.replace(/[.$+]/g, '\\$&');
 
+const SPELLED_OUT =
+  /^[a-z\d]*[-_][a-z\d_-]*$|^[A-Z]*[-_][A-Z_-]*\d?$|^[A-Z]?[a-z]{2,12}(?:[A-Z][a-z]{2,12}){3,}\d?$|your|YOUR|Your/;
+
 /** `ghp_xxxx…` and `sk-ant-your-key-here` show a format without being a credential. */
 function isFilledIn(rest: string) {
   const sample = rest.slice(0, 200);
   if (/^(?:[a-z]{1,5}\d{0,2}[-_])?[xX0_./-]+$|[xX]{12}/.test(sample)) return false;
-  return !(isWordy(sample) && /[-_]|^[A-Z]?[a-z]{2,12}(?:[A-Z][a-z]{2,12}){3,}\d?$|your|YOUR/.test(sample));
+  return !(isWordy(sample) && SPELLED_OUT.test(sample));
 }
 
-function vendorRule(name: string, hints: string[], source: string, start: string): Rule {
-  let pattern: RegExp | undefined;
+function vendorRule(name: string, texts: string[], source: string, start = WORD_START): Rule {
+  // Compiled on first use, since few runs meet more than a handful of these.
+  let [anywhere, here]: (RegExp | undefined)[] = [];
+  const confirm = (text: string, at: number) =>
+    matchAt((here ??= new RegExp(start + source, 'y')), text, at) !== undefined;
   return builtInRule(name, {
     definition: source,
-    hints,
+    hints: source.includes('(?<rest>') ? { texts, confirm } : { texts },
     find: (text) =>
-      secretsOf((pattern ??= new RegExp(start + source, 'g')), text, (secret, { groups }) =>
+      secretsOf((anywhere ??= new RegExp(start + source, 'g')), text, (secret, { groups }) =>
         isFilledIn(groups?.rest ?? secret),
       ),
   });
@@ -212,5 +231,5 @@ export const vendorRules: readonly Rule[] = [
     const source = `(?:${prefixes.map(escaped).join('|')})(?<rest>${rest})`;
     return vendorRule(name, prefixes, source, UNMISTAKABLE.test(list) ? '' : WORD_START);
   }),
-  ...SHAPED.map(([name, hints, source]) => vendorRule(name, hints, source, WORD_START)),
+  ...SHAPED.map(([name, hints, source]) => vendorRule(name, hints, source)),
 ];

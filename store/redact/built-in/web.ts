@@ -1,34 +1,35 @@
 // Credentials in addresses and HTTP headers.
-import { builtInRule, type Range, secretsOf } from '../rule.js';
-import { isPlaceholder, isWordy, looksGenerated } from './values.js';
-
-const STAND_IN =
-  /^(?:pass(?:word|wd)?|pwd?|secret|token|(?:db|my|user)[_-]?pass(?:word)?|[A-Z]+(?:_[A-Z]+)+|x-oauth-basic|x|port)$/i;
-
-/** A password in the place where only a password can stand. */
-export const isRealPassword = (password: string) =>
-  !isPlaceholder(password) && !(STAND_IN.test(password) && isWordy(`${password}word`));
+import { builtInRule, matchAt, type Range, secretsOf } from '../rule.js';
+import { isRealPassword } from './literals.js';
+import { isLocation, isPlaceholder, isWordy, looksGenerated } from './values.js';
 
 // A password may hold a bare @, so it runs to the last one before the host.
 const URL_PASSWORD = new RegExp(
   String.raw`://[^\s:/"'<>\x60]{0,128}:(?!\d{1,5}(?:[/?#,]|$))(?<secret>[^\s"<>\x60]{1,512}?)(?=@(?![^\s/?"'<>,]{0,64}@)[\w[$%{(</])`,
   'g',
 );
+// Only a web address has a path that may hold @, so elsewhere the password may hold / and ? as well.
+const CONNECTION_PASSWORD =
+  /(?<!https?):\/\/[\w.-]{0,128}:(?!\d{1,5}(?:[/?#,]|$))(?<secret>[^\s"'<>`,]{1,128})(?=@\w)/g;
+const NOT_ONE_ADDRESS = /:\/\/|\]:\d|\[\\w|@.*[?&]\w+=/;
 const URL_TOKEN = /:\/\/(?<secret>[\w.~%-]{20,512})(?=(?::(?:x-oauth-basic|x)?)?@\w)/g;
 // Go's MySQL driver and Oracle's thin driver have no `://`.
 const DRIVER_PASSWORD =
   /(?:\w:|(?<=jdbc:oracle:\w{3,4}:\w{1,64})\/)(?<secret>[^\s"'\x60:@]{1,128})(?=@(?:tcp\(|unix\(|\/\/|[\w.-]{1,100}:152\d))/g;
 
+const BEFORE_HOST = /[^\s@"]{0,700}@/y;
+
 export const urlPasswordRule = builtInRule('url-password', {
   definition: 'the password or token in an address, such as a connection string',
-  hints: ['://', '@tcp(', '@unix(', 'jdbc:oracle'],
+  hints: {
+    texts: ['://', '@tcp(', '@unix(', 'jdbc:oracle'],
+    confirm: (text, at) => matchAt(BEFORE_HOST, text, at) !== undefined,
+  },
   *find(text) {
     if (!text.includes('@')) return;
-    yield* secretsOf(
-      URL_PASSWORD,
-      text,
-      (secret) => isRealPassword(secret) && !/:\/\/|^\$\{?\w+\}?\/|\]:\d/.test(secret),
-    );
+    for (const pattern of [URL_PASSWORD, CONNECTION_PASSWORD]) {
+      yield* secretsOf(pattern, text, (secret) => isRealPassword(secret) && !NOT_ONE_ADDRESS.test(secret));
+    }
     yield* secretsOf(URL_TOKEN, text, (secret) => looksGenerated(secret));
     if (/@tcp\(|@unix\(|jdbc:oracle/.test(text)) yield* secretsOf(DRIVER_PASSWORD, text, isRealPassword);
   },
@@ -39,7 +40,7 @@ const SIGNED_QUERY =
 
 export const signedUrlRule = builtInRule('url-token', {
   definition: 'the signature, key or one-time code in the query of an address',
-  hints: ['sig=', 'signature=', 'code=', 'key=', 'appid=', 'sessionid=', 'hmac='],
+  hints: { texts: ['sig=', 'signature=', 'code=', 'key=', 'appid=', 'sessionid=', 'hmac='] },
   find: (text) => secretsOf(SIGNED_QUERY, text, (secret) => looksGenerated(secret)),
 });
 
@@ -52,12 +53,19 @@ const AUTHORIZATION = new RegExp(
 const LONE_SCHEME = new RegExp(String.raw`\b(?<scheme>[Bb]earer|Basic)[ \t]{1,8}${CREDENTIAL}`, 'g');
 const SIGNATURE = /\b(?:Signature|oauth_signature|response)="?(?<secret>[\w%+/=-]{24,512})/g;
 
+/** How HTTP libraries take a user and a password. */
+const USER_AND_PASSWORD = /auth(?:= ?|: )?[([] ?["'][\w@.+-]{1,100}["'], ?["'](?<secret>[^\s"']{4,256})/gi;
+
 const isUserAndPassword = (encoded: string) =>
   /^[A-Za-z\d+/]{7,}={0,2}$/.test(encoded.slice(0, 1024)) &&
   /^[ -~]*:[ -~]*$/.test(Buffer.from(encoded.slice(0, 1024), 'base64').toString('latin1'));
 
 function isHeaderCredential(secret: string, scheme: string | undefined) {
-  if (isPlaceholder(secret) || (/^\w+=[^=]|^AWS4-/.test(secret.slice(0, 40)) && !/^token=/.test(secret)))
+  if (
+    isPlaceholder(secret) ||
+    isLocation(secret) ||
+    (/^\w+=[^=]|^AWS4-/.test(secret.slice(0, 40)) && !/^token=/.test(secret))
+  )
     return false;
   if (!scheme) return looksGenerated(secret) && /\d|[A-Z]/.test(secret);
   return isUserAndPassword(secret) || (secret.length >= 6 && (/\d/.test(secret) || !isWordy(secret)));
@@ -65,8 +73,13 @@ function isHeaderCredential(secret: string, scheme: string | undefined) {
 
 export const authorizationRule = builtInRule('authorization', {
   definition: 'the credentials of an Authorization header, or after Bearer or Basic',
-  hints: ['authorization', 'bearer', 'basic'],
+  hints: { texts: ['authorization', 'auth=', 'auth(', 'auth: (', 'bearer', 'basic'] },
   *find(text) {
+    yield* secretsOf(
+      USER_AND_PASSWORD,
+      text,
+      (secret, [call]) => call.includes('(') && isRealPassword(secret),
+    );
     yield* secretsOf(AUTHORIZATION, text, (secret, { groups }) => isHeaderCredential(secret, groups?.scheme));
     yield* secretsOf(LONE_SCHEME, text, (secret, { groups }) =>
       groups?.scheme === 'Basic' ? isUserAndPassword(secret) && !isWordy(secret) : looksGenerated(secret),
@@ -91,7 +104,7 @@ function isSessionCookie(value: string, { groups }: RegExpExecArray) {
 
 export const cookieRule = builtInRule('cookie', {
   definition: 'session cookies in a Cookie or Set-Cookie header, a curl command or a cookie jar',
-  hints: ['cookie', 'curl'],
+  hints: { texts: ['cookie', 'curl'] },
   *find(text): Iterable<Range> {
     for (const match of text.matchAll(COOKIES)) {
       const list = match.groups?.list ?? '';
