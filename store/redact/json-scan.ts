@@ -6,14 +6,14 @@ import { privateKeyRule } from './built-in/private-keys.js';
 import { markupRule, passwordFileRule, webKeyRule } from './built-in/settings.js';
 import { authorizationRule, cookieRule } from './built-in/web.js';
 import { type TokenVisitor, visitTokens } from './json-tokens.js';
-import { type Range, type Rule, type Span, spansOf } from './rule.js';
+import { type Range, type Span, spansOf } from './rule.js';
 import { isFieldName, isStructural } from './structure.js';
 import type { JsonPath } from './types.js';
 import { countBelow, jsonStringView, spansBehind, type View } from './views.js';
 
 /** What a scan of JSON needs for the strings in it. */
 interface TextScanner {
-  readonly addedRules: readonly Rule[];
+  readonly readsAll: boolean;
   nextHint(text: string, from: number): number;
   inText(text: string, layer: number): Span[];
   unlessExempt(text: string, spans: Span[]): Span[];
@@ -49,7 +49,7 @@ export class JsonScan implements TokenVisitor {
     private readonly layer: number,
     private readonly isOpaque?: (path: JsonPath, text: string) => boolean,
   ) {
-    this.#readsAll = scanner.addedRules.length > 0 || json.includes('\x9b');
+    this.#readsAll = scanner.readsAll || json.includes('\x9b');
     this.#hint = scanner.nextHint(json, 0);
   }
 

@@ -20,6 +20,7 @@ import type {
 
 /** A mark can complete a match that was not there before, so passes repeat until one finds nothing. */
 const MOST_PASSES = 8;
+const NO_RULES: readonly Rule[] = [];
 const ESCAPED_SURROGATE = /\\\\|\\ud[89ab][\da-f]{2}\\ud[c-f][\da-f]{2}|(\\ud[89a-f][\da-f]{2})/gi;
 
 function withoutLoneSurrogates(json: string) {
@@ -128,5 +129,7 @@ class RuleRedactor implements Redactor {
 }
 
 /** The built-in rules, then `custom`. */
-export const createRedactor = (custom: readonly Rule[] = [], allowed: readonly string[] = []): Redactor =>
-  new RuleRedactor({ custom, allowed: allowed.filter(Boolean), known: [] });
+export const createRedactor = (
+  custom: readonly Rule[] = NO_RULES,
+  allowed: readonly string[] = [],
+): Redactor => new RuleRedactor({ custom, allowed: allowed.filter(Boolean), known: [] });

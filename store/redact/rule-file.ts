@@ -1,5 +1,6 @@
 import { DaybookError, messageOf } from '../errors.js';
-import { occurrences, type Rule } from './rule.js';
+import { literalFinder, regexFinder } from './custom-rules.js';
+import type { Rule } from './rule.js';
 
 const FENCE = /^(?:>\s*)*(?<fence>`{3,}|~{3,})\s*(?<tag>[^\s`]*)[^`]*$/;
 const RULE = /^(?<kind>literal|regex)\s+(?<pattern>.*?)\s*(?:->|→)\s*(?<mark>.*)$/is;
@@ -23,27 +24,6 @@ function* ruleLines(markdown: string) {
 /** Word processors and chat programs turn straight quotes into curly ones. */
 const unquoted = (text: string) => /^["“„](.*)["”“]$/s.exec(text)?.[1] ?? text;
 
-function literalFinder(literal: string): Rule['find'] {
-  const spellings = new Set([
-    literal,
-    literal.normalize('NFC'),
-    literal.normalize('NFD'),
-    literal.replaceAll('\u00a0', ' '),
-  ]);
-  return function* (text) {
-    for (const spelling of spellings) yield* occurrences(text, spelling);
-  };
-}
-
-async function regexFinder(source: string): Promise<Rule['find']> {
-  const { RE2JS } = await import('re2js');
-  const pattern = RE2JS.compile(source);
-  return function* (text) {
-    if (!pattern.test(text)) return;
-    for (const matcher = pattern.matcher(text); matcher.find();) yield [matcher.start(), matcher.end()];
-  };
-}
-
 /** The rule on a line, or what is wrong with it. The reason never quotes the line, which may name a secret. */
 async function readRule(name: string, text: string): Promise<Rule | string> {
   const parts = RULE.exec(text)?.groups;
@@ -54,8 +34,8 @@ async function readRule(name: string, text: string): Promise<Rule | string> {
   if (/^["“][^"”]*$/.test(pattern)) return 'the quote before -> is not closed; a pattern cannot hold ->';
   const kind = parts.kind.toLowerCase();
   try {
-    const find = kind === 'literal' ? literalFinder(pattern) : await regexFinder(pattern);
-    return { name, mark, definition: `${kind} "${pattern}"`, isCustom: true, find };
+    const finder = kind === 'literal' ? literalFinder(pattern) : await regexFinder(pattern);
+    return { name, mark, definition: `${kind} "${pattern}"`, isCustom: true, ...finder };
   } catch (error) {
     const reason = messageOf(error).replace(/^error parsing regexp: |: `[^]*/g, '');
     return `the regex is not valid RE2 (${reason}); RE2 has no look-around and no back-references`;

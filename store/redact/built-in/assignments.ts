@@ -9,7 +9,7 @@ const SIGNS = [
   // A default, as in `env.NAME || "value"` and `getenv("NAME", "value")`, or a setter's argument.
   String.raw`(?:\|\||\?\?|(?<=["']),|\()(?= ?["'])`,
   // A table's next column.
-  String.raw`\|(?= )|(?<=\t|  )(?=\w)`,
+  String.raw`(?<!["'] )\|(?= )|(?<=\t|  )(?=\w)`,
 ];
 const NAME_AND_OPERATOR = new RegExp(
   String.raw`(?:${NAME_STEMS.join('|')})[\w.-]{0,40}(?![\w.-])(?<operator>` +

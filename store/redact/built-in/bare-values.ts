@@ -1,7 +1,7 @@
 // An unquoted value is the secret itself in a shell or YAML, and code that yields it in most languages.
 import { namesASecret } from './literals.js';
 import { isShouted, type NameKind } from './names.js';
-import { isScrambled, isWordy, looksGenerated } from './values.js';
+import { hasPatternlessPart, isScrambled, isWordy, looksGenerated } from './values.js';
 
 export interface Assignment {
   name: string;
@@ -24,7 +24,8 @@ interface BareValue {
 const EXPRESSION =
   /^[-+!&*@(<[{:]*(?<path>[A-Za-z_$][\w$]*(?:(?:\??\.|::?|->)[#A-Za-z_$][\w$]*)*)(?<rest>$|[!?]?\.?[([<{,;)\]}|].*|[!?:.]$)/;
 const OPERATORS = /[=!]==|&&|\|\||=>|\?\?|^[[{(/)]|^[!~-]?\d{1,3}(?![\w@#$%!])/;
-const CALL = /^[!?]?\.?(?:[([](?:$|[\w.,=*]*(?:[)\],(]|$))|<\w)/;
+const CALL = /^[!?]?\.?(?:[([](?:$|[\w.,=*:-]*(?:[)\],(]|$))|<\w)/;
+const HYPHENATED = /^[A-Za-z]{1,20}(?:-[A-Za-z]{1,20}|-\d\d?){1,4}$/;
 const SIZED_TYPE = /^(?:u?int|float|base|utf|sha|bytes|arg|param|_)[a-z_]*\d+[a-z]*$/i;
 const COMMON_WORDS = new Set(
   `bytes number boolean object integer varchar await async typeof lambda return import hashed encrypted option never
@@ -59,6 +60,8 @@ function isSettingLine(word: string, { name, operator, lead }: Assignment, trail
 
 export function isLiteral({ written, value, trail }: BareValue, assignment: Assignment): boolean {
   const { path, rest = '' } = EXPRESSION.exec(written.slice(0, 512))?.groups ?? {};
+  // A description, as in `TOKEN: Non-zero token for the request`.
+  if (HYPHENATED.test(value) && /^ [a-z]+[ -]/.test(trail) && assignment.operator !== '=') return false;
   if (!path)
     return (
       !OPERATORS.test(value) ||
@@ -67,14 +70,15 @@ export function isLiteral({ written, value, trail }: BareValue, assignment: Assi
     );
   if (CALL.test(rest)) return false;
   const parts = path.split(/[.:>]/);
-  if (parts.some((part) => part.length >= 10 && isScrambled(part))) return true;
+  if (parts.some((part) => part.length >= 10 && isScrambled(part) && hasPatternlessPart(part))) return true;
   if (isSetting(assignment))
     return parts.length > 1 ? !/^[a-z]\D*$/.test(path) : !(rest === ',' && isWordy(path));
   if (parts.length > 1 || SIZED_TYPE.test(path)) return false;
-  if (/^[([<{].*\d/.test(rest) || (path.length >= 12 && !isWordy(path))) return true;
+  if (/^[([<{].*\d/.test(rest) || (path.length >= 12 && !path.includes('_') && !isWordy(path))) return true;
 
   const endsAsCode = /^[,;)}]/.test(rest) || /^ ?[})]/.test(trail);
-  if (/\d/.test(path)) return path.length >= 6 && !(endsAsCode && namesASecret(path.replace(/\d/g, ' ')));
+  if (/\d/.test(path))
+    return path.length >= 6 && !(endsAsCode && namesASecret(path.replace(/\d/g, ' '))) && !/_.*_/.test(path);
   if (rest === '!') return assignment.kind === 'password' && /^[A-Z]/.test(path);
   if (rest.startsWith(';')) return assignment.operator === '=' && /^(?:Password|Pwd)$/.test(assignment.name);
   return !rest && isSettingLine(path, assignment, trail);

@@ -39,7 +39,7 @@ const USER_FLAG = new RegExp(
 );
 /** `--api-key VALUE`, `ENV API_KEY VALUE`, `config set api_key VALUE` and `secret set NAME --body VALUE`. */
 const NAMED = new RegExp(
-  String.raw`(?:(?<![\w-])--?(?=[a-z])|\b(?:ENV|define|setx?|setenv|set -g?x) )(?<name>[\w./:-]{3,80})(?: (?:--body|-b|--value))?${GAP}`,
+  String.raw`(?:(?<![\w-])--?(?=[a-z])|\b(?:ENV|define(?= \w{1,80}\s{1,8}")|setx?|setenv|set -g?x) )(?<name>[\w./:-]{3,80})(?: (?:--body|-b|--value))?${GAP}`,
   'g',
 );
 

@@ -10,7 +10,7 @@ const SENTENCE_WORD =
   /\b(?:the|is|are|an?|to|of|for|in|or|and|not|no|be|must|should|with|if|use|this|enter|de|la|le|der|die|das)\b/i;
 /** A version range, a regular expression, a small number in hex, or words in another script. */
 const OTHER_DATA =
-  /^[\^~><=]*\d+\.[\dx]+\.[\dx]+|^\^|^\\[a-z]|^0x[\da-f]{1,8}$|\[a-z|[^\0-\u024f]{3}|^\p{L}*[^\P{L}\0-\x7f]\p{L}*$/u;
+  /^[\^~><=]*\d+\.[\dx]+\.[\dx]+|^\^|^\\[a-z]|^0x[\da-fA-F]{1,8}[UL]*$|\[a-z|[^\0-\u024f]{3}|^\p{L}*[^\P{L}\0-\x7f]\p{L}*$/u;
 
 export const namesASecret = (value: string) => SECRET_WORD.test(spaced(value));
 

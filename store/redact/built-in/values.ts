@@ -2,7 +2,9 @@
 
 const SAMPLE = 256;
 const SEGMENT = /[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+/g;
-const UNPRONOUNCEABLE = /^[^aeiouy]*$|[^aeiouy]{6}|q[^ul]|[jvxz][^aeiouyptc]{2}/i;
+/** No vowel, or letters together that English does not put together. */
+const UNPRONOUNCEABLE =
+  /^(?![bcfgps]l|[bcdfgptw]r|[cgpstw]h|s[ckmnpqtw]|[dt]w|kn|db|js|ss|[^aeiou]y)[^aeiou]{2}|^[^aeiouy]*$|[^aeiouy]{6}|q[^ul]|[jvxz][^aeiouyptc]{2}/i;
 const ABBREVIATIONS = new Set(
   `a an as at be by db do fn fs go id if in io is it js my no of ok on or os to ts ui up v jwt ssh ssl tls sql xml html
   http https csrf xsrf str cfg ctx pwd npm sdk gpg pgp pkcs kms msg src tmp dns css ssr`.split(/\s+/),
@@ -28,11 +30,19 @@ export function isWordy(value: string) {
   return !isScrambled(value) && lengthOf(segments.filter(isWord)) >= lengthOf(segments) * 0.8;
 }
 
+/** A name such as `x86_cpu_index_1` has no words either, but its parts are short. */
+export const hasPatternlessPart = (value: string) =>
+  !isWordy(value) &&
+  value
+    .slice(0, SAMPLE)
+    .split(/[_.:-]/)
+    .some((part) => part.length >= 6 && !isWordy(part));
+
 /** Long and patternless enough to be a generated credential. */
 export const looksGenerated = (value: string, length = 16) =>
   value.length >= length &&
   !/[^\w+/=.~:|%!*$-]|^[\d.:-]+$/.test(value.slice(0, SAMPLE)) &&
-  !isWordy(value) &&
+  hasPatternlessPart(value) &&
   !isPlaceholder(value) &&
   !isLocation(value);
 
