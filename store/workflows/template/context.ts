@@ -65,3 +65,24 @@ function eventStruct(event: TemplateEvent) {
     },
   );
 }
+
+/** The context as data, under the names that templates use. It is ready for JSON.stringify. */
+export function contextAsJson({ parts }: TemplateContext) {
+  const { event, nodes, env, secrets, workflow, run } = parts;
+  return {
+    Event: eventStruct(event).fields,
+    Node: nodes,
+    Env: env,
+    Secret: secrets,
+    Workflow: { ID: workflow.id, Version: workflow.version, Name: workflow.name },
+    Run: { ID: run.id, StartedAt: run.startedAt },
+    DataTable: {},
+    Dataset: {},
+  };
+}
+
+/** What a script reads on stdin. The event's fields come in both spellings, as in templates. */
+export function contextForPrograms(context: TemplateContext) {
+  const { fields, json } = eventStruct(context.parts.event);
+  return { ...contextAsJson(context), Event: { ...json, ...fields } };
+}

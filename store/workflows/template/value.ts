@@ -20,9 +20,6 @@ export class Struct {
   ) {}
 }
 
-/** What is wrong with a call or a lookup. The evaluator adds where. */
-export class ValueError extends Error {}
-
 export const isList = (value: Value | undefined): value is Value[] => Array.isArray(value);
 
 export function isMap(value: Value | undefined): value is ValueMap {
