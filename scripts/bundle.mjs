@@ -11,6 +11,7 @@ for (const file of fs.readdirSync('dist')) if (file.endsWith('.js')) fs.rmSync(`
 await build({
   entryPoints: {
     daybook: 'cli/daybook.ts',
+    'jq-worker': 'engine/nodes/workers/jq.ts',
     library: 'store/library.ts',
     'import-worker': 'engine/import/worker.ts',
   },

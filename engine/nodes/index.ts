@@ -1,9 +1,23 @@
 import { DaybookError } from '../../store/errors.js';
 import type { NodeType, WorkflowNode } from '../../store/workflows/schema/nodes.js';
+import { runBranch, runEnd, runSwitch } from './flow.js';
 import type { NodeContext, NodeOutput, RunNode } from './node.js';
+import { runGo, runPython, runScript } from './script.js';
+import { runShell } from './shell.js';
+import { runTransform } from './transform.js';
 
 /** Every type that does work of its own. parallel, merge and approval steer the walk, and are the runner's. */
-const NODE_TYPES: { [Type in NodeType]?: RunNode<Type> } = {};
+const NODE_TYPES: { [Type in NodeType]?: RunNode<Type> } = {
+  branch: runBranch,
+  switch: runSwitch,
+  end: runEnd,
+  transform: runTransform,
+  shell: runShell,
+  script: runScript,
+  python: runPython,
+  go_script: runGo,
+  http: async (node, context) => (await import('./http.js')).runHttp(node, context),
+};
 
 /** Makes one attempt at a node. */
 export async function runNode(node: WorkflowNode, context: NodeContext): Promise<NodeOutput> {

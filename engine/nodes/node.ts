@@ -1,7 +1,10 @@
+import { DaybookError } from '../../store/errors.js';
 import type { JsonObject } from '../../store/json.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
+import { MAX_OUTPUT_BYTES, MB } from '../../store/limits.js';
 import type { NodeOf, NodeType } from '../../store/workflows/schema/nodes.js';
 import type { TemplateContext } from '../../store/workflows/template/context.js';
+import { renderTemplate } from '../../store/workflows/template/render.js';
 import type { Workflow } from '../../store/workflows/workflow.js';
 
 /** What a node is given for one attempt. */
@@ -29,3 +32,16 @@ export type RunNode<Type extends NodeType> = (
   node: NodeOf<Type>,
   context: NodeContext,
 ) => NodeOutput | Promise<NodeOutput>;
+
+export const nodeFailure = (message: string, fix: string, cause?: unknown) =>
+  new DaybookError('node-failed', { message, fix, cause });
+
+/** Refuses an output past the limit, while it is still arriving. */
+export function checkOutputSize(bytes: number, what: string) {
+  if (bytes <= MAX_OUTPUT_BYTES) return;
+  const message = `${what} is larger than the limit of ${MAX_OUTPUT_BYTES / MB} MB.`;
+  throw nodeFailure(message, 'Ask for less, or have a process write it to a file in $DAYBOOK_ARTIFACTS.');
+}
+
+export const renderValues = (templates: Record<string, string>, { data }: NodeContext) =>
+  Object.fromEntries(Object.entries(templates).map(([key, text]) => [key, renderTemplate(text, data)]));

@@ -1,0 +1,30 @@
+import { resolve } from 'node:path';
+import { tryParseJson } from '../../store/json.js';
+import { renderTemplate } from '../../store/workflows/template/render.js';
+import { nodeFailure, renderValues, type RunNode } from './node.js';
+import { stepEnvironment } from './process/environment.js';
+import { exitFailure, runProcess } from './process/run.js';
+
+export const runShell: RunNode<'shell'> = async (node, context) => {
+  const command = node.command.map((argument) => renderTemplate(argument, context.data));
+  const env = { ...(await stepEnvironment(context)), ...renderValues(node.env, context) };
+  const cwd = resolve(await context.scratchFolder(), renderTemplate(node.cwd ?? '', context.data));
+  const finished = await runProcess({ command, cwd, env: { ...env, PWD: cwd } }, context);
+  if (node.fail_on_exit && finished.exit_code !== 0) throw exitFailure(`"${command[0]}"`, finished);
+  return { ...finished, ...parse(finished.stdout, node.parse_output) };
+};
+
+function parse(stdout: string, format: string) {
+  if (format === 'lines') {
+    const lines = stdout.split(/\r?\n/);
+    while (lines.length > 1 && lines.at(-1) === '') lines.pop();
+    return { parsed: lines };
+  }
+  if (format !== 'json') return {};
+  const parsed = tryParseJson(stdout.replace(/^\uFEFF/, ''));
+  if (parsed !== undefined) return { parsed };
+  throw nodeFailure(
+    'The output is not JSON.',
+    'Print one JSON value on stdout, or remove "parse_output: json".',
+  );
+}
