@@ -18,5 +18,6 @@ export const MAX_ALIASES = 100;
 export const MAX_LEVELS = 64;
 /** The most that one template or one node may put out. */
 export const MAX_OUTPUT_BYTES = 16 * MB;
+export const MAX_SECRET_BYTES = 64 * KB;
 /** A larger output goes to a file beside its run. */
 export const INLINE_OUTPUT_BYTES = 256 * KB;

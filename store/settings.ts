@@ -1,6 +1,20 @@
 import type { SettingsSection } from './ledger/ledger.js';
 import { redactSettings } from './ledger/redactor.js';
 import { priceSettings } from './prices/settings.js';
+import { secretsSettings } from './secrets/settings.js';
+import { guardSettings } from './workflows/governance/settings.js';
 
-/** Every section of daybook.yaml. */
-export const settingsSections: readonly SettingsSection[] = [priceSettings, redactSettings];
+/** Every section of daybook.yaml. Its JSON Schema is made from this list. */
+export const settingsSections: readonly SettingsSection[] = [
+  // Sessions
+  priceSettings,
+  redactSettings,
+
+  // Workflows
+  secretsSettings,
+  guardSettings,
+
+  // Runs
+
+  // The site
+];

@@ -1,3 +1,4 @@
+import { isScalar } from 'yaml';
 import { isObject } from '../json.js';
 import type { YamlFile, YamlPath } from '../text/yaml.js';
 
@@ -30,8 +31,10 @@ export class Findings {
     private readonly yaml: YamlFile,
   ) {}
 
-  error(at: YamlPath, message: string, fix: string) {
-    this.#add('error', at, message, fix);
+  /** `innerLine` is the line within the field's text, which can be told in a `|` block. */
+  error(at: YamlPath, message: string, fix: string, innerLine = 0) {
+    const node: unknown = innerLine && this.yaml.document.getIn(at, true);
+    this.#add('error', at, message, fix, isScalar(node) && node.type === 'BLOCK_LITERAL' ? innerLine : 0);
     this.#failed.add(at.join('\0'));
   }
 
@@ -39,7 +42,7 @@ export class Findings {
     this.#add('warning', at, message, fix);
   }
 
-  #add(level: WorkflowFinding['level'], at: YamlPath, message: string, fix: string) {
+  #add(level: WorkflowFinding['level'], at: YamlPath, message: string, fix: string, below = 0) {
     // Whatever else is wrong in a field that has an error only follows from that error.
     if (at.some((_, depth) => this.#failed.has(at.slice(0, depth + 1).join('\0')))) return;
     const { workflow, yaml } = this;
@@ -47,7 +50,7 @@ export class Findings {
       level,
       workflow,
       file: yaml.name,
-      line: yaml.lineOf(at),
+      line: yaml.lineOf(at) + below,
       path: this.#name(at),
       message,
       fix,

@@ -55,13 +55,13 @@ export async function readWorkflow(id: string, read: ReadFiles): Promise<LoadedW
     }
   }
 
+  const envValues = await readYaml(ENV_FILE, readEnvValues);
   const main = await readYaml(DEFINITION_FILE, async (source, found) => {
     refuseUnreadable(source, files);
     const definition = { ...new FieldReader(found).read(definitionSchema, source), id };
-    await checkDefinition(definition, files, found);
+    await checkDefinition({ id, definition, files, envValues: envValues ?? {} }, found);
     return { source, definition };
   });
-  const envValues = await readYaml(ENV_FILE, readEnvValues);
   if (!main || !envValues || errorsOf(findings).length) return { id, findings };
 
   const { source, definition } = main;
