@@ -7,6 +7,8 @@ export const MAX_FILE_BYTES = 45 * MB;
 export const PART_BYTES = 4 * MB;
 /** A larger transcript record becomes a visible placeholder. */
 export const MAX_RECORD_BYTES = 32 * MB;
+/** A transcript that is one JSON document cannot be streamed. */
+export const MAX_DOCUMENT_BYTES = 200 * MB;
 
 export const DEFAULT_PAGE_SIZE = 50;
 export const MAX_PAGE_SIZE = 5000;

@@ -19,7 +19,7 @@ export function opaqueAt(...places: OpaquePlace[]): IsOpaque {
     const key = path[path.length - 1];
     return places.some(
       (place) =>
-        place.key === key &&
+        place.key === (typeof key === 'number' ? '#' : key) &&
         place.path.test(path.map((step) => (typeof step === 'number' ? '#' : step)).join('.')) &&
         (place.when?.(objectsAround(record, path)) ?? true) &&
         !NOT_BASE64.test(text.replace(DATA_URL, '')),

@@ -1,8 +1,16 @@
+import { aider } from './aider/reader.js';
+import { amp } from './amp/reader.js';
 import { claude } from './claude/reader.js';
+import { codex } from './codex/reader.js';
+import { copilot } from './copilot/reader.js';
+import { cursor } from './cursor/reader.js';
+import { gemini } from './gemini/reader.js';
+import { opencode } from './opencode/reader.js';
+import { ox } from './ox/reader.js';
 import { readOpening } from './reading/opening.js';
 import type { Reader, Source } from './types.js';
 
-export const readers: readonly Reader[] = [claude];
+export const readers: readonly Reader[] = [claude, codex, gemini, opencode, copilot, amp, cursor, aider, ox];
 
 export const readerNamed = (id: string) => readers.find((reader) => reader.id === id);
 

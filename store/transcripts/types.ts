@@ -26,7 +26,7 @@ export interface Entry {
   /** What a `system` entry marks. A `task` is the prompt that a subagent was given. */
   kind?: 'compaction' | 'command' | 'task' | 'error' | 'placeholder' | 'notice';
   /** The record itself shows that it was copied from another session. */
-  inherited?: boolean;
+  inherited?: true;
   /** The subagent that said it; absent in the main conversation. */
   subagent?: string;
   /** On a prompt that starts a branch: the prompt whose turn it follows, or null for a new root. */

@@ -1,4 +1,5 @@
 // Records come from other programs, so any field may be missing or of another type.
+import { unescape } from 'node:querystring';
 import { isObject, type Json, type JsonObject, tryParseJson } from '../json.js';
 
 type Field = Json | undefined;
@@ -9,6 +10,10 @@ export const objectOf = (field: Field): JsonObject => (isObject(field) ? field :
 
 export const objectsOf = (field: Field): JsonObject[] => (Array.isArray(field) ? field.filter(isObject) : []);
 
+/** The blocks of a message's content, which may be a plain string. */
+export const blocksOf = (content: Field): JsonObject[] =>
+  typeof content === 'string' ? [{ text: content }] : objectsOf(content);
+
 /** Undefined for an empty string too. */
 export const stringOf = (field: Field) => (typeof field === 'string' && field ? field : undefined);
 
@@ -18,6 +23,20 @@ export function countOf(field: Field) {
   const count = typeof field === 'string' ? Number(field) : field;
   return typeof count === 'number' && count > 0 && count <= Number.MAX_SAFE_INTEGER ? Math.round(count) : 0;
 }
+
+/** For showing a value of unknown form. */
+export const shownText = (field: Field) =>
+  field === undefined || field === null ? '' : typeof field === 'string' ? field : JSON.stringify(field);
+
+/** The path of a `file:` URL written on any system. */
+export function pathOfUrl(field: Field) {
+  const url = stringOf(field) ?? '';
+  if (!url.startsWith('file:') || !URL.canParse(url)) return undefined;
+  return unescape(new URL(url).pathname).replace(/^\/(?=[A-Za-z]:)/, '');
+}
+
+/** A set of names, written with spaces between them. */
+export const names = (list: string): ReadonlySet<Field> => new Set(list.trim().split(/\s+/));
 
 /** An object that may have been written as JSON text. */
 export function unpacked(field: Field): Field {

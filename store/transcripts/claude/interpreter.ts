@@ -1,22 +1,23 @@
 import type { Json, JsonObject } from '../../json.js';
 import { knownFacts } from '../entries/facts.js';
+import { uniqueId } from '../entries/ids.js';
+import { imagesOf } from '../entries/images.js';
 import { Span } from '../entries/span.js';
 import { ToolCalls } from '../entries/tool-calls.js';
 import { type EntryBase, toolEntry } from '../entries/tool-entry.js';
 import type { Entry, Interpreter, SessionFacts, Stream, TranscriptSink } from '../types.js';
-import { objectOf, objectsOf, stringOf, textOf, timeOf } from '../values.js';
-import { imagesOf, outcomeOf, TaskList } from './results.js';
+import { blocksOf, names, objectOf, objectsOf, stringOf, textOf, timeOf } from '../values.js';
+import { outcomeOf, TaskList } from './results.js';
 import { RecordTree } from './tree.js';
 import { Responses } from './usage.js';
 import { classifyUserText, localCommand, typedText } from './user-text.js';
 
 /** Known record types that hold no conversation. */
-export const BOOKKEEPING: ReadonlySet<Json | undefined> = new Set(
-  `summary ai-title custom-title agent-name agent-color agent-setting tag cost-state api-request
+export const BOOKKEEPING = names(`
+  summary ai-title custom-title agent-name agent-color agent-setting tag cost-state api-request
   api-request-shape api-request-blob api-request-route queue-operation last-prompt call-started tools-used
   mode permission-mode atis-latch file-history-snapshot file-history-delta attribution-snapshot pr-link
-  worktree-state content-replacement`.split(/\s+/),
-);
+  worktree-state content-replacement`);
 
 // Claude Code's own errands. Their files replay the conversation, so only their spending is new.
 const ERRAND = /^a(compact|prompt_suggestion|side_question)-/;
@@ -30,7 +31,6 @@ export class ClaudeInterpreter implements Interpreter {
   readonly #titles = new Map<string, string>();
   readonly #summaries: JsonObject[] = [];
   readonly #span = new Span();
-  #ownSpan = new Span();
   /** Only answers show that they are copies, and then so is what led to them. */
   #unanswered: Entry[] = [];
   #position = 0;
@@ -59,8 +59,7 @@ export class ClaudeInterpreter implements Interpreter {
     // A summary may describe another file's conversation.
     const summary = this.#summaries.findLast(({ leafUuid }) => this.#tree.has(stringOf(leafUuid) ?? ''));
     const title = this.#titles.get('custom') ?? this.#titles.get('ai') ?? stringOf(summary?.summary);
-    const started_at = this.#ownSpan.started_at ?? this.#span.started_at;
-    this.sink.facts(knownFacts({ ...this.#facts, title, started_at, ended_at: this.#span.ended_at }));
+    this.sink.facts(knownFacts({ ...this.#facts, ...this.#span, title }));
   }
 
   #bookkeeping(record: JsonObject) {
@@ -94,29 +93,20 @@ export class ClaudeInterpreter implements Interpreter {
 
   #message(record: JsonObject, base: EntryBase) {
     const isAnswer = record.type === 'assistant';
-    if (isAnswer) {
-      this.#responses.count(record, {
-        ts: base.ts,
-        subagent: base.subagent,
-        inherited: base.inherited || undefined,
-      });
-    }
+    if (isAnswer) this.#responses.count(record, base);
     if (base.subagent && ERRAND.test(base.subagent)) return;
     if (isAnswer) this.#answer(record, base);
     else this.#user(record, base);
-    if (base.inherited) this.#ownSpan = new Span();
-    else if (isAnswer || this.#unanswered.length > 0) this.#ownSpan.add(base.ts);
   }
 
   #answer(record: JsonObject, base: EntryBase) {
     if (base.inherited) for (const entry of this.#unanswered) this.sink.entry({ ...entry, inherited: true });
     this.#unanswered = [];
-    const { content } = objectOf(record.message);
-    const blocks = typeof content === 'string' ? [{ text: content }] : objectsOf(content);
-    blocks.forEach((block: JsonObject, index) => {
+    blocksOf(objectOf(record.message).content).forEach((block, index) => {
       const id = index === 0 ? base.id : `${base.id}-${index}`;
       const [text, thinking, name] = [stringOf(block.text), stringOf(block.thinking), stringOf(block.name)];
-      if (name) this.#tools.start(toolEntry({ ...base, id: stringOf(block.id) ?? id }, name, block.input));
+      const key = stringOf(block.id) ?? id;
+      if (name) this.#tools.start(key, toolEntry({ ...base, id: uniqueId(key, base.id) }, name, block.input));
       else if (block.tool_use_id) this.#result(block, {});
       else if (thinking) this.sink.entry({ ...base, id, type: 'thinking', content: thinking });
       else if (!text?.trim()) return;

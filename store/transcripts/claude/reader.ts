@@ -63,7 +63,9 @@ async function identify({ path, records }: Opening): Promise<Source[] | undefine
   }
   if (!records.some(isClaudeRecord)) return undefined;
   const identity = await identityOf(path, records);
-  return identity ? [{ ...source, ...identity }] : [];
+  // A subagent's file may outlive its session's.
+  const cwd = identity?.subagent && records.map((record) => stringOf(record.cwd)).find(Boolean);
+  return identity ? [{ ...source, ...identity, ...(cwd && { facts: { cwd } }) }] : [];
 }
 
 /** The folder above `subagents`, which is named after the session. */

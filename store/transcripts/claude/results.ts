@@ -1,19 +1,10 @@
-import type { Json, JsonObject } from '../../json.js';
+import type { JsonObject } from '../../json.js';
 import { changeFromLines, changeFromTexts } from '../entries/changes.js';
+import { imagesOf } from '../entries/images.js';
 import type { Outcome } from '../entries/tool-calls.js';
 import { todoStatusOf } from '../entries/tool-entry.js';
 import type { Entry } from '../types.js';
 import { countOf, objectOf, objectsOf, stringOf, textOf } from '../values.js';
-
-/** The images among content blocks in Anthropic's form. */
-export function imagesOf(content: Json | undefined): Entry['images'] {
-  const images = objectsOf(content).flatMap(({ type, source }) => {
-    const { data, media_type, mediaType } = objectOf(source);
-    const mime = stringOf(media_type ?? mediaType);
-    return type === 'image' && mime && typeof data === 'string' ? [{ media_type: mime, data }] : [];
-  });
-  return images.length > 0 ? images : undefined;
-}
 
 /** `details` is the record's `toolUseResult`, which subagents' files lack. */
 export function outcomeOf(call: Entry, block: JsonObject, details: JsonObject): Outcome {

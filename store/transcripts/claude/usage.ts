@@ -1,5 +1,6 @@
 import type { Json, JsonObject } from '../../json.js';
-import type { ModelCall, TranscriptSink } from '../types.js';
+import type { EntryBase } from '../entries/tool-entry.js';
+import type { TranscriptSink } from '../types.js';
 import { countOf, objectOf, stringOf } from '../values.js';
 
 // Anthropic's own ids are unique. A gateway's may be reused, and then only the request id tells calls apart.
@@ -32,7 +33,7 @@ export class Responses {
 
   constructor(private readonly sink: TranscriptSink) {}
 
-  count(record: JsonObject, { ts, ...about }: Pick<ModelCall, 'ts' | 'subagent' | 'inherited'>) {
+  count(record: JsonObject, { ts, subagent, inherited }: EntryBase) {
     const { id, model, usage } = objectOf(record.message);
     const messageId = stringOf(id) ?? stringOf(record.requestId) ?? stringOf(record.uuid);
     if (!messageId || !usage || model === '<synthetic>') return;
@@ -46,7 +47,8 @@ export class Responses {
       ts: response.ts,
       model: stringOf(model) ?? 'unknown',
       ...tokens,
-      ...about,
+      subagent,
+      inherited,
     });
   }
 

@@ -1,6 +1,6 @@
 import type { Json, JsonObject } from '../../json.js';
 import type { Entry } from '../types.js';
-import { objectOf, objectsOf, stringOf } from '../values.js';
+import { blocksOf, objectOf, stringOf } from '../values.js';
 
 type Said = Pick<Entry, 'type' | 'kind' | 'content'>;
 
@@ -15,10 +15,8 @@ const tagged = (text: string, tag: string) => RegExp(`<${tag}>([^]*?)</${tag}>`)
 
 /** A message's text without the editor context and reminders that are put in front of it. */
 export function typedText(content: Json | undefined) {
-  const texts =
-    typeof content === 'string' ? [content] : objectsOf(content).map(({ text }) => stringOf(text));
-  return texts
-    .map((text = '') => withoutContext(text))
+  return blocksOf(content)
+    .map(({ text }) => withoutContext(stringOf(text) ?? ''))
     .filter(Boolean)
     .join('\n');
 }

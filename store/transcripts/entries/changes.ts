@@ -24,3 +24,37 @@ function diffLines(before: string[], after: string[]) {
   if (!parts) return marked('-', before).concat(marked('+', after));
   return parts.flatMap(({ added, removed, value }) => marked(added ? '+' : removed ? '-' : ' ', value));
 }
+
+/** A change from one file's unified diff. */
+export function changeFromDiff(path: string, diff: string): FileChange {
+  const lines = linesOf(diff);
+  const firstHunk = lines.findIndex((line) => line.startsWith('@@'));
+  const body =
+    firstHunk === -1 ? lines.filter((line) => !/^(\+\+\+|---) /.test(line)) : lines.slice(firstHunk);
+  return changeFromLines(
+    path,
+    body.filter((line) => /^[-+ @]/.test(line)),
+  );
+}
+
+/** The changes of an `apply_patch` envelope, which does not say how long a deleted file was. */
+export function changesFromPatch(patch: string): FileChange[] {
+  const files: { path: string; lines: string[] }[] = [];
+  for (const line of linesOf(patch)) {
+    const [, action, path = ''] =
+      /^\*\*\* ((?:Add|Update|Delete) File|Move to|End Patch):? ?(.*)/.exec(line) ?? [];
+    const file = files.at(-1);
+    if (action === 'End Patch') break;
+    if (action === 'Move to' && file) file.path = path.trim();
+    else if (action) files.push({ path: path.trim(), lines: [] });
+    else if (/^[-+ @]/.test(line)) file?.lines.push(line);
+  }
+  return files.map(({ path, lines }) => changeFromLines(path, lines));
+}
+
+/** Several edits of one file as one change. */
+export const joinedChange = (path: string, edits: FileChange[]) =>
+  changeFromLines(
+    path,
+    edits.flatMap(({ diff = '' }, index) => (index === 0 ? linesOf(diff) : ['@@', ...linesOf(diff)])),
+  );

@@ -17,27 +17,45 @@ export function withOutcome(call: Entry, outcome: Outcome): Entry {
 export class ToolCalls {
   readonly #open = new Map<string, Entry>();
   readonly #early = new Map<string, (call: Entry) => Outcome>();
-  readonly #finished = new Set<string>();
+  /** The entry that each key last finished: some models use a key again for a later call. */
+  readonly #finished = new Map<string, string>();
 
-  constructor(private readonly sink: TranscriptSink) {}
+  constructor(private readonly sink: Pick<TranscriptSink, 'entry'>) {}
 
-  start(call: Entry) {
-    if (this.#finished.has(call.id)) return;
-    this.#open.set(call.id, call);
-    const outcomeOf = this.#early.get(call.id);
-    if (outcomeOf) this.finish(call.id, outcomeOf);
+  /** `key` is what the call's result will name it by. */
+  start(key: string, call: Entry) {
+    if (this.#finished.get(key) === call.id) return;
+    this.#open.set(key, call);
+    const outcomeOf = this.#early.get(key);
+    if (outcomeOf) this.finish(key, outcomeOf);
     else this.sink.entry(call);
   }
 
-  finish(id: string, outcomeOf: (call: Entry) => Outcome) {
-    const call = this.#open.get(id);
+  finish(key: string, outcomeOf: (call: Entry) => Outcome) {
+    const call = this.#open.get(key);
     if (!call) {
-      if (!this.#finished.has(id)) this.#early.set(id, outcomeOf);
+      if (!this.#finished.has(key)) this.#early.set(key, outcomeOf);
       return;
     }
-    this.#open.delete(id);
-    this.#early.delete(id);
-    this.#finished.add(id);
+    this.#open.delete(key);
+    this.#early.delete(key);
+    this.#finished.set(key, call.id);
     this.sink.entry(withOutcome(call, outcomeOf(call)));
+  }
+}
+
+/** For formats whose results need not name their call: such a result answers the oldest of its tool. */
+export class UnansweredCalls {
+  readonly #calls: { key: string | undefined; call: Entry }[] = [];
+
+  add(key: string | undefined, call: Entry) {
+    this.#calls.push({ key, call });
+  }
+
+  take(key: string | undefined, toolName: string | undefined) {
+    const at = this.#calls.findIndex((open) =>
+      key ? open.key === key : !toolName || open.call.tool_name === toolName,
+    );
+    return at === -1 ? undefined : this.#calls.splice(at, 1)[0]?.call;
   }
 }

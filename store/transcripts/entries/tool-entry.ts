@@ -1,17 +1,36 @@
 import type { Json, JsonObject } from '../../json.js';
 import { clip, oneLine } from '../../text/clip.js';
-import type { Entry, FileChange } from '../types.js';
-import { objectOf, objectsOf, stringOf } from '../values.js';
-import { changeFromLines, changeFromTexts } from './changes.js';
+import type { Entry, FileChange, ToolCategory } from '../types.js';
+import { objectOf, objectsOf, stringOf, textOf } from '../values.js';
+import { changeFromTexts, changesFromPatch, joinedChange } from './changes.js';
 import { categoryOf } from './tool-kinds.js';
 
 const PREVIEW_LENGTH = 160;
 
 // The agents' names for the same argument.
-const PATH = ['file_path', 'filePath', 'path', 'absolute_path', 'notebook_path', 'target_file', 'dir_path'];
+const PATH = [
+  'file_path',
+  'filePath',
+  'path',
+  'absolute_path',
+  'notebook_path',
+  'target_file',
+  'dir_path',
+  'targetFile',
+  'relativeWorkspacePath',
+];
 const SUBJECT = ['pattern', 'query', 'url', 'glob_pattern', 'subject', 'description', 'task_name', 'prompt'];
 const OLD_TEXT = ['old_string', 'oldString', 'old_str'];
-const NEW_TEXT = ['new_string', 'newString', 'new_str', 'content', 'contents', 'file_text', 'new_source'];
+const NEW_TEXT = [
+  'new_string',
+  'newString',
+  'new_str',
+  'content',
+  'contents',
+  'file_text',
+  'code_edit',
+  'new_source',
+];
 
 function firstString(input: JsonObject, keys: string[]) {
   for (const key of keys) if (stringOf(input[key])) return stringOf(input[key]);
@@ -24,10 +43,12 @@ export type EntryBase = Pick<Entry, 'id' | 'ts' | 'subagent' | 'inherited'>;
 export function toolEntry(base: EntryBase, name: string, input: Json | undefined): Entry {
   const fields = objectOf(input);
   const category = categoryOf(name);
+  const patched = changesFromPatch(patchOf(category, input) ?? '').map((change) => change.path);
   const path = firstString(fields, PATH);
   const command = category === 'shell' ? commandOf(fields.command ?? fields.cmd ?? input) : undefined;
   const subject = firstString(fields, SUBJECT);
-  const shown = command ?? (category === 'search' ? (subject ?? path) : (path ?? subject)) ?? stringOf(input);
+  const target = category === 'search' ? (subject ?? path) : (path ?? subject);
+  const shown = patched.length > 0 ? patched.join(', ') : (command ?? target ?? stringOf(input));
   const entry: Entry = {
     ...base,
     type: 'tool',
@@ -66,15 +87,24 @@ export function todoStatusOf(status: Json | undefined) {
     : ('pending' as const);
 }
 
+/** The `apply_patch` envelope of an editing call, or of a shell command that only passes one on. */
+function patchOf(category: ToolCategory | undefined, input: Json | undefined) {
+  const { patchText, patch, input: text, command, cmd } = objectOf(input);
+  const line = category === 'shell' ? textOf([command ?? cmd ?? ''].flat()) : '';
+  if (/\bapply_?patch\b.*\s+\*\*\* Begin Patch/.test(line)) return line;
+  const envelope = category === 'edit' ? stringOf(patchText ?? patch ?? text ?? input) : undefined;
+  return envelope?.includes('*** Begin Patch') ? envelope : undefined;
+}
+
 /** What an editing call changed, as far as its arguments tell. */
 export function changesFromInput({ tool_category, tool_input }: Entry): FileChange[] | undefined {
+  const patch = patchOf(tool_category, tool_input);
+  if (patch) return changesFromPatch(patch);
   const input = objectOf(tool_input);
-  const path = tool_category === 'edit' ? firstString(input, PATH) : undefined;
+  const path = tool_category === 'edit' && input.command !== 'view' ? firstString(input, PATH) : undefined;
   if (!path) return undefined;
   const edits = (Array.isArray(input.edits) ? objectsOf(input.edits) : [input]).map((edit) =>
     changeFromTexts(path, firstString(edit, OLD_TEXT) ?? '', firstString(edit, NEW_TEXT) ?? ''),
   );
-  if (edits.length === 1) return edits;
-  const lines = edits.flatMap(({ diff = '' }) => ['@@', ...diff.split('\n')]);
-  return [changeFromLines(path, lines)];
+  return edits.length === 1 ? edits : [joinedChange(path, edits)];
 }

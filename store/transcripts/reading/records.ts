@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { isObject, type JsonObject, tryParseJson } from '../../json.js';
+import { MAX_RECORD_BYTES } from '../../limits.js';
 import { placeholderRecord } from '../placeholder.js';
 import type { SourceRecord } from '../types.js';
 import { type OversizedLine, readLines } from './lines.js';
@@ -13,13 +14,17 @@ export async function* readJsonLines(path: string, chunkBytes?: number): AsyncGe
   }
 }
 
-export const recordOf = (value: JsonObject): SourceRecord => ({ line: JSON.stringify(value), value });
+/** A record cut from a document or a database. */
+export function recordOf(value: JsonObject): SourceRecord {
+  const line = JSON.stringify(value);
+  const bytes = Buffer.byteLength(line);
+  return bytes > MAX_RECORD_BYTES ? oversizedRecord({ bytes, digest: digestOf(line) }) : { line, value };
+}
+
+const digestOf = (text: string) => createHash('sha256').update(text).digest('hex');
 
 export const damagedRecord = (text: string) =>
-  placeholderRecord(
-    { reason: 'damaged', bytes: Buffer.byteLength(text) },
-    createHash('sha256').update(text).digest('hex'),
-  );
+  placeholderRecord({ reason: 'damaged', bytes: Buffer.byteLength(text) }, digestOf(text));
 
 export const oversizedRecord = ({ bytes, digest }: OversizedLine) =>
   placeholderRecord({ reason: 'oversized', bytes }, digest);

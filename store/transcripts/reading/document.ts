@@ -1,0 +1,31 @@
+import fs from 'node:fs';
+import { DaybookError } from '../../errors.js';
+import { isObject, type JsonObject, tryParseJson } from '../../json.js';
+import { MAX_DOCUMENT_BYTES, MB } from '../../limits.js';
+import { decodeText } from '../../text/decode.js';
+
+/** A transcript that is one JSON object, which its agent rewrites whole. */
+export async function readDocument(path: string): Promise<JsonObject> {
+  if (fs.statSync(path).size > MAX_DOCUMENT_BYTES) {
+    throw new DaybookError('transcript-too-large', {
+      message: `This is one JSON document of more than ${MAX_DOCUMENT_BYTES / MB} MB, the limit for those.`,
+      fix: 'Split its messages between several files that keep the same id, and import them.',
+    });
+  }
+  const document = tryParseJson(await decodeText(await fs.promises.readFile(path)));
+  if (isObject(document)) return document;
+  throw new DaybookError('transcript-incomplete', {
+    message: 'This is not a complete JSON document: it is damaged, or its agent is still writing it.',
+    fix: 'Import it again when the agent has finished.',
+    retryable: true,
+  });
+}
+
+/** A small file beside a transcript. Nothing depends on it, so one that cannot be read counts as empty. */
+export async function readNeighbour(path: string) {
+  try {
+    return await decodeText(fs.readFileSync(path));
+  } catch {
+    return '';
+  }
+}
