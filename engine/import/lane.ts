@@ -78,7 +78,9 @@ async function build(
     reader: source.reader,
     subagent: source.subagent,
     async *records() {
-      for await (const batch of readerOf(source).records(source)) {
+      for await (const batch of source === main && traits.whole
+        ? [traits.whole]
+        : readerOf(source).records(source)) {
         onRead(batch.reduce((bytes, { line }) => bytes + line.length, 0));
         yield batch;
       }

@@ -2,7 +2,7 @@ import type { SessionMeta } from '../../store/sessions/meta.js';
 import { type Project, projectOf, segmentsOf } from '../../store/sessions/project.js';
 import { interpreterFor, readerOf, sinkOf } from '../../store/sessions/streams.js';
 import { withoutUndefined } from '../../store/sessions/transcript.js';
-import type { SessionFacts, Source } from '../../store/transcripts/types.js';
+import type { SessionFacts, Source, SourceRecord } from '../../store/transcripts/types.js';
 
 /** Which sessions an import takes. Plain data. */
 export interface Scope {
@@ -41,18 +41,23 @@ export function isInScope({ agent, project, repository, since }: Scope, session:
   );
 }
 
-/** Reads a session as far as its folder, or to its end if the scope asks when that was. Nothing is stored. */
-export async function traitsOf(main: Source, scope: Scope): Promise<Traits> {
+/**
+ * Reads a session as far as its folder, or to its end if the scope asks when that was. `whole` is its
+ * records if the first batch was all of them, which spares reading a small file twice.
+ */
+export async function traitsOf(main: Source, scope: Scope): Promise<Traits & { whole?: SourceRecord[] }> {
   const facts: SessionFacts = { ...main.facts };
   const sink = sinkOf({ facts: (more) => Object.assign(facts, withoutUndefined(more)) });
   const interpreter = interpreterFor(main, main.sessionId, sink);
+  let [whole, batches, isEnough]: [SourceRecord[] | undefined, number, boolean] = [undefined, 0, false];
   for await (const records of readerOf(main).records(main)) {
-    const saidWhere = records.some(({ value }) => {
+    whole = ++batches === 1 ? records : undefined;
+    if (isEnough) break;
+    isEnough = records.some(({ value }) => {
       interpreter.take(value);
       return scope.since === undefined && (facts.cwd !== undefined || Boolean(value.cwd));
     });
-    if (saidWhere) break;
   }
   interpreter.end();
-  return { agent: main.agent, ended_at: facts.ended_at, cwd: facts.cwd, ...(await projectOf(facts)) };
+  return { agent: main.agent, ended_at: facts.ended_at, cwd: facts.cwd, ...(await projectOf(facts)), whole };
 }

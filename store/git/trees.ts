@@ -22,9 +22,11 @@ export interface Change {
 export const isFolder = (entry: TreeEntry | undefined) => entry?.mode === FOLDER_MODE;
 export const folderEntry = (id: string): TreeEntry => ({ id, mode: FOLDER_MODE });
 
+export const hashFunctionFor = (id: string) => (id.length === 64 ? 'sha256' : 'sha1');
+
 /** The id that git gives this content, in a repository whose ids look like `likeId`. */
 export function blobId(content: string | Buffer, likeId: string) {
-  const hash = createHash(likeId.length === 64 ? 'sha256' : 'sha1');
+  const hash = createHash(hashFunctionFor(likeId));
   return hash
     .update(`blob ${Buffer.byteLength(content)}\0`)
     .update(content)

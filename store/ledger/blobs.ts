@@ -1,6 +1,6 @@
-import { FastImport } from '../git/fast-import.js';
+import { PackWriter } from '../git/pack-writer.js';
 import { blobId, FILE_MODE, type TreeEntry } from '../git/trees.js';
-import type { Redacted } from '../redact/types.js';
+import type { Redacted, RedactedBytes } from '../redact/types.js';
 import type { Ledger } from './ledger.js';
 import { checkStorable } from './paths.js';
 
@@ -16,7 +16,7 @@ export type BlobSink = Pick<BlobWriter, 'add'>;
 
 /** Streams content into the repository ahead of a transaction, so that bulk writes need neither memory nor the lock. */
 export class BlobWriter {
-  #stream: FastImport | undefined;
+  #pack: PackWriter | undefined;
 
   /** With no `dir`, nothing is stored: a dry run. */
   constructor(
@@ -26,19 +26,25 @@ export class BlobWriter {
   ) {}
 
   /** The blob may be given to a transaction once `finish` has resolved. `known` ids are already stored. */
-  async add(path: string, content: Redacted, known?: ReadonlySet<string>): Promise<StoredBlob> {
-    const bytes = Buffer.from(content);
+  async add(
+    path: string,
+    content: Redacted | RedactedBytes,
+    known?: ReadonlySet<string>,
+  ): Promise<StoredBlob> {
+    const bytes = typeof content === 'string' ? Buffer.from(content) : content;
     checkStorable(path, bytes.length);
     const id = blobId(bytes, this.likeId);
-    if (this.dir && !known?.has(id))
-      await (this.#stream ??= new FastImport(this.dir)).sendData('blob\n', bytes);
+    if (this.dir && !known?.has(id)) {
+      if (this.#pack?.isFull) await this.finish();
+      (this.#pack ??= await PackWriter.open(this.dir)).add(id, bytes);
+    }
     return asStored({ id, mode: FILE_MODE });
   }
 
   async finish() {
-    const stream = this.#stream;
-    this.#stream = undefined;
-    await stream?.finish();
+    const pack = this.#pack;
+    this.#pack = undefined;
+    await pack?.finish();
   }
 }
 

@@ -10,15 +10,15 @@ export const partPath = (path: string, number: number) =>
 export const firstPartPath = (path: string) => path.replace(/\.\d{3,}\.jsonl$/, '.jsonl');
 
 /** Cuts lines into parts. The cuts depend on the lines alone, so adding lines changes only the last part. */
-export class PartCutter {
-  #lines: string[] = [];
+export class PartCutter<Line extends string | Buffer> {
+  #lines: Line[] = [];
   #bytes = 0;
   #count = 0;
 
   constructor(private readonly path: string) {}
 
   /** Returns the part that this line did not fit into, if any. */
-  add(line: Redacted) {
+  add(line: Line) {
     const bytes = Buffer.byteLength(line) + 1;
     const full = this.#bytes + bytes > PART_BYTES ? this.end() : undefined;
     this.#lines.push(line);
@@ -26,19 +26,18 @@ export class PartCutter {
     return full;
   }
 
-  end(): { path: string; content: Redacted } | undefined {
-    if (this.#lines.length === 0) return undefined;
-    const content = `${this.#lines.join('\n')}\n` as Redacted;
+  end() {
+    const lines = this.#lines;
     [this.#lines, this.#bytes] = [[], 0];
-    return { path: partPath(this.path, ++this.#count), content };
+    return lines.length ? { path: partPath(this.path, ++this.#count), lines } : undefined;
   }
 }
 
 export function cutIntoParts(path: string, lines: Iterable<Redacted>) {
-  const cutter = new PartCutter(path);
-  return [...Array.from(lines, (line) => cutter.add(line)), cutter.end()].filter(
-    (part) => part !== undefined,
-  );
+  const cutter = new PartCutter<Redacted>(path);
+  return [...Array.from(lines, (line) => cutter.add(line)), cutter.end()]
+    .filter((part) => part !== undefined)
+    .map((part) => ({ path: part.path, content: `${part.lines.join('\n')}\n` as Redacted }));
 }
 
 /** The parts of a JSON Lines file, one at a time. `lines[n]` is line n + 1 of that part, and may be blank. */

@@ -2,7 +2,7 @@ import type { JsonObject } from '../json.js';
 import { asStored, type BlobSink, type StoredBlob } from '../ledger/blobs.js';
 import { cutIntoParts, firstPartPath, PartCutter } from '../ledger/parts.js';
 import type { Transaction } from '../ledger/transaction.js';
-import type { Redacted, Redactor } from '../redact/types.js';
+import type { Redacted, RedactedBytes, Redactor } from '../redact/types.js';
 import { summaryFiles } from '../summaries/markdown.js';
 import { placeholderOf } from '../transcripts/placeholder.js';
 import type { SourceRecord } from '../transcripts/types.js';
@@ -48,8 +48,8 @@ export async function buildSession(
   const before = await filesOf(draft.stored[0]);
   const known = new Set([...before.values()].map(({ id }) => id));
   const files = new Map<string, StoredBlob>();
-  const put = async (part: { path: string; content: Redacted } | undefined) => {
-    if (part) files.set(part.path, await blobs.add(part.path, part.content, known));
+  const put = async (path: string, content: Redacted | RedactedBytes) => {
+    files.set(path, await blobs.add(path, content, known));
   };
   const marks = [
     ...new Set([...draft.stored.flatMap(({ meta }) => meta.redaction.marks), ...redactor.customMarks]),
@@ -60,17 +60,18 @@ export async function buildSession(
   const streams: Stream[] = [];
   for (const { stream, copies } of planStreams(draft)) {
     const interpreter = interpreterFor(stream, draft.identity.id, digest);
-    const cutter = new PartCutter(stream.file);
+    const cutter = new PartCutter<Buffer>(stream.file);
     for await (const records of unionOf(stream, copies, redactor, marks, tally)) {
-      for (const { line, value } of records) {
+      for (const { line, value, bytes } of records) {
         digest.count(value);
         interpreter.take(value);
-        const part = cutter.add(line);
-        if (part) await put(part);
+        const part = cutter.add(bytes ?? Buffer.from(line));
+        if (part) await put(part.path, joined(part.lines));
       }
     }
     interpreter.end();
-    await put(cutter.end());
+    const last = cutter.end();
+    if (last) await put(last.path, joined(last.lines));
     if (files.has(stream.file)) streams.push(stream);
   }
   if (draft.stored.length === 0 && digest.isEmpty) return undefined;
@@ -85,7 +86,7 @@ export async function buildSession(
     ...summaryFiles(derived.summary, redactor),
     { path: META_FILE, content: derived.metaJson },
   ]) {
-    await put(part);
+    await put(part.path, part.content);
   }
   await keepOtherFiles(draft.stored, files);
 
@@ -107,6 +108,9 @@ export async function putSession(transaction: Transaction, { folder, files }: Bu
   for (const earlier of folders) transaction.remove(earlier);
   for (const [path, blob] of files) transaction.write(`${folder}/${path}`, blob);
 }
+
+const NEWLINE = Buffer.from('\n');
+const joined = (lines: Buffer[]) => Buffer.concat(lines.flatMap((line) => [line, NEWLINE])) as RedactedBytes;
 
 function planStreams({ stored, incoming }: SessionDraft) {
   const plans: { stream: Stream; copies: Copy[] }[] = [];
@@ -140,8 +144,15 @@ async function* unionOf(
   tally: { secrets: number },
 ): AsyncIterable<Iterable<StoredRecord>> {
   const reader = readerOf(stream);
-  const redact = ({ line, value }: SourceRecord) =>
-    redactor.record(line, value, reader.isOpaque) as StoredRecord & { count: number };
+  const redact = (source: SourceRecord) => {
+    const { line, value, count } = redactor.record(source.line, source.value, reader.isOpaque);
+    return {
+      line,
+      value: value as JsonObject,
+      count,
+      bytes: line === source.line ? source.bytes : undefined,
+    };
+  };
   const [only] = copies;
   if (only && copies.length === 1) {
     for await (const batch of only()) {

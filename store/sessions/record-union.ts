@@ -5,11 +5,9 @@ import { join } from 'node:path';
 import type { JsonObject } from '../json.js';
 import { mergeRedactions } from '../redact/merge.js';
 import type { Redacted } from '../redact/types.js';
+import type { SourceRecord } from '../transcripts/types.js';
 
-export interface StoredRecord {
-  line: Redacted;
-  value: JsonObject;
-}
+export type StoredRecord = SourceRecord & { line: Redacted };
 
 /** A record of the union. Its text waits in a scratch file, since a transcript may not fit in memory. */
 interface Slot {
@@ -102,7 +100,7 @@ export class RecordUnion {
     const bytes = Buffer.allocUnsafe(length);
     fs.readSync(this.#file, bytes, 0, length, offset);
     const line = bytes.toString() as Redacted;
-    return { line, value: JSON.parse(line) as JsonObject };
+    return { line, value: JSON.parse(line) as JsonObject, bytes };
   }
 }
 

@@ -131,6 +131,8 @@ export interface Source {
 export interface SourceRecord {
   line: string;
   value: JsonObject;
+  /** `line` as UTF-8, where the file had it so. Encoding it again would be a tenth of an import. */
+  bytes?: Buffer;
 }
 
 /** The beginning of a file, by which readers recognise it. */

@@ -13,6 +13,8 @@ export interface OversizedLine {
 
 export interface LineBatch {
   lines: (string | OversizedLine)[];
+  /** The bytes of those lines that are plain UTF-8. */
+  encoded?: (Buffer | undefined)[];
   /** False for the text after the last newline, which its writer may not have finished. */
   terminated: boolean;
 }
@@ -29,14 +31,16 @@ export async function* readLines(path: string, chunkBytes = MB): AsyncGenerator<
     const last = chunk.lastIndexOf(NEWLINE);
     carried.add(chunk.subarray(0, first));
     const lines = [await carried.take()];
+    const encoded: (Buffer | undefined)[] = [undefined];
     const isClean = isUtf8(chunk.subarray(first, last));
     for (let start = first + 1; start <= last;) {
       const end = chunk.indexOf(NEWLINE, start);
       lines.push(isClean ? chunk.toString('utf8', start, end) : await decodeLine(chunk.subarray(start, end)));
+      encoded.push(isClean ? chunk.subarray(start, end) : undefined);
       start = end + 1;
     }
     carried.add(chunk.subarray(last + 1));
-    yield { lines, terminated: true };
+    yield { lines, encoded, terminated: true };
   }
   const rest = await carried.take();
   if (rest) yield { lines: [rest], terminated: false };

@@ -8,8 +8,10 @@ import { salvage } from './salvage.js';
 
 /** The records of a JSON Lines file. What is damaged or oversized becomes a placeholder. */
 export async function* readJsonLines(path: string, chunkBytes?: number): AsyncGenerator<SourceRecord[]> {
-  for await (const { lines, terminated } of readLines(path, chunkBytes)) {
-    const records = lines.flatMap(terminated ? recordsOfLine : finishedRecords);
+  for await (const { lines, encoded, terminated } of readLines(path, chunkBytes)) {
+    const records = lines.flatMap((line, at) =>
+      terminated ? recordsOfLine(line, encoded?.[at]) : finishedRecords(line),
+    );
     if (records.length > 0) yield records;
   }
 }
@@ -29,13 +31,13 @@ export const damagedRecord = (text: string) =>
 export const oversizedRecord = ({ bytes, digest }: OversizedLine) =>
   placeholderRecord({ reason: 'oversized', bytes }, digest);
 
-function recordsOfLine(text: string | OversizedLine): SourceRecord | SourceRecord[] {
+function recordsOfLine(text: string | OversizedLine, bytes?: Buffer): SourceRecord | SourceRecord[] {
   if (typeof text !== 'string') return oversizedRecord(text);
   // Trimming also drops a carriage return and a byte-order mark.
   const line = text.trim();
   if (!line) return [];
   const value = tryParseJson(line);
-  if (isObject(value)) return { line, value };
+  if (isObject(value)) return { line, value, bytes: line.length === text.length ? bytes : undefined };
   const { leading, damaged, trailing } = salvage(line);
   return [...leading, ...(damaged ? [damagedRecord(damaged)] : []), ...trailing];
 }
