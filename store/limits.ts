@@ -23,3 +23,9 @@ export const MAX_OUTPUT_BYTES = 16 * MB;
 export const MAX_SECRET_BYTES = 64 * KB;
 /** A larger output goes to a file beside its run. */
 export const INLINE_OUTPUT_BYTES = 256 * KB;
+
+export const MAX_TABLE_ROWS = 1_000_000;
+export const MAX_TABLE_COLUMNS = 200;
+export const MAX_ROW_BYTES = MB;
+/** A file to import is read whole, and Node holds no text much longer than this. */
+export const MAX_IMPORT_BYTES = 400 * MB;

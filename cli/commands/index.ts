@@ -24,6 +24,20 @@ export const commands: Record<string, () => Promise<{ default: CommandDefinition
   // Runs
 
   // Tables
+  'table create': () => import('./table-create.js'),
+  'table list': () => import('./table-list.js'),
+  'table show': () => import('./table-show.js'),
+  'table drop': () => import('./table-drop.js'),
+  'table insert': () => import('./table-insert.js'),
+  'table upsert': () => import('./table-upsert.js'),
+  'table update': () => import('./table-update.js'),
+  'table delete': () => import('./table-delete.js'),
+  'table query': () => import('./table-query.js'),
+  'table export': () => import('./table-export.js'),
+  'table history': () => import('./table-history.js'),
+  'table column add': () => import('./table-column-add.js'),
+  'table column rename': () => import('./table-column-rename.js'),
+  'table column drop': () => import('./table-column-drop.js'),
 
   // The site
 };

@@ -64,7 +64,7 @@ export async function dropIndexes(ledger: Ledger) {
   for (const file of files) if (file.endsWith('.db')) await dropIndex(ledger, file.slice(0, -3));
 }
 
-function dropIndex(ledger: Ledger, name: string) {
+export function dropIndex(ledger: Ledger, name: string) {
   const open = slotFor(ledger, name);
   open.database?.close();
   open.database = undefined;

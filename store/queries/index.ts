@@ -18,3 +18,4 @@ export { listTurns, sessionAncestry, showTurn, turnAncestry } from './turns.js';
 export { listRuns, runDetails, runStats, showRun } from './runs.js';
 
 // Tables
+export { exportTable, listTables, queryTable, showTable, tableHistory } from './tables.js';
