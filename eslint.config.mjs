@@ -1,5 +1,6 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
+import astro from 'eslint-plugin-astro';
 import globals from 'globals';
 import ts from 'typescript-eslint';
 
@@ -22,6 +23,7 @@ export default defineConfig(
   { ignores: ['dist', '.bench', '.astro'] },
   js.configs.recommended,
   ts.configs.recommended,
+  astro.configs.recommended,
   { languageOptions: { globals: { ...globals.node, ...globals.browser } } },
   {
     files: LAYERS.map((layer) => `${layer}/**/*.ts`),

@@ -14,6 +14,7 @@ await build({
     'jq-worker': 'engine/nodes/workers/jq.ts',
     library: 'store/library.ts',
     'import-worker': 'engine/import/worker.ts',
+    'site-worker': 'site/build/worker.ts',
   },
   outdir: 'dist',
   bundle: true,

@@ -2,6 +2,7 @@ import type { SettingsSection } from './ledger/ledger.js';
 import { redactSettings } from './ledger/redactor.js';
 import { priceSettings } from './prices/settings.js';
 import { secretsSettings } from './secrets/settings.js';
+import { siteSettings } from './site-settings.js';
 import { guardSettings } from './workflows/governance/settings.js';
 
 /** Every section of daybook.yaml. Its JSON Schema is made from this list. */
@@ -17,4 +18,5 @@ export const settingsSections: readonly SettingsSection[] = [
   // Runs
 
   // The site
+  siteSettings,
 ];

@@ -40,6 +40,8 @@ export const commands: Record<string, () => Promise<{ default: CommandDefinition
   'table column drop': () => import('./table-column-drop.js'),
 
   // The site
+  build: () => import('./build.js'),
+  serve: () => import('./serve.js'),
 };
 
 /** What each word that begins several commands is about. */

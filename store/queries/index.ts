@@ -9,7 +9,7 @@ export { listProjects } from './projects.js';
 export { search } from './search.js';
 export { showSession } from './session.js';
 export { listSessions } from './sessions.js';
-export { stats } from './stats.js';
+export { stats, statsOverTime } from './stats.js';
 export { listTurns, sessionAncestry, showTurn, turnAncestry } from './turns.js';
 
 // Workflows

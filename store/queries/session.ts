@@ -38,10 +38,12 @@ export const showSession = defineQuery({
         }));
     const entries = entriesOf();
     const seqOf = new Map(entries.map(({ id, seq }) => [id, seq]));
-    const { cwd, project_root, agent_version, counts, unknown_types } = stored.meta;
+    const { cwd, project_root, agent_version, counts, unknown_types, redaction } = stored.meta;
     return {
       session: { ...describeSession(row), cwd, project_root, agent_version, counts, unknown_types },
       summary: withPositions(await readSummary(stored), seqOf),
+      /** What custom redaction rules left in its text. */
+      redaction_marks: redaction.marks,
       entries,
       turns: turns.map((turn) => ({ ...turn, seq: seqOf.get(turn.id) ?? null, ...figuresBy.turn(turn.id) })),
       subagents: transcript.subagents.map((subagent) => {

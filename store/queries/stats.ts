@@ -27,7 +27,12 @@ type Grouping = (typeof GROUPINGS)[number];
 
 const isPeriod = (by?: Grouping): by is keyof typeof PERIODS => by !== undefined && by in PERIODS;
 
-type Row = Measures & { key: string | number | null; sessions: string; unpriced: string };
+type Row = Measures & {
+  key: string | number | null;
+  part: string | null;
+  sessions: string;
+  unpriced: string;
+};
 
 class Tally {
   readonly #measures = noMeasures();
@@ -64,9 +69,7 @@ export const stats = defineQuery({
           .get(key)
           ?.add(row);
       }
-      const groups = [...tallies]
-        .sort(([a], [b]) => (a < b ? -1 : 1))
-        .map(([key, tally]) => ({ key, ...tally.figures() }));
+      const groups = inKeyOrder(tallies).map(([key, tally]) => ({ key, ...tally.figures() }));
       if (!isPeriod(by)) groups.sort((a, b) => (b.cost_usd ?? 0) - (a.cost_usd ?? 0));
       return {
         ...total.figures(),
@@ -78,10 +81,45 @@ export const stats = defineQuery({
     }),
 });
 
+export const statsOverTime = defineQuery({
+  description: 'The totals of each day, week or month, each split by model or by agent.',
+  input: z.object({
+    ...sessionFilterInput,
+    by: z.enum(['day', 'week', 'month']),
+    split: z.enum(['model', 'agent']),
+  }),
+  run: (ledger, { by, split, ...filter }) =>
+    withCatalog(ledger, (database) => {
+      const { zone } = readTimeRange(filter);
+      const periods = new Map<string, { whole: Tally; parts: Map<string, Tally> }>();
+      for (const row of sumActivity(database, filter, by, COLUMNS[split])) {
+        const [key, name] = [keyOf(row, by, zone), row.part || 'unknown'];
+        const period = periods.get(key) ?? { whole: new Tally(), parts: new Map<string, Tally>() };
+        const part = period.parts.get(name) ?? new Tally();
+        for (const tally of [period.whole, part]) tally.add(row);
+        period.parts.set(name, part);
+        periods.set(key, period);
+      }
+      const groups = inKeyOrder(periods).map(([key, { whole, parts }]) => ({
+        key,
+        ...whole.figures(),
+        parts: inKeyOrder(parts).map(([key, tally]) => ({ key, ...tally.figures() })),
+      }));
+      return { groups };
+    }),
+});
+
+const inKeyOrder = <Value>(map: Map<string, Value>) => [...map].sort(([a], [b]) => (a < b ? -1 : 1));
+
 const keyOf = ({ key }: Row, by: Grouping, zone: Zone) =>
   isPeriod(by) ? PERIODS[by](zone.dayOf(Number(key))) : String(key || 'unknown');
 
-function sumActivity(database: Database, filter: SessionFilter, by: Grouping | undefined): Row[] {
+function sumActivity(
+  database: Database,
+  filter: SessionFilter,
+  by: Grouping | undefined,
+  part = 'NULL',
+): Row[] {
   const { from, to } = readTimeRange(filter);
   const where = sessionConditions(filter)
     .add(isModel('a.model'), filter.model)
@@ -91,13 +129,13 @@ function sumActivity(database: Database, filter: SessionFilter, by: Grouping | u
   const fitsSlots = [from, to].every((time = 0) => time % SLOT_MS === 0);
   const key = !by ? 'NULL' : isPeriod(by) ? `a.time / ${SLOT_MS} * ${SLOT_MS}` : COLUMNS[by];
   return database.all<Row>(
-    `SELECT key, ${SUMS}, group_concat(DISTINCT short_id) AS sessions,
+    `SELECT key, part, ${SUMS}, group_concat(DISTINCT short_id) AS sessions,
        json_group_array(DISTINCT model) FILTER (WHERE unpriced_calls) AS unpriced
      FROM (
-       SELECT a.*, s.short_id, ${key} AS key
+       SELECT a.*, s.short_id, ${key} AS key, ${part} AS part
        FROM ${SESSIONS_WITH_PROJECTS} JOIN ${fitsSlots ? 'activity' : 'items'} a ON a.credit = s.key
        WHERE ${where.sql}
-     ) GROUP BY key`,
+     ) GROUP BY key, part`,
     ...where.values,
   );
 }

@@ -1,0 +1,28 @@
+import { resolve } from 'node:path';
+import { plural } from '../../store/text/format.js';
+import { defineCommand } from '../command.js';
+import { progressBar } from '../terminal.js';
+
+export default defineCommand((command, env) =>
+  command
+    .description('Write the ledger out as a static site')
+    .option('--out <dir>', "where (default: daybook/site in the ledger's git folder)")
+    .option('--base <path>', 'the path that the site will be served under', '/')
+    .option('--no-search', 'leave out the search index')
+    .action(async ({ out, base, search }) => {
+      const { buildSite } = await import('../../site/build/build.js');
+      const ledger = await env.ledger();
+      const bar = progressBar('Building');
+      const built = await buildSite(ledger, {
+        out: out ? resolve(env.cwd, out) : ledger.localPath('site'),
+        ...{ base, search },
+        progress: (done, total) => bar.update(done, total),
+      }).finally(bar.clear);
+      for (const warning of built.warnings) env.warn(warning);
+      env.print(
+        built,
+        ({ out, pages, rendered }) =>
+          `Built ${plural(pages, 'page')} in ${out} (${rendered} new or changed).`,
+      );
+    }),
+);

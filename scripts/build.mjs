@@ -1,0 +1,3 @@
+// Everything that `npm run build` makes, in dist/.
+await import('./bundle.mjs');
+await import('./compile-site.mjs');

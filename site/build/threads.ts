@@ -1,0 +1,64 @@
+// Shares a large build between threads. Each takes the next part that no other has taken.
+import { once } from 'node:events';
+import { availableParallelism } from 'node:os';
+import { Worker } from 'node:worker_threads';
+import { packagePath } from '../../store/package.js';
+import type { Part, Site } from '../page.js';
+import type { Made, Maker } from './make.js';
+
+/** A thread takes about as long to start as this many parts take to make. */
+const PARTS_PER_THREAD = 100;
+const MOST_THREADS = 6;
+
+export interface Job {
+  ledger: string;
+  out: string;
+  base: string;
+  keys: string[];
+  /** Holds the position in `keys` of the next part to make. */
+  next: Int32Array;
+}
+
+/** A part that has gone from the ledger since the job was drawn up is left out. */
+export async function takeParts(
+  maker: Maker,
+  parts: readonly Part[],
+  job: Job,
+  progress?: (taken: number) => void,
+) {
+  const byKey = new Map(parts.map((part) => [part.key, part]));
+  const made: Made[] = [];
+  try {
+    for (let at; (at = Atomics.add(job.next, 0, 1)) < job.keys.length;) {
+      progress?.(at);
+      const part = byKey.get(job.keys[at] ?? '');
+      if (part) made.push(await maker.make(part));
+    }
+    return made;
+  } finally {
+    // After a failure, the other threads stop too.
+    Atomics.store(job.next, 0, job.keys.length);
+  }
+}
+
+export async function makeParts(
+  site: Site,
+  maker: Maker,
+  parts: readonly Part[],
+  progress?: (taken: number) => void,
+) {
+  const job: Job = {
+    ...{ ledger: site.ledger.dir, out: maker.output.dir, base: maker.base },
+    keys: parts.map(({ key }) => key),
+    next: new Int32Array(new SharedArrayBuffer(4)),
+  };
+  const threads = Math.min(availableParallelism(), MOST_THREADS, Math.ceil(parts.length / PARTS_PER_THREAD));
+  const helpers = Array.from({ length: Math.max(0, threads - 1) }, async () => {
+    const worker = new Worker(packagePath('dist/site-worker.js'), { workerData: job });
+    return ((await once(worker, 'message')) as [Made[]])[0];
+  });
+  const shares = [takeParts(maker, parts, job, progress), ...helpers];
+  // No thread may still be writing once the folder's lock is released.
+  await Promise.allSettled(shares);
+  return (await Promise.all(shares)).flat();
+}

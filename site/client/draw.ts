@@ -1,0 +1,26 @@
+// Code is coloured and diagrams are drawn only as they come near the screen.
+import { drawDiagram } from './diagram.js';
+import { findAll } from './dom.js';
+import { highlight } from './highlight.js';
+import { onThemeChange } from './theme.js';
+
+const nearing = new IntersectionObserver(
+  (changes) => {
+    for (const { isIntersecting, target } of changes) {
+      if (!isIntersecting || !(target instanceof HTMLElement)) continue;
+      nearing.unobserve(target);
+      // Code that cannot be coloured still reads.
+      void (target.matches('.diagram') ? drawDiagram(target) : highlight(target)).catch(() => undefined);
+    }
+  },
+  { rootMargin: '400px' },
+);
+
+export function drawLazily(within: ParentNode) {
+  for (const target of findAll('[data-language], .diagram', within)) nearing.observe(target);
+}
+
+export function setUpDrawing() {
+  drawLazily(document);
+  onThemeChange(() => findAll('.diagram:has(.drawing)').forEach((figure) => nearing.observe(figure)));
+}

@@ -1,0 +1,111 @@
+// A form whose values live in the URL, with chips, a count and pages. The session list and tables share it.
+import { formatCount } from '../../store/text/format.js';
+import { element, find, findAll, onClick } from './dom.js';
+
+const PAGE_SIZE = 100;
+
+export const currentFilters = () => new URLSearchParams(location.search);
+
+/** The address of this list with some values changed. An empty value is removed, and so is the page. */
+export function addressWith(changes: Record<string, string>) {
+  const filters = currentFilters();
+  for (const [name, value] of Object.entries({ page: '', ...changes })) {
+    if (value) filters.set(name, value);
+    else filters.delete(name);
+  }
+  return `${location.pathname}?${filters.toString()}`.replace(/\?$/, '');
+}
+
+export interface List<Row> {
+  nouns: [one: string, many: string];
+  load(): Promise<Row[]>;
+  /** The rows that match, in order. */
+  select(rows: Row[], filters: URLSearchParams): Row[];
+  show(rows: Row[]): void;
+}
+
+const stateLink = (
+  changes: Record<string, string>,
+  properties: Partial<HTMLAnchorElement>,
+  ...text: (Node | string)[]
+) => {
+  const link = element('a', { href: addressWith(changes), ...properties }, ...text);
+  link.dataset.filters = '';
+  return link;
+};
+
+function showPager(page: number, count: number) {
+  const links = [
+    page > 1 ? stateLink({ page: String(page - 1) }, { rel: 'prev' }, 'Previous') : '',
+    element('span', { className: 'numbers' }, `Page ${formatCount(page)} of ${formatCount(count)}`),
+    page < count ? stateLink({ page: String(page + 1) }, { rel: 'next' }, 'Next') : '',
+  ];
+  find('.pager')?.replaceChildren(...(count > 1 ? links : []));
+}
+
+/** The page arrives unfiltered. Its data is loaded only once the URL or the reader asks for something else. */
+export function setUpFilterForm<Row>(form: HTMLFormElement, list: List<Row>) {
+  const fields = findAll<HTMLInputElement | HTMLSelectElement>('[name]', form);
+  const [count, chips, nothing] = [find('#result-count'), find('#chips'), find('#no-matches')];
+  if (!count || !chips || !nothing) return;
+
+  const update = async () => {
+    const all = await list.load();
+    const filters = currentFilters();
+    const rows = list.select(all, filters);
+    const pages = Math.ceil(rows.length / PAGE_SIZE);
+    const page = Math.max(1, Math.min(pages, Math.floor(Number(filters.get('page'))) || 1));
+    list.show(rows.slice((page - 1) * PAGE_SIZE, page * PAGE_SIZE));
+    showPager(page, pages);
+
+    for (const field of fields)
+      if (field !== document.activeElement) field.value = filters.get(field.name) ?? '';
+    const active = fields.flatMap(({ name, labels }) => {
+      const value = filters.get(name);
+      return value ? [{ name, text: `${labels?.[0]?.firstChild?.textContent?.trim()}: ${value}` }] : [];
+    });
+    const reset = Object.fromEntries([...filters.keys()].map((name) => [name, '']));
+    chips.replaceChildren(
+      ...active.map(({ name, text }) =>
+        stateLink({ [name]: '' }, { className: 'chip', ariaLabel: `Remove ${text}` }, text),
+      ),
+      Object.keys(reset).some((name) => name !== 'page') ? stateLink(reset, {}, 'Reset') : '',
+    );
+    const total = `${formatCount(all.length)} ${list.nouns[Number(all.length !== 1)]}`;
+    count.textContent = rows.length === all.length ? total : `${formatCount(rows.length)} of ${total}`;
+    nothing.hidden = rows.length > 0;
+    find('p', nothing)?.replaceChildren(
+      `${active.map(({ text }) => text).join(' · ')}. `,
+      stateLink(reset, {}, 'Clear the filters'),
+    );
+  };
+  const refresh = () =>
+    void update()
+      .catch(
+        () =>
+          (count.textContent = 'The data for filtering could not be loaded. Reload the page to try again.'),
+      )
+      .finally(() => document.documentElement.classList.remove('filtering'));
+
+  form.addEventListener('submit', (event) => event.preventDefault());
+  form.addEventListener('input', ({ target }) => {
+    const field = fields.find((field) => field === target);
+    if (!field) return;
+    // Each letter typed is not a step in the history.
+    const isRefinement = field.type === 'search' && currentFilters().has(field.name);
+    history[isRefinement ? 'replaceState' : 'pushState'](
+      null,
+      '',
+      addressWith({ [field.name]: field.value }),
+    );
+    refresh();
+  });
+  onClick('a[data-filters]', (link, event) => {
+    event.preventDefault();
+    history.pushState(null, '', link.getAttribute('href'));
+    if (link.closest('.pager')) scrollTo(0, 0);
+    refresh();
+  });
+  addEventListener('popstate', refresh);
+  if (location.search) refresh();
+}

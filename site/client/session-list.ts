@@ -1,0 +1,75 @@
+import { groupByDay, type SessionRow } from '../models/session-rows.js';
+import { paths } from '../paths.js';
+import { base, element, fetchJson, find, findAll, once } from './dom.js';
+import { currentFilters, setUpFilterForm } from './filter-form.js';
+
+export const loadSessions = once(() => fetchJson<SessionRow[]>(base + paths.sessionIndex));
+
+/** A session's values for each filter that offers a choice. */
+const CHOICES: Record<string, (session: SessionRow) => string[]> = {
+  project: ({ project }) => [project],
+  agent: ({ agent }) => [agent],
+  model: ({ models }) => models,
+  user: ({ user }) => [user],
+  branch: ({ branch }) => [branch],
+};
+
+function matches(session: SessionRow, name: string, wanted: string) {
+  if (name === 'since') return session.lastDay >= wanted;
+  if (name === 'until') return session.day <= wanted;
+  if (name === 'q')
+    return wanted
+      .toLowerCase()
+      .split(/\s+/)
+      .every((word) => session.title.toLowerCase().includes(word));
+  return !Object.hasOwn(CHOICES, name) || CHOICES[name]?.(session).includes(wanted);
+}
+
+function offerChoices(form: HTMLFormElement, sessions: SessionRow[]) {
+  for (const select of findAll<HTMLSelectElement>('select', form)) {
+    const offered = new Set([
+      ...sessions.flatMap(CHOICES[select.name] ?? (() => [])),
+      currentFilters().get(select.name) ?? '',
+    ]);
+    for (const value of [...offered].filter(Boolean).sort()) select.add(new Option(value));
+  }
+}
+
+/** Rows are copies of one that the page was built with, so that their markup stands in one place. */
+function showSessions(list: HTMLElement, model: Element, sessions: SessionRow[]) {
+  const showRow = (session: SessionRow & { grouped: boolean }) => {
+    const row = model.cloneNode(true) as HTMLElement;
+    row.classList.toggle('grouped', session.grouped);
+    row.classList.toggle('continued', Boolean(session.origin));
+    find('a', row)?.setAttribute('href', base + paths.session(session.name));
+    for (const field of findAll('[data-field]', row))
+      field.textContent = String(session[field.dataset.field as keyof SessionRow]);
+    return row;
+  };
+  const days = groupByDay(sessions).flatMap(({ heading, rows }) => [
+    element('h2', {}, heading),
+    element('ol', {}, ...rows.map(showRow)),
+  ]);
+  list.replaceChildren(...days);
+}
+
+export function setUpSessionList(form: HTMLFormElement) {
+  const [list, model] = [find('.session-list'), find('.session-row')];
+  if (!list || !model) return;
+  const load = once(async () => {
+    const sessions = await loadSessions();
+    offerChoices(form, sessions);
+    return sessions;
+  });
+  setUpFilterForm(form, {
+    nouns: ['session', 'sessions'],
+    load,
+    select: (sessions, filters) => {
+      const wanted = [...filters].filter(([, value]) => value);
+      return sessions.filter((session) => wanted.every(([name, value]) => matches(session, name, value)));
+    },
+    show: (sessions) => showSessions(list, model, sessions),
+  });
+  // The choices should be there by the time that the reader opens one.
+  setTimeout(() => void load().catch(() => undefined));
+}

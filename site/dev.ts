@@ -1,0 +1,50 @@
+// Under `npm run dev`, Astro's server asks this for each page of the ledger in DAYBOOK_LEDGER.
+import type { MiddlewareHandler } from 'astro';
+import { openLedger } from '../store/ledger/open.js';
+import { fileOf } from './build/output.js';
+import { assetFolder, assetsPart } from './build/renderer.js';
+import type { Locals } from './page.js';
+import { listParts, openSite } from './parts.js';
+import { paths, type Stamp } from './paths.js';
+
+const TYPES: Record<string, string> = {
+  js: 'text/javascript',
+  json: 'application/json',
+  svg: 'image/svg+xml',
+};
+const STAMP: Stamp = { commit: 'working', time: 'now', search: null };
+
+/** Vite serves the styles and scripts from their sources. The heavy assets come from the last build. */
+const head = () =>
+  [
+    `<link rel="icon" href="/${assetFolder()}icon.svg">`,
+    '<link rel="stylesheet" href="/site/styles/site.css">',
+    '<script type="module" src="/site/client/first-paint.ts"></script>',
+    '<script type="module" src="/site/client/main.ts"></script>',
+  ].join('');
+
+export const onRequest: MiddlewareHandler = async ({ url, locals }, next) => {
+  const path = url.pathname.slice(1);
+  if (path === paths.stamp) return Response.json(STAMP);
+  const ledger = await openLedger(process.env.DAYBOOK_LEDGER ?? '');
+  try {
+    const site = await openSite(ledger);
+    const parts = [assetsPart(), ...(await listParts(site))].filter(({ key }) => path.startsWith(key));
+    const [closest] = parts.sort((a, b) => b.key.length - a.key.length);
+    for await (const file of closest?.files() ?? []) {
+      if (fileOf(file.path) !== fileOf(path)) continue;
+      if ('content' in file) {
+        const type = TYPES[path.split('.').at(-1) ?? ''] ?? 'text/plain';
+        return new Response(new Uint8Array(Buffer.from(file.content)), { headers: { 'Content-Type': type } });
+      }
+      Object.assign(locals, {
+        ...file,
+        frame: { title: site.title, base: '/', head: head() },
+      } satisfies Locals);
+      return await next();
+    }
+    return new Response('There is no such page.', { status: 404 });
+  } finally {
+    ledger.close();
+  }
+};

@@ -1,0 +1,134 @@
+// What the shared components take, and the small functions that make it.
+import { KB, MB } from '../../store/limits.js';
+import { clip, oneLine } from '../../store/text/clip.js';
+import { formatDuration } from '../../store/text/format.js';
+import type { Tokens } from '../../store/transcripts/types.js';
+import { numberedPage } from '../paths.js';
+
+/** Each has its own colour and shape. */
+export type Tone = 'passed' | 'failed' | 'waiting' | 'running' | 'neutral';
+
+export interface Value {
+  text: string;
+  /** A path below the base, or a fragment of this page. */
+  to?: string;
+  tone?: Tone;
+  style?: 'code' | 'muted' | 'added' | 'removed';
+  /** A second, quieter line. */
+  note?: string;
+  /** From 0 to 1, drawn as a bar. */
+  share?: number;
+  /** Where the bar starts, from 0 to 1. */
+  offset?: number;
+}
+
+export interface Fact extends Value {
+  label: string;
+  copyable?: boolean;
+}
+
+export interface Column {
+  title: string;
+  numeric?: boolean;
+  /** Takes the width that the other columns leave. */
+  wide?: boolean;
+}
+
+export interface Grid {
+  caption: string;
+  columns: Column[];
+  rows: { cells: (Value | string)[]; kind?: 'part' | 'total' }[];
+  /** On a phone, each row becomes a card. */
+  cards?: boolean;
+}
+
+/** Something that is wrong or absent, and what to do about it. */
+export interface Advice {
+  title: string;
+  text: string;
+  commands?: string[];
+  link?: Value;
+  tone?: Tone;
+}
+
+export interface Heading {
+  title: string;
+  lede?: string;
+  trail?: Value[];
+  /** Makes the page a record: search shows this line under its title, and it can be bookmarked. */
+  about?: string;
+}
+
+export interface Pager {
+  previous?: Value;
+  next?: Value;
+  numbers?: (Value & { current: boolean })[];
+}
+
+/** A title that starts with `>` is a numeric column's, and one that ends with `*` the wide one's. */
+export const columns = (...titles: string[]): Column[] =>
+  titles.map((title) => ({
+    title: title.replace(/^>|\*$/g, ''),
+    numeric: title.startsWith('>'),
+    wide: title.endsWith('*'),
+  }));
+
+/** The ledger's text as one short line, so that no value can make a page large. */
+export const brief = (text: string, length = 80) => clip(oneLine(text.slice(0, length * 8)), length);
+
+export const formatBytes = (bytes: number) =>
+  bytes < KB ? `${bytes} B` : bytes < MB ? `${Math.round(bytes / KB)} KB` : `${(bytes / MB).toFixed(1)} MB`;
+
+export const formatShare = (share: number) =>
+  share > 0 && share < 0.005 ? '<1%' : `${Math.round(share * 100)}%`;
+
+export const totalTokens = ({ input, output, cache_read, cache_creation }: Tokens) =>
+  input + output + cache_read + cache_creation;
+
+export function timeBetween(start: string | null | undefined, end: string | null | undefined) {
+  const milliseconds = Date.parse(end ?? '') - Date.parse(start ?? '');
+  return Number.isNaN(milliseconds) ? '' : formatDuration(milliseconds);
+}
+
+/** The first and last pages, and those near `current`. A gap is a number without a link. */
+export function numberedPager(folder: string, current: number, count: number): Pager {
+  if (count < 2) return {};
+  const link = (text: string, number: number) =>
+    number >= 1 && number <= count ? { text, to: numberedPage(folder, number) } : undefined;
+  const shown = [...new Set([1, current - 2, current - 1, current, current + 1, current + 2, count])].filter(
+    (number) => number >= 1 && number <= count,
+  );
+  const numbers = shown.flatMap((number, at) => [
+    ...(number - (shown[at - 1] ?? 0) > 1 ? [{ text: '…', current: false }] : []),
+    { text: String(number), to: numberedPage(folder, number), current: number === current },
+  ]);
+  return { previous: link('Previous', current - 1), next: link('Next', current + 1), numbers };
+}
+
+/**
+ * Cuts a newest-first list into pages that are numbered from its old end, so that a new item changes only
+ * the first page and the other pages' addresses last. The first holds from `size` to twice as many.
+ */
+export function archivePages<Item>(folder: string, items: readonly Item[], size: number) {
+  const archived = Math.max(0, Math.floor(items.length / size) - 1);
+  const pathOf = (number: number) => (number > archived ? folder : `${folder}page/${number}/`);
+  return Array.from({ length: archived + 1 }, (_, at) => {
+    const number = at + 1;
+    const pager: Pager = {
+      previous: number <= archived ? { text: 'Newer', to: pathOf(number + 1) } : undefined,
+      next: number > 1 ? { text: 'Older', to: pathOf(number - 1) } : undefined,
+    };
+    const start = number > archived ? 0 : items.length - number * size;
+    return { path: pathOf(number), items: items.slice(start, items.length - at * size), pager };
+  });
+}
+
+/** The nearest-rank percentile of values in any order. The median of an even count is the mean of the middle two. */
+export function percentile(values: readonly number[], share: number) {
+  const sorted = values.toSorted((a, b) => a - b);
+  const rank = sorted.length * share;
+  const value = sorted[Math.ceil(rank) - 1];
+  return share === 0.5 && Number.isInteger(rank) && value !== undefined
+    ? (value + (sorted[rank] ?? value)) / 2
+    : value;
+}

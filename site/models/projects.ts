@@ -1,0 +1,100 @@
+import { listProjects } from '../../store/queries/projects.js';
+import type { ListedSession } from '../../store/queries/sessions.js';
+import { formatCompact, formatCost, formatCount, plural } from '../../store/text/format.js';
+import { fingerprint, type Page, type Part, type Site } from '../page.js';
+import { paths } from '../paths.js';
+import { fullDay } from '../text/days.js';
+import { describeRange, spendChart, unitFor } from './chart.js';
+import type { Contents } from './contents.js';
+import { brief, columns, type Fact, formatShare, type Grid, totalTokens } from './elements.js';
+import { listingParts } from './listing.js';
+import { NO_SESSIONS } from './notices.js';
+import { sessionDays } from './session-list.js';
+import { typicalFact } from './spend.js';
+
+type Project = Awaited<ReturnType<typeof listProjects>>['projects'][number];
+
+const RECENT_SESSIONS = 12;
+
+export async function projectParts(site: Site, contents: Contents): Promise<Part[]> {
+  const { projects } = await listProjects(site.ledger, {});
+  const total = projects.reduce((sum, { cost_usd }) => sum + (cost_usd ?? 0), 0);
+  const list = listingParts('projects/', NO_SESSIONS, {
+    caption: 'Projects',
+    columns: columns('Project*', 'Last active', '>Sessions', '>Prompts', '>Tokens', '>Cost', '>Share'),
+    rows: projects.map(({ id, name, last_at, sessions, prompts, tokens, cost_usd }) => ({
+      cells: [
+        { text: brief(name), to: paths.project(name), note: id === name ? undefined : brief(id, 120) },
+        fullDay(site.clock.day(last_at)),
+        ...[
+          formatCount(sessions),
+          formatCount(prompts),
+          formatCompact(totalTokens(tokens)),
+          formatCost(cost_usd),
+        ],
+        cost_usd && total ? { text: formatShare(cost_usd / total), share: cost_usd / total } : '',
+      ],
+    })),
+  });
+
+  const sessionsOf = new Map(projects.map(({ id }) => [id, [] as ListedSession[]]));
+  for (const session of contents.sessions) sessionsOf.get(session.project_id)?.push(session);
+  const pages = projects.map((project): Part => {
+    const [path, sessions] = [paths.project(project.name), sessionsOf.get(project.id) ?? []];
+    return {
+      key: path,
+      revision: fingerprint([project, sessions.map(({ revision }) => revision)]),
+      async *files() {
+        yield { path, page: await projectPage(site, project, sessions) };
+      },
+    };
+  });
+  return [...list, ...pages];
+}
+
+async function projectPage(site: Site, project: Project, sessions: ListedSession[]): Promise<Page> {
+  const { clock } = site;
+  const title = brief(project.name);
+  const range = { since: clock.day(project.first_at), until: clock.day(project.last_at) };
+  const allSessions = { text: 'All sessions', to: paths.sessions({ project: project.name }) };
+  const figures: Fact[] = [
+    { label: 'Spend', text: formatCost(project.cost_usd), note: describeRange(range) },
+    {
+      label: 'Sessions',
+      text: formatCount(project.sessions),
+      note: plural(project.prompts, 'prompt'),
+      to: allSessions.to,
+    },
+    {
+      label: 'Tool calls',
+      text: formatCount(project.tool_calls),
+      note: `${formatCount(project.failed_tool_calls)} failed`,
+    },
+    typicalFact(sessions),
+  ];
+  const files: Grid = {
+    caption: 'Files that agents change most',
+    columns: columns('File*', '>Sessions', '>Added', '>Removed'),
+    rows: project.files.map(({ path, sessions, added, removed }) => ({
+      cells: [
+        { text: brief(path, 160), style: 'code' },
+        formatCount(sessions),
+        { text: `+${formatCount(added)}`, style: 'added' },
+        { text: `−${formatCount(removed)}`, style: 'removed' },
+      ],
+    })),
+  };
+  const props = {
+    heading: {
+      title,
+      lede: brief(project.id, 200),
+      trail: [{ text: 'Projects', to: 'projects/' }],
+      about: 'Project',
+    },
+    ...{ figures, files, allSessions },
+    chartTitle: `Spend by ${unitFor(range)}`,
+    chart: await spendChart(site, range, { project: project.name }),
+    days: sessionDays(sessions.slice(0, RECENT_SESSIONS), clock),
+  };
+  return { view: 'Project', title, props };
+}

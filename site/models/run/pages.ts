@@ -1,0 +1,120 @@
+import { isObject, type JsonObject, tryParseJson } from '../../../store/json.js';
+import { KB } from '../../../store/limits.js';
+import { committedFile, pathRevisions } from '../../../store/queries/files.js';
+import { graphAsRun } from '../../../store/queries/run-graph.js';
+import { runDetails } from '../../../store/queries/runs.js';
+import { hasEnded, isFileReference } from '../../../store/runs/format.js';
+import { plural } from '../../../store/text/format.js';
+import type { Part, Site, SiteFile } from '../../page.js';
+import { anchorsFile, numberedPage, paths } from '../../paths.js';
+import { markupFor } from '../../text/markup.js';
+import { Attachments } from '../attachments.js';
+import type { Contents } from '../contents.js';
+import { brief, formatBytes, numberedPager } from '../elements.js';
+import { fillPages, fitting, PAGE_BYTES, weigh } from '../weight.js';
+import { adviceOf, factsOf, pathTaken, type RunGraph } from './opening.js';
+import { type Details, stepsOf, timelineOf, valuePanel } from './steps.js';
+
+const ARTIFACT_LIST_BYTES = 64 * KB;
+
+export async function runParts(site: Site, { runs }: Contents): Promise<Part[]> {
+  const revisions = await pathRevisions(site.ledger, { paths: runs.map(({ path }) => path) });
+  const lastRetry = new Map(runs.toReversed().map(({ parent_run_id, run_id }) => [parent_run_id, run_id]));
+  const graphs = new Map<string, Promise<RunGraph | null>>();
+  const graphOf = ({ run, definition: { path } }: Details) => {
+    const graph = graphs.get(path) ?? graphAsRun(site.ledger, { workflow: run.workflow_id, path });
+    graphs.set(path, graph);
+    return graph;
+  };
+  return runs.map(({ run_id: id }, at) => ({
+    key: paths.run(id),
+    revision: `${revisions[at]} ${lastRetry.get(id) ?? ''}`,
+    async *files() {
+      const details = await runDetails(site.ledger, { id });
+      yield* await runFiles(site, details, await graphOf(details));
+    },
+  }));
+}
+
+async function runFiles(site: Site, details: Details, graph: RunGraph | null): Promise<SiteFile[]> {
+  const { run } = details;
+  const folder = paths.run(run.run_id);
+  const attachments = new Attachments(folder, markupFor());
+  const outputs = new Map<string, JsonObject>();
+  for (const [node, output] of Object.entries(run.outputs))
+    outputs.set(node, await whole(site, details, output));
+
+  const end = details.attempts.findLast(({ type, status }) => type === 'end' && status === 'completed');
+  const result = outputs.get(end?.node ?? '')?.result;
+  const opening = {
+    advice: adviceOf(details),
+    result: result ? valuePanel(attachments, result) : undefined,
+    graph: graph ? await pathTaken(details, graph) : undefined,
+    timeline: timelineOf(details, site.clock),
+  };
+  const steps = stepsOf(details, outputs, attachments);
+  const closing = await closingOf(site, details, attachments);
+  const cuts = fillPages([...steps, closing], PAGE_BYTES, PAGE_BYTES - weigh(opening));
+
+  const title = `${brief(run.workflow_id)}, ${site.clock.full(run.started_at)}`;
+  const shared = {
+    folder: cuts.length > 1 ? folder : undefined,
+    heading: {
+      title,
+      trail: [
+        { text: 'Runs', to: 'runs/' },
+        { text: brief(run.workflow_id), to: paths.workflow(run.workflow_id) },
+      ],
+      about: `Run · ${run.run_id}`,
+    },
+    facts: factsOf(details, site.clock),
+    isOpen: !hasEnded(run.status),
+  };
+  const pages = cuts.map((items, at) => {
+    const attempts = items.filter((item) => 'anchor' in item);
+    const own = {
+      attempts,
+      opening: at === 0 ? opening : undefined,
+      closing: items.includes(closing) ? closing : undefined,
+    };
+    const props = { ...shared, ...own, pager: numberedPager(folder, at + 1, cuts.length) };
+    return {
+      path: numberedPage(folder, at + 1),
+      page: { view: 'Run', title, props },
+      anchors: attempts.map(({ anchor }) => anchor),
+    };
+  });
+  return [...pages, ...(pages.length > 1 ? [anchorsFile(folder, pages)] : []), ...attachments.files];
+}
+
+/** A large value is in a file beside the run. Where that is damaged, its preview stands in. */
+async function whole({ ledger }: Site, { path }: Details, value: JsonObject) {
+  if (!isFileReference(value)) return value;
+  const stored = tryParseJson(
+    (await committedFile(ledger, { path: `${path}/${value._file}` }))?.toString() ?? '',
+  );
+  return isObject(stored) ? stored : value;
+}
+
+async function closingOf(site: Site, details: Details, attachments: Attachments) {
+  const { run, definition, path } = details;
+  const listed = fitting(details.artifacts, ARTIFACT_LIST_BYTES);
+  const artifacts = [];
+  for (const { name, path, size } of listed) {
+    // As .bin, no server will send it as a page, whatever it holds.
+    const to = attachments.add('bin', (await committedFile(site.ledger, { path })) ?? '');
+    artifacts.push({ name: brief(name, 160), saveAs: name.split('/').at(-1), size: formatBytes(size), to });
+  }
+  const others = details.artifacts.length - listed.length;
+  return {
+    artifacts,
+    moreArtifacts: others ? `The ledger holds ${plural(others, 'other')} in ${path}/artifacts/.` : undefined,
+    event: valuePanel(attachments, {
+      ...run.event,
+      payload: await whole(site, details, run.event.payload),
+    }),
+    definition: definition.source
+      ? attachments.panel(definition.source, { format: 'lines', language: 'yaml', label: 'workflow.yaml' })
+      : undefined,
+  };
+}

@@ -1,0 +1,126 @@
+import { KB } from '../../../store/limits.js';
+import { showSession, type ShownSession } from '../../../store/queries/session.js';
+import { formatCost, plural } from '../../../store/text/format.js';
+import type { Page, Part, Site, SiteFile } from '../../page.js';
+import { anchorsFile, entryAnchor, numberedPage, paths } from '../../paths.js';
+import type { Clock } from '../../text/clock.js';
+import { markupFor } from '../../text/markup.js';
+import { Attachments } from '../attachments.js';
+import type { Contents } from '../contents.js';
+import { brief, numberedPager, type Value } from '../elements.js';
+import { fitting, PAGE_BYTES, weigh } from '../weight.js';
+import { fold } from './fold.js';
+import { anchorsIn, permalinkOf } from './items.js';
+import { openingOf } from './opening.js';
+import { cutIntoPages } from './paging.js';
+import { resultOf } from './result.js';
+import { Transcript } from './transcript.js';
+
+const OUTLINE_BYTES = 28 * KB;
+/** How many chapters of earlier pages a long outline begins with. */
+const OUTLINE_LEAD = 20;
+
+export const sessionParts = ({ ledger, clock }: Site, { sessions }: Contents): Part[] =>
+  sessions.map(({ name, revision }) => ({
+    key: paths.session(name),
+    revision,
+    async *files() {
+      yield* sessionFiles(await showSession(ledger, { name }), clock);
+    },
+  }));
+
+function chaptersOf({ summary, turns }: ShownSession) {
+  const turnById = new Map(turns.map((turn) => [turn.id, turn]));
+  return summary.chapters.map(({ title, prompt, start_id, total_tools }) => {
+    const turn = turnById.get(start_id);
+    const notes = [
+      prompt && !/^Turn \d+$/.test(title) && brief(title, 60),
+      total_tools > 0 && plural(total_tools, 'tool call'),
+      turn?.model_calls && formatCost(turn.cost_usd),
+    ];
+    return { id: start_id, text: brief(prompt ?? title, 90), note: notes.filter(Boolean).join(' · ') };
+  });
+}
+
+/** All of a session in one page, for an export. */
+export function wholeSessionPage(shown: ShownSession, clock: Clock): Page {
+  const attachments = new Attachments(null, markupFor(shown.redaction_marks));
+  const opening = openingOf(shown, clock);
+  const props = {
+    ...opening,
+    result: resultOf(shown, attachments, true),
+    chapters: chaptersOf(shown).map(({ id, ...chapter }) => ({ ...chapter, to: permalinkOf(id) })),
+    blocks: fold(new Transcript(shown, null, attachments, clock).items),
+    pager: {},
+  };
+  return { view: 'Session', title: opening.heading.title, props };
+}
+
+function* sessionFiles(shown: ShownSession, clock: Clock): Iterable<SiteFile> {
+  const { name } = shown.session;
+  const folder = paths.session(name);
+  const attachments = new Attachments(folder, markupFor(shown.redaction_marks));
+  const opening = openingOf(shown, clock);
+  const result = resultOf(shown, attachments, false);
+  const transcript = new Transcript(shown, folder, attachments, clock);
+  const chapters = chaptersOf(shown);
+  const budget = PAGE_BYTES - weigh(opening) - Math.min(weigh(chapters) * 1.5, OUTLINE_BYTES);
+
+  const { heading } = opening;
+  const streams = [
+    { folder, opening, cuts: cutIntoPages(transcript.items, budget, budget - weigh(result)) },
+    ...transcript.apart.map(({ folder: own, title, note, items }) => {
+      const trail = [...(heading.trail ?? []), { text: brief(heading.title, 60), to: folder }];
+      const subheading = { title, trail, about: `Subagent · ${brief(heading.title)}` };
+      const facts = [{ label: 'Subagent', text: note }];
+      return {
+        folder: own,
+        opening: { heading: subheading, facts, warnings: [] },
+        cuts: cutIntoPages(items, budget),
+      };
+    }),
+  ];
+  const pages = streams.flatMap(({ folder, opening, cuts }) =>
+    cuts.map((items, at) => ({
+      path: numberedPage(folder, at + 1),
+      anchors: anchorsIn(items),
+      props: {
+        ...opening,
+        blocks: fold(items),
+        place: cuts.length > 1 ? `page ${at + 1} of ${cuts.length}` : undefined,
+        pager: numberedPager(folder, at + 1, cuts.length),
+      },
+    })),
+  );
+
+  const pageOf = new Map(
+    pages.flatMap(({ anchors }, number) => anchors.map((anchor) => [anchor, number] as const)),
+  );
+  const placed = chapters.map(({ id, ...chapter }) => ({
+    chapter,
+    id,
+    page: pageOf.get(entryAnchor(id)) ?? 0,
+  }));
+  const outlineOn = (number: number): Value[] => {
+    const first = placed.findLastIndex(({ page }) => page < number) - OUTLINE_LEAD;
+    const links = (from: number) =>
+      placed.slice(from, from + 200).map(({ chapter, id, page }) => ({
+        ...chapter,
+        to: (page === number ? '' : pages[page]?.path) + permalinkOf(id),
+      }));
+    const whole = fitting(links(0), OUTLINE_BYTES);
+    return whole.length === placed.length ? whole : fitting(links(Math.max(0, first)), OUTLINE_BYTES);
+  };
+
+  for (const [number, { path, props }] of pages.entries()) {
+    const isMain = number < (streams[0]?.cuts.length ?? 0);
+    const own = { result: number === 0 ? result : undefined, chapters: isMain ? outlineOn(number) : [] };
+    const shared = { name, folder: pages.length > 1 ? folder : undefined };
+    yield {
+      path,
+      page: { view: 'Session', title: props.heading.title, props: { ...props, ...own, ...shared } },
+    };
+  }
+  if (pages.length > 1) yield anchorsFile(folder, pages);
+  yield* attachments.files;
+}

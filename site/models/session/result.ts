@@ -1,0 +1,63 @@
+// What a session came to. The viewer opens with it.
+import { KB } from '../../../store/limits.js';
+import type { ShownSession } from '../../../store/queries/session.js';
+import { statedPlan } from '../../../store/summaries/summary.js';
+import { oneLine } from '../../../store/text/clip.js';
+import { plural } from '../../../store/text/format.js';
+import type { Attachments } from '../attachments.js';
+import { brief } from '../elements.js';
+import { fitting } from '../weight.js';
+import { permalinkOf } from './items.js';
+
+const SECTION_BYTES = 16 * KB;
+const MOST_FILES = 40;
+
+export function resultOf(shown: ShownSession, attachments: Attachments, standsAlone: boolean) {
+  const { summary } = shown;
+  const some = <Item>(items: Item[]) => (standsAlone ? items : fitting(items, SECTION_BYTES));
+  const actions = summary.key_actions.map((action) => `- ${oneLine(action)}`).join('\n');
+  const text = [summary.summary, actions].filter(Boolean).join('\n\n');
+  const moments = [
+    ...summary.aha_moments.map(({ type, highlight, why, entry_id }) => [type, highlight, why, entry_id]),
+    ...summary.sageox_insights.map(({ topic, insight, impact, entry_id }) => [
+      topic,
+      insight,
+      impact,
+      entry_id,
+    ]),
+  ].map(([kind = '', text = '', why = '', id = '']) => ({
+    ...{ kind: brief(kind, 30), text: brief(text, 400), why: brief(why, 400) },
+    to: permalinkOf(id),
+  }));
+  const plan = statedPlan(summary);
+  // A diagram in the plan is drawn there.
+  const diagrams = summary.diagrams.filter((diagram) => !plan?.includes(diagram)).slice(0, 3);
+
+  const edits = editsOf(shown);
+  const changed = summary.files_changed;
+  const files = some(
+    changed.slice(0, standsAlone ? undefined : MOST_FILES).map(({ path, added, removed }) => {
+      const edit = edits.find((edit) => edit.path === path || edit.path.endsWith(`/${path}`));
+      return { path: brief(path, 160), added, removed, to: edit && permalinkOf(edit.id) };
+    }),
+  );
+  const listing = () =>
+    changed.map(({ path, added, removed }) => `+${added}\t-${removed}\t${path}\n`).join('');
+  return {
+    summary: text ? attachments.prose(text, SECTION_BYTES) : undefined,
+    moments: some(moments),
+    plan: plan ? attachments.prose(plan, SECTION_BYTES * 2) : undefined,
+    diagrams: diagrams.map((diagram) => attachments.diagram(diagram)),
+    filesTitle: `${plural(changed.length, 'file')} changed`,
+    files,
+    allFiles:
+      files.length < changed.length
+        ? { text: 'List them all', to: attachments.textFile(listing()).to }
+        : undefined,
+  };
+}
+
+const editsOf = ({ entries, subagents }: ShownSession) =>
+  [...entries, ...subagents.flatMap((subagent) => subagent.entries)].flatMap(({ id, changes = [] }) =>
+    changes.map(({ path }) => ({ id, path: path.replaceAll('\\', '/') })),
+  );

@@ -1,0 +1,37 @@
+// The list of the site's pages.
+import type { Ledger } from '../store/ledger/ledger.js';
+import { siteSettings } from '../store/site-settings.js';
+import { readContents } from './models/contents.js';
+import { costParts } from './models/costs.js';
+import { notFoundPart, unreadableParts } from './models/notices.js';
+import { overviewPart } from './models/overview.js';
+import { projectParts } from './models/projects.js';
+import { runParts } from './models/run/pages.js';
+import { runListParts } from './models/run-list.js';
+import { sessionParts } from './models/session/pages.js';
+import { sessionListParts } from './models/session-list.js';
+import type { Part, Site } from './page.js';
+import { Clock } from './text/clock.js';
+
+export async function openSite(ledger: Ledger): Promise<Site> {
+  const { title, timezone } = await ledger.settings(siteSettings);
+  return { ledger, title, clock: new Clock(timezone) };
+}
+
+/** Reads only what lists need. A part reads the rest when its files are asked for. */
+export async function listParts(site: Site): Promise<Part[]> {
+  const contents = await readContents(site.ledger);
+  const parts = [
+    overviewPart(site, contents),
+    ...sessionListParts(site, contents),
+    ...sessionParts(site, contents),
+    ...costParts(site, contents),
+    ...(await projectParts(site, contents)),
+    ...runListParts(site, contents),
+    ...(await runParts(site, contents)),
+    ...unreadableParts(contents),
+    notFoundPart(),
+  ];
+  // Two records may share a name until the next sync, and one must not overwrite the other's files.
+  return [...new Map(parts.toReversed().map((part) => [part.key, part])).values()].reverse();
+}

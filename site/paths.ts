@@ -1,0 +1,58 @@
+// Where each page lives, below the base. The browser's code uses these too.
+
+const segment = (name: string) => encodeURIComponent(name.toWellFormed());
+
+/** A name of any spelling as a folder's. The number keeps apart names that differ only in case or signs. */
+function slug(name: string) {
+  if (/^[a-z0-9]+(-[a-z0-9]+)*$/.test(name) && name.length <= 60) return name;
+  const hash = [...name].reduce(
+    (sum, letter) => Math.imul(sum ^ (letter.codePointAt(0) ?? 0), 16777619),
+    2166136261,
+  );
+  return `${name
+    .toLowerCase()
+    .replace(/[^a-z0-9]+/g, '-')
+    .slice(0, 60)}_${(hash >>> 0).toString(36)}`;
+}
+
+export const paths = {
+  project: (name: string) => `projects/${slug(name)}/`,
+  session: (name: string) => `sessions/${segment(name)}/`,
+  run: (id: string) => `runs/${segment(id)}/`,
+  workflow: (id: string) => `workflows/${segment(id)}/`,
+  table: (slug: string) => `tables/${segment(slug)}/`,
+  sessions: (filters: Record<string, string> = {}) =>
+    `sessions/?${new URLSearchParams(filters).toString()}`.replace(/\?$/, ''),
+  sessionIndex: 'sessions/index.json',
+  stamp: 'stamp.json',
+  notFound: '404.html',
+  search: 'pagefind/',
+};
+
+/** Page 1 is the folder itself. */
+export const numberedPage = (folder: string, number: number) =>
+  number === 1 ? folder : `${folder}page/${number}/`;
+
+export const entryAnchor = (id: string) => `e-${id}`;
+
+export const fragment = (anchor: string) => `#${segment(anchor).replaceAll('%3A', ':')}`;
+
+/** The one file that changes with every commit. */
+export interface Stamp {
+  commit: string;
+  /** When it was committed, as pages show a time. */
+  time: string;
+  /** The revision of the search index, or null when the site has none. */
+  search: string | null;
+}
+
+/** Set on the stamp by a server that rebuilds the site, so that open pages know to watch it. */
+export const LIVE_HEADER = 'Daybook-Live';
+
+/** Tells the browser which of a record's pages holds each anchor. */
+export const anchorsFile = (folder: string, pages: { path: string; anchors: string[] }[]) => ({
+  path: `${folder}anchors.json`,
+  content: JSON.stringify(
+    Object.fromEntries(pages.map(({ path, anchors }) => [path.slice(folder.length), anchors])),
+  ),
+});
