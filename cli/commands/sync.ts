@@ -12,6 +12,8 @@ import { formatDuration, plural } from '../../store/text/format.js';
 import { defineCommand } from '../command.js';
 import { atTerminal } from '../terminal.js';
 
+const IDS_SHOWN = 20;
+
 export default defineCommand((command, env) =>
   command
     .description("Exchange changes with the ledger's remote")
@@ -47,7 +49,12 @@ function describe({ dir }: Ledger, { remote, sent, received, notes, obstacles }:
     sent || received || obstacles.length
       ? `Sent ${plural(sent, 'commit')} to ${remote}, and received ${plural(received, 'commit')}.`
       : `Already in step with ${remote}.`;
-  return [summary, ...notes.map(({ message }) => `  ${message}`)].join('\n');
+  const shown = notes.filter((note) => note.kind !== 'row-renumbered');
+  const renumbered = notes.filter((note) => note.kind === 'row-renumbered');
+  const lines = [...shown, ...renumbered.slice(0, IDS_SHOWN)].map(({ message }) => message);
+  const more = renumbered.length - IDS_SHOWN;
+  if (more > 0) lines.push(`${plural(more, 'more row')} of yours got new ids, in the same order.`);
+  return [summary, ...lines].join('\n  ');
 }
 
 async function withBacklog(ledger: Ledger, error: unknown) {

@@ -3,6 +3,7 @@ import type { Sides } from '../git/merge-text.js';
 import type { TreeEntry } from '../git/trees.js';
 import type { Edits } from './chain.js';
 import { type Divergence, revisedUnits } from './divergence.js';
+import type { Stepwise } from './replay.js';
 import type { Note, Obstacle } from './report.js';
 
 /** A person's word on how a conflict ends, by unit. */
@@ -13,6 +14,7 @@ export class Combination {
   /** These turn the remote's files into the result. */
   readonly edits: Edits = new Map();
   readonly settled = new Map<string, string[]>();
+  readonly stepwise = new Map<string, Stepwise>();
   /** The units that cannot be sent. */
   readonly withheld = new Set<string>();
   readonly obstacles: Obstacle[] = [];

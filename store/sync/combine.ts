@@ -8,6 +8,7 @@ import { draft } from './chain.js';
 import { type Choices, Combination } from './combination.js';
 import { combineEngineFile, combineRun } from './combine-runs.js';
 import { combineSessions } from './combine-sessions.js';
+import { combineTable } from './combine-tables.js';
 import type { Divergence } from './divergence.js';
 import { isRecord, lineageOf, unitsOf } from './units.js';
 
@@ -46,6 +47,7 @@ export async function combine(
 
 async function combineUnit(ledger: Ledger, combination: Combination, unit: string) {
   const sides = await combination.sidesOf(unit);
+  if (unit.startsWith('tables/') && Object.values(sides).some(isFolder)) return combineTable(ledger, combination, unit);
   const merged = isRecord(unit) ? trivialMerge(sides) : await mergeFile(ledger, sides);
   if (merged !== undefined) combination.edits.set(unit, merged);
   else if (unit.startsWith('engine/')) await combineEngineFile(combination, unit);

@@ -22,6 +22,7 @@ export interface Divergence extends Agreement {
   steps: Step[];
   /** The changes of the steps, and of a person's merge commits, which are no steps. */
   touched: Change[];
+  hasMerges: boolean;
   /** Whether the remote can take our commits as they are. */
   fastForward: boolean;
 }
@@ -67,8 +68,8 @@ export async function diverge(
     const isWanted = (path: string) => freshIds.has(commit.id) || enclosing(held, path) !== undefined;
     if (commit.parents.length < 2) steps.push(await stepOf(ledger, commit, isWanted));
   }
-  const merges = fresh.filter(({ parents }) => parents.length > 1);
-  const merged = merges.length ? await ours.changesSince(common) : [];
+  const hasMerges = fresh.some(({ parents }) => parents.length > 1);
+  const merged = hasMerges ? await ours.changesSince(common) : [];
   const touched = [...steps.flatMap(({ changes }) => changes), ...merged];
   return {
     ...agreement,
@@ -77,6 +78,7 @@ export async function diverge(
     common,
     touched,
     steps,
+    hasMerges,
     fastForward: common.commit === theirs.commit && !dropped,
   };
 }

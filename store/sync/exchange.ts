@@ -8,6 +8,7 @@ import type { Ledger } from '../ledger/ledger.js';
 import type { Choices } from './combination.js';
 import { diverge, type Divergence } from './divergence.js';
 import { buildAround, uncommittedObstacles } from './incoming.js';
+import { keepNotes, takeNotes } from './last-sync.js';
 import { buildOutgoing, type Outgoing } from './outgoing.js';
 import { type Receipt, readReceipts, writeReceipts } from './receipts.js';
 import { lastSeenTip, type Remote } from './remote.js';
@@ -25,7 +26,8 @@ export class Exchange {
   #hidesText = false;
   #obstacles: Obstacle[] = [];
   readonly #incoming = new Set<string>();
-  readonly #notes: Note[] = [];
+  /** Those of a push that is yet to be made, and may be lost to a race. */
+  #notesOfPush: Note[] = [];
 
   constructor(
     private readonly ledger: Ledger,
@@ -63,7 +65,7 @@ export class Exchange {
       remote: this.remote.url,
       sent: this.#sent,
       received,
-      notes: this.#notes,
+      notes: takeNotes(this.ledger),
       obstacles: this.#obstacles,
     };
   }
@@ -85,8 +87,9 @@ export class Exchange {
       const isClear = this.#obstacles.length === 0;
       const destination = isClear ? tip : await this.#wayAround(divergence, outgoing);
       if (!(await this.#move(ours, destination))) return undefined;
-      const isNew = (note: Note) => !this.#notes.some(({ message }) => message === note.message);
-      this.#notes.push(...outgoing.notes.filter(isNew));
+      const hasTakenEffect = isClear || tip.commit === theirs.commit;
+      keepNotes(ledger, hasTakenEffect ? outgoing.notes : []);
+      this.#notesOfPush = hasTakenEffect ? [] : outgoing.notes;
       const versions: Receipt['held'] = [];
       for (const unit of held) versions.push([unit, (await divergence.agreed(unit)) ?? null]);
       return { local: idOf(destination), remote: idOf(tip), held: versions };
@@ -134,11 +137,10 @@ export class Exchange {
       throw error;
     });
     writeReceipts(ledger, won ? [receipt] : earlier);
-    if (won)
-      this.#sent += (
-        await this.#commits(receipt.remote, fetched.hasBranch ? [fetched.tip.commit] : [])
-      ).length;
-    return won;
+    if (!won) return false;
+    keepNotes(ledger, this.#notesOfPush);
+    this.#sent += (await this.#commits(receipt.remote, fetched.hasBranch ? [fetched.tip.commit] : [])).length;
+    return true;
   }
 
   async #commits(tip: string | undefined, known: (string | undefined)[]) {

@@ -5,7 +5,7 @@ import { readIfThere, writeAtomically } from '../files.js';
 import { tryParseJson } from '../json.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { obstacleError } from './advice.js';
-import type { SyncReport } from './report.js';
+import type { Note, SyncReport } from './report.js';
 
 const failureSchema = z.object({ since: z.string(), code: z.string(), message: z.string(), fix: z.string() });
 
@@ -14,6 +14,24 @@ const failureFile = (ledger: Ledger) => ledger.localPath('sync', 'failure.json')
 /** Why the last sync of this clone did not finish; null if it did. */
 export const lastFailure = (ledger: Ledger) =>
   failureSchema.safeParse(tryParseJson(readIfThere(failureFile(ledger))?.toString() ?? '')).data ?? null;
+
+const notesFile = (ledger: Ledger) => ledger.localPath('sync', 'notes.json');
+
+function waitingNotes(ledger: Ledger) {
+  const stored: unknown = tryParseJson(readIfThere(notesFile(ledger))?.toString() ?? '');
+  return Array.isArray(stored) ? (stored as Note[]) : [];
+}
+
+/** Notes wait for a sync that ends, so that a failed push does not swallow the news of a renumbered row. */
+export function keepNotes(ledger: Ledger, notes: readonly Note[]) {
+  if (notes.length) writeAtomically(notesFile(ledger), JSON.stringify(waitingNotes(ledger).concat(notes)));
+}
+
+export function takeNotes(ledger: Ledger) {
+  const notes = waitingNotes(ledger);
+  fs.rmSync(notesFile(ledger), { force: true });
+  return notes;
+}
 
 /** Keeps a failure where `status` finds it, since nobody watches an engine or a hook sync. */
 export async function recordOutcome(ledger: Ledger, work: () => Promise<SyncReport>) {

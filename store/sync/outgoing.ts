@@ -30,7 +30,7 @@ export async function buildOutgoing(
   const { ours, theirs, steps, fastForward } = divergence;
   const changed = await changedUnits(divergence);
   const { combination, redactor } = await combine(ledger, divergence, changed, choices);
-  const { edits, settled, withheld, obstacles, notes } = combination;
+  const { edits, settled, stepwise, withheld, obstacles, notes } = combination;
   if (divergence.dropped) notes.push(rewriteNote(divergence.dropped));
   const held = withCompanions(withheld, steps, changed);
   const hidesText =
@@ -41,8 +41,8 @@ export async function buildOutgoing(
 
   const chain = new Chain(ledger, config, theirs, redactor);
   const units = new Set([...changed].filter((unit) => !held.has(unit)));
-  await replay(ledger, chain, steps, { files: await draft(ledger, theirs, edits), units, settled });
-  return { ...decided, tip: chain.tip };
+  await replay(ledger, chain, steps, { files: await draft(ledger, theirs, edits), units, settled, stepwise });
+  return { ...decided, tip: chain.tip, notes: notes.concat(...[...stepwise.values()].map((each) => each.notes)) };
 }
 
 const rewriteNote = (dropped: string): Note => ({

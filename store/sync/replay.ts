@@ -4,7 +4,14 @@ import type { Change } from '../git/trees.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { type Chain, copyUnits, type Edits } from './chain.js';
 import type { Step } from './divergence.js';
+import type { Note } from './report.js';
 import { groupWithin } from './units.js';
+
+/** A unit with a way of its own to take one step after another. */
+export interface Stepwise {
+  editsFor(step: Step, tip: Snapshot, goal: Snapshot): Promise<Edits>;
+  readonly notes: Note[];
+}
 
 /** Where a replay must end. */
 export interface Goal {
@@ -16,24 +23,26 @@ export interface Goal {
    * These are written once, in their final form.
    */
   settled: ReadonlyMap<string, string[]>;
+  stepwise?: ReadonlyMap<string, Stepwise>;
 }
 
 /** Adds the steps to the chain again, one commit for each that still changes anything. */
 export async function replay(ledger: Ledger, chain: Chain, steps: readonly Step[], goal: Goal) {
   const settling = await whereToSettle(steps, goal);
+  const editsFor = (step: Step, unit: string, changes: Change[]) => {
+    const [targets, stepwise] = [goal.settled.get(unit), goal.stepwise?.get(unit)];
+    if (targets) return copyUnits(goal.files, settling.get(unit) === step ? targets : []);
+    return stepwise?.editsFor(step, chain.tip, goal.files) ?? carryOver(ledger, changes, chain.tip, goal.files);
+  };
   for (const step of steps) {
     const edits: Edits = new Map();
     for (const [unit, changes] of groupWithin(goal.units, step.changes)) {
-      const targets = goal.settled.get(unit);
-      const own = targets
-        ? await copyUnits(goal.files, settling.get(unit) === step ? targets : [])
-        : await carryOver(ledger, changes, chain.tip, goal.files);
-      for (const [path, edit] of own) edits.set(path, edit);
+      for (const [path, edit] of await editsFor(step, unit, changes)) edits.set(path, edit);
     }
     await chain.repeat(step, edits);
   }
   // What somebody changed in a merge commit belongs to no step.
-  const all = [...goal.units].flatMap((unit) => goal.settled.get(unit) ?? unit);
+  const all = [...goal.units].flatMap((unit) => (goal.stepwise?.has(unit) ? [] : (goal.settled.get(unit) ?? unit)));
   await chain.add(await copyUnits(goal.files, all), 'Combine changes from both sides\n');
 }
 

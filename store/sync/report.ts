@@ -1,5 +1,7 @@
+import type { TableNote } from '../tables/merge.js';
+
 /** Something that sync did and that a person should know of. */
-export interface Note {
+export interface Note extends Partial<TableNote> {
   path: string;
   message: string;
 }

@@ -1,7 +1,8 @@
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DaybookError } from '../errors.js';
 import { clearAbandonedLock } from '../git/abandoned-locks.js';
+import { repositoryAt } from '../git/repository.js';
 import { DURABLY, git, tryGit } from '../git/run.js';
 import type { Snapshot } from '../git/snapshot.js';
 import { BRANCH, HARMLESS_NAME } from '../ledger/create.js';
@@ -56,8 +57,11 @@ export async function pushOnto(ledger: Ledger, { remote, tip, hasBranch }: Fetch
   }
   const verdict = /^!\t.*\t(.*)$/m.exec(stdout)?.[1];
   if (!verdict) throw connectionError(remote.url, reason);
-  if (/fetch first|non-fast-forward|cannot lock ref|failed to (lock|update ref)/.test(verdict + reason))
+  if (/fetch first|non-fast-forward/.test(verdict)) return false;
+  if (/cannot lock ref|failed to lock/.test(verdict + reason)) {
+    await clearLocksOfLocalRemote(ledger, remote);
     return false;
+  }
   const now = (await listBranches(ledger.dir, remote, remote.name)).tips.get(remote.branch);
   if (now !== (hasBranch ? tip.commit : undefined)) return false;
   throw new DaybookError('push-refused', {
@@ -134,7 +138,12 @@ export async function refuseForeign(tip: Snapshot, url: string) {
   });
 }
 
-async function clearTrackingLock({ repository }: Ledger, remote: Remote) {
-  const lock = join(repository.gitDir, `${trackingRef(remote)}.lock`);
-  await clearAbandonedLock(lock);
+const clearTrackingLock = ({ repository }: Ledger, remote: Remote) =>
+  clearAbandonedLock(join(repository.gitDir, `${trackingRef(remote)}.lock`));
+
+// A remote on this machine is served by a child of ours, which is killed when we are.
+async function clearLocksOfLocalRemote({ dir }: Ledger, { url, branch }: Remote) {
+  const found = repositoryAt(resolve(dir, url.replace(/^file:\/\//, '')));
+  if (!found?.bare) return;
+  for (const ref of [`refs/heads/${branch}`, 'HEAD']) await clearAbandonedLock(join(found.gitDir, `${ref}.lock`));
 }

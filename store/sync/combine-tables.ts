@@ -1,0 +1,70 @@
+import { posix } from 'node:path';
+import { trivialMerge } from '../git/merge-text.js';
+import type { Snapshot } from '../git/snapshot.js';
+import { sameEntry } from '../git/trees.js';
+import type { Ledger } from '../ledger/ledger.js';
+import { mergeTable } from '../tables/merge.js';
+import { copyUnits, draft, type Edits } from './chain.js';
+import type { Combination } from './combination.js';
+import { snapshotOf, type Step } from './divergence.js';
+import type { Stepwise } from './replay.js';
+import type { Note } from './report.js';
+
+// Each step reads the whole table. Past this many, its history is less dear than the time.
+const MOST_STEPS = 200;
+
+/**
+ * Merges a table as a whole, which shows whether it can be. Where several commits changed it, each is
+ * then merged by itself during the replay, so that its history still says who wrote what.
+ */
+export async function combineTable(ledger: Ledger, combination: Combination, folder: string) {
+  const { divergence, edits } = combination;
+  const { ours, theirs, common, steps, hasMerges, fastForward } = divergence;
+  const sides = await combination.sidesOf(folder);
+  const trivial = trivialMerge(sides);
+  if (trivial !== undefined) {
+    if ((hasMerges && !fastForward) || !sameEntry(sides.base, sides.theirs)) combination.settle(folder, trivial);
+    else edits.set(folder, trivial);
+    return;
+  }
+  const slug = posix.basename(folder);
+  const base = await draft(ledger, common, new Map([[folder, sides.base ?? null]]));
+  const whole = await mergeTable(slug, { base, ours, theirs });
+  if (whole.conflict) {
+    const { path, line, message, fix } = whole.conflict;
+    return combination.conflict(folder, `cannot be merged: ${path}${line ? `:${line}` : ''}: ${message}. ${fix.replace(/\.$/, '')}`);
+  }
+  for (const [path, edit] of whole.edits) edits.set(path, edit);
+  const notes = whole.notes.map((note) => ({ path: folder, ...note }));
+  const count = steps.filter(({ changes }) => changes.some(({ path }) => path.startsWith(`${folder}/`))).length;
+  if (count > 1 && count <= MOST_STEPS && !hasMerges) {
+    combination.stepwise.set(folder, new TableReplay(ledger, folder, notes));
+  } else {
+    combination.settled.set(folder, [folder]);
+    for (const note of notes) combination.notes.push(note);
+  }
+}
+
+class TableReplay implements Stepwise {
+  notes: Note[] = [];
+  #isSettled = false;
+
+  constructor(
+    private readonly ledger: Ledger,
+    private readonly folder: string,
+    private readonly notesOfWhole: Note[],
+  ) {}
+
+  async editsFor(step: Step, tip: Snapshot, goal: Snapshot): Promise<Edits> {
+    if (this.#isSettled) return new Map();
+    const [base, ours] = [await snapshotOf(this.ledger, step.parents[0]), await this.ledger.at(step.id)];
+    const merge = await mergeTable(posix.basename(this.folder), { base, ours, theirs: tip });
+    if (merge.conflict) {
+      // Such as a mistake made by hand, which a later commit corrects.
+      [this.#isSettled, this.notes] = [true, this.notesOfWhole];
+      return copyUnits(goal, [this.folder]);
+    }
+    this.notes = this.notes.concat(merge.notes.map((note) => ({ path: this.folder, ...note })));
+    return merge.edits;
+  }
+}
