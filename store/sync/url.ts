@@ -4,6 +4,8 @@ import { usageError } from '../errors.js';
 /** Text without the passwords and tokens of the URLs in it. An ssh user name is no secret. */
 export const withoutCredentials = (text: string) =>
   text
+    // People paste passwords that hold a slash, although git cannot use them.
+    .replace(/\b(https?:\/\/)[^\s/:@[]*:(?!\d+\/)\S*@/gi, '$1')
     .replace(/\b(?!ssh:)([a-z][a-z\d.-]*:\/\/)[^\s/]*@/gi, '$1')
     .replace(/\b(ssh:\/\/[^\s/:@]*):[^\s/]*@/gi, '$1@')
     .replace(/\b(https?:\/\/[^\s?'"]*)\?[^\s'"]*/gi, '$1');
