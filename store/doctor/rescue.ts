@@ -58,14 +58,15 @@ async function bringCommits(ledger: Ledger, left: Snapshot) {
       const merged = await mergeFile(ledger, {
         base: before,
         ours: after,
-        theirs: await chain.tip.entry(path),
+        theirs: await chain.entry(path),
       });
       if (merged !== undefined) edits.set(path, merged);
     }
     if (edits.size === step.changes.length) await chain.repeat(step, edits);
     else stranded.push(`commit ${commit.id.slice(0, 12)}`);
   }
-  if (chain.tip.commit && chain.tip !== head) await advance(ledger, head, chain.tip.commit);
+  const { commit } = await chain.tip();
+  if (commit && commit !== head.commit) await advance(ledger, head, commit);
   return stranded;
 }
 

@@ -20,29 +20,46 @@ export interface NewCommit {
 const SCRATCH_REF = 'refs/daybook/scratch';
 
 /** Stores a commit, signed if git is set to sign, and returns its id. No ref moves. */
-export async function writeCommit(cwd: string, config: GitConfig, commit: NewCommit): Promise<string> {
+export const writeCommit = (cwd: string, config: GitConfig, commit: NewCommit) =>
+  writeCommits(cwd, config, commit.parent, [commit]);
+
+/** As `writeCommit`, for commits that each follow the one before. Returns the id of the last. */
+export async function writeCommits(
+  cwd: string,
+  config: GitConfig,
+  parent: string | undefined,
+  commits: readonly Omit<NewCommit, 'parent'>[],
+): Promise<string> {
   const { name, email } = identityOf(config);
   const committer = `${name} <${email}> ${Math.floor(Date.now() / 1000)} +0000`;
-  const author = commit.author ?? committer;
 
   const stream = new FastImport(cwd);
-  await stream.sendData(
-    `commit ${SCRATCH_REF}\nmark :1\nauthor ${author}\ncommitter ${committer}\n`,
-    commit.message,
-  );
-  if (commit.parent) await stream.send(`from ${commit.parent}\n`);
-  let commands = '';
-  for (const [path, edit] of commit.edits) {
-    if (edit === null) commands += `D ${quote(path)}\n`;
-    else if (isStored(edit)) commands += `M ${edit.mode} ${edit.id} ${quote(path)}\n`;
-    else {
-      await stream.sendData(`${commands}M ${FILE_MODE} inline ${quote(path)}\n`, edit);
-      commands = '';
+  const ids: string[] = [];
+  for (const { edits, message, author = committer } of commits) {
+    await stream.sendData(
+      `commit ${SCRATCH_REF}\nmark :1\nauthor ${author}\ncommitter ${committer}\n`,
+      message,
+    );
+    let commands = parent && ids.length === 0 ? `from ${parent}\n` : '';
+    for (const [path, edit] of edits) {
+      if (edit === null) commands += `D ${quote(path)}\n`;
+      else if (isStored(edit)) commands += `M ${edit.mode} ${edit.id} ${quote(path)}\n`;
+      else {
+        await stream.sendData(`${commands}M ${FILE_MODE} inline ${quote(path)}\n`, edit);
+        commands = '';
+      }
     }
+    ids.push(await stream.ask(`${commands}\nget-mark :1`));
   }
-  const id = await stream.ask(`${commands}\nreset ${SCRATCH_REF}\n\nget-mark :1`);
+  await stream.send(`reset ${SCRATCH_REF}\n\n`);
   await stream.finish();
-  return signsCommits(config) ? signedCopy(cwd, id, commit, { AUTHOR: author, COMMITTER: committer }) : id;
+  if (!signsCommits(config)) return ids.at(-1) ?? '';
+
+  for (const [at, commit] of commits.entries()) {
+    const people = { AUTHOR: commit.author ?? committer, COMMITTER: committer };
+    parent = await signedCopy(cwd, ids[at] ?? '', { ...commit, parent }, people);
+  }
+  return parent ?? '';
 }
 
 export const isStored = (edit: NonNullable<Edit>): edit is TreeEntry =>

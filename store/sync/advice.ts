@@ -12,6 +12,13 @@ const STEPS: Record<Obstacle['reason'], (paths: string[]) => string[]> = {
     `To keep yours, or a version of both that you have committed:  daybook sync --ours ${paths.join(' ')}`,
     `To take the remote's:  daybook sync --theirs ${paths.join(' ')}`,
   ],
+  unmergeable: (paths) => [
+    'Put that right and commit it, then:  daybook sync',
+    `To give up your unpushed changes there:  daybook sync --theirs ${paths.join(' ')}`,
+  ],
+  'too-large': (paths) => [
+    `Take it out of git:  git rm --cached -- ${paths.join(' ')} && git commit -m Remove && daybook sync`,
+  ],
   uncommitted: (paths) => [
     `To keep your edit:  git add -- ${paths.join(' ')} && git commit -m Edit && daybook sync`,
     `To give it up:  git stash push --include-untracked -- ${paths.join(' ')} && daybook sync`,

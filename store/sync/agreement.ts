@@ -33,8 +33,9 @@ export async function findAgreement(ledger: Ledger, remote: Remote, tips: Tips):
 
   const receipt = await receiptInForce(ledger, head, theirs);
   if (receipt) return { ...plain, ...(await afterReceipt(ledger, receipt, common)) };
-  const fork = await forkPoint(ledger.dir, trackingRef(remote), head);
-  if (fork && !(await reaches(ledger.dir, common.commit, fork))) {
+  const fork =
+    (await theirs.entry(SETTINGS_FILE)) && (await forkPoint(ledger.dir, trackingRef(remote), head));
+  if (fork && fork !== common.commit && !(await reaches(ledger.dir, common.commit, fork))) {
     return { ...plain, ...(await afterRewrite(ledger, fork, common)) };
   }
   return common.commit ? plain : { ...plain, ...(await betweenStrangers(ledger, tips)) };

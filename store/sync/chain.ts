@@ -1,10 +1,11 @@
-import { type Edit, isStored, writeCommit } from '../git/commit.js';
+import { type Edit, isStored, type NewCommit, writeCommit, writeCommits } from '../git/commit.js';
 import { type GitConfig, readGitConfig } from '../git/config.js';
 import type { Snapshot } from '../git/snapshot.js';
 import { blobId, type Change, FILE_MODE, sameEntry } from '../git/trees.js';
 import type { Ledger } from '../ledger/ledger.js';
 import type { Redactor } from '../redact/types.js';
 import type { Step } from './divergence.js';
+import { enclosing, lineageOf } from './units.js';
 
 export type Edits = Map<string, Edit>;
 
@@ -29,43 +30,68 @@ export async function draft(ledger: Ledger, base: Snapshot, edits: Edits) {
   return ledger.at(await writeCommit(ledger.dir, config, { parent: base.commit, edits, message: 'Draft\n' }));
 }
 
-/** Commits built one upon another, which no ref holds yet. */
+/** Commits built one upon another, which no ref holds yet. They are stored in batches, since each costs a process. */
 export class Chain {
+  #waiting: Omit<NewCommit, 'parent'>[] = [];
+  /** What the waiting commits have made of each path that they name, and the folders above those. */
+  readonly #edited = new Map<string, Edit>();
+  readonly #above = new Set<string>();
+
   constructor(
     private readonly ledger: Ledger,
     private readonly config: GitConfig,
-    public tip: Snapshot,
+    private stored: Snapshot,
     /** Given when the rules may have changed since the steps' messages were written. */
     private readonly redactor?: Redactor,
   ) {}
 
+  /** The last commit. */
+  async tip(): Promise<Snapshot> {
+    if (this.#waiting.length === 0) return this.stored;
+    const id = await writeCommits(this.ledger.dir, this.config, this.stored.commit, this.#waiting.splice(0));
+    this.#edited.clear();
+    this.#above.clear();
+    return (this.stored = await this.ledger.at(id));
+  }
+
+  /** As the last commit has it. */
+  async entry(path: string) {
+    const [edited, edit] = [enclosing(this.#edited, path), this.#edited.get(path)];
+    const isKnown = edit === null || (edit !== undefined && isStored(edit));
+    if (!this.#above.has(path) && edited === path && isKnown) return edit ?? undefined;
+    return (edited || this.#above.has(path) ? await this.tip() : this.stored).entry(path);
+  }
+
   /** Adds a commit, unless it would change nothing. */
   async add(edits: Edits, message: string, author?: string) {
-    if (!(await changesNothing(this.tip, edits))) await this.#write(edits, message, author);
+    if (!(await changesNothing(this, edits))) this.#queue(edits, message, author);
   }
 
   /** Adds a step again, with its author and date. Where nothing about it differs, it keeps its id. */
-  async repeat(step: Step, edits: Edits) {
-    const message = this.redactor?.text(step.message) ?? step.message;
-    const untouched =
-      step.whole &&
-      step.parents[0] === this.tip.commit &&
-      message === step.message &&
-      edits.size === step.changes.length &&
-      step.changes.every(({ path, after }) => edits.get(path) === (after ?? null));
-    if (untouched && step.author) this.tip = await this.ledger.at(step.id);
-    else if (step.whole && step.author && step.changes.length === 0)
-      await this.#write(edits, message, step.author);
-    else await this.add(edits, message, step.author || undefined);
+  async repeat({ id, parents, author, message: original, changes, whole }: Step, edits: Edits) {
+    const message = this.redactor?.text(original) ?? original;
+    const isUntouched =
+      whole &&
+      this.#waiting.length === 0 &&
+      parents[0] === this.stored.commit &&
+      message === original &&
+      edits.size === changes.length &&
+      changes.every(({ path, after }) => edits.get(path) === (after ?? null));
+    if (isUntouched) this.stored = await this.ledger.at(id);
+    else if (whole && changes.length === 0) this.#queue(edits, message, author);
+    else await this.add(edits, message, author || undefined);
   }
 
-  async #write(edits: Edits, message: string, author: string | undefined) {
-    const commit = { parent: this.tip.commit, edits, message, author };
-    this.tip = await this.ledger.at(await writeCommit(this.ledger.dir, this.config, commit));
+  #queue(edits: Edits, message: string, author: string | undefined) {
+    this.#waiting.push({ edits, message, author });
+    for (const [path, edit] of edits) {
+      this.#edited.set(path, edit);
+      for (const folder of lineageOf(path).slice(0, -1)) this.#above.add(folder);
+    }
   }
 }
 
-async function changesNothing(files: Snapshot, edits: Edits) {
+async function changesNothing(files: Pick<Snapshot, 'entry'>, edits: Edits) {
   for (const [path, edit] of edits) {
     const now = await files.entry(path);
     const next =

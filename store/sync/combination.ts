@@ -47,10 +47,20 @@ export class Combination {
   }
 
   /** Leaves the unit to a person, unless one has already chosen a side. */
-  async conflict(unit: string, message = 'was changed both here and on the remote') {
+  async conflict(unit: string) {
     const chosen = this.choices.get(unit);
-    if (chosen) return this.settle(unit, await this.divergence[chosen].entry(unit));
+    if (chosen) this.settle(unit, await this.divergence[chosen].entry(unit));
+    else this.withhold(unit, 'conflict', 'was changed both here and on the remote');
+  }
+
+  /** As `conflict`, for records. Ours cannot be chosen: that would overwrite what others have pushed. */
+  async unmergeable(unit: string, why: string) {
+    if (this.choices.get(unit) === 'theirs') this.settle(unit, await this.divergence.theirs.entry(unit));
+    else this.withhold(unit, 'unmergeable', `cannot be merged: ${why.replace(/\.$/, '')}`);
+  }
+
+  withhold(unit: string, reason: Obstacle['reason'], message: string) {
+    if (!this.withheld.has(unit)) this.obstacles.push({ path: unit, reason, message });
     this.withheld.add(unit);
-    this.obstacles.push({ path: unit, reason: 'conflict', message });
   }
 }

@@ -67,9 +67,14 @@ async function keep(ledger: Ledger, combination: Combination, session: Touched, 
   const outcomes = await Promise.all(all.map(async (unit) => trivialMerge(await combination.sidesOf(unit))));
   for (const [at, unit] of all.entries()) combination.edits.set(unit, outcomes[at] ?? null);
 
+  if (outcomes.every((outcome) => outcome === null)) {
+    // Somebody removed its folder by hand, and may count on its text never being pushed.
+    if (changes.some(({ after }) => after)) for (const unit of units) combination.settled.set(unit, all);
+    return;
+  }
   const hasTwoCopies = outcomes.includes(undefined) || outcomes.filter(Boolean).length > 1;
   const isStale = combination.hasNewRules || (await predatesRules(ledger, changes, redactor));
-  if (!hasTwoCopies && !(isStale && outcomes.some(Boolean))) return;
+  if (!hasTwoCopies && !isStale) return;
   try {
     const [built] = await foldSessions(ledger, [shortId], hasTwoCopies ? [theirs, ours] : [ours], redactor);
     if (!built || !(hasTwoCopies || built.changed || units.some((unit) => combination.isRevised(unit))))
@@ -82,8 +87,7 @@ async function keep(ledger: Ledger, combination: Combination, session: Touched, 
     if (!(error instanceof DaybookError) || !/^(damaged-session|unknown-reader)$/.test(error.code))
       throw error;
     for (const unit of all) combination.edits.delete(unit);
-    for (const unit of units)
-      await combination.conflict(unit, `cannot be combined or redacted: ${error.message.replace(/\.$/, '')}`);
+    for (const unit of units) await combination.unmergeable(unit, `${error.message} ${error.fix}`);
   }
 }
 

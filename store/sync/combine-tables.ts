@@ -23,7 +23,8 @@ export async function combineTable(ledger: Ledger, combination: Combination, fol
   const sides = await combination.sidesOf(folder);
   const trivial = trivialMerge(sides);
   if (trivial !== undefined) {
-    if ((hasMerges && !fastForward) || !sameEntry(sides.base, sides.theirs)) combination.settle(folder, trivial);
+    if ((hasMerges && !fastForward) || !sameEntry(sides.base, sides.theirs))
+      combination.settle(folder, trivial);
     else edits.set(folder, trivial);
     return;
   }
@@ -32,11 +33,13 @@ export async function combineTable(ledger: Ledger, combination: Combination, fol
   const whole = await mergeTable(slug, { base, ours, theirs });
   if (whole.conflict) {
     const { path, line, message, fix } = whole.conflict;
-    return combination.conflict(folder, `cannot be merged: ${path}${line ? `:${line}` : ''}: ${message}. ${fix.replace(/\.$/, '')}`);
+    return combination.unmergeable(folder, `${path}${line ? `:${line}` : ''}: ${message}. ${fix}`);
   }
   for (const [path, edit] of whole.edits) edits.set(path, edit);
   const notes = whole.notes.map((note) => ({ path: folder, ...note }));
-  const count = steps.filter(({ changes }) => changes.some(({ path }) => path.startsWith(`${folder}/`))).length;
+  const count = steps.filter(({ changes }) =>
+    changes.some(({ path }) => path.startsWith(`${folder}/`)),
+  ).length;
   if (count > 1 && count <= MOST_STEPS && !hasMerges) {
     combination.stepwise.set(folder, new TableReplay(ledger, folder, notes));
   } else {

@@ -1,8 +1,11 @@
 import { codeOf, messageOf } from '../errors.js';
+import { reaches } from '../git/history.js';
 import { mergeFile, trivialMerge } from '../git/merge-text.js';
+import { git } from '../git/run.js';
 import { blobId, isFolder, sameEntry } from '../git/trees.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { loadRedactor, RULE_FILE } from '../ledger/redactor.js';
+import { MAX_FILE_BYTES, MB } from '../limits.js';
 import { shortIdOfPath } from '../sessions/identity.js';
 import { draft } from './chain.js';
 import { type Choices, Combination } from './combination.js';
@@ -10,7 +13,8 @@ import { combineEngineFile, combineRun } from './combine-runs.js';
 import { combineSessions } from './combine-sessions.js';
 import { combineTable } from './combine-tables.js';
 import type { Divergence } from './divergence.js';
-import { isRecord, lineageOf, unitsOf } from './units.js';
+import { readReceipts } from './receipts.js';
+import { enclosing, isRecord, lineageOf, unitsOf } from './units.js';
 
 /** Every unit that our commits touch. Where one side has a file and another a folder, the two are one unit. */
 export async function changedUnits({ ours, theirs, agreed, touched }: Divergence) {
@@ -34,6 +38,7 @@ export async function combine(
   const combination = new Combination(divergence, choices, await hasNewRules(ledger, divergence));
   const needsRules = (unit: string) => unit.startsWith('runs/') || shortIdOfPath(unit) !== undefined;
   for (const unit of units) if (!needsRules(unit)) await combineUnit(ledger, combination, unit);
+  await leaveOutLargeFiles(ledger, combination, units);
 
   const redacted = [...units].filter(needsRules);
   const mayNeedRules = redacted.length > 0 || (combination.hasNewRules && units.size > 0);
@@ -47,16 +52,41 @@ export async function combine(
 
 async function combineUnit(ledger: Ledger, combination: Combination, unit: string) {
   const sides = await combination.sidesOf(unit);
-  if (unit.startsWith('tables/') && Object.values(sides).some(isFolder)) return combineTable(ledger, combination, unit);
+  if (unit.startsWith('tables/') && Object.values(sides).some(isFolder))
+    return combineTable(ledger, combination, unit);
   const merged = isRecord(unit) ? trivialMerge(sides) : await mergeFile(ledger, sides);
   if (merged !== undefined) combination.edits.set(unit, merged);
   else if (unit.startsWith('engine/')) await combineEngineFile(combination, unit);
   else await combination.conflict(unit);
 }
 
+// A host refuses a file above its limit, and with it every later push.
+async function leaveOutLargeFiles({ dir }: Ledger, combination: Combination, units: ReadonlySet<string>) {
+  const { ours, touched } = combination.divergence;
+  const added = touched.flatMap(({ path, after }) =>
+    after && !isRecord(path) ? { path, id: after.id } : [],
+  );
+  if (added.length === 0) return;
+  const input = added.map(({ id }) => `${id}\n`).join('');
+  const sizes = (await git(dir, ['cat-file', '--batch-check=%(objectsize)'], { input })).split('\n');
+  for (const { path, id } of added.filter((_, at) => Number(sizes[at]) > MAX_FILE_BYTES)) {
+    const unit = enclosing(units, path) ?? path;
+    if ((await ours.entry(path))?.id !== id) combination.settled.set(unit, [unit]);
+    else
+      combination.withhold(
+        unit,
+        'too-large',
+        `is above the limit of ${MAX_FILE_BYTES / MB} MB for a file in the ledger`,
+      );
+  }
+}
+
 async function hasNewRules(ledger: Ledger, { ours, theirs, agreed, receipt, dropped }: Divergence) {
   // Records that were held back, or that the remote lost, may be older than rules that both sides have.
   if (receipt || dropped) return true;
+  // Commits whose push broke off were spared by any scrub since, in case the remote had them.
+  for (const { remote } of readReceipts(ledger))
+    if (!(await reaches(ledger.dir, theirs.commit, remote))) return true;
   const [base, here, there] = [
     await agreed(RULE_FILE),
     await ours.entry(RULE_FILE),

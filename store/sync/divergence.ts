@@ -79,15 +79,12 @@ export async function diverge(
     touched,
     steps,
     hasMerges,
-    fastForward: common.commit === theirs.commit && !dropped,
+    fastForward: common.commit === theirs.commit && !delivered,
   };
 }
 
-function restoringStep(ledger: Ledger, dropped: string, common: Snapshot) {
+async function restoringStep(ledger: Ledger, dropped: string, common: Snapshot) {
   const message = "Restore the records that the remote's history lost\n";
-  return stepOf(
-    ledger,
-    { id: dropped, parents: common.commit ? [common.commit] : [], author: '', message },
-    isRecord,
-  );
+  const commit = { id: dropped, parents: common.commit ? [common.commit] : [], author: '', message };
+  return { ...(await stepOf(ledger, commit, isRecord)), whole: false };
 }

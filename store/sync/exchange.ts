@@ -106,7 +106,7 @@ export class Exchange {
       held,
       uncommitted: new Set(edited),
     });
-    if ((await around.tip.changesSince(ours)).length === 0) return ours;
+    if (!around) return ours;
     writeReceipts(ledger, [{ local: idOf(around.copy), remote: idOf(theirs), held: [] }, receipt]);
     return around.tip;
   }
@@ -132,8 +132,8 @@ export class Exchange {
     const earlier = readReceipts(ledger);
     writeReceipts(ledger, [receipt, ...earlier]);
     const won = await pushOnto(ledger, fetched, receipt.remote).catch((error) => {
-      // After any other failure the remote may have taken the push.
-      if (codeOf(error) === 'push-refused') writeReceipts(ledger, earlier);
+      // Only a broken connection leaves it open whether the remote took the push.
+      if (codeOf(error) !== 'remote-unreachable') writeReceipts(ledger, earlier);
       throw error;
     });
     writeReceipts(ledger, won ? [receipt] : earlier);

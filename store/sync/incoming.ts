@@ -1,5 +1,6 @@
 import type { GitConfig } from '../git/config.js';
 import type { Snapshot } from '../git/snapshot.js';
+import type { Change } from '../git/trees.js';
 import { pathsInTheWay } from '../git/work-tree.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { Chain, copyUnits, editsOf } from './chain.js';
@@ -32,6 +33,7 @@ export async function uncommittedObstacles(
  * Builds a local branch that has all of the remote's files but the `held` and the `uncommitted` units.
  * It does not descend from the remote's tip, so a plain `git push` cannot overwrite the other side of a
  * conflict, and `git merge` shows it. `copy` is its commit that holds nothing the remote lacks.
+ * Undefined when the local branch has those files already.
  */
 export async function buildAround(
   ledger: Ledger,
@@ -39,16 +41,18 @@ export async function buildAround(
   { ours, theirs, common, agreed, steps }: Divergence,
   { held, uncommitted }: Record<'held' | 'uncommitted', ReadonlySet<string>>,
 ) {
-  const edits = editsOf(await theirs.changesSince(common));
-  for (const path of edits.keys())
-    if (enclosing(held, path) || enclosing(uncommitted, path)) edits.delete(path);
+  const isFree = ({ path }: Change) => !enclosing(held, path) && !enclosing(uncommitted, path);
+  if (!(await theirs.changesSince(ours)).some(isFree)) return undefined;
+  const edits = editsOf((await theirs.changesSince(common)).filter(isFree));
   for (const unit of held) edits.set(unit, (await agreed(unit)) ?? null);
   for (const [unit, edit] of await copyUnits(ours, uncommitted)) edits.set(unit, edit);
 
   const chain = new Chain(ledger, config, common);
   await chain.add(edits, 'Receive all that is not in the way\n');
-  const copy = chain.tip;
+  const copy = await chain.tip();
   const heldSteps = steps.filter(({ changes }) => changes.length > 0);
-  await replay(ledger, chain, heldSteps, { files: ours, units: held, settled: new Map() });
-  return { copy, tip: chain.tip };
+  return {
+    copy,
+    tip: await replay(ledger, chain, heldSteps, { files: ours, units: held, settled: new Map() }),
+  };
 }

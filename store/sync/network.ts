@@ -33,7 +33,9 @@ export async function askRemote(cwd: string, destination: Destination, args: str
     ? gitEnvironment({ GIT_TERMINAL_PROMPT: '1' })
     : { ...NO_PROMPTS, ...gitEnvironment() };
   const seconds = silenceLimit(interactive);
-  const settings = [...SETTINGS, ...withoutOwnHooks(config)];
+  // Git's HTTP helper outlives git, and would wait on a silent remote for ever.
+  const patience = ['http.lowSpeedLimit=1', `http.lowSpeedTime=${Math.ceil(seconds) + 1}`];
+  const settings = [...SETTINGS, ...patience, ...withoutOwnHooks(config)];
   const pipes: NodeJS.ReadableStream[] = [];
   let answer: Answer | undefined;
   const client = simpleGit({
@@ -107,7 +109,7 @@ function silenceLimit(interactive: boolean) {
 }
 
 const NOISE =
-  /^(hint:|Please make sure|and the repository|Cloning into|Delta compression|error: (failed to push|unable to read askpass)|(remote: )?(Total \d|\w+ (objects|deltas): ))/;
+  /^(hint:|Please make sure|and the repository|Cloning into|Delta compression|error: unable to read askpass|(remote: )?(Total \d|\w+ (objects|deltas): ))/;
 
 function reasonIn(stderr: string) {
   const lines = stderr.split(/[\r\n]+/).map((line) => line.trim());

@@ -1,6 +1,8 @@
 import type { GitConfig } from '../git/config.js';
+import { DURABLY, git } from '../git/run.js';
 import type { Snapshot } from '../git/snapshot.js';
 import type { Ledger } from '../ledger/ledger.js';
+import { clip } from '../text/clip.js';
 import { Chain, draft } from './chain.js';
 import type { Choices } from './combination.js';
 import { changedUnits, combine } from './combine.js';
@@ -31,7 +33,7 @@ export async function buildOutgoing(
   const changed = await changedUnits(divergence);
   const { combination, redactor } = await combine(ledger, divergence, changed, choices);
   const { edits, settled, stepwise, withheld, obstacles, notes } = combination;
-  if (divergence.dropped) notes.push(rewriteNote(divergence.dropped));
+  if (divergence.dropped) notes.push(await keepDropped(ledger, divergence.dropped, theirs));
   const held = withCompanions(withheld, steps, changed);
   const hidesText =
     combination.hidesText || steps.some(({ message }) => (redactor?.text(message) ?? message) !== message);
@@ -41,14 +43,31 @@ export async function buildOutgoing(
 
   const chain = new Chain(ledger, config, theirs, redactor);
   const units = new Set([...changed].filter((unit) => !held.has(unit)));
-  await replay(ledger, chain, steps, { files: await draft(ledger, theirs, edits), units, settled, stepwise });
-  return { ...decided, tip: chain.tip, notes: notes.concat(...[...stepwise.values()].map((each) => each.notes)) };
+  const tip = await replay(ledger, chain, steps, {
+    files: await draft(ledger, theirs, edits),
+    units,
+    settled,
+    stepwise,
+  });
+  return { ...decided, tip, notes: notes.concat(...[...stepwise.values()].map((each) => each.notes)) };
 }
 
-const rewriteNote = (dropped: string): Note => ({
-  path: '',
-  message: `The remote's history was rewritten; it had reached ${dropped.slice(0, 12)}. Any records that it lost were sent again, and other files follow the remote.`,
-});
+/** A withdrawn file must not go back by itself, since it may hold a secret; nor may it be lost. */
+async function keepDropped(ledger: Ledger, dropped: string, theirs: Snapshot): Promise<Note> {
+  const message =
+    "The remote's history was rewritten. Any sessions, runs and rows that it lost were sent again.";
+  const files = (await theirs.changesSince(await ledger.at(dropped))).filter(
+    ({ path, before }) => before && !isRecord(path),
+  );
+  if (files.length === 0) return { path: '', message };
+  const ref = `refs/daybook/dropped/${dropped.slice(0, 12)}`;
+  await git(ledger.dir, [...DURABLY, 'update-ref', ref, dropped]);
+  const names = clip(files.map(({ path }) => path).join(', '), 300);
+  return {
+    path: '',
+    message: `${message} These files follow the remote: ${names}. To get one back: git checkout ${ref} -- FILE`,
+  };
+}
 
 // Files that a person committed together go out together: half a workflow might run.
 function withCompanions(withheld: ReadonlySet<string>, steps: readonly Step[], units: ReadonlySet<string>) {

@@ -1,6 +1,7 @@
 import { DaybookError } from '../errors.js';
 import { readGitConfig } from '../git/config.js';
 import { checkedOutRef } from '../git/repository.js';
+import { tryGit } from '../git/run.js';
 import { Snapshot } from '../git/snapshot.js';
 import { BRANCH } from '../ledger/create.js';
 import type { Ledger } from '../ledger/ledger.js';
@@ -43,3 +44,30 @@ export const trackingRef = ({ name, branch }: Remote) => `refs/remotes/${name}/$
 /** The remote's tip when it was last fetched or pushed to; empty if it never was. */
 export const lastSeenTip = async ({ objects }: Ledger, remote: Remote | undefined) =>
   (remote && (await Snapshot.at(objects, trackingRef(remote)))) ?? Snapshot.empty(objects);
+
+const upstreamOf = ({ name, branch }: Remote) =>
+  Object.entries({ remote: name, merge: `refs/heads/${branch}` });
+
+const follows = (remote: Remote, local: string) =>
+  upstreamOf(remote).every(([key, value]) => remote.config.get(`branch.${local}.${key}`) === value);
+
+/** Keeps an experiment on a branch of its own from being synced into the shared one. */
+export function refuseSideBranch({ dir }: Ledger, remote: Remote) {
+  const { config, localBranch } = remote;
+  const followers = [...config.keys()]
+    .flatMap((key) => /^branch\.(.+)\.merge$/.exec(key)?.[1] ?? [])
+    .filter((local) => follows(remote, local));
+  const [shared] = followers;
+  if (!shared || followers.includes(localBranch)) return;
+  throw new DaybookError('wrong-branch', {
+    message: `The ledger is on the branch ${localBranch}, and it is ${shared} that is shared.`,
+    fix: `Run \`git switch ${shared}\` in ${dir}, merge ${localBranch} if you want it shared, then sync again.`,
+  });
+}
+
+export async function rememberUpstream({ dir }: Ledger, remote: Remote) {
+  if (follows(remote, remote.localBranch)) return;
+  // The next sync would find the same branch, so a locked config file is no reason to stop.
+  for (const [key, value] of upstreamOf(remote))
+    await tryGit(dir, ['config', `branch.${remote.localBranch}.${key}`, value]);
+}

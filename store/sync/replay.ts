@@ -26,13 +26,15 @@ export interface Goal {
   stepwise?: ReadonlyMap<string, Stepwise>;
 }
 
-/** Adds the steps to the chain again, one commit for each that still changes anything. */
+/** Adds the steps to the chain again, one commit for each that still changes anything, and returns its tip. */
 export async function replay(ledger: Ledger, chain: Chain, steps: readonly Step[], goal: Goal) {
   const settling = await whereToSettle(steps, goal);
-  const editsFor = (step: Step, unit: string, changes: Change[]) => {
+  const editsFor = async (step: Step, unit: string, changes: Change[]) => {
     const [targets, stepwise] = [goal.settled.get(unit), goal.stepwise?.get(unit)];
     if (targets) return copyUnits(goal.files, settling.get(unit) === step ? targets : []);
-    return stepwise?.editsFor(step, chain.tip, goal.files) ?? carryOver(ledger, changes, chain.tip, goal.files);
+    return stepwise
+      ? stepwise.editsFor(step, await chain.tip(), goal.files)
+      : carryOver(ledger, changes, chain, goal.files);
   };
   for (const step of steps) {
     const edits: Edits = new Map();
@@ -42,8 +44,11 @@ export async function replay(ledger: Ledger, chain: Chain, steps: readonly Step[
     await chain.repeat(step, edits);
   }
   // What somebody changed in a merge commit belongs to no step.
-  const all = [...goal.units].flatMap((unit) => (goal.stepwise?.has(unit) ? [] : (goal.settled.get(unit) ?? unit)));
+  const all = [...goal.units].flatMap((unit) =>
+    goal.stepwise?.has(unit) ? [] : (goal.settled.get(unit) ?? unit),
+  );
   await chain.add(await copyUnits(goal.files, all), 'Combine changes from both sides\n');
+  return chain.tip();
 }
 
 // A record stays with the commit that first wrote it, and a removal with the commit that made it.
@@ -60,10 +65,10 @@ async function whereToSettle(steps: readonly Step[], { units, settled, files }: 
   return settling;
 }
 
-async function carryOver(ledger: Ledger, changes: readonly Change[], tip: Snapshot, goal: Snapshot) {
+async function carryOver(ledger: Ledger, changes: readonly Change[], chain: Chain, goal: Snapshot) {
   const edits: Edits = new Map();
   for (const { path, before, after } of changes) {
-    const merged = await mergeFile(ledger, { base: before, ours: after, theirs: await tip.entry(path) });
+    const merged = await mergeFile(ledger, { base: before, ours: after, theirs: await chain.entry(path) });
     edits.set(path, merged === undefined ? ((await goal.entry(path)) ?? null) : merged);
   }
   return edits;

@@ -31,12 +31,17 @@ export function scrubUnpushed(ledger: Ledger, paths: readonly string[]): Promise
       const commits = await commitsSince(ledger.dir, head.commit, [shared]);
       const steps: Step[] = [];
       for (const commit of commits) if (commit.parents.length < 2) steps.push(await stepOf(ledger, commit));
-      const chain = new Chain(ledger, config, await snapshotOf(ledger, shared), await loadRedactor(ledger));
-      const changes = [...(await head.changesSince(chain.tip)), ...steps.flatMap((step) => step.changes)];
+      const onto = await snapshotOf(ledger, shared);
+      const chain = new Chain(ledger, config, onto, await loadRedactor(ledger));
+      const changes = [...(await head.changesSince(onto)), ...steps.flatMap((step) => step.changes)];
       const units = unitsOf(changes);
-      await replay(ledger, chain, steps, { files: head, units, settled: superseded(steps, paths) });
+      const tip = await replay(ledger, chain, steps, {
+        files: head,
+        units,
+        settled: superseded(steps, paths),
+      });
 
-      const rewritten = chain.tip.commit ?? head.commit;
+      const rewritten = tip.commit ?? head.commit;
       if (rewritten !== head.commit && !(await advance(ledger, head, rewritten))) continue;
       await purgeAbandonedCommits(ledger.repository, config);
       return { pushed: await everHeld(ledger, shared, paths) };

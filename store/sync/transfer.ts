@@ -1,16 +1,17 @@
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DaybookError } from '../errors.js';
 import { clearAbandonedLock } from '../git/abandoned-locks.js';
-import { repositoryAt } from '../git/repository.js';
-import { DURABLY, git, tryGit } from '../git/run.js';
-import type { Snapshot } from '../git/snapshot.js';
+import { mergeBase } from '../git/history.js';
+import { DURABLY, git } from '../git/run.js';
+import { Snapshot } from '../git/snapshot.js';
 import { BRANCH, HARMLESS_NAME } from '../ledger/create.js';
 import { parseSettings, SETTINGS_FILE } from '../ledger/format.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { withLock } from '../lock.js';
+import { clearAbandonedLocks, makeDefaultBranch } from './local-remote.js';
 import { askRemote, connectionError, type Destination, requireAnswer } from './network.js';
-import { lastSeenTip, type Remote, trackingRef } from './remote.js';
+import { lastSeenTip, refuseSideBranch, rememberUpstream, type Remote, trackingRef } from './remote.js';
 
 export interface Fetched {
   /** With the branch that the remote turned out to use. */
@@ -27,7 +28,11 @@ export const asOnlySyncer = <T>(ledger: Ledger, work: () => Promise<T>) =>
 /** Fetches the ledger's branch. When it has not moved, that costs one `git ls-remote`. */
 export async function fetchTip(ledger: Ledger, known: Remote): Promise<Fetched> {
   const listed = await listBranches(ledger.dir, known, known.name);
-  const remote = await followBranch(ledger, known, listed);
+  const remote = {
+    ...known,
+    branch: listed.tips.has(known.branch) ? known.branch : (listed.main ?? known.branch),
+  };
+  refuseSideBranch(ledger, remote);
   const advertised = listed.tips.get(remote.branch);
   if (advertised && advertised !== (await lastSeenTip(ledger, remote)).commit) {
     await clearTrackingLock(ledger, remote);
@@ -36,8 +41,12 @@ export async function fetchTip(ledger: Ledger, known: Remote): Promise<Fetched> 
       ...['--no-auto-gc', '--', remote.name, `+refs/heads/${remote.branch}:${trackingRef(remote)}`],
     ]);
   }
-  const tip = await lastSeenTip(ledger, remote);
+  const seen = await lastSeenTip(ledger, remote);
+  // Where the address has been corrected since, what was last seen is another repository's.
+  const isOwn = advertised ?? (await mergeBase(ledger.dir, (await ledger.head()).commit, seen.commit));
+  const tip = isOwn ? seen : Snapshot.empty(ledger.objects);
   await refuseForeign(tip, remote.url);
+  await rememberUpstream(ledger, remote);
   return { remote, tip, hasBranch: advertised !== undefined };
 }
 
@@ -49,26 +58,34 @@ export async function pushOnto(ledger: Ledger, { remote, tip, hasBranch }: Fetch
     ...['--', remote.name, `${commit}:refs/heads/${remote.branch}`],
   ]);
   if (ok) {
-    if ((await lastSeenTip(ledger, remote)).commit === tip.commit) {
+    if ((await lastSeenTip(ledger, remote)).commit !== commit) {
       await git(ledger.dir, [...DURABLY, 'update-ref', '--create-reflog', trackingRef(remote), commit]);
     }
+    if (!hasBranch) await makeDefaultBranch(ledger, remote);
     // Two clones can make the very same commit, and only one of them has won.
     return !/^=\t/m.test(stdout);
   }
   const verdict = /^!\t.*\t(.*)$/m.exec(stdout)?.[1];
+  // A pre-push hook that says no leaves the remote nothing to give a verdict on.
+  if (!verdict && /failed to push/.test(reason) && !/hung up|RPC failed|disconnect|unpack/.test(reason)) {
+    throw refusal(remote, reason);
+  }
   if (!verdict) throw connectionError(remote.url, reason);
   if (/fetch first|non-fast-forward/.test(verdict)) return false;
   if (/cannot lock ref|failed to lock/.test(verdict + reason)) {
-    await clearLocksOfLocalRemote(ledger, remote);
+    await clearAbandonedLocks(ledger, remote);
     return false;
   }
   const now = (await listBranches(ledger.dir, remote, remote.name)).tips.get(remote.branch);
   if (now !== (hasBranch ? tip.commit : undefined)) return false;
-  throw new DaybookError('push-refused', {
-    message: `${remote.url} refused the push: ${verdict} ${reason}`,
-    fix: `The remote must be a bare repository that lets you push to ${remote.branch}. Put that right, then sync again.`,
-  });
+  throw refusal(remote, `${verdict} ${reason}`);
 }
+
+const refusal = ({ url, branch }: Remote, reason: string) =>
+  new DaybookError('push-refused', {
+    message: `The push to ${url} was refused: ${reason.replace(/ ?failed to push some refs.*/, '')}`,
+    fix: `Put that right, then sync again. The remote must be a bare repository that lets you push to ${branch}.`,
+  });
 
 const TRIES = 12;
 
@@ -95,31 +112,7 @@ export async function listBranches(cwd: string, destination: Destination, nameOr
   const head = /^ref: refs\/heads\/(.+)\tHEAD$/m.exec(listed)?.[1];
   // A host's default branch may be one that nobody ever pushed.
   const [only] = tips.size === 1 ? tips.keys() : [];
-  return { tips, main: head ?? (tips.has(BRANCH) ? BRANCH : only) };
-}
-
-async function followBranch(ledger: Ledger, known: Remote, listed: Awaited<ReturnType<typeof listBranches>>) {
-  const { config, name, localBranch } = known;
-  const branch = listed.tips.has(known.branch) ? known.branch : (listed.main ?? known.branch);
-  const upstream = { remote: name, merge: `refs/heads/${branch}` };
-  const follows = (local: string) =>
-    Object.entries(upstream).every(([key, value]) => config.get(`branch.${local}.${key}`) === value);
-  if (follows(localBranch)) return known;
-
-  const other = [...config.keys()]
-    .flatMap((key) => /^branch\.(.+)\.merge$/.exec(key)?.[1] ?? [])
-    .find(follows);
-  if (other) {
-    throw new DaybookError('wrong-branch', {
-      message: `The ledger is on the branch ${localBranch}, and it is ${other} that is shared.`,
-      fix: `Run \`git switch ${other}\` in ${ledger.dir}, merge ${localBranch} if you want it shared, then sync again.`,
-    });
-  }
-  // This only spares the next sync a guess, so a locked config file is no reason to stop.
-  for (const [key, value] of Object.entries(upstream)) {
-    await tryGit(ledger.dir, ['config', `branch.${localBranch}.${key}`, value]);
-  }
-  return { ...known, branch };
+  return { tips, main: tips.has(BRANCH) ? BRANCH : (head ?? only) };
 }
 
 /** Refuses a remote that holds a newer format, or something other than a ledger, such as code. */
@@ -140,10 +133,3 @@ export async function refuseForeign(tip: Snapshot, url: string) {
 
 const clearTrackingLock = ({ repository }: Ledger, remote: Remote) =>
   clearAbandonedLock(join(repository.gitDir, `${trackingRef(remote)}.lock`));
-
-// A remote on this machine is served by a child of ours, which is killed when we are.
-async function clearLocksOfLocalRemote({ dir }: Ledger, { url, branch }: Remote) {
-  const found = repositoryAt(resolve(dir, url.replace(/^file:\/\//, '')));
-  if (!found?.bare) return;
-  for (const ref of [`refs/heads/${branch}`, 'HEAD']) await clearAbandonedLock(join(found.gitDir, `${ref}.lock`));
-}

@@ -16,12 +16,21 @@ async function host(w, login) {
     const [path, query = ''] = request.url.split('?');
     const env = {
       ...{ ...w.env, GIT_PROJECT_ROOT: w.dir, GIT_HTTP_EXPORT_ALL: '1', REMOTE_USER: 'dev', PATH_INFO: path },
-      ...{ QUERY_STRING: query, REQUEST_METHOD: request.method, CONTENT_TYPE: request.headers['content-type'] },
+      ...{
+        QUERY_STRING: query,
+        REQUEST_METHOD: request.method,
+        CONTENT_TYPE: request.headers['content-type'],
+      },
     };
     const { stdout } = spawnSync('git', ['http-backend'], { env, input: await buffer(request) });
     const cut = stdout.indexOf('\r\n\r\n');
     const headers = stdout.toString('latin1', 0, cut).split('\r\n');
-    response.writeHead(200, headers.flatMap((line) => line.split(': '))).end(stdout.subarray(cut + 4));
+    response
+      .writeHead(
+        200,
+        headers.flatMap((line) => line.split(': ')),
+      )
+      .end(stdout.subarray(cut + 4));
   });
   await new Promise((listening) => server.listen(0, '127.0.0.1', listening));
   onTestFinished(() => void server.close());
@@ -72,7 +81,9 @@ test('status says what waits and for how long, without the network', () => {
     ...{ uncommitted: ['a b.md'], workflows: 1, broken_workflows: ['bad'], unfinished_operation: null },
   });
   expect(w.error(['sync'])).toMatchObject({ code: 'remote-unreachable', retryable: true, ahead: 2 });
-  expect(w.daybook(['status']).stdout).toMatch(/2 commits ahead, 1 behind; the oldest unpushed record is \d+d[^]*Cannot reach/);
+  expect(w.daybook(['status']).stdout).toMatch(
+    /2 commits ahead, 1 behind; the oldest unpushed record is \d+d[^]*Cannot reach/,
+  );
 });
 
 test('an address is never read as an option, and a used folder is never cloned into', () => {

@@ -22,7 +22,11 @@ const SCHEMA = 'columns: [{ name: title, type: string }, { name: a, type: int },
 const rowsOf = async ({ ledger }) => (await new TableService(ledger).query('tasks')).rows;
 const columnsOf = (clone) => parse(clone.git('show', 'HEAD:tables/tasks/schema.yaml')).columns;
 const among = (items, choice) => items[choice % items.length];
-const cellColumn = (clone, choice) => among(columnsOf(clone).filter(({ name }) => name !== 'title'), choice).name;
+const cellColumn = (clone, choice) =>
+  among(
+    columnsOf(clone).filter(({ name }) => name !== 'title'),
+    choice,
+  ).name;
 
 /** Each takes the clone, a number unique to the step, and two random ones. */
 const ACTIONS = {
@@ -52,7 +56,10 @@ const ACTIONS = {
   },
   importRows({ w, clone, model, step }) {
     const titles = [`imported ${step} one`, `imported ${step} two`];
-    w.daybook(['table', 'import', 'tasks', '-'], { ledger: clone.dir, input: ['title', ...titles].join('\n') });
+    w.daybook(['table', 'import', 'tasks', '-'], {
+      ledger: clone.dir,
+      input: ['title', ...titles].join('\n'),
+    });
     for (const title of titles) model.inserted(title);
   },
   async importSession({ clone, model, first, second }) {
@@ -73,7 +80,8 @@ const ACTIONS = {
   async syncAndDie({ w, clone, step, first, second }) {
     const calls = w.path(`calls-${step}`);
     const die = `[ $(wc -l < '${calls}') = ${first % 2 ? 3 + (second % 22) : -1} ]`;
-    const dieAfter = first % 2 ? die : `case " $* " in *" ${first % 4 ? 'push' : 'update-ref'} "*) true;; *) false;; esac`;
+    const dieAfter =
+      first % 2 ? die : `case " $* " in *" ${first % 4 ? 'push' : 'update-ref'} "*) true;; *) false;; esac`;
     const script = `#!/bin/sh\necho >> '${calls}'\nPATH='${w.env.PATH}' git "$@"; status=$?\n${dieAfter} && kill -9 0\nexit $status\n`;
     fs.chmodSync(writeFile(w.path('dying/git'), script), 0o755);
     await w.start(['sync'], { ledger: clone.dir, env: { PATH: `${w.path('dying')}:${w.env.PATH}` } }).done;
@@ -82,8 +90,13 @@ const ACTIONS = {
 };
 
 const WEIGHTS = { insert: 4, edit: 8, delete: 2, editByHand: 2, importSession: 2, sync: 4, syncAndDie: 3 };
-const action = fc.oneof(...Object.keys(ACTIONS).map((name) => ({ arbitrary: fc.constant(name), weight: WEIGHTS[name] ?? 1 })));
-const history = fc.array(fc.tuple(action, fc.constantFrom(...NAMES), fc.nat(999), fc.nat(999)), { minLength: 40, maxLength: 40 });
+const action = fc.oneof(
+  ...Object.keys(ACTIONS).map((name) => ({ arbitrary: fc.constant(name), weight: WEIGHTS[name] ?? 1 })),
+);
+const history = fc.array(fc.tuple(action, fc.constantFrom(...NAMES), fc.nat(999), fc.nat(999)), {
+  minLength: 40,
+  maxLength: 40,
+});
 
 async function play(w, steps) {
   const members = await team(NAMES, w);
@@ -121,10 +134,14 @@ async function play(w, steps) {
   }
 }
 
-test('three clones converge, and keep every write and every pushed id', { timeout: RUNS * 300_000 }, async () => {
-  const property = fc.asyncProperty(fc.noBias(history), async (steps) => {
-    const w = new World({ lasting: true });
-    await play(w, steps).finally(() => w.close());
-  });
-  await fc.assert(property, { numRuns: RUNS, seed: SEED, endOnFailure: true });
-});
+test(
+  'three clones converge, and keep every write and every pushed id',
+  { timeout: RUNS * 300_000 },
+  async () => {
+    const property = fc.asyncProperty(fc.noBias(history), async (steps) => {
+      const w = new World({ lasting: true });
+      await play(w, steps).finally(() => w.close());
+    });
+    await fc.assert(property, { numRuns: RUNS, seed: SEED, endOnFailure: true });
+  },
+);

@@ -9,7 +9,10 @@ const run = (id) => `runs/build/2026-01-01/${id}/log`;
 test('a lost race is run again, and a write made during the push is neither blocked nor lost', async () => {
   const { w, desk, laptop, pushed, hook } = await team();
   const [reached, go] = [w.path('reached'), w.path('go')];
-  hook('pre-receive', `[ -e '${reached}' ] && exit; touch '${reached}'; until [ -e '${go}' ]; do sleep 0.05; done`);
+  hook(
+    'pre-receive',
+    `[ -e '${reached}' ] && exit; touch '${reached}'; until [ -e '${go}' ]; do sleep 0.05; done`,
+  );
   await laptop.put({ [run('laptop')]: 'laptop' });
   const syncing = laptop.sync();
   await vi.waitUntil(() => fs.existsSync(reached), { timeout: 60_000 });
@@ -18,7 +21,11 @@ test('a lost race is run again, and a write made during the push is neither bloc
   await desk.sync();
   writeFile(go, '');
   expect(await syncing).toMatchObject({ sent: 2, received: 1 });
-  expect(['laptop', 'meanwhile', 'desk'].map((id) => pushed(run(id)))).toEqual(['laptop', 'meanwhile', 'desk']);
+  expect(['laptop', 'meanwhile', 'desk'].map((id) => pushed(run(id)))).toEqual([
+    'laptop',
+    'meanwhile',
+    'desk',
+  ]);
 });
 
 test('clones that all sync at once, twice each, converge', async () => {
@@ -27,33 +34,45 @@ test('clones that all sync at once, twice each, converge', async () => {
   for (const [at, clone] of clones.entries()) await clone.put({ [run(at)]: 'x' }, `Record ${at}`);
   await Promise.all([...clones, ...clones].map((clone) => clone.sync()));
   await meet(...clones);
-  expect(desk.git('log', '--format=%s').split('\n').sort()).toEqual(['Record 0', 'Record 1', 'Record 2', 'Start the ledger']);
+  expect(desk.git('log', '--format=%s').split('\n').sort()).toEqual([
+    'Record 0',
+    'Record 1',
+    'Record 2',
+    'Start the ledger',
+  ]);
 });
 
-test.each([['nothing'], ['an edit']])('killed once the remote has the push, with %s in the way, sync sends nothing twice', async (obstacle) => {
-  const { w, remote, desk, laptop, pushed, hook } = await team();
-  desk.commit({ 'README.md': 'new' });
-  await desk.sync();
-  await laptop.put({ [run('a')]: 'once' }, 'Record');
-  if (obstacle === 'an edit') laptop.save('README.md', 'mine');
-  hook('post-receive', 'rm "$0"; kill -9 0');
-  await w.start(['sync'], { ledger: laptop.dir }).done;
-  expect(pushed(run('a'))).toBe('once');
+test.each([['nothing'], ['an edit']])(
+  'killed once the remote has the push, with %s in the way, sync sends nothing twice',
+  async (obstacle) => {
+    const { w, remote, desk, laptop, pushed, hook } = await team();
+    desk.commit({ 'README.md': 'new' });
+    await desk.sync();
+    await laptop.put({ [run('a')]: 'once' }, 'Record');
+    if (obstacle === 'an edit') laptop.save('README.md', 'mine');
+    hook('post-receive', 'rm "$0"; kill -9 0');
+    await w.start(['sync'], { ledger: laptop.dir }).done;
+    expect(pushed(run('a'))).toBe('once');
 
-  await desk.sync();
-  await desk.put({ [run('a')]: null }, 'Remove');
-  await desk.sync();
-  laptop.git('checkout', '--', '.');
-  await meet(laptop, desk);
-  expect(w.git(remote, 'log', '--format=%s', '--', 'runs').split('\n')).toEqual(['Remove', 'Record']);
-});
+    await desk.sync();
+    await desk.put({ [run('a')]: null }, 'Remove');
+    await desk.sync();
+    laptop.git('checkout', '--', '.');
+    await meet(laptop, desk);
+    expect(w.git(remote, 'log', '--format=%s', '--', 'runs').split('\n')).toEqual(['Remove', 'Record']);
+  },
+);
 
 test('locks that a killed fetch or push left behind do not jam the next sync', async () => {
   const { remote, desk, laptop } = await team();
   await desk.put({ [run('desk')]: 'desk' });
   await desk.sync();
   await laptop.put({ [run('laptop')]: 'laptop' });
-  for (const lock of [join(laptop.dir, '.git/refs/remotes/origin/main.lock'), join(remote, 'refs/heads/main.lock'), join(remote, 'HEAD.lock')]) {
+  for (const lock of [
+    join(laptop.dir, '.git/refs/remotes/origin/main.lock'),
+    join(remote, 'refs/heads/main.lock'),
+    join(remote, 'HEAD.lock'),
+  ]) {
     fs.utimesSync(writeFile(lock, ''), 0, 0);
   }
   await meet(laptop, desk);

@@ -53,7 +53,8 @@ export class Model {
       const unseen = Object.entries(latest).filter(([, value]) => !deletions.flat().includes(value));
       const isLast = ([, value]) => value === writes.at(-1)[1];
       if (unseen.length) expect(row, `${title}, which was edited`).toBeDefined();
-      if (unseen.some(isLast)) expect(valuesOf(row), title).toMatchObject(Object.fromEntries(unseen.filter(isLast)));
+      if (unseen.some(isLast))
+        expect(valuesOf(row), title).toMatchObject(Object.fromEntries(unseen.filter(isLast)));
       if (deletions.some((seen) => writes.every(([, value]) => seen.includes(value)))) {
         expect(row, `${title}, which was deleted`).toBeUndefined();
       }

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { MAX_FILE_BYTES } from '../../../store/limits.js';
 import { getStatus } from '../../../store/queries/status.js';
 import { team } from './team.js';
 
@@ -153,4 +154,19 @@ test.each([
 
   expect((await laptop.sync({ choices: new Map([[obstacles[0].path, 'ours']]) })).obstacles).toEqual([]);
   for (const [path, text] of Object.entries(ours)) expect(pushed(path)).toBe(text ?? '');
+});
+
+test('a file too large for a host is never sent, and holds up nothing else', async () => {
+  const { w, remote, desk, pushed } = await team(['desk']);
+  desk.commit({ 'video.mp4': Buffer.alloc(MAX_FILE_BYTES + 1) });
+  await desk.put({ [run('a')]: 'a' });
+  expect((await desk.sync()).obstacles).toMatchObject([{ path: 'video.mp4', reason: 'too-large' }]);
+  expect(pushed(run('a'))).toBe('a');
+  desk.git('rm', '-q', '--cached', 'video.mp4');
+  desk.git('commit', '-qm', 'Remove');
+  expect((await desk.sync()).obstacles).toEqual([]);
+  expect([desk.head(), w.git(remote, 'log', '--', 'video.mp4')]).toEqual([
+    w.git(remote, 'rev-parse', 'main'),
+    '',
+  ]);
 });

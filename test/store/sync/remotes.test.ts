@@ -28,11 +28,11 @@ function hosted(w, files) {
   return w.path('host.git');
 }
 
-test('an empty remote gets the ledger, and can be cloned although its default branch is another', async () => {
+test('an empty remote gets the ledger, and can be cloned although its default branch was another', async () => {
   const w = new World();
   const desk = await loner(w, 'desk', hosted(w));
   expect(await desk.sync()).toMatchObject({ sent: 1 });
-  w.daybook(['clone', 'host.git', 'laptop']);
+  w.git(w.dir, 'clone', '-q', 'host.git', 'laptop');
   expect(w.git(w.path('laptop'), 'rev-parse', 'HEAD')).toBe(desk.head());
   w.expectSound(w.path('laptop'));
 });
@@ -53,10 +53,16 @@ test('nothing is ever sent to a code repository', async () => {
   const w = new World();
   const remote = hosted(w, { 'index.js': '' });
   const before = w.git(remote, 'for-each-ref');
-  await expect((await loner(w, 'desk', remote)).sync()).rejects.toMatchObject({ code: 'not-a-ledger' });
+  const desk = await loner(w, 'desk', remote);
+  await expect(desk.sync()).rejects.toMatchObject({ code: 'not-a-ledger' });
   expect(w.git(remote, 'for-each-ref')).toBe(before);
   expect(w.error(['clone', remote, 'new/clone']).code).toBe('not-a-ledger');
   expect(fs.existsSync(w.path('new'))).toBe(false);
+
+  w.git(w.dir, 'init', '-q', '--bare', 'right.git');
+  desk.git('remote', 'set-url', 'origin', w.path('right.git'));
+  await desk.sync();
+  expect(w.git(w.path('right.git'), 'rev-list', 'main')).toBe(desk.head());
 });
 
 test('only the upstream is pushed to, whatever else is configured', async () => {
@@ -128,6 +134,7 @@ test.each([['sync'], ['git fetch']])(
       undefined,
     ]);
     expect(w.git(remote, 'log', '--format=%s', '--', '.env')).toBe('');
+    expect(laptop.git('show', `${/refs\S+/.exec(notes[0].message)[0]}:.env`)).toBe('withdrawn');
   },
 );
 
@@ -221,4 +228,15 @@ test('hooks that somebody pushed are never run', async () => {
   await desk.put({ [run('a')]: 'a' });
   for (const ledger of [desk.dir, w.path('laptop')]) w.daybook(['sync'], { ledger });
   expect(fs.readdirSync(w.dir).filter((name) => name.startsWith('ran-'))).toEqual([]);
+});
+
+test('a ledger that moves to another host keeps its own files', async () => {
+  const { w, desk } = await team(['desk']);
+  desk.commit({ 'notes.md': 'notes' });
+  await desk.sync();
+  desk.git('remote', 'set-url', 'origin', hosted(w, { LICENSE: 'terms' }));
+  await desk.sync();
+  expect(w.git(w.path('host.git'), 'ls-tree', '--name-only', 'trunk')).toMatch(
+    /LICENSE[^]*daybook.yaml[^]*notes.md/,
+  );
 });

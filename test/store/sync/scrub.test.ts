@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { BlobWriter } from '../../../store/ledger/blobs.js';
 import { transact } from '../../../store/ledger/transaction.js';
@@ -69,4 +70,18 @@ test("a writer's uncommitted blobs and a person's staged file outlive the scrub"
   await scrubUnpushed(desk.ledger, [RUN]);
   await transact(desk.ledger, (transaction) => transaction.write(`${OTHER}/log`, blob));
   expect([desk.read(`${OTHER}/log`), desk.git('show', ':notes.md')]).toEqual(['on its way', 'staged']);
+});
+
+test("text that a person's secret scanner stopped can still be removed", async () => {
+  const { w, remote, desk } = await team(['desk']);
+  fs.chmodSync(
+    desk.save('.git/hooks/pre-push', '#!/bin/sh\nrm "$0"; echo "Found a key" >&2; exit 1\n'),
+    0o755,
+  );
+  await desk.put({ [`${RUN}/log`]: 'the key' });
+  await expect(desk.sync()).rejects.toMatchObject({ code: 'push-refused', message: /Found a key/ });
+  await desk.put({ [`${RUN}/log`]: '[hidden]' });
+  expect(await scrubUnpushed(desk.ledger, [RUN])).toEqual({ pushed: false });
+  await desk.sync();
+  expect(everyObject(w, remote)).not.toContain('the key');
 });

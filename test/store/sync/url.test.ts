@@ -15,10 +15,7 @@ test.each([
 ])('%s is shown as %s', (text, shown) => expect(withoutCredentials(text)).toBe(shown));
 
 test('a path is made absolute, and a URL is left as it is', () => {
-  expect(['../a.git', 'a/b:c', 'host:a.git', ' file:///a.git '].map((typed) => parseAddress(typed, '/x/y'))).toEqual([
-    '/x/a.git',
-    '/x/y/a/b:c',
-    'host:a.git',
-    'file:///a.git',
-  ]);
+  expect(
+    ['../a.git', 'a/b:c', 'host:a.git', ' file:///a.git '].map((typed) => parseAddress(typed, '/x/y')),
+  ).toEqual(['/x/a.git', '/x/y/a/b:c', 'host:a.git', 'file:///a.git']);
 });
