@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
-import { codeOf, messageOf } from '../../store/errors.js';
+import { codeOf, DaybookError, messageOf } from '../../store/errors.js';
 
 export interface FoundFile {
   path: string;
@@ -22,7 +22,10 @@ const REASONS: Record<string, string> = {
   ENOENT: 'there is no such file or folder',
   EACCES: 'it may not be read',
 };
-export const reasonFor = (error: unknown) => REASONS[codeOf(error) ?? ''] ?? messageOf(error);
+export const reasonFor = (error: unknown) =>
+  error instanceof DaybookError
+    ? `${error.message} ${error.fix}`
+    : (REASONS[codeOf(error) ?? ''] ?? messageOf(error));
 
 /** Gathers the files at and below paths, each once however many links lead to it. */
 export class FileFinder {
@@ -41,7 +44,7 @@ export class FileFinder {
           if (!NEVER_TRANSCRIPTS.has(name)) this.add(join(path, name));
       } else if (found.isFile()) {
         // A live database changes in its log first.
-        const log = path.endsWith('.db') ? fs.statSync(`${path}-wal`, { throwIfNoEntry: false }) : undefined;
+        const log = path.endsWith('db') ? fs.statSync(`${path}-wal`, { throwIfNoEntry: false }) : undefined;
         const stamp = [inode, found.size, found.mtimeNs, found.ctimeNs, log?.size, log?.mtimeMs].join();
         this.files.push({ path, bytes: Number(found.size), stamp, isNamed });
       } else if (isNamed) {

@@ -46,9 +46,7 @@ export function laneInThisThread(ledger: Ledger, setting: Setting, onRead: (byte
         return await build(job, { ledger, base, blobs, setting, onRead });
       } catch (error) {
         if (error instanceof DaybookError && FATAL.test(error.code)) throw error;
-        return {
-          skipped: error instanceof DaybookError ? `${error.message} ${error.fix}` : reasonFor(error),
-        };
+        return { skipped: reasonFor(error) };
       }
     },
     finish: () => blobs.finish(),

@@ -4,6 +4,7 @@ import { cutIntoParts, firstPartPath, PartCutter } from '../ledger/parts.js';
 import type { Transaction } from '../ledger/transaction.js';
 import type { Redacted, RedactedBytes, Redactor } from '../redact/types.js';
 import { summaryFiles } from '../summaries/markdown.js';
+import { onceAcrossStreams } from '../transcripts/once.js';
 import { placeholderOf } from '../transcripts/placeholder.js';
 import type { SourceRecord } from '../transcripts/types.js';
 import { derive } from './derive.js';
@@ -55,11 +56,12 @@ export async function buildSession(
     ...new Set([...draft.stored.flatMap(({ meta }) => meta.redaction.marks), ...redactor.customMarks]),
   ];
   const digest = new Digest();
+  const sink = onceAcrossStreams(digest);
   const tally = { secrets: 0 };
 
   const streams: Stream[] = [];
   for (const { stream, copies } of planStreams(draft)) {
-    const interpreter = interpreterFor(stream, draft.identity.id, digest);
+    const interpreter = interpreterFor(stream, draft.identity.id, sink);
     const cutter = new PartCutter<Buffer>(stream.file);
     for await (const records of unionOf(stream, copies, redactor, marks, tally)) {
       for (const { line, value, bytes } of records) {

@@ -1,6 +1,7 @@
 import { DaybookError } from '../errors.js';
 import { isObject, type JsonObject, tryParseJson } from '../json.js';
 import { readParts } from '../ledger/parts.js';
+import { onceAcrossStreams } from '../transcripts/once.js';
 import { placeholderOf } from '../transcripts/placeholder.js';
 import { readerNamed } from '../transcripts/readers.js';
 import type { Interpreter, Reader, SourceRecord, TranscriptSink } from '../transcripts/types.js';
@@ -91,8 +92,9 @@ export function interpreterFor(stream: StreamKind, sessionId: string, sink: Tran
 
 /** Feeds a stored session, stream by stream, to `sink`. */
 export async function replaySession(session: StoredSession, sink: TranscriptSink) {
+  const once = onceAcrossStreams(sink);
   for (const stream of session.meta.streams) {
-    const interpreter = interpreterFor(stream, session.meta.id, sink);
+    const interpreter = interpreterFor(stream, session.meta.id, once);
     for await (const records of storedRecords(session, stream))
       for (const { value } of records) interpreter.take(value);
     interpreter.end();

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
+import { onceAcrossStreams } from '../../store/transcripts/once.js';
 import { placeholderOf } from '../../store/transcripts/placeholder.js';
 import { identifyFile, readerNamed } from '../../store/transcripts/readers.js';
 
@@ -25,13 +26,13 @@ export async function recordsOf(source) {
 export function interpret(streams) {
   const [entries, calls] = [new Map(), new Map()];
   const found = { facts: {}, subagents: {}, unknown: [] };
-  const sink = {
+  const sink = onceAcrossStreams({
     entry: (entry) => entries.set(entry.id, entry),
     call: (call) => calls.set(call.id, call),
     facts: (facts) => Object.assign(found.facts, facts),
     subagent: (id, about) => (found.subagents[id] = { ...found.subagents[id], ...about }),
     unknown: (type) => found.unknown.push(type),
-  };
+  });
   for (const { records, ...source } of streams) {
     found.facts = { ...source.facts, ...found.facts };
     const interpreter = readerNamed(source.reader).interpret(sink, source);

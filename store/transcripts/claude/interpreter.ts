@@ -109,9 +109,7 @@ export class ClaudeInterpreter implements Interpreter {
       if (name) this.#tools.start(key, toolEntry({ ...base, id: uniqueId(key, base.id) }, name, block.input));
       else if (block.tool_use_id) this.#result(block, {});
       else if (thinking) this.sink.entry({ ...base, id, type: 'thinking', content: thinking });
-      else if (!text?.trim()) return;
-      else if (!record.isApiErrorMessage) this.sink.entry({ ...base, id, type: 'assistant', content: text });
-      else this.sink.entry({ ...base, id, type: 'system', kind: 'error', content: text });
+      else if (text?.trim()) this.sink.entry({ ...base, id, ...voiceOf(record), content: text });
     });
   }
 
@@ -176,4 +174,12 @@ export class ClaudeInterpreter implements Interpreter {
     if (attachment.type !== 'queued_command' || attachment.commandMode !== 'prompt') return;
     this.#userText(attachment, attachment.prompt, base);
   }
+}
+
+/** Claude Code also writes answers of its own, for an API failure or a turn that was left open. */
+function voiceOf({ message, isApiErrorMessage }: JsonObject): Pick<Entry, 'type' | 'kind'> {
+  if (isApiErrorMessage) return { type: 'system', kind: 'error' };
+  return objectOf(message).model === '<synthetic>'
+    ? { type: 'system', kind: 'notice' }
+    : { type: 'assistant' };
 }
