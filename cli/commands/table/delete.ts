@@ -1,7 +1,7 @@
-import { TableService } from '../../store/tables/service.js';
-import { plural } from '../../store/text/format.js';
-import { defineCommand } from '../command.js';
-import { whereOption } from '../tables/conditions.js';
+import { TableService } from '../../../store/tables/service.js';
+import { plural } from '../../../store/text/format.js';
+import { defineCommand } from '../../command.js';
+import { whereOption } from '../../tables/conditions.js';
 
 export default defineCommand((command, env) =>
   command

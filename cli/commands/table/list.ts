@@ -1,9 +1,9 @@
-import { listTables } from '../../store/queries/tables.js';
-import { formatCount } from '../../store/text/format.js';
-import { cursorOption, defineCommand, limitOption, moreHint } from '../command.js';
-import { atOption } from '../tables/conditions.js';
-import { warnOf } from '../tables/print.js';
-import { columns, paint } from '../terminal.js';
+import { listTables } from '../../../store/queries/tables.js';
+import { formatCount } from '../../../store/text/format.js';
+import { cursorOption, defineCommand, limitOption, moreHint } from '../../command.js';
+import { atOption } from '../../tables/conditions.js';
+import { warnOf } from '../../tables/print.js';
+import { columns, paint } from '../../terminal.js';
 
 export default defineCommand((command, env) =>
   command

@@ -1,7 +1,7 @@
-import { describeColumn } from '../../store/queries/tables.js';
-import { addColumn } from '../../store/tables/structure.js';
-import { COLUMN_TYPES } from '../../store/tables/values.js';
-import { defineCommand } from '../command.js';
+import { describeColumn } from '../../../store/queries/tables.js';
+import { addColumn } from '../../../store/tables/structure.js';
+import { COLUMN_TYPES } from '../../../store/tables/values.js';
+import { defineCommand } from '../../command.js';
 
 export default defineCommand((command, env) =>
   command

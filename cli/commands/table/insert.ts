@@ -1,7 +1,7 @@
-import { TableService } from '../../store/tables/service.js';
-import { defineCommand } from '../command.js';
-import { INPUTS_HELP } from '../inputs.js';
-import { readCells } from '../tables/cells.js';
+import { TableService } from '../../../store/tables/service.js';
+import { defineCommand } from '../../command.js';
+import { INPUTS_HELP } from '../../inputs.js';
+import { readCells } from '../../tables/cells.js';
 
 export default defineCommand((command, env) =>
   command

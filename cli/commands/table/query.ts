@@ -1,9 +1,9 @@
-import { queryTable } from '../../store/queries/tables.js';
-import { formatCount, plural } from '../../store/text/format.js';
-import { cursorOption, defineCommand, limitOption, moreHint } from '../command.js';
-import { atOption, orderOption, whereOption } from '../tables/conditions.js';
-import { showCell, warnOf } from '../tables/print.js';
-import { columns, paint } from '../terminal.js';
+import { queryTable } from '../../../store/queries/tables.js';
+import { formatCount, plural } from '../../../store/text/format.js';
+import { cursorOption, defineCommand, limitOption, moreHint } from '../../command.js';
+import { atOption, orderOption, whereOption } from '../../tables/conditions.js';
+import { showCell, warnOf } from '../../tables/print.js';
+import { columns, paint } from '../../terminal.js';
 
 function describe({ rows, count, next_cursor, columns: fields }: Awaited<ReturnType<typeof queryTable>>) {
   if (count === 0) return 'No row matches.';

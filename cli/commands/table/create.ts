@@ -1,11 +1,11 @@
-import { checkSlug } from '../../store/tables/layout.js';
-import { parseSchemaFile } from '../../store/tables/schema.js';
-import { createTable } from '../../store/tables/structure.js';
-import { describeColumn } from '../../store/queries/tables.js';
-import { decodeText } from '../../store/text/decode.js';
-import { plural } from '../../store/text/format.js';
-import { defineCommand } from '../command.js';
-import { warnOf } from '../tables/print.js';
+import { checkSlug } from '../../../store/tables/layout.js';
+import { parseSchemaFile } from '../../../store/tables/schema.js';
+import { createTable } from '../../../store/tables/structure.js';
+import { describeColumn } from '../../../store/queries/tables.js';
+import { decodeText } from '../../../store/text/decode.js';
+import { plural } from '../../../store/text/format.js';
+import { defineCommand } from '../../command.js';
+import { warnOf } from '../../tables/print.js';
 
 export default defineCommand((command, env) =>
   command

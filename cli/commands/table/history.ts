@@ -1,8 +1,8 @@
-import { tableHistory } from '../../store/queries/tables.js';
-import type { RowEvent } from '../../store/tables/history.js';
-import { cursorOption, defineCommand, limitOption, moreHint } from '../command.js';
-import { showCell } from '../tables/print.js';
-import { paint } from '../terminal.js';
+import { tableHistory } from '../../../store/queries/tables.js';
+import type { RowEvent } from '../../../store/tables/history.js';
+import { cursorOption, defineCommand, limitOption, moreHint } from '../../command.js';
+import { showCell } from '../../tables/print.js';
+import { paint } from '../../terminal.js';
 
 const VERBS = { insert: 'inserted', update: 'updated', delete: 'deleted' };
 

@@ -1,8 +1,8 @@
-import { showTable } from '../../store/queries/tables.js';
-import { InvalidTableError } from '../../store/tables/problems.js';
-import { dropTable } from '../../store/tables/structure.js';
-import { plural } from '../../store/text/format.js';
-import { defineCommand } from '../command.js';
+import { showTable } from '../../../store/queries/tables.js';
+import { InvalidTableError } from '../../../store/tables/problems.js';
+import { dropTable } from '../../../store/tables/structure.js';
+import { plural } from '../../../store/text/format.js';
+import { defineCommand } from '../../command.js';
 
 export default defineCommand((command, env) =>
   command

@@ -1,9 +1,9 @@
-import { showTable } from '../../store/queries/tables.js';
-import { plural } from '../../store/text/format.js';
-import { defineCommand } from '../command.js';
-import { atOption } from '../tables/conditions.js';
-import { showCell, warnOf } from '../tables/print.js';
-import { columns, paint } from '../terminal.js';
+import { showTable } from '../../../store/queries/tables.js';
+import { plural } from '../../../store/text/format.js';
+import { defineCommand } from '../../command.js';
+import { atOption } from '../../tables/conditions.js';
+import { showCell, warnOf } from '../../tables/print.js';
+import { columns, paint } from '../../terminal.js';
 
 type Shown = Awaited<ReturnType<typeof showTable>>;
 

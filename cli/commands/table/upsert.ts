@@ -1,8 +1,8 @@
-import { usageError } from '../../store/errors.js';
-import { TableService } from '../../store/tables/service.js';
-import { collect, defineCommand } from '../command.js';
-import { INPUTS_HELP } from '../inputs.js';
-import { readCells } from '../tables/cells.js';
+import { usageError } from '../../../store/errors.js';
+import { TableService } from '../../../store/tables/service.js';
+import { collect, defineCommand } from '../../command.js';
+import { INPUTS_HELP } from '../../inputs.js';
+import { readCells } from '../../tables/cells.js';
 
 export default defineCommand((command, env) =>
   command

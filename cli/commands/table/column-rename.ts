@@ -1,6 +1,6 @@
-import { describeColumn } from '../../store/queries/tables.js';
-import { renameColumn } from '../../store/tables/structure.js';
-import { defineCommand } from '../command.js';
+import { describeColumn } from '../../../store/queries/tables.js';
+import { renameColumn } from '../../../store/tables/structure.js';
+import { defineCommand } from '../../command.js';
 
 export default defineCommand((command, env) =>
   command

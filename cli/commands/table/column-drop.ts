@@ -1,7 +1,7 @@
-import { describeColumn } from '../../store/queries/tables.js';
-import { dropColumn, valuesToDrop } from '../../store/tables/structure.js';
-import { plural } from '../../store/text/format.js';
-import { defineCommand } from '../command.js';
+import { describeColumn } from '../../../store/queries/tables.js';
+import { dropColumn, valuesToDrop } from '../../../store/tables/structure.js';
+import { plural } from '../../../store/text/format.js';
+import { defineCommand } from '../../command.js';
 
 export default defineCommand((command, env) =>
   command

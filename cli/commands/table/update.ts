@@ -1,9 +1,9 @@
-import { TableService } from '../../store/tables/service.js';
-import { plural } from '../../store/text/format.js';
-import { defineCommand } from '../command.js';
-import { INPUTS_HELP } from '../inputs.js';
-import { readCells } from '../tables/cells.js';
-import { whereOption } from '../tables/conditions.js';
+import { TableService } from '../../../store/tables/service.js';
+import { plural } from '../../../store/text/format.js';
+import { defineCommand } from '../../command.js';
+import { INPUTS_HELP } from '../../inputs.js';
+import { readCells } from '../../tables/cells.js';
+import { whereOption } from '../../tables/conditions.js';
 
 export default defineCommand((command, env) =>
   command
