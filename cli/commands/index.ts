@@ -10,6 +10,7 @@ export const commands: Record<string, () => Promise<{ default: CommandDefinition
   doctor: () => import('./doctor.js'),
   verify: () => import('./verify.js'),
   reindex: () => import('./reindex.js'),
+  demo: () => import('./demo.js'),
 
   // Sessions
   import: () => import('./import.js'),

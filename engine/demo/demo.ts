@@ -1,0 +1,92 @@
+import { execFile } from 'node:child_process';
+import fs from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { promisify } from 'node:util';
+import { DaybookError, messageOf } from '../../store/errors.js';
+import { git } from '../../store/git/run.js';
+import { isObject, tryParseJson } from '../../store/json.js';
+import { createLedger } from '../../store/ledger/create.js';
+import { packagePath } from '../../store/package.js';
+import { writeHistories } from './history.js';
+
+const PATIENCE_MS = 120_000;
+const TEAM = 'demo';
+
+const stageOf = (dir: string) => join(dir, '.git/daybook/demo');
+const finishedMark = (dir: string) => join(stageOf(dir), 'finished');
+
+export const holdsDemo = (dir: string) => fs.existsSync(finishedMark(dir));
+
+/** Builds a sample ledger in `dir` with the commands that a team would run, in home folders of its own. */
+export async function buildDemo(dir: string, tell: (step: string) => void) {
+  tell('Creating a ledger, and a bare one to push it to');
+  (await createLedger(dir)).close();
+  const stage = new Stage(dir);
+  const remote = join(stageOf(dir), 'team.git');
+  await git(dir, ['clone', '--quiet', '--bare', '.', remote]);
+  await git(remote, ['remote', 'remove', 'origin']);
+  await stage.daybook(TEAM, ['doctor', '--fix'], remote);
+  await git(dir, ['remote', 'add', 'origin', remote]);
+
+  tell('Importing sample transcripts');
+  for (const user of writeHistories(stageOf(dir))) await stage.daybook(user, ['import', '--all']);
+  await stage.daybook(TEAM, ['sync']);
+
+  tell('Pushing a commit, which starts a run');
+  for (const folder of ['workflows', 'notes']) {
+    fs.cpSync(packagePath(`content/demo/push/${folder}`), join(dir, folder), { recursive: true });
+  }
+  await stage.git(['add', '--all']);
+  await stage.git(['commit', '--quiet', '--message', "Add this week's release notes"]);
+  await stage.daybook(TEAM, ['sync']);
+  if (process.env.DEMO_RUNS) await waitForRun(stage, 'release-notes');
+  fs.writeFileSync(finishedMark(dir), '');
+}
+
+async function waitForRun(stage: Stage, workflow: string) {
+  for (const deadline = performance.now() + PATIENCE_MS; performance.now() < deadline; await sleep(200)) {
+    await stage.daybook(TEAM, ['sync']);
+    const { runs } = (await stage.daybook(TEAM, ['runs', 'list', '--workflow', workflow])) as {
+      runs: { ended_at: unknown }[];
+    };
+    if (runs[0]?.ended_at) return;
+  }
+  throw new DaybookError('demo-failed', {
+    message: "The demo's push did not lead to a finished run within two minutes.",
+    fix: `Run \`daybook doctor --ledger "${join(stageOf(stage.dir), 'team.git')}"\` to see why.`,
+  });
+}
+
+/** Runs programs as the demo's people, who have none of this machine's settings or agent history. */
+class Stage {
+  constructor(readonly dir: string) {}
+
+  git(args: string[]) {
+    return this.#run(TEAM, 'git', args);
+  }
+
+  async daybook(user: string, args: string[], ledger = this.dir): Promise<unknown> {
+    const command = [packagePath('dist/daybook.js'), ...args, '--ledger', ledger, '--json'];
+    return JSON.parse(await this.#run(user, process.execPath, command));
+  }
+
+  async #run(user: string, program: string, args: string[]) {
+    const home = join(stageOf(this.dir), user);
+    fs.mkdirSync(home, { recursive: true });
+    fs.writeFileSync(join(home, '.gitconfig'), `[user]\nname = ${user}\nemail = ${user}@example.com\n`);
+    const { PATH, SystemRoot, TMPDIR, TEMP } = process.env;
+    const env = { PATH, SystemRoot, TMPDIR, TEMP, HOME: home, USERPROFILE: home };
+    try {
+      return (await promisify(execFile)(program, args, { cwd: this.dir, env })).stdout;
+    } catch (cause) {
+      const printed = tryParseJson((cause as { stdout?: string }).stdout ?? '');
+      const reason = isObject(printed) && isObject(printed.error) ? printed.error.message : undefined;
+      throw new DaybookError('demo-failed', {
+        message: `A step of the demo failed: ${typeof reason === 'string' ? reason : messageOf(cause)}`,
+        fix: `Put that right, delete ${this.dir}, and run the demo again.`,
+        cause,
+      });
+    }
+  }
+}

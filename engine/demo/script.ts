@@ -1,0 +1,103 @@
+import { createHash } from 'node:crypto';
+import fs from 'node:fs';
+import { basename, join } from 'node:path';
+import * as z from 'zod';
+import { packagePath } from '../../store/package.js';
+import { YamlFile } from '../../store/text/yaml.js';
+
+const text = z.string();
+const list = z.array(text).default([]);
+
+const simpleStep = z.union([
+  z.object({ user: text }),
+  z.object({ think: text }),
+  z.object({ say: text }),
+  z.object({ read: text, output: text }),
+  z.object({ run: text, output: text, exit: z.int().default(0) }),
+  z.object({ edit: text, from: text, to: text }),
+  z.object({ write: text, content: text }),
+  z.object({ todos: z.object({ done: list, doing: text.optional(), next: list }) }),
+  z.object({ compact: text }),
+]);
+
+const step = z.union([simpleStep, z.object({ delegate: text, steps: z.array(simpleStep) })]);
+
+const scriptSchema = z.object({
+  title: text,
+  agent: z.enum(['claude', 'codex']),
+  user: text,
+  branch: text,
+  model: text,
+  days_ago: z.int(),
+  at: text,
+  /** The position, in the same file, of the session that this one continues. */
+  fork_of: z.int().optional(),
+  steps: z.array(step),
+});
+
+export type Step = z.output<typeof step>;
+export type Script = z.output<typeof scriptSchema> & {
+  id: string;
+  cwd: string;
+  start: number;
+  origin?: string;
+};
+
+export const hexOf = (seed: string, digits: number) =>
+  createHash('sha256').update(seed).digest('hex').slice(0, digits);
+export const uuidOf = (seed: string) => hexOf(seed, 32).replace(/(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
+
+/** The sample sessions, dated back from today. */
+export function readScripts(): Script[] {
+  const folder = packagePath('content/demo/sessions');
+  return fs.readdirSync(folder).flatMap((name) => {
+    // Made here, so that no file of the package looks as if it held a secret.
+    const source = fs.readFileSync(join(folder, name), 'utf8').replaceAll('MADE_UP_SECRET', hexOf(name, 24));
+    return new YamlFile(name, source).check(z.array(scriptSchema)).map((script, at) => ({
+      ...script,
+      id: uuidOf(name + at),
+      origin: script.fork_of === undefined ? undefined : uuidOf(name + script.fork_of),
+      cwd: `/home/${script.user}/code/${basename(name, '.yaml')}`,
+      start: Date.parse(
+        `${new Date(Date.now() - script.days_ago * 86_400_000).toISOString().slice(0, 10)}T${script.at}Z`,
+      ),
+    }));
+  });
+}
+
+/** The clock, ids and token counts of a made-up conversation, whose context grows with what is said. */
+export class Pace {
+  #time: number;
+  #count = 0;
+  #cached = 0;
+  #fresh = 24_000;
+
+  constructor(
+    private readonly seed: string,
+    start: number,
+  ) {
+    this.#time = start;
+  }
+
+  get time() {
+    return this.#time;
+  }
+
+  id() {
+    return uuidOf(`${this.seed} ${this.#count++}`);
+  }
+
+  after(seconds: number) {
+    return new Date((this.#time += seconds * 1000 + ((this.#count * 7919) % 4000))).toISOString();
+  }
+
+  read(content: string) {
+    this.#fresh += 900 + content.length * 6;
+  }
+
+  call(said: unknown) {
+    const usage = { cached: this.#cached, fresh: this.#fresh, output: 180 + JSON.stringify(said).length };
+    [this.#cached, this.#fresh] = [this.#cached + this.#fresh, usage.output];
+    return usage;
+  }
+}
