@@ -1,0 +1,70 @@
+// Real Chromium. One is started for each test file that asks, and each tab has a profile of its own.
+import { once } from 'node:events';
+import { AxeBuilder } from '@axe-core/playwright';
+import express from 'express';
+import { chromium } from 'playwright-core';
+import { afterAll, expect, onTestFinished } from 'vitest';
+import { requireProgram } from './programs.js';
+
+export const PHONE = { viewport: { width: 360, height: 740 } };
+
+const PROGRAMS = ['chromium', 'chromium-browser', 'google-chrome', 'Google Chrome'];
+const MAC_FOLDER = '/Applications/Google Chrome.app/Contents/MacOS';
+const LOCAL = /^(https?:\/\/(127\.0\.0\.1|localhost)[:/]|file:|blob:|data:)/;
+const STANDARDS = ['wcag2a', 'wcag2aa', 'wcag21a', 'wcag21aa', 'wcag22aa', 'best-practice'];
+
+let browser;
+afterAll(async () => (await browser)?.close());
+
+/**
+ * A Playwright page that closes with the test. `options` are those of a browser context. The test fails if
+ * `page.problems` (console errors, uncaught errors and requests that would leave the machine) holds
+ * anything at its end, so one that expects an error takes it out.
+ */
+export async function openTab(testContext, options = {}) {
+  const executablePath = requireProgram(testContext, PROGRAMS, 'apt-get install chromium', [MAC_FOLDER]);
+  browser ??= chromium.launch({
+    executablePath,
+    args: ['--disable-gpu', '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost'],
+  });
+  const profile = await (await browser).newContext({ reducedMotion: 'reduce', ...options });
+  profile.setDefaultTimeout(60_000);
+  const problems = [];
+  profile.on('console', (message) => {
+    if (message.type() === 'error') problems.push(`${message.text()} (${message.location().url})`);
+  });
+  profile.on('weberror', (uncaught) => problems.push(String(uncaught.error())));
+  profile.on(
+    'request',
+    (request) => LOCAL.test(request.url()) || problems.push(`Asked for ${request.url()}`),
+  );
+  onTestFinished(async () => {
+    const seen = [...problems];
+    await profile.close();
+    expect(seen).toEqual([]);
+  });
+  return Object.assign(await profile.newPage(), { problems });
+}
+
+/** Checks the page as it stands with axe, in the light theme and in the dark one. */
+export async function expectAccessible(page) {
+  const describe = ({ id, nodes }) => `${id}: ${nodes[0].html.slice(0, 200)}\n${nodes[0].failureSummary}`;
+  const axe = () => new AxeBuilder({ page }).setLegacyMode();
+  await page.emulateMedia({ colorScheme: 'light' });
+  expect((await axe().withTags(STANDARDS).analyze()).violations.map(describe), page.url()).toEqual([]);
+  // The themes differ in nothing but their colours.
+  await page.emulateMedia({ colorScheme: 'dark' });
+  const { violations } = await axe().withRules(['color-contrast', 'link-in-text-block']).analyze();
+  expect(violations.map(describe), `${page.url()}, dark`).toEqual([]);
+  await page.emulateMedia({ colorScheme: 'light' });
+}
+
+/** Serves a folder under `base` as any plain file server would. `url` ends with the base. */
+export async function serveFolder(dir, base = '/') {
+  const server = express().use(base, express.static(dir)).listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  return {
+    url: `http://127.0.0.1:${server.address().port}${base}`,
+    close: () => server.close().closeAllConnections(),
+  };
+}
