@@ -1,0 +1,26 @@
+import { builtInRules } from '../../../store/redact/built-in/all.js';
+import { plural } from '../../../store/text/format.js';
+import { defineCommand } from '../../command.js';
+import { rulesHere } from '../../redaction.js';
+import { columns, paint } from '../../terminal.js';
+
+export default defineCommand((command, env) =>
+  command.description('List the rules in force here, with their manifest hash').action(async () => {
+    const { redactor, custom, allowed } = await rulesHere(env);
+    const rules = [...builtInRules.map((rule) => ({ ...rule, level: 'built-in' })), ...custom].map(
+      ({ name, level, definition, mark }) => ({ name, level, definition, replacement: mark }),
+    );
+    env.print({ manifest_hash: redactor.manifestHash, rules, allowed }, () => {
+      // A vendor's pattern is long, and its prefixes are what a person knows it by.
+      const shown = (definition: string) =>
+        /^\(\?:([^()]*)\)\(\?<rest>/.exec(definition)?.[1]?.replaceAll('\\', '').replace(/\||$/g, '… ').trim() ?? definition;
+      const rows = rules.map(({ name, level, definition, replacement }) => [
+        level,
+        name,
+        level === 'built-in' ? shown(definition) : `${definition} -> ${replacement}`,
+      ]);
+      const counts = [plural(builtInRules.length, 'built-in rule'), plural(custom.length, 'custom rule'), plural(allowed.length, 'allowed string')];
+      return `${columns(['LEVEL', 'RULE', 'HIDES'], rows)}\n\n${counts.join(', ')}.\nManifest hash: ${paint('cyan', redactor.manifestHash)}`;
+    });
+  }),
+);
