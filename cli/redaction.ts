@@ -17,11 +17,13 @@ export async function rulesHere(env: Env) {
 
 export function exposureTable(exposures: readonly Exposure[], mostFiles = Infinity) {
   const files = byFile(exposures);
-  const rows = files.slice(0, mostFiles).map(({ path, line, count, rules }) => [
-    formatCount(count),
-    line === null ? path : `${path}:${line}`,
-    [...rules].join(', '),
-  ]);
+  const rows = files
+    .slice(0, mostFiles)
+    .map(({ path, line, count, rules }) => [
+      formatCount(count),
+      line === null ? path : `${path}:${line}`,
+      [...rules].join(', '),
+    ]);
   const more = files.length > rows.length ? '\n… `daybook redact scan` lists the rest.' : '';
   return columns(['>MATCHES', 'FILE AND FIRST LINE', 'RULES'], rows) + more;
 }

@@ -8,6 +8,13 @@ const { dependencies } = JSON.parse(fs.readFileSync('package.json', 'utf8'));
 fs.mkdirSync('dist', { recursive: true });
 for (const file of fs.readdirSync('dist')) if (file.endsWith('.js')) fs.rmSync(`dist/${file}`);
 
+// beautiful-mermaid imports a large layout engine for SVG, and Daybook only has it draw text.
+const withoutSvgLayout = {
+  name: 'without-svg-layout',
+  setup: (bundler) =>
+    bundler.onResolve({ filter: /^elkjs\// }, () => ({ external: true, sideEffects: false })),
+};
+
 await build({
   entryPoints: {
     daybook: 'cli/daybook.ts',
@@ -30,5 +37,6 @@ await build({
   banner: {
     js: "import { createRequire as createChunkRequire } from 'node:module'; const require = createChunkRequire(import.meta.url);",
   },
+  plugins: [withoutSvgLayout],
   logLevel: 'warning',
 });

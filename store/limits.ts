@@ -7,6 +7,9 @@ export const MAX_FILE_BYTES = 45 * MB;
 export const PART_BYTES = 4 * MB;
 /** A larger transcript record becomes a visible placeholder. */
 export const MAX_RECORD_BYTES = 32 * MB;
+/** A line of `capture-prior`'s input. */
+export const MAX_HISTORY_LINE_BYTES = MB;
+export const MAX_SUMMARY_BYTES = MB;
 /** A transcript that is one JSON document cannot be streamed. */
 export const MAX_DOCUMENT_BYTES = 200 * MB;
 

@@ -17,8 +17,17 @@ export const commands: Record<string, () => Promise<{ default: CommandDefinition
   search: () => import('./search.js'),
   stats: () => import('./stats.js'),
   'session list': () => import('./session/list.js'),
+  'session show': () => import('./session/show.js'),
+  'session export': () => import('./session/export.js'),
+  'session summarize': () => import('./session/summarize.js'),
+  'session push-summary': () => import('./session/push-summary.js'),
   'session ancestry': () => import('./session/ancestry.js'),
   'session delete': () => import('./session/delete.js'),
+  'capture-prior': () => import('./capture-prior.js'),
+  'redact rules': () => import('./redact/rules.js'),
+  'redact test': () => import('./redact/test.js'),
+  'redact scan': () => import('./redact/scan.js'),
+  'redact apply': () => import('./redact/apply.js'),
 
   // Workflows
 

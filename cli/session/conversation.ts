@@ -11,14 +11,20 @@ import { lineCounts } from './summary.js';
 const ERROR_LINES = 4;
 const BRIEF_LENGTH = 160;
 
-const eachLine = (text: string, style: (line: string) => string) => text.trimEnd().split('\n').map(style).join('\n');
+const eachLine = (text: string, style: (line: string) => string) =>
+  text.trimEnd().split('\n').map(style).join('\n');
 const dimmed = (text: string) => eachLine(text, (line) => paint('dim', line));
-const diffLine = (line: string) => paint(line.startsWith('+') ? 'green' : line.startsWith('-') ? 'red' : 'dim', line);
+const diffLine = (line: string) =>
+  paint(line.startsWith('+') ? 'green' : line.startsWith('-') ? 'red' : 'dim', line);
 
 /** The end of a failure's output, where the cause usually is. */
 function lastLines(output: string) {
-  const lines = output.trim().split('\n').filter((line) => line.trim());
-  const skipped = lines.length > ERROR_LINES ? [`… ${plural(lines.length - ERROR_LINES, 'earlier line')}`] : [];
+  const lines = output
+    .trim()
+    .split('\n')
+    .filter((line) => line.trim());
+  const skipped =
+    lines.length > ERROR_LINES ? [`… ${plural(lines.length - ERROR_LINES, 'earlier line')}`] : [];
   return [...skipped, ...lines.slice(-ERROR_LINES).map((line) => clip(line, BRIEF_LENGTH))].join('\n');
 }
 
@@ -48,12 +54,24 @@ class ConversationView {
     if (type === 'tool') return indented(await this.#call(entry));
     if (type === 'thinking' || type === 'system') {
       const label = entry.kind ?? type;
-      return indented(dimmed(this.full ? `${label}: ${content}` : `${label}: ${clip(oneLine(content.slice(0, 1000)), BRIEF_LENGTH)}`));
+      return indented(
+        dimmed(
+          this.full
+            ? `${label}: ${content}`
+            : `${label}: ${clip(oneLine(content.slice(0, 1000)), BRIEF_LENGTH)}`,
+        ),
+      );
     }
     const { user, agent } = this.shown.session;
-    const speaker = type === 'user' ? paint(['bold', 'cyan'], user || 'user') : paint(['bold', 'magenta'], agent);
+    const speaker =
+      type === 'user' ? paint(['bold', 'cyan'], user || 'user') : paint(['bold', 'magenta'], agent);
     const time = type === 'user' && ts && new Zone().clockOf(Date.parse(ts)).slice(-5);
-    const notes = [`#${seq}`, time, inherited && 'inherited', images?.length && plural(images.length, 'image')];
+    const notes = [
+      `#${seq}`,
+      time,
+      inherited && 'inherited',
+      images?.length && plural(images.length, 'image'),
+    ];
     return `${speaker} ${paint('dim', notes.filter(Boolean).join(' · '))}\n${indented(await prose(content))}`;
   }
 
@@ -62,7 +80,12 @@ class ConversationView {
     const { cwd, project_root } = this.shown.session;
     const relative = (path: string) => projectPath(path, cwd ?? undefined, project_root ?? undefined);
     const files = changes.map((change) => `${relative(change.path)} ${lineCounts(change)}`).join(', ');
-    const preview = entry.content === tool_name || is_plan ? '' : entry.content === paths[0] ? relative(entry.content) : entry.content;
+    const preview =
+      entry.content === tool_name || is_plan
+        ? ''
+        : entry.content === paths[0]
+          ? relative(entry.content)
+          : entry.content;
     const subject = command ? (this.full ? command : preview) : files || preview;
     const output = tool_output?.trim() ? tool_output : undefined;
     const details = [
@@ -83,6 +106,7 @@ export async function describeConversation(shown: ShownSession, full: boolean) {
     parts.push(paint('bold', `── Subagent: ${description ?? type ?? id} ──`), await view.of(entries));
   }
   const hasMore = shown.entries.some(({ type }) => type === 'tool' || type === 'thinking');
-  if (hasMore && !full) parts.push(paint('dim', "Add --full for thinking, tools' output and subagents' work."));
+  if (hasMore && !full)
+    parts.push(paint('dim', "Add --full for thinking, tools' output and subagents' work."));
   return parts.join('\n\n');
 }

@@ -4,7 +4,8 @@ import { paint } from '../terminal.js';
 const WIDEST = 110;
 
 /** Through a pipe, lines stay whole, so that `grep` finds a phrase. */
-const textWidth = () => (process.stdout.isTTY ? Math.max(40, Math.min(process.stdout.columns, WIDEST)) - 4 : Infinity);
+const textWidth = () =>
+  process.stdout.isTTY ? Math.max(40, Math.min(process.stdout.columns, WIDEST)) - 4 : Infinity;
 
 export const indented = (text: string, indent = '  ') => text.replace(/^(?=.)/gm, indent);
 
@@ -14,20 +15,33 @@ function wrapped(line: string, width: number) {
   const lines = [''];
   for (const word of line.split(/(?<= )/)) {
     const current = lines.pop() ?? '';
-    if (current.trim() && current.length + word.trimEnd().length > width) lines.push(current.trimEnd(), hanging + word);
+    if (current.trim() && current.length + word.trimEnd().length > width)
+      lines.push(current.trimEnd(), hanging + word);
     else lines.push(current + word);
   }
   return lines;
 }
 
 const styled = (line: string) =>
-  /^#{1,6} /.test(line) ? paint('bold', line) : line.replace(/`[^`]{1,200}`|\*\*[^*]{1,200}\*\*/g, (span) => paint(span.startsWith('`') ? 'cyan' : 'bold', span));
+  /^#{1,6} /.test(line)
+    ? paint('bold', line)
+    : line.replace(/`[^`]{1,200}`|\*\*[^*]{1,200}\*\*/g, (span) =>
+        paint(span.startsWith('`') ? 'cyan' : 'bold', span),
+      );
 
-export const paragraph = (text: string) => text.split('\n').flatMap((line) => wrapped(line, textWidth())).map(styled).join('\n');
+export const paragraph = (text: string) =>
+  text
+    .split('\n')
+    .flatMap((line) => wrapped(line, textWidth()))
+    .map(styled)
+    .join('\n');
 
 export async function diagram(source: string) {
   const { drawDiagram } = await import('./diagram.js');
-  return drawDiagram(source, Math.min(textWidth(), WIDEST)) ?? `${paint('dim', '```mermaid')}\n${source}\n${paint('dim', '```')}`;
+  return (
+    drawDiagram(source, Math.min(textWidth(), WIDEST)) ??
+    `${paint('dim', '```mermaid')}\n${source}\n${paint('dim', '```')}`
+  );
 }
 
 /** Markdown for a terminal: prose wrapped, code as it is, diagrams drawn. */

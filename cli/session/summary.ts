@@ -10,9 +10,11 @@ const OUTCOME_COLOURS = { success: 'green', partial: 'yellow', failed: 'red' } a
 export const lineCounts = ({ added, removed }: { added: number; removed: number }) =>
   `${paint('green', `+${formatCount(added)}`)} ${paint('red', `−${formatCount(removed)}`)}`;
 
-const joined = (parts: (string | null | undefined | false)[], joint = paint('dim', ' · ')) => parts.filter(Boolean).join(joint);
+const joined = (parts: (string | null | undefined | false)[], joint = paint('dim', ' · ')) =>
+  parts.filter(Boolean).join(joint);
 
-const section = (heading: string, lines: string[], joint = '\n') => lines.length > 0 && `${paint('bold', heading)}\n${indented(lines.join(joint))}`;
+const section = (heading: string, lines: string[], joint = '\n') =>
+  lines.length > 0 && `${paint('bold', heading)}\n${indented(lines.join(joint))}`;
 
 function heading({ session, summary }: ShownSession) {
   const { tokens, started_at, ended_at, origin, cost_usd } = session;
@@ -22,14 +24,22 @@ function heading({ session, summary }: ShownSession) {
     [
       paint('bold', summary.title),
       paint('dim', session.name),
-      joined([session.agent, session.models.join(', '), session.project + (session.branch ? ` (${session.branch})` : ''), session.user]),
+      joined([
+        session.agent,
+        session.models.join(', '),
+        session.project + (session.branch ? ` (${session.branch})` : ''),
+        session.user,
+      ]),
       joined([
         new Zone().clockOf(Date.parse(started_at)).replace('T', ' '),
         took > 0 && formatDuration(took),
-        ...(session.model_calls ? [used, cost_usd === null ? formatCost(null) : `${formatCost(cost_usd)} estimated`] : []),
+        ...(session.model_calls
+          ? [used, cost_usd === null ? formatCost(null) : `${formatCost(cost_usd)} estimated`]
+          : []),
       ]),
       origin && `Continues ${origin.name ?? origin.id}`,
-      session.status === 'partial' && paint('yellow', 'Partial: some records of its source could not be read.'),
+      session.status === 'partial' &&
+        paint('yellow', 'Partial: some records of its source could not be read.'),
     ],
     '\n',
   );
@@ -54,17 +64,41 @@ export async function describeSummary(shown: ShownSession, { withPlan }: { withP
     [
       heading(shown),
       joined([await prose(summary.summary), verdict(summary)], '\n'),
-      section('Key actions', summary.key_actions.map((action) => paragraph(`- ${action}`))),
-      section('Key moments', summary.aha_moments.map(({ seq, type, highlight, why }) => paragraph(`- ${seq ? `#${seq} ` : ''}${type}: ${highlight}${why && ` (${why})`}`))),
-      section('Chapters', chapters.map(({ id, title, prompt }) => joined([`${id}. ${title}`, prompt && paint('dim', prompt)], '  '))),
-      section('Files changed', summary.files_changed.map((file) => `${file.path}  ${lineCounts(file)}`)),
+      section(
+        'Key actions',
+        summary.key_actions.map((action) => paragraph(`- ${action}`)),
+      ),
+      section(
+        'Key moments',
+        summary.aha_moments.map(({ seq, type, highlight, why }) =>
+          paragraph(`- ${seq ? `#${seq} ` : ''}${type}: ${highlight}${why && ` (${why})`}`),
+        ),
+      ),
+      section(
+        'Chapters',
+        chapters.map(({ id, title, prompt }) =>
+          joined([`${id}. ${title}`, prompt && paint('dim', prompt)], '  '),
+        ),
+      ),
+      section(
+        'Files changed',
+        summary.files_changed.map((file) => `${file.path}  ${lineCounts(file)}`),
+      ),
       section('Plan', plan ? [await prose(plan)] : []),
-      section('Diagrams', await Promise.all((isWanted('diagrams') ? summary.diagrams : []).map(diagram)), '\n\n'),
+      section(
+        'Diagrams',
+        await Promise.all((isWanted('diagrams') ? summary.diagrams : []).map(diagram)),
+        '\n\n',
+      ),
       section(
         'Subagents',
         summary.subagents.map(({ id, type, description, tool_calls }) => {
           const cost = costOf(id);
-          return joined([joined([type, description], ': ') || id, plural(tool_calls, 'tool call'), cost !== undefined && formatCost(cost)]);
+          return joined([
+            joined([type, description], ': ') || id,
+            plural(tool_calls, 'tool call'),
+            cost !== undefined && formatCost(cost),
+          ]);
         }),
       ),
     ],

@@ -1,17 +1,30 @@
 import { DaybookError } from '../errors.js';
 import { dropIndexes } from '../index/projection.js';
 import type { Ledger } from '../ledger/ledger.js';
+import { firstPartPath } from '../ledger/parts.js';
 import { transact, type Transaction } from '../ledger/transaction.js';
 import type { Redactor } from '../redact/types.js';
 import { redactStoredRun } from '../runs/redact.js';
 import { putSession } from '../sessions/build.js';
 import { foldSessions } from '../sessions/file.js';
 import { sessionFolderOf, shortIdOfFolder } from '../sessions/identity.js';
-import { readSession } from '../sessions/meta.js';
+import { META_FILE, readSession, type SessionMeta } from '../sessions/meta.js';
+import { TURNS_FILE, USAGE_FILE } from '../sessions/turns.js';
+import { SUMMARY_FILE, SUMMARY_PAGE } from '../summaries/markdown.js';
 import { scrubUnpushed } from '../sync/scrub.js';
 import { plural } from '../text/format.js';
 import { type ExposedUnit, isRunFolder } from './scan.js';
 import { redactorFor } from '../sessions/rules.js';
+
+const isRebuilt = (name: string, { streams }: SessionMeta) =>
+  [
+    META_FILE,
+    TURNS_FILE,
+    USAGE_FILE,
+    SUMMARY_FILE,
+    SUMMARY_PAGE,
+    ...streams.map(({ file }) => file),
+  ].includes(name);
 
 /** For files that are neither records nor derived from them, such as a person's notes. */
 async function redactFile(transaction: Transaction, path: string, redactor: Redactor) {
@@ -27,7 +40,8 @@ async function redactSession(ledger: Ledger, transaction: Transaction, folder: s
   for (const built of await foldSessions(ledger, [shortIdOfFolder(folder)], [base], redactor)) {
     await putSession(transaction, built);
     for (const name of built.files.keys()) {
-      if (!isSessionsOwn(name, built.meta)) await redactFile(transaction, `${built.folder}/${name}`, redactor);
+      if (!isRebuilt(firstPartPath(name), built.meta))
+        await redactFile(transaction, `${built.folder}/${name}`, redactor);
     }
   }
 }
@@ -50,7 +64,8 @@ export async function applyRules(ledger: Ledger, exposed: readonly ExposedUnit[]
         await redactUnit(ledger, transaction, each.unit, here);
         outcome.done.push(each);
       } catch (error) {
-        if (!(error instanceof DaybookError) || !/^(damaged-session|unknown-reader)$/.test(error.code)) throw error;
+        if (!(error instanceof DaybookError) || !/^(damaged-session|unknown-reader)$/.test(error.code))
+          throw error;
         outcome.skipped.push({ path: each.unit, reason: `${error.message} ${error.fix}` });
       }
     }

@@ -30,7 +30,9 @@ export interface ExposedUnit {
 
 type Place = Omit<Exposure, 'path'>;
 
-const placeOf = (line: number | null) => (match: Match): Place => ({ line, rule: match.rule });
+const placeOf =
+  (line: number | null) =>
+  (match: Match): Place => ({ line, rule: match.rule });
 
 export function placesInText(text: string, redactor: Redactor) {
   let [line, lineBreak] = [1, text.indexOf('\n')];
@@ -53,23 +55,36 @@ function placesInFile(path: string, bytes: Buffer, redactor: Redactor): Place[] 
   const text = bytes.toString();
   const places = path.endsWith('.jsonl') ? placesInRecords(text, redactor) : placesInText(text, redactor);
   const others = places.length ? [] : [...redactor.find(path), ...redactor.find(text.replaceAll('\0', ''))];
-  return places.length ? places : others.length ? others.map(placeOf(null)) : [{ line: null, rule: 'secret' }];
+  return places.length
+    ? places
+    : others.length
+      ? others.map(placeOf(null))
+      : [{ line: null, rule: 'secret' }];
 }
 
 /** The ids, times and counts of derived files are never redacted, so only their free text is looked at. */
-function placesInSessionFile(name: string, bytes: Buffer, meta: SessionMeta | undefined, redactor: Redactor): Place[] {
+function placesInSessionFile(
+  name: string,
+  bytes: Buffer,
+  meta: SessionMeta | undefined,
+  redactor: Redactor,
+): Place[] {
   const stream = meta?.streams.find(({ file }) => file === firstPartPath(name));
   if (stream) return placesInRecords(bytes.toString(), redactor, readerNamed(stream.reader)?.isOpaque);
   if (meta && name === META_FILE) {
-    const { agent, id, name, short_id, started_at, ended_at, status, streams, redaction, ...described } = meta;
+    const { agent, id, name, short_id, started_at, ended_at, status, streams, redaction, ...described } =
+      meta;
     return redactor.find(JSON.stringify(described)).map(placeOf(null));
   }
   if ([TURNS_FILE, USAGE_FILE].includes(firstPartPath(name))) {
-    return bytes.toString().split('\n').flatMap((line, at) => {
-      const value = tryParseJson(line);
-      const text = isObject(value) ? (value.prompt ?? value.model) : line;
-      return typeof text === 'string' ? redactor.find(text).map(placeOf(at + 1)) : [];
-    });
+    return bytes
+      .toString()
+      .split('\n')
+      .flatMap((line, at) => {
+        const value = tryParseJson(line);
+        const text = isObject(value) ? (value.prompt ?? value.model) : line;
+        return typeof text === 'string' ? redactor.find(text).map(placeOf(at + 1)) : [];
+      });
   }
   const parsed = name === SUMMARY_FILE ? parseSummary(bytes.toString()) : undefined;
   if (parsed && 'summary' in parsed) {
@@ -80,7 +95,7 @@ function placesInSessionFile(name: string, bytes: Buffer, meta: SessionMeta | un
   return redactor.bytes(bytes).equals(bytes) ? [] : placesInFile(name, bytes, redactor);
 }
 
-export async function metaIn(snapshot: Snapshot, folder: string) {
+async function metaIn(snapshot: Snapshot, folder: string) {
   const parsed = parseMeta(await snapshot.text(`${folder}/${META_FILE}`));
   return 'meta' in parsed ? parsed.meta : undefined;
 }

@@ -15,12 +15,20 @@ import type { History } from './validate.js';
 
 /** A history that names no session is known by its content, so that capturing it again changes nothing. */
 function identify({ meta, entries }: History, redactor: Redactor): Identity {
-  const type = redactor.text(stringOf(meta.agent_type) ?? '').trim().toLowerCase();
-  const agent = type.replace(/[^a-z\d]+/g, '-').replace(/(?<=^(?:claude|codex|gemini|copilot))-(?:code|cli)$/, '');
+  const type = redactor
+    .text(stringOf(meta.agent_type) ?? '')
+    .trim()
+    .toLowerCase();
+  const agent = type
+    .replace(/[^a-z\d]+/g, '-')
+    .replace(/(?<=^(?:claude|codex|gemini|copilot))-(?:code|cli)$/, '');
   const said = entries.map(({ value: { seq, type, content, ts } }) => [seq, type, content, timeOf(ts)]);
   const id = stringOf(meta.session_id);
   const isShowable = id && redactor.text(id) === id;
-  return { agent: agent.slice(0, 40) || 'unknown', id: isShowable ? id : derivedId(id ?? [meta.agent_id, said]) };
+  return {
+    agent: agent.slice(0, 40) || 'unknown',
+    id: isShowable ? id : derivedId(id ?? [meta.agent_id, said]),
+  };
 }
 
 function timeRangeOf({ meta, entries }: History) {
@@ -43,7 +51,11 @@ function notStored(wasDeleted: boolean) {
 }
 
 /** Stores a valid history as a session of the project in `cwd`, redacted. */
-export async function captureHistory(ledger: Ledger, history: History, { cwd, title }: { cwd: string; title?: string }) {
+export async function captureHistory(
+  ledger: Ledger,
+  history: History,
+  { cwd, title }: { cwd: string; title?: string },
+) {
   const redactor = await loadRedactor(ledger, cwd);
   const identity = identify(history, redactor);
   const { meta, entries } = history;

@@ -14,10 +14,14 @@ function isTime(text: string) {
 }
 
 // No message quotes a value, which may be a secret.
-const expected = (what: string) => ({ error: ({ input }: { input?: unknown }) => (input === undefined ? 'is missing' : `must be ${what}`) });
+const expected = (what: string) => ({
+  error: ({ input }: { input?: unknown }) => (input === undefined ? 'is missing' : `must be ${what}`),
+});
 const text = z.string(expected('a string'));
 const required = text.regex(/\S/, 'must not be empty');
-const time = text.refine((value) => value === '' || isTime(value), 'must be a time such as 2026-05-04T09:30:00Z').nullish();
+const time = text
+  .refine((value) => value === '' || isTime(value), 'must be a time such as 2026-05-04T09:30:00Z')
+  .nullish();
 
 const metaSchema = z.looseObject({
   schema_version: z.literal(['1', 1], expected('"1", the only version that this Daybook reads')),
@@ -30,7 +34,9 @@ const metaSchema = z.looseObject({
   session_title: text.nullish(),
   username: text.nullish(),
   message_count: z.int(expected('a whole number')).min(0, 'must not be negative').nullish(),
-  time_range: z.looseObject({ earliest: time, latest: time }, expected('an object with earliest and latest')).nullish(),
+  time_range: z
+    .looseObject({ earliest: time, latest: time }, expected('an object with earliest and latest'))
+    .nullish(),
 });
 
 const entrySchema = z.looseObject({
@@ -57,10 +63,13 @@ interface Problem {
 }
 
 const problemsIn = (schema: z.ZodType, value: unknown, prefix = '') =>
-  schema.safeParse(value).error?.issues.map(({ path, message }) => `"${prefix}${path.join('.')}" ${message}`) ?? [];
+  schema
+    .safeParse(value)
+    .error?.issues.map(({ path, message }) => `"${prefix}${path.join('.')}" ${message}`) ?? [];
 
 function parseLine(line: string): JsonObject | string {
-  if (Buffer.byteLength(line) > MAX_HISTORY_LINE_BYTES) return `the line is longer than the limit of ${MAX_HISTORY_LINE_BYTES / MB} MiB`;
+  if (Buffer.byteLength(line) > MAX_HISTORY_LINE_BYTES)
+    return `the line is longer than the limit of ${MAX_HISTORY_LINE_BYTES / MB} MiB`;
   const value = tryParseJson(line);
   return isObject(value) ? value : `the line is not ${value === undefined ? 'valid JSON' : 'a JSON object'}`;
 }
@@ -77,9 +86,15 @@ class HistoryChecker {
     const value = parseLine(line);
     if (typeof value === 'string') return [value];
     const isEntry = 'seq' in value || 'content' in value;
-    if (!isFirst) return '_meta' in value && !isEntry ? ['only the first line may be metadata'] : this.#takeEntry({ line, value }, number);
+    if (!isFirst)
+      return '_meta' in value && !isEntry
+        ? ['only the first line may be metadata']
+        : this.#takeEntry({ line, value }, number);
     if (isEntry && !('_meta' in value || 'schema_version' in value)) {
-      return ['the metadata line is missing: it must come first', ...this.#takeEntry({ line, value }, number)];
+      return [
+        'the metadata line is missing: it must come first',
+        ...this.#takeEntry({ line, value }, number),
+      ];
     }
     const meta = '_meta' in value ? value._meta : value;
     if (!isObject(meta)) return ['"_meta" must be an object'];
@@ -92,7 +107,8 @@ class HistoryChecker {
     const { seq } = record.value;
     if (typeof seq === 'number') {
       const previous = this.#previous;
-      if (previous && seq <= previous.seq) problems.push(`"seq" must rise, but ${seq} follows ${previous.seq} on line ${previous.line}`);
+      if (previous && seq <= previous.seq)
+        problems.push(`"seq" must rise, but ${seq} follows ${previous.seq} on line ${previous.line}`);
       this.#previous = { seq, line };
     }
     this.entries.push(record);
@@ -102,7 +118,10 @@ class HistoryChecker {
 
 function invalid(name: string, problems: Problem[]) {
   const listed = problems.slice(0, MOST_LISTED);
-  const more = problems.length > listed.length ? [`… and more. These are the first ${plural(listed.length, 'problem')}.`] : [];
+  const more =
+    problems.length > listed.length
+      ? [`… and more. These are the first ${plural(listed.length, 'problem')}.`]
+      : [];
   return new DaybookError('invalid-history', {
     message: [...listed.map(({ line, message }) => `${name}: line ${line}: ${message}.`), ...more].join('\n'),
     fix: 'Correct those lines; nothing was stored. Write one JSON object a line: first {"_meta":{"schema_version":"1","source":"agent_reconstruction","agent_id":"…"}}, then entries such as {"seq":1,"type":"user","content":"…"}.',
@@ -123,5 +142,7 @@ export function parseHistory(name: string, input: string): History {
   const { meta, entries } = checker;
   if (problems.length > 0) throw invalid(name, problems);
   if (meta && entries.length > 0) return { meta, entries };
-  throw invalid(name, [{ line: 1, message: meta ? 'at least one entry must follow the metadata' : 'the input is empty' }]);
+  throw invalid(name, [
+    { line: 1, message: meta ? 'at least one entry must follow the metadata' : 'the input is empty' },
+  ]);
 }

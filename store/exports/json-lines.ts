@@ -9,7 +9,8 @@ const LONG_FIELDS = ['tool_output', 'tool_input', 'content'] as const;
 
 function recordOf(entry: ShownEntry, seq: number) {
   const { id, ts, type, content, tool_name, tool_input, tool_output, is_error, is_plan, images } = entry;
-  const input = typeof tool_input === 'string' || tool_input === null ? tool_input : JSON.stringify(tool_input);
+  const input =
+    typeof tool_input === 'string' || tool_input === null ? tool_input : JSON.stringify(tool_input);
   const said = is_plan ? proseOf(entry) : content;
   return {
     seq,
@@ -31,7 +32,9 @@ function lineOf(record: ReturnType<typeof recordOf>): string {
   const line = JSON.stringify(record);
   const share = MAX_HISTORY_LINE_BYTES / Buffer.byteLength(line);
   if (share >= 1) return line;
-  const longest = LONG_FIELDS.reduce((a, b) => ((record[a]?.length ?? 0) >= (record[b]?.length ?? 0) ? a : b));
+  const longest = LONG_FIELDS.reduce((a, b) =>
+    (record[a]?.length ?? 0) >= (record[b]?.length ?? 0) ? a : b,
+  );
   const text = record[longest] ?? '';
   if (text.length < 100 * CUT.length) return line;
   return lineOf({ ...record, [longest]: clip(text, Math.floor(text.length * share * 0.95)) + CUT });

@@ -1,4 +1,5 @@
 import type { ShownEntry, ShownSession } from '../queries/session.js';
+import { withoutTerminalCodes } from '../redact/views.js';
 import { fenced } from '../summaries/fences.js';
 import { projectPath } from '../summaries/files-changed.js';
 import { contained, plain, summarySections } from '../summaries/markdown.js';
@@ -6,8 +7,6 @@ import { proseOf } from '../summaries/plan.js';
 import { formatCost, formatCount, formatDuration, plural } from '../text/format.js';
 
 const SPEAKERS = { user: 'User', assistant: 'Assistant', thinking: 'Thinking', system: 'System' };
-// eslint-disable-next-line no-control-regex
-const TERMINAL_CODES = /\x1b\[[0-?]*[ -/]*[@-~]|[\0-\x08\x0b-\x1f\x7f-\x9f]/g;
 
 function factsOf({ session }: ShownSession) {
   const { agent, models, started_at, ended_at, tokens } = session;
@@ -21,7 +20,9 @@ function factsOf({ session }: ShownSession) {
     'Estimated cost': formatCost(session.cost_usd),
     ...(session.status === 'partial' && { Status: 'partial: some records of its source could not be read' }),
   };
-  return Object.entries(facts).map(([name, value]) => `- **${name}:** ${plain(value)}`).join('\n');
+  return Object.entries(facts)
+    .map(([name, value]) => `- **${name}:** ${plain(value)}`)
+    .join('\n');
 }
 
 function callOf(entry: ShownEntry, { cwd, project_root }: ShownSession['session']): string[] {
@@ -33,15 +34,27 @@ function callOf(entry: ShownEntry, { cwd, project_root }: ShownSession['session'
     if (is_plan) return [contained(proseOf(entry))];
     if (command) return [fenced(command, 'sh'), ...diffs];
     if (diffs.length || tool_input === null) return diffs.length ? diffs : [plain(entry.content)];
-    return [typeof tool_input === 'string' ? fenced(tool_input) : fenced(JSON.stringify(tool_input, null, 2), 'json')];
+    return [
+      typeof tool_input === 'string'
+        ? fenced(tool_input)
+        : fenced(JSON.stringify(tool_input, null, 2), 'json'),
+    ];
   };
-  return [`**Tool: ${plain(tool_name ?? 'tool')}**${is_error ? ' (failed)' : ''}`, ...input(), ...(tool_output?.trim() ? [fenced(tool_output, 'text')] : [])];
+  return [
+    `**Tool: ${plain(tool_name ?? 'tool')}**${is_error ? ' (failed)' : ''}`,
+    ...input(),
+    ...(tool_output?.trim() ? [fenced(tool_output, 'text')] : []),
+  ];
 }
 
 function paragraphsOf(entry: ShownEntry, session: ShownSession['session']): string[] {
   const { type, content, ts, inherited, images } = entry;
   if (type === 'tool') return callOf(entry, session);
-  const notes = [type === 'user' && ts, inherited && 'inherited', images?.length && plural(images.length, 'image')].filter(Boolean);
+  const notes = [
+    type === 'user' && ts,
+    inherited && 'inherited',
+    images?.length && plural(images.length, 'image'),
+  ].filter(Boolean);
   const heading = `**${SPEAKERS[type]}**${notes.length ? ` (${notes.join(', ')})` : ''}`;
   const isAside = type === 'thinking' || type === 'system';
   return [heading, isAside ? contained(content).replace(/^/gm, '> ') : contained(content)];
@@ -50,7 +63,9 @@ function paragraphsOf(entry: ShownEntry, session: ShownSession['session']): stri
 /** The summary, the whole conversation, then each subagent's. */
 export function sessionAsMarkdown(shown: ShownSession) {
   const { session, summary, entries, subagents } = shown;
-  const chapterAt = new Map(summary.chapters.map(({ start_seq, id, title }) => [start_seq, `### ${id}. ${plain(title)}`]));
+  const chapterAt = new Map(
+    summary.chapters.map(({ start_seq, id, title }) => [start_seq, `### ${id}. ${plain(title)}`]),
+  );
   const paragraphs = [
     `# ${plain(summary.title)}`,
     factsOf(shown),
@@ -62,5 +77,5 @@ export function sessionAsMarkdown(shown: ShownSession) {
       ...entries.flatMap((entry) => paragraphsOf(entry, session)),
     ]),
   ];
-  return `${paragraphs.filter(Boolean).join('\n\n')}\n`;
+  return `${withoutTerminalCodes(paragraphs.filter(Boolean).join('\n\n')).text}\n`;
 }

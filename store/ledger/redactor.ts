@@ -1,6 +1,7 @@
+import fs from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import * as z from 'zod';
-import { readIfThere, statIfThere } from '../files.js';
+import { readIfThere } from '../files.js';
 import type { Snapshot } from '../git/snapshot.js';
 import { daybookHome } from '../home.js';
 import { createRedactor } from '../redact/redactor.js';
@@ -44,7 +45,7 @@ function repositoryRuleFiles(dir: string, personal: string): RuleFile[] {
   const files: RuleFile[] = [];
   for (let folder = resolve(dir); ; folder = dirname(folder)) {
     const name = join(folder, '.daybook', RULE_FILE);
-    if (name !== personal && statIfThere(name))
+    if (name !== personal && fs.existsSync(name))
       files.unshift({ level: 'repository', name, bytes: readIfThere(name) });
     if (dirname(folder) === folder) return files;
   }

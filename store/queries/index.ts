@@ -5,6 +5,7 @@ export { getStatus } from './status.js';
 export { verify } from './verify.js';
 
 // Sessions
+export { scanForSecrets } from './redaction.js';
 export { listProjects } from './projects.js';
 export { search } from './search.js';
 export { showSession } from './session.js';

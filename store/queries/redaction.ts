@@ -3,9 +3,13 @@ import { scanLedger } from '../audit/scan.js';
 import { defineQuery } from './query.js';
 
 export const scanForSecrets = defineQuery({
-  description: "Where stored sessions and runs hold text that today's rules would redact. It never gives the text.",
+  description:
+    "Where stored sessions and runs hold text that today's rules would redact. It never gives the text.",
   input: z.object({
-    repository: z.string().optional().describe("A folder of a code repository, whose rules then cover its project's sessions."),
+    repository: z
+      .string()
+      .optional()
+      .describe("A folder of a code repository, whose rules then cover its project's sessions."),
   }),
   async run(ledger, { repository }) {
     const { files, exposed } = await scanLedger(ledger, await ledger.head(), repository);

@@ -10,7 +10,12 @@ import { readSummary } from './summary.js';
 import { readTranscript } from './transcript.js';
 
 /** Validates an agent's or person's summary of the session in `folder`, and stores it redacted. */
-export async function pushSummary(ledger: Ledger, folder: string, answer: { name: string; text: string }, here: string) {
+export async function pushSummary(
+  ledger: Ledger,
+  folder: string,
+  answer: { name: string; text: string },
+  here: string,
+) {
   const { entries } = await readTranscript(await readSession(await ledger.head(), folder));
   const main = entries.filter(({ subagent }) => subagent === undefined);
   const fields = parseAnswer(answer.name, answer.text, main);

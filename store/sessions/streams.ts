@@ -3,12 +3,11 @@ import { isObject, type JsonObject, tryParseJson } from '../json.js';
 import { readParts } from '../ledger/parts.js';
 import { onceAcrossStreams } from '../transcripts/once.js';
 import { placeholderOf } from '../transcripts/placeholder.js';
+import { PRIOR_HISTORY } from '../transcripts/prior-history.js';
 import { readerNamed } from '../transcripts/readers.js';
 import type { Interpreter, Reader, SourceRecord, TranscriptSink } from '../transcripts/types.js';
 import { fileNameFor } from './identity.js';
 import { restoreAdvice, type StoredSession, type Stream } from './meta.js';
-
-const PRIOR_HISTORY = 'prior-history';
 
 export interface StreamKind {
   reader: string;

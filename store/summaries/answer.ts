@@ -9,7 +9,9 @@ import { MOMENT_TYPES, OUTCOMES, type Summary } from './summary.js';
 
 const LONGEST_TITLE = 200;
 
-const expected = (what: string) => ({ error: ({ input }: { input?: unknown }) => (input === undefined ? 'is missing' : `must be ${what}`) });
+const expected = (what: string) => ({
+  error: ({ input }: { input?: unknown }) => (input === undefined ? 'is missing' : `must be ${what}`),
+});
 const text = z.string(expected('a string')).trim();
 const required = text.min(1, 'must not be empty');
 const optional = text.nullish().transform((value) => value ?? '');
@@ -19,10 +21,25 @@ const SCORE = 'must be from 0 to 1';
 function answerSchema(entries: readonly { id: string; type: string }[]) {
   const range = `must be an entry's number, from 1 to ${entries.length}`;
   const seq = z.int(expected("an entry's number")).min(1, range).max(entries.length, range);
-  const moment = z.object({ seq, role: optional, type: z.enum(MOMENT_TYPES, expected(`one of ${MOMENT_TYPES.join(', ')}`)), highlight: required, why: optional }, expected('an object'));
-  const insight = z.object({ seq, topic: optional, insight: required, impact: optional }, expected('an object'));
+  const moment = z.object(
+    {
+      seq,
+      role: optional,
+      type: z.enum(MOMENT_TYPES, expected(`one of ${MOMENT_TYPES.join(', ')}`)),
+      highlight: required,
+      why: optional,
+    },
+    expected('an object'),
+  );
+  const insight = z.object(
+    { seq, topic: optional, insight: required, impact: optional },
+    expected('an object'),
+  );
   // Positions shift when records are added, and ids do not.
-  const anchored = <Item extends { seq: number }>({ seq, ...item }: Item) => ({ entry_id: entries[seq - 1]?.id ?? '', ...item });
+  const anchored = <Item extends { seq: number }>({ seq, ...item }: Item) => ({
+    entry_id: entries[seq - 1]?.id ?? '',
+    ...item,
+  });
   return z.object({
     title: required.max(LONGEST_TITLE, `must be at most ${LONGEST_TITLE} characters`).transform(oneLine),
     summary: required,
@@ -30,7 +47,11 @@ function answerSchema(entries: readonly { id: string; type: string }[]) {
     key_actions: listOf(required),
     topics_found: listOf(required),
     chapter_titles: listOf(text),
-    aha_moments: listOf(moment.transform((each) => anchored({ ...each, role: each.role || (entries[each.seq - 1]?.type ?? '') }))),
+    aha_moments: listOf(
+      moment.transform((each) =>
+        anchored({ ...each, role: each.role || (entries[each.seq - 1]?.type ?? '') }),
+      ),
+    ),
     sageox_insights: listOf(insight.transform(anchored)),
     final_plan: text.nullish().transform((plan) => plan || undefined),
     diagrams: listOf(required).transform((diagrams) => (diagrams?.length ? diagrams : undefined)),
@@ -47,19 +68,33 @@ const invalid = (name: string, problems: string[]) =>
   });
 
 /** The written fields of a summary. Computed ones, such as `files_changed`, are ignored. */
-export function parseAnswer(name: string, input: string, entries: readonly { id: string; type: string }[]): Partial<Summary> {
-  if (Buffer.byteLength(input) > MAX_SUMMARY_BYTES) throw invalid(name, [`a summary is limited to ${MAX_SUMMARY_BYTES / MB} MB`]);
+export function parseAnswer(
+  name: string,
+  input: string,
+  entries: readonly { id: string; type: string }[],
+): Partial<Summary> {
+  if (Buffer.byteLength(input) > MAX_SUMMARY_BYTES)
+    throw invalid(name, [`a summary is limited to ${MAX_SUMMARY_BYTES / MB} MB`]);
   // Models like to put their answer in a fence.
   const fenced = splitFences(input).find(({ language }) => language === 'json' || language === '');
   const value = tryParseJson(input.trim()) ?? tryParseJson(fenced?.text ?? '');
-  if (!isObject(value)) throw invalid(name, [value === undefined ? 'it is not valid JSON' : 'it must be one JSON object']);
+  if (!isObject(value))
+    throw invalid(name, [value === undefined ? 'it is not valid JSON' : 'it must be one JSON object']);
   const { data, error } = answerSchema(entries).safeParse(value);
-  if (error) throw invalid(name, error.issues.map(({ path, message }) => `"${path.join('.')}" ${message}`));
-  return Object.fromEntries(Object.entries(data).filter(([, field]) => field !== undefined && field !== null));
+  if (error)
+    throw invalid(
+      name,
+      error.issues.map(({ path, message }) => `"${path.join('.')}" ${message}`),
+    );
+  return Object.fromEntries(
+    Object.entries(data).filter(([, field]) => field !== undefined && field !== null),
+  );
 }
 
 /** `stored` with what `by` wrote in place of any earlier writing, and later than it even if a clock is wrong. */
 export function withWriting(stored: Summary, fields: Partial<Summary>, by: string): Summary {
-  const at = new Date(Math.max(Date.now(), stored.written ? Date.parse(stored.written.at) + 1 : 0)).toISOString();
+  const at = new Date(
+    Math.max(Date.now(), stored.written ? Date.parse(stored.written.at) + 1 : 0),
+  ).toISOString();
   return { ...stored, ...fields, written: { at, by, fields: Object.keys(fields) } };
 }

@@ -1,8 +1,8 @@
-import type { Redactor } from '../redact/types.js';
+import type { Redacted, Redactor } from '../redact/types.js';
 import { oneLine } from '../text/clip.js';
 import { formatCount, plural } from '../text/format.js';
 import { fenced, splitFences } from './fences.js';
-import { statedPlan, type Summary } from './summary.js';
+import { mapTexts, statedPlan, type Summary } from './summary.js';
 
 export const SUMMARY_FILE = 'summary.json';
 export const SUMMARY_PAGE = 'summary.md';
@@ -104,11 +104,10 @@ export function summarySections(summary: Summary): string[] {
 /** summary.json and summary.md, by their names in a session's folder. */
 export function summaryFiles(summary: Summary, redactor: Redactor) {
   // The page is made from the redacted values, since Markdown's escapes could part a secret.
-  const json = redactor.json(summary);
-  const redacted = JSON.parse(json) as Summary;
+  const redacted = mapTexts(summary, (text) => redactor.text(text)) as Summary;
   const page = `${[`# ${plain(redacted.title)}`, ...summarySections(redacted)].join('\n\n')}\n`;
   return [
-    { path: SUMMARY_FILE, content: json },
+    { path: SUMMARY_FILE, content: `${JSON.stringify(redacted, null, 2)}\n` as Redacted },
     { path: SUMMARY_PAGE, content: redactor.text(page) },
   ];
 }

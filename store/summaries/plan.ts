@@ -12,7 +12,12 @@ const KEPT_OF_EACH = 4;
 const HEADING = /^ {0,3}##[ \t]+(final plan|implementation plan|plan)(?![\w-])/gim;
 
 /** What an entry says in words. A tool that proposes a plan says it in its input. */
-export function proseOf({ type, content, is_plan, tool_input }: Entry) {
+export function proseOf({
+  type,
+  content,
+  is_plan,
+  tool_input,
+}: Pick<Entry, 'type' | 'content' | 'is_plan' | 'tool_input'>) {
   if (is_plan) return isObject(tool_input) && typeof tool_input.plan === 'string' ? tool_input.plan : content;
   return type === 'user' || type === 'assistant' ? content : '';
 }

@@ -4,7 +4,10 @@ import type { Entry } from '../transcripts/types.js';
 import { proseOf } from './plan.js';
 import { MOMENT_TYPES, OUTCOMES, type withPositions } from './summary.js';
 
-export type NumberedEntry = Pick<Entry, 'type' | 'content' | 'tool_category' | 'command' | 'changes' | 'is_plan' | 'is_error'> & {
+export type NumberedEntry = Pick<
+  Entry,
+  'type' | 'content' | 'tool_category' | 'command' | 'changes' | 'is_plan' | 'is_error'
+> & {
   seq: number;
   tool_name?: string | null;
   tool_input?: Entry['tool_input'];
@@ -24,7 +27,13 @@ function isNoise({ type, is_error, tool_category, command }: NumberedEntry) {
   if (is_error) return false;
   if (command === undefined) return ['read', 'search', 'web', 'todo'].includes(tool_category ?? '');
   const quiet = command.replace(/\d?>&\d|\d?> ?\/dev\/null/g, '');
-  return !/>|\$\(|`/.test(quiet) && quiet.trim().split(/&&|\|\||[|;\n]/).every((part) => LOOKS_ONLY.test(part.trim()));
+  return (
+    !/>|\$\(|`/.test(quiet) &&
+    quiet
+      .trim()
+      .split(/&&|\|\||[|;\n]/)
+      .every((part) => LOOKS_ONLY.test(part.trim()))
+  );
 }
 
 function shortened(text: string, length: number) {
@@ -34,10 +43,16 @@ function shortened(text: string, length: number) {
 
 function lineOf(entry: NumberedEntry, length: number) {
   const { seq, type, content, tool_name, command, changes, is_error, is_plan, tool_output } = entry;
-  if (type !== 'tool') return `[${seq}] ${type}: ${shortened(content, type === 'system' ? length / 4 : length)}`;
+  if (type !== 'tool')
+    return `[${seq}] ${type}: ${shortened(content, type === 'system' ? length / 4 : length)}`;
   const files = changes?.map(({ path, added, removed }) => `${path} (+${added} -${removed})`).join(', ');
-  const call = is_plan ? shortened(proseOf(entry), length) : shortened(command ?? files ?? content, length / 4);
-  const output = (is_error || command) && tool_output?.trim() ? `\n    ${shortened(tool_output.trim(), length / 16).replaceAll('\n', '\n    ')}` : '';
+  const call = is_plan
+    ? shortened(proseOf(entry), length)
+    : shortened(command ?? files ?? content, length / 4);
+  const output =
+    (is_error || command) && tool_output?.trim()
+      ? `\n    ${shortened(tool_output.trim(), length / 16).replaceAll('\n', '\n    ')}`
+      : '';
   return `[${seq}] tool ${tool_name}${is_error ? ' FAILED' : ''}: ${call}${output}`;
 }
 
@@ -53,13 +68,26 @@ function transcriptOf(entries: readonly NumberedEntry[]) {
     return from.filter((line) => (room -= line.length + 1) >= 0);
   };
   const [start, end] = [fitting(lines), fitting(lines.toReversed()).reverse()];
-  return [...start, `[${plural(lines.length - start.length - end.length, 'entry', 'entries')} left out]`, ...end].join('\n');
+  return [
+    ...start,
+    `[${plural(lines.length - start.length - end.length, 'entry', 'entries')} left out]`,
+    ...end,
+  ].join('\n');
 }
 
 /** Asks the calling agent for a summary, and tells it how to hand the answer in. */
-export function summaryPrompt(name: string, summary: ReturnType<typeof withPositions>, entries: readonly NumberedEntry[]) {
-  const transcript = transcriptOf(entries.filter((entry) => !isNoise(entry))).replace(/<(?=\/?transcript>)/gi, '‹');
-  const files = summary.files_changed.slice(0, MOST_FILES).map(({ path, added, removed }) => `${path} (+${added} -${removed})`);
+export function summaryPrompt(
+  name: string,
+  summary: ReturnType<typeof withPositions>,
+  entries: readonly NumberedEntry[],
+) {
+  const transcript = transcriptOf(entries.filter((entry) => !isNoise(entry))).replace(
+    /<(?=\/?transcript>)/gi,
+    '‹',
+  );
+  const files = summary.files_changed
+    .slice(0, MOST_FILES)
+    .map(({ path, added, removed }) => `${path} (+${added} -${removed})`);
   const starts = summary.chapters.map(({ start_seq }) => `[${start_seq}]`).join(', ');
   return `Summarise the coding session below for a teammate who was not there.
 

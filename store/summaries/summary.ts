@@ -1,6 +1,6 @@
 // summary.json. It refers to entries by their stable ids; `withPositions` adds today's `seq`.
 import * as z from 'zod';
-import { tryParseJson } from '../json.js';
+import { isObject, tryParseJson } from '../json.js';
 
 export const OUTCOMES = ['success', 'partial', 'failed'] as const;
 export const MOMENT_TYPES = ['question', 'insight', 'decision', 'breakthrough', 'synthesis'] as const;
@@ -122,4 +122,18 @@ export function searchableText(summary: Summary) {
     ...plan,
   ];
   return [title, ...(written ? rest : [])].join('\n');
+}
+
+/** Fields whose values are ids, times or fixed words. */
+const STRUCTURE = new Set(['start_id', 'end_id', 'entry_id', 'id', 'at', 'fields', 'outcome', 'plan_marker']);
+
+/** A copy with each free text changed. A broad redaction rule must not make the rest unreadable. */
+export function mapTexts(value: unknown, change: (text: string) => unknown, within = ''): unknown {
+  if (typeof value === 'string') return change(value);
+  if (Array.isArray(value)) return value.map((item) => mapTexts(item, change, within));
+  if (!isObject(value)) return value;
+  const isKept = (key: string) => STRUCTURE.has(key) || (within === 'aha_moments' && key === 'type');
+  return Object.fromEntries(
+    Object.entries(value).map(([key, field]) => [key, isKept(key) ? field : mapTexts(field, change, key)]),
+  );
 }

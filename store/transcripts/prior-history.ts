@@ -24,12 +24,23 @@ function factsOf(meta: JsonObject) {
 
 function entryOf(id: string, record: JsonObject): Entry {
   const { type, source, is_error, is_plan } = record;
-  const said = { id, ts: timeOf(record.ts), content: stringOf(record.content) ?? '', ...(is_plan === true && { is_plan }) };
+  const said = {
+    id,
+    ts: timeOf(record.ts),
+    content: stringOf(record.content) ?? '',
+    ...(is_plan === true && { is_plan }),
+  };
   if (type === 'user' || type === 'assistant') return { ...said, type };
   if (type !== 'tool') return { ...said, type: source === THINKING_SOURCE ? 'thinking' : 'system' };
   const call = toolEntry(said, stringOf(record.tool_name) ?? 'tool', unpacked(record.tool_input));
   const changes = is_error === true ? undefined : changesFromInput(call);
-  return { ...call, ...said, tool_output: stringOf(record.tool_output), is_error: is_error === true, changes };
+  return {
+    ...call,
+    ...said,
+    tool_output: stringOf(record.tool_output),
+    is_error: is_error === true,
+    changes,
+  };
 }
 
 export const priorHistory: Reader = {

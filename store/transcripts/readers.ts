@@ -7,10 +7,22 @@ import { cursor } from './cursor/reader.js';
 import { gemini } from './gemini/reader.js';
 import { opencode } from './opencode/reader.js';
 import { ox } from './ox/reader.js';
+import { priorHistory } from './prior-history.js';
 import { readOpening } from './reading/opening.js';
 import type { Reader, Source } from './types.js';
 
-export const readers: readonly Reader[] = [claude, codex, gemini, opencode, copilot, amp, cursor, aider, ox];
+export const readers: readonly Reader[] = [
+  claude,
+  codex,
+  gemini,
+  opencode,
+  copilot,
+  amp,
+  cursor,
+  aider,
+  ox,
+  priorHistory,
+];
 
 export const readerNamed = (id: string) => readers.find((reader) => reader.id === id);
 

@@ -1,3 +1,4 @@
+import { verifyRedaction } from '../audit/verify.js';
 import type { Snapshot } from '../git/snapshot.js';
 import type { Finding } from '../ledger/findings.js';
 import type { Ledger } from '../ledger/ledger.js';
@@ -12,4 +13,5 @@ export const checks: ((snapshot: Snapshot, ledger: Ledger) => Promise<Finding[]>
   verifyFiles,
   verifySessions,
   verifyRuns,
+  verifyRedaction,
 ];

@@ -13,13 +13,21 @@ export default defineCommand((command, env) =>
     env.print({ manifest_hash: redactor.manifestHash, rules, allowed }, () => {
       // A vendor's pattern is long, and its prefixes are what a person knows it by.
       const shown = (definition: string) =>
-        /^\(\?:([^()]*)\)\(\?<rest>/.exec(definition)?.[1]?.replaceAll('\\', '').replace(/\||$/g, '… ').trim() ?? definition;
+        /^\(\?:([^()]*)\)\(\?<rest>/
+          .exec(definition)?.[1]
+          ?.replaceAll('\\', '')
+          .replace(/\||$/g, '… ')
+          .trim() ?? definition;
       const rows = rules.map(({ name, level, definition, replacement }) => [
         level,
         name,
         level === 'built-in' ? shown(definition) : `${definition} -> ${replacement}`,
       ]);
-      const counts = [plural(builtInRules.length, 'built-in rule'), plural(custom.length, 'custom rule'), plural(allowed.length, 'allowed string')];
+      const counts = [
+        plural(builtInRules.length, 'built-in rule'),
+        plural(custom.length, 'custom rule'),
+        plural(allowed.length, 'allowed string'),
+      ];
       return `${columns(['LEVEL', 'RULE', 'HIDES'], rows)}\n\n${counts.join(', ')}.\nManifest hash: ${paint('cyan', redactor.manifestHash)}`;
     });
   }),

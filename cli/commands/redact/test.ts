@@ -17,6 +17,8 @@ export default defineCommand((command, env) =>
       env.print(result, ({ text }) => text.replace(/\r?\n$/, ''));
       if (env.json) return;
       const places = matches.map(({ line, rule }) => `\n  line ${line}: ${rule}`).join('');
-      env.tell(matches.length ? `Hid ${plural(matches.length, 'match', 'matches')}:${places}` : 'No rule matches.');
+      env.tell(
+        matches.length ? `Hid ${plural(matches.length, 'match', 'matches')}:${places}` : 'No rule matches.',
+      );
     }),
 );

@@ -12,7 +12,10 @@ export default defineCommand((command, env) =>
     .action(async (given, file) => {
       const ledger = await env.ledger();
       const { path } = await findSession(ledger, given);
-      const answer = { name: file === '-' ? 'standard input' : file, text: await decodeText(await env.readInput(file)) };
+      const answer = {
+        name: file === '-' ? 'standard input' : file,
+        text: await decodeText(await env.readInput(file)),
+      };
       env.print(await pushSummary(ledger, path, answer, env.cwd), ({ session, title, secrets_redacted }) => {
         const hidden = secrets_redacted ? `, and hid ${plural(secrets_redacted, 'secret')} in it` : '';
         return `Stored the summary of ${session}, "${title}"${hidden}.`;

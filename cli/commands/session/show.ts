@@ -10,7 +10,9 @@ export default defineCommand((command, env) =>
     .option('--full', "also show thinking, each call's whole output, and what subagents did")
     .action(async (name, { full = false }) => {
       const shown = await showSession(await env.ledger(), { name });
-      const parts = env.json ? [] : [await describeSummary(shown, { withPlan: false }), await describeConversation(shown, full)];
+      const parts = env.json
+        ? []
+        : [await describeSummary(shown, { withPlan: false }), await describeConversation(shown, full)];
       env.print(shown, () => parts.join('\n\n'));
     }),
 );

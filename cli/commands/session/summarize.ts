@@ -18,6 +18,8 @@ export default defineCommand((command, env) =>
       }
       const advice = `This summary is computed. For a written one, have your agent run: daybook session summarize ${session.short_id} --prompt`;
       const text = env.json ? '' : await describeSummary(shown, { withPlan: true });
-      env.print({ session: session.name, summary }, () => (summary.written ? text : `${text}\n\n${paint('dim', advice)}`));
+      env.print({ session: session.name, summary }, () =>
+        summary.written ? text : `${text}\n\n${paint('dim', advice)}`,
+      );
     }),
 );
