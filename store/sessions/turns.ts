@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import * as z from 'zod';
 import { clip, oneLine } from '../text/clip.js';
 import type { Entry, ModelCall } from '../transcripts/types.js';
@@ -162,11 +162,8 @@ function emptyTurn({ id, ts, prompt, inherited }: Outline): Turn {
 const turnAt = (turns: readonly Turn[], time: string) =>
   turns.findLast(({ ts }) => ts !== null && ts <= time);
 
-function hashOf(parts: readonly string[]) {
-  const hash = createHash('sha256');
-  for (const part of parts) hash.update(`${part.length}:`).update(part);
-  return hash.digest('hex');
-}
+const hashOf = (parts: readonly string[]) =>
+  hash('sha256', parts.map((part) => `${part.length}:${part}`).join(''));
 
 // Ids and times are left out, since a fork may give its copies new ones.
 const digestOf = ({ type, content, tool_name = '', tool_input = null, tool_output = '', is_error }: Entry) =>

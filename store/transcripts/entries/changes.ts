@@ -1,7 +1,7 @@
 import { diffArrays } from 'diff';
 import type { FileChange } from '../types.js';
 
-// Beyond this many changed lines a diff takes too long, and the whole middle counts as replaced.
+// Beyond this many moved lines a diff takes too long, and the whole text counts as replaced.
 const MOST_EDITS = 2000;
 
 const linesOf = (text: string) => (text ? text.replace(/\r?\n$/, '').split(/\r?\n/) : []);
@@ -19,10 +19,27 @@ export function changeFromTexts(path: string, before: string, after: string): Fi
 }
 
 function diffLines(before: string[], after: string[]) {
-  const parts =
-    before.length && after.length ? diffArrays(before, after, { maxEditLength: MOST_EDITS }) : undefined;
-  if (!parts) return marked('-', before).concat(marked('+', after));
-  return parts.flatMap(({ added, removed, value }) => marked(added ? '+' : removed ? '-' : ' ', value));
+  const pieces: string[][] = [];
+  let [from, to] = [0, 0];
+  for (const line of keptLines(before, after)) {
+    const [was, is] = [before.indexOf(line, from), after.indexOf(line, to)];
+    pieces.push(marked('-', before.slice(from, was)), marked('+', after.slice(to, is)), [` ${line}`]);
+    [from, to] = [was + 1, is + 1];
+  }
+  return [...pieces, marked('-', before.slice(from)), marked('+', after.slice(to))].flat();
+}
+
+// A line that only one side holds cannot be kept, and leaving those out saves most of the comparison.
+function keptLines(before: string[], after: string[]) {
+  const [inBefore, inAfter] = [new Set(before), new Set(after)];
+  const shared = before.filter((line) => inAfter.has(line));
+  if (shared.length === 0) return [];
+  const parts = diffArrays(
+    shared,
+    after.filter((line) => inBefore.has(line)),
+    { maxEditLength: MOST_EDITS },
+  );
+  return parts?.flatMap(({ added, removed, value }) => (added || removed ? [] : value)) ?? [];
 }
 
 /** A change from one file's unified diff. */
