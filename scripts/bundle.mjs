@@ -18,6 +18,7 @@ const withoutSvgLayout = {
 await build({
   entryPoints: {
     daybook: 'cli/daybook.ts',
+    'sqlite-worker': 'engine/nodes/workers/sqlite.ts',
     'jq-worker': 'engine/nodes/workers/jq.ts',
     library: 'store/library.ts',
     'import-worker': 'engine/import/worker.ts',

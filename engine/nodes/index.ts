@@ -1,5 +1,5 @@
 import { DaybookError } from '../../store/errors.js';
-import type { NodeType, WorkflowNode } from '../../store/workflows/schema/nodes.js';
+import { isTableNode, type NodeType, type WorkflowNode } from '../../store/workflows/schema/nodes.js';
 import { runBranch, runEnd, runSwitch } from './flow.js';
 import type { NodeContext, NodeOutput, RunNode } from './node.js';
 import { runGo, runPython, runScript } from './script.js';
@@ -17,10 +17,14 @@ const NODE_TYPES: { [Type in NodeType]?: RunNode<Type> } = {
   python: runPython,
   go_script: runGo,
   http: async (node, context) => (await import('./http.js')).runHttp(node, context),
+  db_query: async (node, context) => (await import('./database/db-query.js')).runDbQuery(node, context),
+  sessions_query: async (node, context) =>
+    (await import('./sessions-query.js')).runSessionsQuery(node, context),
 };
 
 /** Makes one attempt at a node. */
 export async function runNode(node: WorkflowNode, context: NodeContext): Promise<NodeOutput> {
+  if (isTableNode(node)) return (await import('./table.js')).runTableNode(node, context);
   const run = NODE_TYPES[node.type] as RunNode<NodeType> | undefined;
   if (run) return run(node, context);
   throw new DaybookError('unsupported-node', {

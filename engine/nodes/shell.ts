@@ -1,18 +1,26 @@
 import { resolve } from 'node:path';
 import { tryParseJson } from '../../store/json.js';
+import type { NodeOf } from '../../store/workflows/schema/nodes.js';
 import { renderTemplate } from '../../store/workflows/template/render.js';
-import { nodeFailure, renderValues, type RunNode } from './node.js';
+import { type NodeContext, nodeFailure, renderValues, type RunNode } from './node.js';
 import { stepEnvironment } from './process/environment.js';
 import { exitFailure, runProcess } from './process/run.js';
+import { workspaceFolder, worktreeOf } from './process/worktree.js';
 
 export const runShell: RunNode<'shell'> = async (node, context) => {
   const command = node.command.map((argument) => renderTemplate(argument, context.data));
   const env = { ...(await stepEnvironment(context)), ...renderValues(node.env, context) };
-  const cwd = resolve(await context.scratchFolder(), renderTemplate(node.cwd ?? '', context.data));
+  const cwd = resolve(await homeOf(node, context), renderTemplate(node.cwd ?? '', context.data));
   const finished = await runProcess({ command, cwd, env: { ...env, PWD: cwd } }, context);
   if (node.fail_on_exit && finished.exit_code !== 0) throw exitFailure(`"${command[0]}"`, finished);
   return { ...finished, ...parse(finished.stdout, node.parse_output) };
 };
+
+async function homeOf({ workspace, worktree }: NodeOf<'shell'>, context: NodeContext) {
+  if (!workspace) return context.scratchFolder();
+  const folder = workspaceFolder(renderTemplate(workspace, context.data), context);
+  return worktree ? worktreeOf(folder, context) : folder;
+}
 
 function parse(stdout: string, format: string) {
   if (format === 'lines') {

@@ -11,6 +11,7 @@ export const sessionFilterInput = {
   provider: filter("The model's maker, such as anthropic."),
   user: filter('Who recorded it.'),
   branch: filter("The code repository's branch."),
+  names: z.array(z.string()).optional().describe('Only the sessions that have these whole names.'),
   ...timeRangeInput,
 };
 
@@ -37,7 +38,7 @@ export class Conditions {
 }
 
 /** What a session's own fields must be. */
-export const sessionConditions = ({ project, agent, user, branch }: SessionFilter) =>
+export const sessionConditions = ({ project, agent, user, branch, names }: SessionFilter) =>
   new Conditions()
     .add(
       `p.shown_id IN (SELECT shown_id FROM projects WHERE ? COLLATE NOCASE IN (name, project_id)
@@ -47,7 +48,8 @@ export const sessionConditions = ({ project, agent, user, branch }: SessionFilte
     )
     .add('s.agent = ? COLLATE NOCASE', agent)
     .add('s.user = ? COLLATE NOCASE', user)
-    .add('s.branch = ?', branch);
+    .add('s.branch = ?', branch)
+    .add('s.name IN (SELECT value FROM json_each(?))', names && JSON.stringify(names));
 
 export const isModel = (column: string) =>
   `${column} = ? COLLATE NOCASE OR ${column} GLOB ? || '-20[0-9][0-9]*'`;

@@ -3,7 +3,7 @@ import { isObject, type Json } from '../json.js';
 import type { YamlPath } from '../text/yaml.js';
 import { parseComparison } from './condition.js';
 import type { Files } from './folder.js';
-import { isTableNode, type TableNode, type WorkflowNode } from './schema/nodes.js';
+import { isTableNode, type NodeOf, type TableNode, type WorkflowNode } from './schema/nodes.js';
 
 /** A template in a node, and the path to it from that node. */
 export interface RenderedField {
@@ -40,6 +40,15 @@ function inTableNode(node: TableNode): RenderedField[] {
   ];
 }
 
+export const sessionsQueryFields = ({
+  search,
+  since,
+  until,
+  timezone,
+  project,
+  agent,
+}: NodeOf<'sessions_query'>) => ({ search, since, until, timezone, project, agent });
+
 /** Every template that running the node would render. */
 export function renderedFields(node: WorkflowNode, files: Files): RenderedField[] {
   if (isTableNode(node)) return inTableNode(node);
@@ -73,13 +82,7 @@ export function renderedFields(node: WorkflowNode, files: Files): RenderedField[
     case 'db_query':
       return always({ sql: node.sql, sql_args: node.sql_args });
     case 'sessions_query':
-      return always({
-        search: node.search,
-        since: node.since,
-        until: node.until,
-        project: node.project,
-        agent: node.agent,
-      });
+      return always(sessionsQueryFields(node));
     case 'classify':
       return always({ ...prompt(node), input: node.input });
     case 'agent':

@@ -75,6 +75,8 @@ const dataNodes = [
     search: text('Words that the sessions must contain.'),
     since: text('A date, or a span such as 7d.'),
     until: text('A date, or a span such as 7d.'),
+    timezone: text("The zone that dates are read in; by default, the engine's."),
+    by: text('Adds `stats.groups`: day, week, month, model, agent, project, branch or user.'),
     project: text('Only this project.'),
     agent: text('Only this agent.'),
     limit: count('The most sessions to list. `stats` covers them all.').optional(),
