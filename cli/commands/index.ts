@@ -30,6 +30,20 @@ export const commands: Record<string, () => Promise<{ default: CommandDefinition
   'redact apply': () => import('./redact/apply.js'),
 
   // Workflows
+  'workflow list': () => import('./workflow/list.js'),
+  'workflow new': () => import('./workflow/new.js'),
+  'workflow show': () => import('./workflow/show.js'),
+  'workflow graph': () => import('./workflow/graph.js'),
+  'workflow validate': () => import('./workflow/validate.js'),
+  'workflow render': () => import('./workflow/render.js'),
+  'workflow enable': () => import('./workflow/enable.js'),
+  'workflow disable': () => import('./workflow/disable.js'),
+  'workflow approve': () => import('./workflow/approve.js'),
+  'secret set': () => import('./secret/set.js'),
+  'secret list': () => import('./secret/list.js'),
+  'secret remove': () => import('./secret/remove.js'),
+  'secret key': () => import('./secret/key.js'),
+  'secret rekey': () => import('./secret/rekey.js'),
 
   // Runs
 

@@ -1,1 +1,2 @@
+# yaml-language-server: $schema=schemas/daybook.schema.json
 format: 1

@@ -14,6 +14,7 @@ export const FIRST_SUBJECT = 'Start the ledger';
 
 // Records keep their exact bytes on every system; files that people edit are normalised to LF.
 const ATTRIBUTES = '* text=auto eol=lf\nsessions/** -text\nruns/** -text\n';
+const STARTER_EXTRAS = /^(workflows\/|tables\/|schemas\/workflow)/;
 // What a git host or an operating system puts in a folder that is otherwise new.
 export const HARMLESS_NAME = /^(\.git|\.gitignore|\.DS_Store|README(\.md)?|LICENSE(\.md|\.txt)?)$/i;
 
@@ -29,8 +30,8 @@ export async function createLedger(dir: string, { bare = false, empty = false } 
     await transact(ledger, async (transaction) => {
       transaction.describe(FIRST_SUBJECT);
       transaction.writeVerbatim('.gitattributes', ATTRIBUTES);
-      for (const [path, content] of starterFiles()) {
-        const wanted = !(empty && path.startsWith('workflows/')) && !(empty && path.startsWith('tables/'));
+      for (const [path, content] of await starterFiles()) {
+        const wanted = !(empty && STARTER_EXTRAS.test(path));
         if (wanted && !(await ledger.readLatest(path))) transaction.writeVerbatim(path, content);
       }
     });
@@ -41,14 +42,18 @@ export async function createLedger(dir: string, { bare = false, empty = false } 
   }
 }
 
-function starterFiles() {
-  const starter = packagePath('content/starter');
+/** The files below a folder of the package, by their path inside it. */
+export function packagedFiles(folder: string) {
+  const root = packagePath(folder);
   return fs
-    .readdirSync(starter, { recursive: true, encoding: 'utf8' })
-    .filter((name) => fs.statSync(join(starter, name)).isFile())
-    .map(
-      (name) => [name.replaceAll(sep, '/') as VerbatimPath, fs.readFileSync(join(starter, name))] as const,
-    );
+    .readdirSync(root, { recursive: true, encoding: 'utf8' })
+    .filter((name) => fs.statSync(join(root, name)).isFile())
+    .map((name) => [name.replaceAll(sep, '/'), fs.readFileSync(join(root, name))] as const);
+}
+
+async function starterFiles() {
+  const { jsonSchemas } = await import('../json-schemas.js');
+  return [...packagedFiles('content/starter'), ...jsonSchemas()] as [VerbatimPath, string | Buffer][];
 }
 
 async function refuseUsedFolder(dir: string, bare: boolean) {

@@ -14,6 +14,8 @@ export { stats, statsOverTime } from './stats.js';
 export { listTurns, sessionAncestry, showTurn, turnAncestry } from './turns.js';
 
 // Workflows
+export { listSecrets } from './secrets.js';
+export { listWorkflows, showWorkflow, validateWorkflows, workflowGraph } from './workflows.js';
 
 // Runs
 export { listRuns, runDetails, runStats, showRun } from './runs.js';

@@ -3,7 +3,9 @@ import type { Snapshot } from '../git/snapshot.js';
 import type { Finding } from '../ledger/findings.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { verifyRuns } from '../runs/verify.js';
+import { verifySecrets } from '../secrets/verify.js';
 import { verifySessions } from '../sessions/verify.js';
+import { verifyWorkflows } from '../workflows/verify.js';
 import { verifyFiles, verifyRepository, verifySettings } from './ledger-checks.js';
 
 /** Each room's check of its own part of a commit. */
@@ -12,6 +14,8 @@ export const checks: ((snapshot: Snapshot, ledger: Ledger) => Promise<Finding[]>
   verifySettings,
   verifyFiles,
   verifySessions,
+  verifyWorkflows,
+  verifySecrets,
   verifyRuns,
   verifyRedaction,
 ];

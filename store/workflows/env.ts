@@ -67,3 +67,17 @@ function problemWith(field: EnvField, value: string) {
   const rule = unmetRule(field, value);
   return rule && `must be ${rule}`;
 }
+
+/** The values for trying a workflow out: nothing is checked, and a secret is only its name in brackets. */
+export function envWithoutSecrets(workflow: Workflow, given: Record<string, string> = {}) {
+  const fields = workflow.definition.env;
+  const valueOf = (field: EnvField) =>
+    isSecretField(field) ? `[${field.name}]` : (savedValue(workflow, field.name) ?? field.default ?? '');
+  const env = {
+    ...workflow.envValues,
+    ...Object.fromEntries(fields.map((field) => [field.name, valueOf(field)])),
+    ...given,
+  };
+  const secrets = fields.filter(isSecretField).map(({ name }) => [name, env[name] ?? ''] as const);
+  return { env, secrets: Object.fromEntries(secrets) };
+}

@@ -1,0 +1,47 @@
+import { createInterface } from 'node:readline/promises';
+import { keyFile } from '../../../store/secrets/key.js';
+import { checkSecretName, setSecret } from '../../../store/secrets/write.js';
+import { decodeText } from '../../../store/text/decode.js';
+import { plural } from '../../../store/text/format.js';
+import { defineCommand } from '../../command.js';
+import type { Env } from '../../env.js';
+
+export default defineCommand((command, env) =>
+  command
+    .description('Encrypt a secret into the ledger')
+    .argument('<name>', 'such as API_TOKEN')
+    .argument('[value]', "better left out, to keep it from the shell's history: it is then read or asked for")
+    .action(async (name, given) => {
+      checkSecretName(name);
+      const ledger = await env.ledger();
+      const result = await setSecret(
+        ledger,
+        name,
+        given && given !== '-' ? given : await readValue(name, env),
+      );
+      if (result.key_created)
+        env.tell(`Made a key at ${keyFile()}. Back it up: nothing else opens the secrets.`);
+      if (!result.readable)
+        env.warn('This machine is not among the recipients, so workflows here cannot read it.');
+      env.print(
+        result,
+        ({ recipients }) => `Stored ${name}, encrypted to ${plural(recipients.length, 'key')}.`,
+      );
+    }),
+);
+
+async function readValue(name: string, env: Env) {
+  // `echo` and editors add one newline, which is no part of the value.
+  if (!process.stdin.isTTY) return (await decodeText(await env.readInput('-'))).replace(/\r?\n$/, '');
+  // With no output stream, what is typed is not shown.
+  const terminal = createInterface({ input: process.stdin, terminal: true });
+  process.stderr.write(`Value of ${name} (hidden): `);
+  try {
+    return await new Promise<string>((resolve) =>
+      terminal.once('line', resolve).once('close', () => resolve('')),
+    );
+  } finally {
+    terminal.close();
+    process.stderr.write('\n');
+  }
+}

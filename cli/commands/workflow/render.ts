@@ -1,0 +1,23 @@
+import { usageError } from '../../../store/errors.js';
+import { decodeText } from '../../../store/text/decode.js';
+import { contextFromFile } from '../../../store/workflows/template/context-file.js';
+import { renderTemplate } from '../../../store/workflows/template/render.js';
+import { defineCommand } from '../../command.js';
+
+export default defineCommand((command, env) =>
+  command
+    .description('Render one template, to see what it gives')
+    .argument('<file>', 'the template, or - for standard input')
+    .option(
+      '--context <file>',
+      'JSON or YAML with Event, Node, Env, Secret, Workflow and Run; needs no ledger',
+    )
+    .action(async (file, { context }) => {
+      if (file === '-' && context === '-')
+        throw usageError('Only one input can be -.', 'Put the other in a file.');
+      const read = async (name: string) => decodeText(await env.readInput(name));
+      const template = await read(file);
+      const data = contextFromFile(context ?? '', context === undefined ? '{}' : await read(context));
+      env.print({ text: renderTemplate(template, data) }, ({ text }) => text.replace(/\n$/, ''));
+    }),
+);
