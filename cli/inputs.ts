@@ -1,10 +1,9 @@
-import { visit } from 'yaml';
 import { usageError } from '../store/errors.js';
-import { isObject, type Json, type JsonObject, tryParseJson } from '../store/json.js';
+import { type Json, type JsonObject, tryParseJson } from '../store/json.js';
 import { clip } from '../store/text/clip.js';
 import { decodeText } from '../store/text/decode.js';
 import { didYouMean } from '../store/text/suggest.js';
-import { YamlFile } from '../store/text/yaml.js';
+import { parseValues } from '../store/text/values.js';
 import type { Env } from './env.js';
 
 type Pair = [key: string, value: Json];
@@ -90,19 +89,5 @@ function pairsInList(firstKey: string, text: string): Pair[] {
 const unquote = (quoted: string) =>
   quoted.startsWith('"') ? quoted.slice(1, -1).replace(/\\(["\\])/g, '$1') : quoted.slice(1, -1);
 
-function pairsInFile(name: string, text: string): Pair[] {
-  const file = new YamlFile(name === '-' ? 'standard input' : name, text);
-  // A long id would lose its last digits as a number.
-  visit(file.document, {
-    Scalar(_, scalar) {
-      const isLongInteger = typeof scalar.value === 'number' && /^-?\d{16,}$/.test(scalar.source ?? '');
-      if (isLongInteger && !Number.isSafeInteger(scalar.value)) scalar.value = scalar.source;
-    },
-  });
-  const values: unknown = file.document.toJS() ?? {};
-  if (isObject(values)) return Object.entries(values) as Pair[];
-  throw usageError(
-    `${file.name} does not hold keys and values.`,
-    `Write it as a YAML or JSON map, or pass its text as one input with key=@${name}.`,
-  );
-}
+const pairsInFile = (name: string, text: string) =>
+  Object.entries(parseValues(name === '-' ? 'Standard input' : name, text)) as Pair[];

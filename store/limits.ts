@@ -32,3 +32,7 @@ export const MAX_TABLE_COLUMNS = 200;
 export const MAX_ROW_BYTES = MB;
 /** A file to import is read whole, and Node holds no text much longer than this. */
 export const MAX_IMPORT_BYTES = 400 * MB;
+/** A longer log of one attempt loses its middle. */
+export const MAX_LOG_BYTES = 4 * MB;
+/** The body of a webhook, and the file of a run request. */
+export const MAX_REQUEST_BYTES = 5 * MB;
