@@ -122,7 +122,7 @@ function changesOf(state: RunState, { ts, event, node = '', data = {} }: RunEven
       return { waiting: [...others(), wait] };
     }
     case 'node_decided':
-      return { waiting: others() };
+      return { waiting: others(), status: 'queued' };
     case 'node_completed':
       return { ...left(data.output as JsonObject), completed: [...state.completed, node] };
     case 'node_skipped':

@@ -1,4 +1,3 @@
-import { reaches } from '../../store/git/history.js';
 import { git } from '../../store/git/run.js';
 import type { Snapshot } from '../../store/git/snapshot.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
@@ -40,7 +39,9 @@ export const rangeOf = ({ tip }: Scan, since: string | undefined) => [tip.commit
 
 /** The cursor's commit. If history was rewritten around it, the commit that set the cursor stands in. */
 export async function startOf(scan: Scan, commit: string | undefined) {
-  if (!commit || (await reaches(scan.ledger.dir, scan.tip.commit, commit))) return commit;
+  if (!commit) return undefined;
+  const shared = await scan.ask(['merge-base', commit, scan.tip.commit ?? 'HEAD']).catch(() => undefined);
+  if (shared === commit) return commit;
   const path = cursors.pathOf(scan.workflow.id);
   return (await scan.ask(['rev-list', '-1', ...rangeOf(scan, undefined), '--', path])) || undefined;
 }

@@ -1,0 +1,102 @@
+import fs from 'node:fs';
+import { dirname } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { promisify } from 'node:util';
+
+const dataSync = promisify(fs.fdatasync);
+const PRIVATE = 0o600;
+
+/** A file of lines that only its owner can read. All that is appended during one fsync shares the next. */
+export class SyncedFile {
+  #descriptor: number | undefined;
+  #lines: string[] = [];
+  #latest: Promise<void> = Promise.resolve();
+  #isScheduled = false;
+  #needsRewrite = true;
+
+  /** `whole` gives lines that say as much as all that were ever appended and still matter. */
+  constructor(
+    private readonly path: string,
+    private readonly whole: () => string[],
+  ) {}
+
+  append(line: string) {
+    this.#lines.push(line);
+    this.#schedule();
+  }
+
+  saved() {
+    if (this.#needsRewrite) this.#schedule();
+    return this.#latest;
+  }
+
+  /** Drops the lines that no longer matter. */
+  compact() {
+    this.#needsRewrite = true;
+    return this.saved();
+  }
+
+  async close() {
+    await this.#latest.catch(() => undefined);
+    if (this.#descriptor !== undefined) fs.closeSync(this.#descriptor);
+    this.#descriptor = undefined;
+  }
+
+  #schedule() {
+    if (this.#isScheduled) return;
+    this.#isScheduled = true;
+    const write = () => nextTurn().then(() => this.#write());
+    this.#latest = this.#latest.then(write, write);
+    // Whoever waits for it hears of a failure.
+    this.#latest.catch(() => undefined);
+  }
+
+  async #write() {
+    const lines = this.#lines.splice(0);
+    this.#isScheduled = false;
+    try {
+      if (this.#needsRewrite || this.#descriptor === undefined) return await this.#rewrite();
+      fs.writeFileSync(this.#descriptor, `${lines.join('\n')}\n`);
+      await dataSync(this.#descriptor);
+    } catch (error) {
+      // The file may now end in half a line.
+      this.#needsRewrite = true;
+      throw error;
+    }
+  }
+
+  async #rewrite() {
+    this.#needsRewrite = false;
+    const draft = await replaceFile(this.path, this.whole());
+    if (this.#descriptor !== undefined) fs.closeSync(this.#descriptor);
+    this.#descriptor = draft;
+  }
+}
+
+const CHUNK_LENGTH = 1 << 20;
+
+/** Replaces a private file durably, and returns a descriptor that appends to it. */
+export async function replaceFile(path: string, lines: readonly string[]) {
+  const descriptor = fs.openSync(`${path}.tmp`, 'w', PRIVATE);
+  try {
+    let chunk = '';
+    for (const line of lines) {
+      if ((chunk += `${line}\n`).length < CHUNK_LENGTH) continue;
+      fs.writeFileSync(descriptor, chunk);
+      chunk = '';
+    }
+    fs.writeFileSync(descriptor, chunk);
+    await dataSync(descriptor);
+    fs.renameSync(`${path}.tmp`, path);
+    if (process.platform !== 'win32') await syncFolder(dirname(path));
+    return descriptor;
+  } catch (error) {
+    fs.closeSync(descriptor);
+    throw error;
+  }
+}
+
+async function syncFolder(path: string) {
+  const folder = await fs.promises.open(path, 'r');
+  await folder.sync().finally(() => folder.close());
+}

@@ -1,0 +1,46 @@
+import type { Snapshot } from '../../store/git/snapshot.js';
+import type { Ledger } from '../../store/ledger/ledger.js';
+import { loadRedactor } from '../../store/ledger/redactor.js';
+import { locateRun } from '../../store/runs/projection.js';
+import { runFolder, type RunState } from '../../store/runs/format.js';
+import { readArtifacts, readRunEvents, readRunState, withWholeValues } from '../../store/runs/read.js';
+import type { Workflow } from '../../store/workflows/workflow.js';
+import { holdsMark } from './marks.js';
+import { retryState } from './retry.js';
+import { Run } from './run.js';
+
+/** A paused run whose journal is elsewhere, as far as the ledger knows it. */
+export async function pausedRun(ledger: Ledger, snapshot: Snapshot, workflow: Workflow, state: RunState) {
+  const folder = runFolder(state);
+  const whole = await withWholeValues(snapshot, folder, state);
+  const run = new Run(ledger, workflow, whole, (await readRunEvents(snapshot, folder)).events);
+  run.note({ stored: Object.keys(state.outputs) });
+  await restoreArtifacts(ledger, run, snapshot, folder);
+  return run;
+}
+
+/** A new run that takes over what an ended one had finished. */
+export async function retryRun(ledger: Ledger, workflow: Workflow, parent: RunState, owner: string, from?: string) {
+  const [snapshot, folder] = [await ledger.head(), runFolder(parent)];
+  const state = retryState(workflow, await withWholeValues(snapshot, folder, parent), owner, from);
+  const run = new Run(ledger, workflow, state);
+  run.note({ stored: state.reused, writesAs: from === undefined ? await firstInterrupted(ledger, parent) : undefined });
+  if (state.reused?.length) await restoreArtifacts(ledger, run, snapshot, folder);
+  return run;
+}
+
+/** An interrupted run may have written to a table after its last record. */
+async function firstInterrupted(ledger: Ledger, state: RunState | undefined): Promise<string | undefined> {
+  if (state?.status !== 'interrupted') return undefined;
+  const found = state.parent_run_id && (await locateRun(ledger, state.parent_run_id).catch(() => undefined));
+  const parent = found ? await readRunState(found.snapshot, found.folder) : undefined;
+  return (await firstInterrupted(ledger, parent)) ?? state.run_id;
+}
+
+async function restoreArtifacts(ledger: Ledger, run: Run, snapshot: Snapshot, folder: string) {
+  const redactor = await loadRedactor(ledger);
+  for (const [name, bytes] of await readArtifacts(snapshot, folder)) {
+    if (!holdsMark(bytes.toString(), redactor)) run.workspace.addArtifact(name, bytes);
+    else run.progress.warn(`The artifact "${name}" was redacted in the ledger, so later nodes were not given it.`);
+  }
+}
