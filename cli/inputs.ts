@@ -2,7 +2,6 @@ import { usageError } from '../store/errors.js';
 import { type Json, type JsonObject, tryParseJson } from '../store/json.js';
 import { clip } from '../store/text/clip.js';
 import { decodeText } from '../store/text/decode.js';
-import { didYouMean } from '../store/text/suggest.js';
 import { parseValues } from '../store/text/values.js';
 import type { Env } from './env.js';
 
@@ -49,16 +48,6 @@ export async function readInputs(
     }
   }
   return Object.fromEntries(inputs);
-}
-
-/** Refuses a key that is not among `known`, and says which one was probably meant. */
-export function checkInputKeys(inputs: JsonObject, known: readonly string[], owner: string) {
-  const unknown = Object.keys(inputs).find((key) => !known.includes(key));
-  if (unknown === undefined) return;
-  throw usageError(
-    `${owner} has no input "${unknown}".`,
-    `${didYouMean(unknown, known)}It takes: ${known.join(', ') || 'none'}.`,
-  );
 }
 
 function splitArgument(arg: string): [string, string] {

@@ -1,6 +1,7 @@
 import type { SettingsSection } from './ledger/ledger.js';
 import { redactSettings } from './ledger/redactor.js';
 import { priceSettings } from './prices/settings.js';
+import { engineSettings, runsSettings } from './runs/settings.js';
 import { secretsSettings } from './secrets/settings.js';
 import { siteSettings } from './site-settings.js';
 import { guardSettings } from './workflows/governance/settings.js';
@@ -16,6 +17,8 @@ export const settingsSections: readonly SettingsSection[] = [
   guardSettings,
 
   // Runs
+  engineSettings,
+  runsSettings,
 
   // The site
   siteSettings,

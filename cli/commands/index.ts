@@ -46,6 +46,15 @@ export const commands: Record<string, () => Promise<{ default: CommandDefinition
   'secret rekey': () => import('./secret/rekey.js'),
 
   // Runs
+  run: () => import('./run.js'),
+  engine: () => import('./engine.js'),
+  'runs list': () => import('./runs/list.js'),
+  'runs show': () => import('./runs/show.js'),
+  'runs logs': () => import('./runs/logs.js'),
+  'runs cancel': () => import('./runs/cancel.js'),
+  'runs retry': () => import('./runs/retry.js'),
+  'runs approve': () => import('./runs/approve.js'),
+  'runs reject': () => import('./runs/reject.js'),
 
   // Tables
   'table create': () => import('./table/create.js'),

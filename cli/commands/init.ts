@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import { DaybookError } from '../../store/errors.js';
 import { createLedger } from '../../store/ledger/create.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
+import { installPushHook } from '../../store/runs/push-hook.js';
 import { shellWord } from '../../store/sync/advice.js';
 import { setOrigin } from '../../store/sync/origin.js';
 import { parseAddress, withoutCredentials } from '../../store/sync/url.js';
@@ -16,10 +17,12 @@ export default defineCommand((command, env) =>
     .argument('[dir]', 'where (default: ~/.daybook/ledger)')
     .option('--empty', 'leave out the starter workflows')
     .option('--bare', 'create a bare ledger for a team to clone and push to')
+    .option('--no-engine', 'with --bare: do not start an engine after each push')
     .option('--remote <url>', 'share it through this git repository')
-    .action(async (dir, { empty, bare = false, remote }) => {
+    .action(async (dir, { empty, bare = false, engine, remote }) => {
       const address = remote === undefined ? undefined : parseAddress(remote, env.cwd);
       const ledger = await createLedger(dir ? resolve(env.cwd, dir) : env.ledgerDir, { empty, bare });
+      if (bare && engine) await installPushHook(ledger);
       const synced = address !== undefined && (await share(env, ledger, address));
       env.print(
         { ledger: ledger.dir, bare, remote: address ? withoutCredentials(address) : null, synced },

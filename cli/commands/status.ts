@@ -25,6 +25,7 @@ function describe(status: Status) {
     Sync: remote && syncLine(status),
     Uncommitted: fileList(status.uncommitted),
     Broken: broken.length > 0 && `${paint('red', broken.join(', '))}. Run \`daybook workflow validate\`.`,
+    Engine: engineLines(status),
     Git: gitTrouble(status),
     'Last sync':
       failure && `${paint('red', `failing for ${age(failure.since)}:`)} ${failure.message}\n${failure.fix}`,
@@ -49,6 +50,14 @@ function syncLine({ ahead, behind, oldest_unpushed_at: oldest }: Status) {
 function fileList(paths: readonly string[]) {
   const more = paths.length > FILES_SHOWN ? [`and ${plural(paths.length - FILES_SHOWN, 'more file')}`] : [];
   return [...paths.slice(0, FILES_SHOWN), ...more].join('\n');
+}
+
+function engineLines({ engine, broken_workflows: broken }: Status) {
+  if (!engine) return '';
+  const refusals = engine.refusals.filter(({ workflow }) => !broken.includes(workflow));
+  const problems = [...engine.troubles, ...refusals.map(({ message }) => message)];
+  const state = engine.running ? `running, as process ${engine.pid}` : 'not running';
+  return [state, ...problems.map((problem) => paint('red', problem))].join('\n');
 }
 
 function gitTrouble({ unfinished_operation: operation, branch }: Status) {

@@ -7,7 +7,9 @@ import { DaybookError, messageOf } from '../../store/errors.js';
 import { git } from '../../store/git/run.js';
 import { isObject, tryParseJson } from '../../store/json.js';
 import { createLedger } from '../../store/ledger/create.js';
+import { openLedger } from '../../store/ledger/open.js';
 import { packagePath } from '../../store/package.js';
+import { installPushHook } from '../../store/runs/push-hook.js';
 import { writeHistories } from './history.js';
 
 const PATIENCE_MS = 120_000;
@@ -26,7 +28,8 @@ export async function buildDemo(dir: string, tell: (step: string) => void) {
   const remote = join(stageOf(dir), 'team.git');
   await git(dir, ['clone', '--quiet', '--bare', '.', remote]);
   await git(remote, ['remote', 'remove', 'origin']);
-  await stage.daybook(TEAM, ['doctor', '--fix'], remote);
+  const bare = await openLedger(remote);
+  await installPushHook(bare).finally(() => bare.close());
   await git(dir, ['remote', 'add', 'origin', remote]);
 
   tell('Importing sample transcripts');
@@ -40,7 +43,7 @@ export async function buildDemo(dir: string, tell: (step: string) => void) {
   await stage.git(['add', '--all']);
   await stage.git(['commit', '--quiet', '--message', "Add this week's release notes"]);
   await stage.daybook(TEAM, ['sync']);
-  if (process.env.DEMO_RUNS) await waitForRun(stage, 'release-notes');
+  await waitForRun(stage, 'release-notes');
   fs.writeFileSync(finishedMark(dir), '');
 }
 

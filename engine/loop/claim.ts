@@ -17,8 +17,8 @@ import { cancelledBy } from './dispatcher.js';
 import { closeStored, OtherLeases } from './leases.js';
 import type { Station } from './station.js';
 
-/** What to claim: everything that is due, or only the paused run that somebody has just given an order. */
-export type Wanted = { scanner: Scanner; from: number; until: number } | { folder: string };
+/** What to claim: everything that is due, or only the run at rest that somebody is giving an order. */
+export type Wanted = { scanner: Scanner; from: number; until: number } | { order: Order };
 
 // Bounds the size of one commit. Further requests wait in the ledger for the next.
 const MOST_WAITING = 1000;
@@ -45,25 +45,43 @@ export class Claim {
     return this.#records.size + this.#resumed.size + this.#tidied.length === 0;
   }
 
+  get resumed() {
+    return [...this.#resumed.keys()];
+  }
+
   async build(wanted: Wanted) {
     const { transaction, station } = this;
     const others = await OtherLeases.read(station.ledger, transaction.base, station.journal);
     this.nextDue = others.nextExpiry;
-    await this.#settleUnclaimed();
-    await this.#takeOrders(others, 'folder' in wanted ? wanted.folder : undefined);
-    if ('scanner' in wanted) {
-      const reaped = await others.reap(transaction, (folder) => station.journal.get(idOfFolder(folder)) !== undefined);
+    if ('order' in wanted) await this.#takeOrder(wanted.order, others);
+    else {
+      await this.#settleUnclaimed();
+      await this.#takeOrders(others);
+      const reaped = await others.reap(
+        transaction,
+        (folder) => station.journal.get(idOfFolder(folder)) !== undefined,
+      );
       this.#tidied.push(...reaped);
-      await this.#takeCauses(wanted.scanner, { ...wanted, tip: transaction.base, ask: askOnce(station.ledger) }, others);
+      await this.#takeCauses(
+        wanted.scanner,
+        { ...wanted, tip: transaction.base, ask: askOnce(station.ledger) },
+        others,
+      );
     }
     if (this.isEmpty) return;
 
     const claimed = [...this.#records.keys(), ...this.#resumed.keys()];
     const held = station.journal.runs.filter((run) => !run.isAtRest || this.#resumed.has(run));
-    const open = held.filter((run) => this.#resumed.has(run) || station.recorder.mayBeInLedger(run) || others.held(run.folder));
+    const open = held.filter(
+      (run) => this.#resumed.has(run) || station.recorder.mayBeInLedger(run) || others.held(run.folder),
+    );
     this.#renewAt = await station.recorder.writeLease(transaction, open);
-    const subject = claimed.length ? `Claim ${plural(claimed.length, 'run')}` : 'Close what was left unfinished';
-    transaction.describe(subject, { runs: [...claimed.map(({ id }) => id), ...this.#tidied.map(idOfFolder)] });
+    const subject = claimed.length
+      ? `Claim ${plural(claimed.length, 'run')}`
+      : 'Close what was left unfinished';
+    transaction.describe(subject, {
+      runs: [...claimed.map(({ id }) => id), ...this.#tidied.map(idOfFolder)],
+    });
     await station.journal.saved();
   }
 
@@ -80,7 +98,7 @@ export class Claim {
   }
 
   #confirm(run: Run) {
-    if (run.hasEnded) return void this.station.dispatcher.onRest?.(run);
+    if (run.hasEnded) return void this.station.dispatcher.emit('rest', run);
     run.note({ unclaimed: false });
     this.station.dispatcher.admit(run);
   }
@@ -92,8 +110,10 @@ export class Claim {
     for (const run of this.station.journal.runs.filter((run) => run.notes.unclaimed && !run.hasEnded)) {
       const stored = await readRunState(tip, run.folder).catch(() => undefined);
       const { owner, queued_at, event } = run.state;
-      if (stored?.status === 'queued' && stored.owner === owner && stored.queued_at === queued_at) this.#confirm(run);
-      else if (event.type === 'webhook' && !(await findRunFolder(tip, run.workflow.id, run.id))) await this.#record(run);
+      if (stored?.status === 'queued' && stored.owner === owner && stored.queued_at === queued_at)
+        this.#confirm(run);
+      else if (event.type === 'webhook' && !(await findRunFolder(tip, run.workflow.id, run.id)))
+        await this.#record(run);
       else lost.push(run);
     }
     await this.station.dispatcher.abandon(lost);
@@ -105,12 +125,24 @@ export class Claim {
     await this.station.recorder.write(this.transaction, run, record);
   }
 
-  async #takeOrders(others: OtherLeases, only: string | undefined) {
-    const { transaction, station } = this;
-    const all = [...(await orders.readAll(transaction.base))].sort(([, a], [, b]) => Date.parse(a.at) - Date.parse(b.at));
+  /** A run that is under way anywhere hears of its orders there. */
+  #isFree(folder: string, others: OtherLeases) {
+    const held = this.station.journal.get(idOfFolder(folder));
+    return !others.holds(folder) && (held ? held.state.status === 'paused' : !others.held(folder));
+  }
+
+  async #takeOrder(order: Order, others: OtherLeases) {
+    const state = this.#isFree(order.run, others) && (await readRunState(this.transaction.base, order.run));
+    if (state && !isSpent(order, state)) await this.#resume(state, [order]);
+  }
+
+  async #takeOrders(others: OtherLeases) {
+    const { transaction } = this;
+    const all = [...(await orders.readAll(transaction.base))].sort(
+      ([, a], [, b]) => Date.parse(a.at) - Date.parse(b.at),
+    );
     for (const folder of new Set(all.map(([, { run }]) => run))) {
-      const held = station.journal.get(idOfFolder(folder));
-      if ((only && folder !== only) || others.holds(folder) || (held ? held.state.status !== 'paused' : others.held(folder))) continue;
+      if (!this.#isFree(folder, others)) continue;
       const state = await readRunState(transaction.base, folder).catch(() => undefined);
       const due: Order[] = [];
       for (const [name, order] of all.filter(([, { run }]) => run === folder)) {
@@ -120,31 +152,37 @@ export class Claim {
         } else if (order.action !== 'expire' || Date.parse(order.at) <= Date.now()) due.push(order);
         else this.nextDue = Math.min(this.nextDue, Date.parse(order.at));
       }
-      if (state && due.length) await this.#resume(state, held, due);
+      if (state && due.length) await this.#resume(state, due);
     }
   }
 
-  async #resume(state: RunState, held: Run | undefined, given: Order[]) {
+  async #resume(state: RunState, given: Order[]) {
     const { transaction, station } = this;
+    const held = station.journal.get(state.run_id);
     if (held) return void (held.state.updated_at === state.updated_at && this.#resumed.set(held, given));
     const cancel = given.find(({ action }) => action === 'cancel');
     if (cancel) return this.#close(state, cancelledBy(cancel));
     if (state.status !== 'paused') return;
     try {
       const workflow = requireValid(await keptDefinition(transaction.base, state));
-      if (workflow.hash !== state.definition_hash) throw new Error('Its definition was redacted or has changed.');
+      if (workflow.hash !== state.definition_hash)
+        throw new Error('Its definition was redacted or has changed.');
       await station.surroundings.requireAllowed(workflow, transaction.base);
       this.#resumed.set(await pausedRun(station.ledger, transaction.base, workflow, state), given);
     } catch (error) {
       const advice = `\`daybook runs retry ${state.run_id}\` goes on with the current definition.`;
-      await this.#close(state, endedBy('failed', `The run cannot go on from the ledger. ${describeError(error)} ${advice}`));
+      await this.#close(
+        state,
+        endedBy('failed', `The run cannot go on from the ledger. ${describeError(error)} ${advice}`),
+      );
     }
   }
 
   async #close(state: RunState, ending: Ending) {
     const folder = runFolder(state);
     await closeStored(this.transaction, folder, ending);
-    for (const [name, order] of await orders.readAll(this.transaction.base)) if (order.run === folder) orders.remove(this.transaction, name);
+    for (const [name, order] of await orders.readAll(this.transaction.base))
+      if (order.run === folder) orders.remove(this.transaction, name);
     this.#tidied.push(folder);
   }
 
@@ -159,7 +197,11 @@ export class Claim {
   async #takeCausesOf(workflow: Workflow, scanner: Scanner, look: Look) {
     const { transaction, station } = this;
     const waiting = station.dispatcher.waitingFor(workflow);
-    const { found, cursor } = await scanner.scan(workflow, look, waiting > MOST_WAITING / 2 ? 0 : MOST_WAITING);
+    const { found, cursor } = await scanner.scan(
+      workflow,
+      look,
+      waiting > MOST_WAITING / 2 ? 0 : MOST_WAITING,
+    );
     if (found.length === 0) return;
     cursors.write(transaction, workflow.id, cursor);
     await removeSpentTriggers(transaction, workflow, found);

@@ -1,3 +1,4 @@
+import { EventEmitter } from 'node:events';
 import type { Snapshot } from '../../store/git/snapshot.js';
 import { idOfFolder, isSpent, type Order, orders } from '../../store/runs/engine-files.js';
 import { RunRedactor } from '../../store/runs/write.js';
@@ -23,10 +24,8 @@ const mayBeDropped = ({ state, progress }: Run) =>
 export const cancelledBy = ({ by, comment }: Order) =>
   endedBy('cancelled', `Cancelled by ${by}${comment ? `: ${comment}` : '.'}`);
 
-/** Each workflow's queue: starts runs as places come free, and starts what their failures set off. */
-export class Dispatcher {
-  /** Told of each run that has ended or paused. */
-  onRest: ((run: Run) => void) | undefined;
+/** Each workflow's queue: starts runs as places come free, and starts what their failures set off. `rest` is a run's end or pause. */
+export class Dispatcher extends EventEmitter<{ rest: [run: Run] }> {
   readonly #lanes = new Map<string, Lane>();
   readonly #executions = new Set<Promise<void>>();
   #isDraining = false;
@@ -34,7 +33,9 @@ export class Dispatcher {
   constructor(
     private readonly surroundings: Surroundings,
     private readonly journal: Journal,
-  ) {}
+  ) {
+    super();
+  }
 
   get isIdle() {
     return this.#executions.size === 0;
@@ -78,7 +79,7 @@ export class Dispatcher {
     if (lane.running.has(run) && !run.isAtRest) return run.stop(ending);
     lane.waiting.delete(run);
     run.progress.end(ending);
-    this.onRest?.(run);
+    this.emit('rest', run);
   }
 
   /** Lets go of runs that have turned out to be somebody else's. */
@@ -136,7 +137,7 @@ export class Dispatcher {
         // It may have been approved while its pause was being journalled.
         if (run.state.status === 'queued') lane.waiting.add(run);
         this.#startNext(lane);
-        if (run.isAtRest) this.onRest?.(run);
+        if (run.isAtRest) this.emit('rest', run);
       });
       this.#executions.add(execution);
     }
@@ -155,14 +156,23 @@ export class Dispatcher {
     const { definition } = run.workflow;
     if (!emitsError(definition, run.state)) return run.progress.end(ending);
     try {
-      const [workflows, redactor] = await Promise.all([this.surroundings.runnable(), this.surroundings.redactorFor(run)]);
+      const [workflows, redactor] = await Promise.all([
+        this.surroundings.runnable(),
+        this.surroundings.redactorFor(run),
+      ]);
       const named = workflows.find(({ id }) => id === definition.on_error?.trigger_workflow);
       if (!named?.definition.enabled) {
-        run.progress.warn(`on_error names "${definition.on_error?.trigger_workflow}", which is missing, disabled or cannot run.`);
+        run.progress.warn(
+          `on_error names "${definition.on_error?.trigger_workflow}", which is missing, disabled or cannot run.`,
+        );
       }
       // The end and the handlers reach the journal in one write, so a crash leaves both or neither.
       run.progress.end(ending);
-      for (const { workflow, cause } of errorCauses(definition, new RunRedactor(redactor).state(run.state), workflows)) {
+      for (const { workflow, cause } of errorCauses(
+        definition,
+        new RunRedactor(redactor).state(run.state),
+        workflows,
+      )) {
         const handler = this.newRun(workflow, cause);
         this.journal.add(handler);
         this.admit(handler);

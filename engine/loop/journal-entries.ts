@@ -26,7 +26,11 @@ export function openingLines({ id, workflow, progress, notes }: Run, written: Se
   const own = lineOf({ run: id, definition, state: progress.state, events: progress.events, notes });
   if (written.has(definition)) return [own];
   written.add(definition);
-  const files = [...workflow.files].map(([path, { content, executable }]): StoredFile => [path, content.toString('base64'), executable]);
+  const files = [...workflow.files].map(([path, { content, executable }]): StoredFile => [
+    path,
+    content.toString('base64'),
+    executable,
+  ]);
   return [lineOf({ definition, id: workflow.id, hash: workflow.hash, files }), own];
 }
 
@@ -56,7 +60,10 @@ export async function readJournal(ledger: Ledger, file: string): Promise<Run[]> 
 
 async function restoreWorkflow(ledger: Ledger, { id, hash, files }: Extract<Entry, { hash: string }>) {
   const folder = folderOf(id);
-  const own = files.map(([path, base64, executable]) => [`${folder}/${path}`, { content: Buffer.from(base64, 'base64'), executable }] as const);
+  const own = files.map(
+    ([path, base64, executable]) =>
+      [`${folder}/${path}`, { content: Buffer.from(base64, 'base64'), executable }] as const,
+  );
   const committed = committedFiles(await ledger.head());
   const workflow = await readWorkflow(id, async (path) => (path === folder ? new Map(own) : committed(path)));
   return workflow.definition && { ...workflow, hash };

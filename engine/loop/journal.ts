@@ -62,9 +62,13 @@ export class Journal {
 
   /** Takes over runs from the journals that other processes have left behind. */
   async adopt(isWanted: (run: Run) => boolean): Promise<Run[]> {
-    const names = fs.readdirSync(journalFolder(this.ledger)).flatMap((file) => /^(.+)\.jsonl$/.exec(file)?.[1] ?? []);
+    const names = fs
+      .readdirSync(journalFolder(this.ledger))
+      .flatMap((file) => /^(.+)\.jsonl$/.exec(file)?.[1] ?? []);
     const adopted: Run[][] = [];
-    for (const path of names.filter((name) => name !== this.name).map((name) => journalFile(this.ledger, name))) {
+    for (const path of names
+      .filter((name) => name !== this.name)
+      .map((name) => journalFile(this.ledger, name))) {
       const release = tryLock(lockOf(path));
       if (!release) continue;
       try {
@@ -80,7 +84,8 @@ export class Journal {
   async #adoptFrom(path: string, isWanted: (run: Run) => boolean) {
     const all = await readJournal(this.ledger, path);
     // A crash during an earlier adoption leaves a run in two journals.
-    const isFurther = ({ id, progress }: Run) => progress.events.length > (this.#runs.get(id)?.progress.events.length ?? -1);
+    const isFurther = ({ id, progress }: Run) =>
+      progress.events.length > (this.#runs.get(id)?.progress.events.length ?? -1);
     const adopted = all.filter((run) => isWanted(run) && isFurther(run));
     for (const run of adopted) this.add(run);
     await this.saved();

@@ -49,7 +49,8 @@ export class OtherLeases {
   async reap(transaction: Transaction, isMine: (folder: string) => boolean): Promise<string[]> {
     const listed = new Set([...this.#lapsed.values()].flatMap(({ runs }) => runs));
     for (const name of this.#lapsed.keys()) leases.remove(transaction, name);
-    for (const folder of listed) if (!isMine(folder) && !this.holds(folder)) await closeStored(transaction, folder, interrupted(folder));
+    for (const folder of listed)
+      if (!isMine(folder) && !this.holds(folder)) await closeStored(transaction, folder, interrupted(folder));
     return [...listed];
   }
 }
@@ -65,5 +66,9 @@ export async function closeStored(transaction: Transaction, folder: string, endi
   if (!state || hasEnded(state.status)) return;
   const progress = new Progress(state, (await readRunEvents(transaction.base, folder)).events);
   progress.end(ending);
-  writeRun(transaction, transaction.redactor, { state: progress.state, events: progress.events, logs: new Map() });
+  writeRun(transaction, transaction.redactor, {
+    state: progress.state,
+    events: progress.events,
+    logs: new Map(),
+  });
 }

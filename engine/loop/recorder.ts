@@ -19,6 +19,9 @@ const PROGRESS_INTERVAL_MS = 10_000;
 
 const isPause = ({ event }: RunEvent) => event === 'workflow_paused';
 
+/** `patient` waits for a fuller batch; `all` leaves out no progress, however recent. */
+export type Urgency = 'patient' | 'due' | 'all';
+
 interface Recorded {
   status: RunState['status'];
   events: number;
@@ -45,21 +48,28 @@ export class Recorder {
     private readonly takesWork: boolean,
   ) {}
 
-  /** `patient` waits for a fuller batch; `all` leaves out no progress, however recent. */
-  async flush(urgency: 'patient' | 'due' | 'all'): Promise<Run[]> {
+  /** Returns the runs that it committed. */
+  async flush(urgency: Urgency): Promise<Run[]> {
     if (urgency === 'patient' && performance.now() - this.#committedAt < BUSY_INTERVAL_MS) return [];
     const due = this.journal.runs.filter((run) => this.#isDue(run, urgency === 'all'));
     if (due.length === 0 && Date.now() < this.#renewAt) return [];
     const records = new Map(due.map((run) => [run, run.record()]));
-    const open = this.journal.runs.filter((run) => !run.isAtRest && (records.has(run) || this.mayBeInLedger(run)));
+    const open = this.journal.runs.filter(
+      (run) => !run.isAtRest && (records.has(run) || this.mayBeInLedger(run)),
+    );
     // The ledger must never be ahead of the journal. But where only the journal's disk is full, it is all that is left.
     await this.journal.saved().catch(() => undefined);
     const renewAt = await transact(this.surroundings.ledger, async (transaction) => {
       for (const [run, record] of records) {
         if (!(await isSuperseded(transaction.base, run))) await this.write(transaction, run, record);
       }
-      await updateOrders(transaction, [...records.values()].map(({ state }) => state));
-      transaction.describe(subjectOf([...records.values()]), { runs: (due.length ? due : open).map(({ id }) => id) });
+      await updateOrders(
+        transaction,
+        [...records.values()].map(({ state }) => state),
+      );
+      transaction.describe(subjectOf([...records.values()]), {
+        runs: (due.length ? due : open).map(({ id }) => id),
+      });
       return this.writeLease(transaction, open);
     });
     this.noteCommitted(records, renewAt);
@@ -68,9 +78,14 @@ export class Recorder {
     return due;
   }
 
+  requireWritable() {
+    return transact(this.surroundings.ledger, () => undefined);
+  }
+
   async write(transaction: Transaction, run: Run, record: RunRecord) {
     // A run that has not started knows no secrets yet, but its payload may hold one.
-    if (record.state.status === 'queued' || !run.notes.secrets) run.hideSecrets(await this.surroundings.secretsOf(run.workflow));
+    if (record.state.status === 'queued' || !run.notes.secrets)
+      run.hideSecrets(await this.surroundings.secretsOf(run.workflow));
     const redactor = this.surroundings.withSecretsOf(run, transaction.redactor);
     await keepDefinition(transaction, redactor, run.workflow);
     writeRun(transaction, redactor, record);
@@ -85,7 +100,12 @@ export class Recorder {
     }
     const leaseMs = (await this.surroundings.ledger.settings(engineSettings)).lease_sec * 1000;
     const expires_at = new Date(Date.now() + leaseMs).toISOString();
-    leases.write(transaction, name, { owner, takes_work: this.takesWork, expires_at, runs: runs.map(({ folder }) => folder) });
+    leases.write(transaction, name, {
+      owner,
+      takes_work: this.takesWork,
+      expires_at,
+      runs: runs.map(({ folder }) => folder),
+    });
     return Date.now() + leaseMs / 3;
   }
 
@@ -116,7 +136,9 @@ function subjectOf(records: readonly RunRecord[]) {
   if (!first) return 'Renew a lease';
   const workflows = new Set(records.map(({ state }) => state.workflow_id));
   const of = workflows.size === 1 ? first.state.workflow_id : plural(workflows.size, 'workflow');
-  return records.length === 1 ? `Record a run of ${of}: ${first.state.status}` : `Record ${plural(records.length, 'run')} of ${of}`;
+  return records.length === 1
+    ? `Record a run of ${of}: ${first.state.status}`
+    : `Record ${plural(records.length, 'run')} of ${of}`;
 }
 
 /** Removes the orders that these runs have carried out, and adds one for each approval that can time out. */

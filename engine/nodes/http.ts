@@ -6,6 +6,7 @@ import { codeOf, DaybookError, messageOf } from '../../store/errors.js';
 import { tryParseJson } from '../../store/json.js';
 import type { NodeOf } from '../../store/workflows/schema/nodes.js';
 import { renderTemplate } from '../../store/workflows/template/render.js';
+import { canonicalName, headersOf } from '../http-headers.js';
 import { checkOutputSize, type NodeContext, nodeFailure, renderValues, type RunNode } from './node.js';
 
 // fetch would not do: it joins repeated headers, adds its own, and refuses a GET's body and some ports.
@@ -61,7 +62,7 @@ function renderRequest(node: NodeOf<'http'>, context: NodeContext): Request {
   const url = webAddress(text('url'));
   for (const [name, value] of Object.entries(map('query'))) url.searchParams.set(name, value);
   const headers = Object.entries(map('headers')).map(
-    ([name, value]) => [canonical(name), Buffer.from(value.trim()).toString('latin1')] as const,
+    ([name, value]) => [canonicalName(name), Buffer.from(value.trim()).toString('latin1')] as const,
   );
   return {
     url,
@@ -80,14 +81,12 @@ function webAddress(text: string, base?: URL) {
   );
 }
 
-const canonical = (name: string) => name.toLowerCase().replace(/(^|-)[a-z]/g, (start) => start.toUpperCase());
-
 async function exchange(first: Request, signal: AbortSignal) {
   for (let [request, redirects] = [first, 0]; redirects <= MOST_REDIRECTS; redirects++) {
     const response = await send(request, signal);
     const [status, location] = [response.statusCode ?? 0, response.headers.location];
     if (!location || ![301, 302, 303, 307, 308].includes(status)) {
-      return { status, headers: firstValues(response), bytes: await readBody(response) };
+      return { status, headers: headersOf(response), bytes: await readBody(response) };
     }
     response.destroy();
     request = redirected(request, status, webAddress(location, request.url));
@@ -122,11 +121,6 @@ function redirected({ url: from, method, headers, body }: Request, status: numbe
     body: repeats ? body : undefined,
   };
 }
-
-const firstValues = ({ headersDistinct }: IncomingMessage): Record<string, string> =>
-  Object.fromEntries(
-    Object.entries(headersDistinct).map(([name, values]) => [canonical(name), values?.[0] ?? '']),
-  );
 
 async function readBody(response: IncomingMessage) {
   const isPacked = response.headers['content-encoding'] === 'gzip';

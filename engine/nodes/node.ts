@@ -15,6 +15,8 @@ export interface NodeContext {
   signal: AbortSignal;
   ledger: Ledger;
   runId: string;
+  /** The interrupted run whose table writes this one must not repeat. */
+  writesAs?: string;
   workflow: Workflow;
   /** The run's scratch copy of the workflow's folder, made on first need. */
   scratchFolder: () => string | Promise<string>;

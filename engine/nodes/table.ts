@@ -30,8 +30,13 @@ function renderFields(node: TableNode, { data }: NodeContext) {
 
 /** The run and the node are the key under which a write is made only once. */
 export async function runTableNode(node: TableNode, context: NodeContext): Promise<NodeOutput> {
-  const { ledger, workflow, runId } = context;
-  const tables = new TableService(ledger, { workflow: workflow.id, run: runId, node: node.id });
+  const { ledger, workflow, runId, writesAs } = context;
+  const tables = new TableService(ledger, {
+    workflow: workflow.id,
+    run: runId,
+    repeats: writesAs,
+    node: node.id,
+  });
   const slug = slugOf(node, workflow.definition);
   const { row, key, filter } = renderFields(node, context);
   switch (node.type) {

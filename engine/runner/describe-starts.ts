@@ -13,7 +13,8 @@ const isEmpty = (value: Json | undefined) =>
 
 /** The fields of the node's own type, as written. */
 function configOf(node: WorkflowNode) {
-  const isOwn = ([key, value]: [string, Json | undefined]) => key !== 'type' && !(key in nodeFields) && !isEmpty(value);
+  const isOwn = ([key, value]: [string, Json | undefined]) =>
+    key !== 'type' && !(key in nodeFields) && !isEmpty(value);
   const config = configs.get(node) ?? Object.fromEntries(Object.entries(node as JsonObject).filter(isOwn));
   configs.set(node, config);
   return config;
@@ -33,6 +34,9 @@ export function describeStarts(
     const parents = plan.linksTo(node.id).filter(({ kind, from }) => kind !== 'branch' && outputs[from]);
     const input = Object.fromEntries(parents.map(({ from }) => [from, outputs[from]]));
     const log = logFileOf(node.id, Number(event.data?.attempt));
-    return { ...event, data: { ...event.data, input, config: configOf(node), log: logs.has(log) ? log : undefined } };
+    return {
+      ...event,
+      data: { ...event.data, input, config: configOf(node), log: logs.has(log) ? log : undefined },
+    };
   });
 }

@@ -1,12 +1,16 @@
 import type { Snapshot } from '../../store/git/snapshot.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
 import { loadRedactor } from '../../store/ledger/redactor.js';
+import { showRun } from '../../store/queries/runs.js';
+import { keptDefinition } from '../../store/runs/definitions.js';
 import { locateRun } from '../../store/runs/projection.js';
 import { runFolder, type RunState } from '../../store/runs/format.js';
 import { readArtifacts, readRunEvents, readRunState, withWholeValues } from '../../store/runs/read.js';
-import type { Workflow } from '../../store/workflows/workflow.js';
+import { envWithoutSecrets } from '../../store/workflows/env.js';
+import { requireValid, type Workflow } from '../../store/workflows/workflow.js';
 import { holdsMark } from './marks.js';
 import { retryState } from './retry.js';
+import { RunData } from './run-data.js';
 import { Run } from './run.js';
 
 /** A paused run whose journal is elsewhere, as far as the ledger knows it. */
@@ -20,13 +24,30 @@ export async function pausedRun(ledger: Ledger, snapshot: Snapshot, workflow: Wo
 }
 
 /** A new run that takes over what an ended one had finished. */
-export async function retryRun(ledger: Ledger, workflow: Workflow, parent: RunState, owner: string, from?: string) {
+export async function retryRun(
+  ledger: Ledger,
+  workflow: Workflow,
+  parent: RunState,
+  owner: string,
+  from?: string,
+) {
   const [snapshot, folder] = [await ledger.head(), runFolder(parent)];
   const state = retryState(workflow, await withWholeValues(snapshot, folder, parent), owner, from);
   const run = new Run(ledger, workflow, state);
-  run.note({ stored: state.reused, writesAs: from === undefined ? await firstInterrupted(ledger, parent) : undefined });
+  run.note({
+    stored: state.reused,
+    writesAs: from === undefined ? await firstInterrupted(ledger, parent) : undefined,
+  });
   if (state.reused?.length) await restoreArtifacts(ledger, run, snapshot, folder);
   return run;
+}
+
+/** What a stored run's templates could see at its end. */
+export async function contextOfRun(ledger: Ledger, id: string) {
+  const [state, snapshot] = [await showRun(ledger, { id }), await ledger.head()];
+  const workflow = requireValid(await keptDefinition(snapshot, state));
+  const whole = await withWholeValues(snapshot, runFolder(state), state);
+  return new RunData(workflow, whole, envWithoutSecrets(workflow)).context;
 }
 
 /** An interrupted run may have written to a table after its last record. */
@@ -41,6 +62,9 @@ async function restoreArtifacts(ledger: Ledger, run: Run, snapshot: Snapshot, fo
   const redactor = await loadRedactor(ledger);
   for (const [name, bytes] of await readArtifacts(snapshot, folder)) {
     if (!holdsMark(bytes.toString(), redactor)) run.workspace.addArtifact(name, bytes);
-    else run.progress.warn(`The artifact "${name}" was redacted in the ledger, so later nodes were not given it.`);
+    else
+      run.progress.warn(
+        `The artifact "${name}" was redacted in the ledger, so later nodes were not given it.`,
+      );
   }
 }

@@ -20,7 +20,10 @@ export function guardMarks(stored: JsonObject, redactor: Redactor, onRead: () =>
     const copy = Array.isArray(value) ? [] : {};
     for (const [key, inner] of Object.entries(value)) {
       const isHidden = isMarked(inner) || holdsMark(key, redactor);
-      Object.defineProperty(copy, key, { enumerable: true, ...(isHidden ? { get: onRead } : { value: guard(inner) }) });
+      Object.defineProperty(copy, key, {
+        enumerable: true,
+        ...(isHidden ? { get: onRead } : { value: guard(inner) }),
+      });
     }
     return copy;
   };

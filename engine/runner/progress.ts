@@ -34,6 +34,7 @@ export class Progress {
   readonly state: RunState;
   readonly events: RunEvent[] = [];
   sink: EventSink | undefined;
+  onEvent: ((event: RunEvent) => void) | undefined;
   readonly #byNode = new Map<string, RunEvent[]>();
 
   /** `earlier` are the events that `state` already reflects. */
@@ -47,6 +48,7 @@ export class Progress {
     const line = { ts: new Date().toISOString(), event, node, case: verdict, data };
     this.apply(line);
     this.sink?.append(line);
+    this.onEvent?.(line);
   }
 
   end({ status, error }: Ending) {

@@ -10,16 +10,25 @@ export function retryState(workflow: Workflow, parent: RunState, owner: string, 
   refuseNeedlessRetry(parent, from);
   const formerTrigger = workflow.definition.triggers[parent.trigger_index ?? -1];
   const isSame = formerTrigger?.type === parent.event.type && !parent.event.trigger_id;
-  const state = queuedState(workflow, { event: parent.event, trigger: isSame ? formerTrigger : undefined }, owner);
+  const state = queuedState(
+    workflow,
+    { event: parent.event, trigger: isSame ? formerTrigger : undefined },
+    owner,
+  );
   const plan = Plan.of(workflow.definition, state.entry);
   if (from !== undefined && !plan.nodes.has(from)) {
     const ids = [...plan.nodes.keys()];
-    throw usageError(`The run has no node "${from}".`, `${didYouMean(from, ids)}Its nodes are: ${ids.join(', ')}.`);
+    throw usageError(
+      `The run has no node "${from}".`,
+      `${didYouMean(from, ids)}Its nodes are: ${ids.join(', ')}.`,
+    );
   }
 
   const hasOutput = (id: string) => Object.hasOwn(parent.outputs, id);
   // A failure that a parallel node's fallback has dealt with stands.
-  const halted = parent.failed.filter((id) => !hasOutput(id) && !plan.parallelsOf(id).some(({ id }) => hasOutput(id)));
+  const halted = parent.failed.filter(
+    (id) => !hasOutput(id) && !plan.parallelsOf(id).some(({ id }) => hasOutput(id)),
+  );
   const stale = staleAfter(plan, [...halted, ...(from === undefined ? [] : [from])], from);
   const kept = (ids: string[]) => ids.filter((id) => plan.nodes.has(id) && !stale.has(id));
   const [completed, skipped, failed] = [kept(parent.completed), kept(parent.skipped), kept(parent.failed)];
@@ -45,6 +54,9 @@ function refuseNeedlessRetry({ run_id, status }: RunState, from: string | undefi
   if (hasEnded(status) && (status !== 'success' || from !== undefined)) return;
   throw new DaybookError('not-retryable', {
     message: `Run ${run_id} ${status === 'success' ? 'succeeded' : `is still ${status}`}, so there is nothing to retry.`,
-    fix: status === 'success' ? 'To run part of it again, add --from NODE.' : `Let it end, or end it with \`daybook runs cancel ${run_id}\`.`,
+    fix:
+      status === 'success'
+        ? 'To run part of it again, add --from NODE.'
+        : `Let it end, or end it with \`daybook runs cancel ${run_id}\`.`,
   });
 }

@@ -87,6 +87,7 @@ export class Run {
   /** Walks on from where the run stands. Whatever goes wrong is an outcome. */
   async advance(surroundings: Surroundings): Promise<Outcome> {
     this.#emitStart();
+    for (const warning of surroundings.warningsOf(this.workflow)) this.progress.warn(warning);
     try {
       this.hideSecrets(await surroundings.secretsOf(this.workflow));
       const values = await surroundings.valuesOf(this.workflow);
@@ -116,11 +117,18 @@ export class Run {
 
   /** The run as it stands now. Later events leave the result as it is. */
   record(): RunRecord {
-    const { artifacts, refusals } = this.isAtRest ? this.workspace.readArtifacts() : { artifacts: undefined, refusals: [] };
+    const { artifacts, refusals } = this.isAtRest
+      ? this.workspace.readArtifacts()
+      : { artifacts: undefined, refusals: [] };
     const warnings = [...new Set([...this.state.warnings, ...refusals])];
     const state = { ...this.state, outputs: { ...this.state.outputs }, warnings };
     const logs = new Map(Object.entries(this.notes.logs ?? {}));
-    return { state, events: describeStarts(this.workflow, state, this.progress.events, logs), logs, artifacts };
+    return {
+      state,
+      events: describeStarts(this.workflow, state, this.progress.events, logs),
+      logs,
+      artifacts,
+    };
   }
 
   #emitStart() {
@@ -149,10 +157,16 @@ export class Run {
       });
     const outputs = Object.entries(state.outputs).map(([id, output]) => {
       const advice = `Retry from that node: daybook runs retry ${this.id} --from ${id}`;
-      return [id, notes.stored?.includes(id) ? guard(output, `Part of the output of "${id}"`, advice) : output] as const;
+      return [
+        id,
+        notes.stored?.includes(id) ? guard(output, `Part of the output of "${id}"`, advice) : output,
+      ] as const;
     });
     const advice = `Start again from "${state.entry}" with the real input: daybook run ${state.workflow_id}`;
-    const event = { ...state.event, payload: guard(state.event.payload, "Part of the run's payload", advice) };
+    const event = {
+      ...state.event,
+      payload: guard(state.event.payload, "Part of the run's payload", advice),
+    };
     return new RunData(this.workflow, { ...state, event, outputs: Object.fromEntries(outputs) }, values);
   }
 
@@ -174,6 +188,7 @@ export class Run {
         signal,
         ledger: this.ledger,
         runId: this.id,
+        writesAs: this.notes.writesAs,
         workflow: this.workflow,
         scratchFolder: () => this.workspace.scratchFolder(this.workflow.files),
         artifactsFolder: () => this.workspace.artifactsFolder(),

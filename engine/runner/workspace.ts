@@ -39,7 +39,8 @@ export class Workspace {
     const foldedNames = new Set<string>();
     const read = (file: string, name: string) => {
       const found = fs.lstatSync(file);
-      if (found.isDirectory()) return void fs.readdirSync(file).forEach((inner) => tryRead(join(file, inner)));
+      if (found.isDirectory())
+        return void fs.readdirSync(file).forEach((inner) => tryRead(join(file, inner)));
       if (!found.isFile()) throw new Error('It is a link or a device. Copy the file itself.');
       if (foldedNames.has(name.toLowerCase())) throw new Error('Another has the same name but for its case.');
       if (/(^|\/)\.git(attributes|modules)$/i.test(name)) throw new Error('Git would act on it. Rename it.');

@@ -2,20 +2,26 @@ import { once } from 'node:events';
 import type { AddressInfo } from 'node:net';
 import express from 'express';
 import type { Ledger } from '../../store/ledger/ledger.js';
+import type { Engine } from '../loop/engine.js';
 import { type Address, cannotListen, readAddress, refuseOtherHosts } from './address.js';
+import { hooks } from './hooks.js';
 import { startLiveSite } from './live-site.js';
 import { siteFiles } from './site-files.js';
 
 export interface ServerOptions extends Address {
   /** Hears of what goes wrong while it serves. */
   warn: (message: string) => void;
+  /** Takes the webhooks. */
+  engine?: Engine;
 }
 
 /** Serves the ledger's site and keeps it up to date. Returns once pages can be read at `url`. */
-export async function startServer(ledger: Ledger, { warn, ...given }: ServerOptions) {
+export async function startServer(ledger: Ledger, { warn, engine, ...given }: ServerOptions) {
   const address = readAddress(given);
   const dir = ledger.localPath('served-site');
   const app = express().disable('x-powered-by');
+  // Webhooks come through proxies and tunnels, under any host name.
+  if (engine) app.use('/hooks', hooks(engine, warn));
   app.use(refuseOtherHosts);
 
   // The port is taken first, so that a busy one is reported before a long build rather than after it.

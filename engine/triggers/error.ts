@@ -7,7 +7,8 @@ import type { Cause } from '../runner/start.js';
 
 const MOST_DEPTH = 3;
 
-const depthOf = ({ event }: RunState) => (event.type === 'error' ? Number(event.payload.error_depth) || 0 : 0);
+const depthOf = ({ event }: RunState) =>
+  event.type === 'error' ? Number(event.payload.error_depth) || 0 : 0;
 
 export const emitsError = ({ on_error }: Definition, state: RunState) =>
   Boolean(on_error?.trigger_workflow) && depthOf(state) < MOST_DEPTH;

@@ -27,7 +27,9 @@ export interface Found extends Cause {
 export function askOnce({ dir }: Ledger): Scan['ask'] {
   const answers = new Map<string, Promise<string>>();
   return (args) => {
-    const answer = answers.get(args.join('\0')) ?? git(dir, ['-c', 'log.showSignature=false', '-c', 'log.follow=false', ...args]);
+    const answer =
+      answers.get(args.join('\0')) ??
+      git(dir, ['-c', 'log.showSignature=false', '-c', 'log.follow=false', ...args]);
     answers.set(args.join('\0'), answer);
     return answer;
   };
@@ -35,7 +37,10 @@ export function askOnce({ dir }: Ledger): Scan['ask'] {
 
 export const definitionPath = ({ id }: Workflow) => `${folderOf(id)}/${DEFINITION_FILE}` as const;
 
-export const rangeOf = ({ tip }: Scan, since: string | undefined) => [tip.commit ?? 'HEAD', ...(since ? [`^${since}`] : [])];
+export const rangeOf = ({ tip }: Scan, since: string | undefined) => [
+  tip.commit ?? 'HEAD',
+  ...(since ? [`^${since}`] : []),
+];
 
 /** The cursor's commit. If history was rewritten around it, the commit that set the cursor stands in. */
 export async function startOf(scan: Scan, commit: string | undefined) {
@@ -59,7 +64,13 @@ export async function triggersAt({ ledger, workflow }: Scan, commit: string): Pr
  * earlier. A spell of being broken is no break: what happens meanwhile waits.
  */
 export async function armedAt(scan: Scan, since: string | undefined, isIt: (trigger: Trigger) => boolean) {
-  const listed = await scan.ask(['rev-list', '--timestamp', ...rangeOf(scan, since), '--', definitionPath(scan.workflow)]);
+  const listed = await scan.ask([
+    'rev-list',
+    '--timestamp',
+    ...rangeOf(scan, since),
+    '--',
+    definitionPath(scan.workflow),
+  ]);
   let armed: { commit: string; time: number } | undefined;
   for (const [, seconds, commit = ''] of listed.matchAll(/^(\d+) (\w+)/gm)) {
     if (armed && (await triggersAt(scan, commit))?.some(isIt) === false) return armed;

@@ -15,7 +15,8 @@ export function manualCause(workflow: Workflow, payload: JsonObject, roles: read
 export function checkRole({ id, definition }: Workflow, cause: Cause, roles: readonly string[]) {
   const chosen = triggerFor(definition, cause);
   // Naming a trigger of another type must not get round the manual one's role.
-  const manual = chosen?.type === 'manual' ? chosen : definition.triggers.find(({ type }) => type === 'manual');
+  const manual =
+    chosen?.type === 'manual' ? chosen : definition.triggers.find(({ type }) => type === 'manual');
   const role = manual?.type === 'manual' ? manual.require_role : undefined;
   if (!role || roles.includes(role)) return;
   throw new DaybookError('role-required', {

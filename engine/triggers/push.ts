@@ -16,7 +16,9 @@ const ENGINE_FILES = /^(engine|runs)\//;
 
 function matcherOf(trigger: Trigger): (path: string) => boolean {
   if (trigger.type !== 'push') return () => false;
-  const globs = trigger.paths.filter(Boolean).map((glob) => glob.replace(/^(!?)\.?\//, '$1').replace(/\/$/, '/**'));
+  const globs = trigger.paths
+    .filter(Boolean)
+    .map((glob) => glob.replace(/^(!?)\.?\//, '$1').replace(/\/$/, '/**'));
   const wanted = globs.filter((glob) => !glob.startsWith('!') && glob);
   const ignore = globs.filter((glob) => glob.startsWith('!') && glob.length > 1).map((glob) => glob.slice(1));
   const matches = picomatch(wanted.length ? wanted : ['**'], { dot: true, ignore });
@@ -51,7 +53,9 @@ export async function findPush(scan: Scan): Promise<Found[]> {
 /** Widening `paths` must not fire for commits that came before the change. */
 async function thoseWatchedAtTheTime(scan: Scan, commits: PushedCommit[]) {
   const path = definitionPath(scan.workflow);
-  const matchers = new Map([[(await scan.tip.entry(path))?.id, undefined as ((path: string) => boolean)[] | undefined]]);
+  const matchers = new Map([
+    [(await scan.tip.entry(path))?.id, undefined as ((path: string) => boolean)[] | undefined],
+  ]);
   // A commit without the workflow is from a branch that was merged in later.
   matchers.set(undefined, undefined);
   const counted: PushedCommit[] = [];
@@ -66,8 +70,25 @@ async function thoseWatchedAtTheTime(scan: Scan, commits: PushedCommit[]) {
 /** Oldest first. A merge counts only for what it changed beyond both its parents. */
 async function commitsIn({ ask }: Scan, range: string[]): Promise<PushedCommit[]> {
   const listed = await ask([
-    ...['log', '--topo-order', '--reverse', '--root', '-c', '--name-only', '--no-renames', '-z', '--encoding=UTF-8'],
-    ...['--basic-regexp', '--invert-grep', `--grep=^${RUN_TRAILER}: `, '--format=%x00%x00%H %P%n%an%n%B', ...range, '--'],
+    ...[
+      'log',
+      '--topo-order',
+      '--reverse',
+      '--root',
+      '-c',
+      '--name-only',
+      '--no-renames',
+      '-z',
+      '--encoding=UTF-8',
+    ],
+    ...[
+      '--basic-regexp',
+      '--invert-grep',
+      `--grep=^${RUN_TRAILER}: `,
+      '--format=%x00%x00%H %P%n%an%n%B',
+      ...range,
+      '--',
+    ],
   ]);
   return listed
     .split(/\0{2,}(?=[0-9a-f]{40,64} [0-9a-f ]*\n)/)

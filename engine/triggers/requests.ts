@@ -24,8 +24,19 @@ export async function findRequests(scan: Scan, most: number): Promise<Found[]> {
 
 async function arrivalOrder(scan: Scan, folder: string) {
   const range = rangeOf(scan, await startOf(scan, scan.cursor.requests));
-  const args = ['log', '--topo-order', '--reverse', '--format=', '--name-only', '--no-renames', '--diff-filter=A', '-z'];
-  return new Map((await scan.ask([...args, ...range, '--', folder])).split('\0').map((path, at) => [path, at]));
+  const args = [
+    'log',
+    '--topo-order',
+    '--reverse',
+    '--format=',
+    '--name-only',
+    '--no-renames',
+    '--diff-filter=A',
+    '-z',
+  ];
+  return new Map(
+    (await scan.ask([...args, ...range, '--', folder])).split('\0').map((path, at) => [path, at]),
+  );
 }
 
 async function readRequest({ tip, workflow, cursor }: Scan, file: string, blob: string): Promise<Found> {
@@ -37,7 +48,11 @@ async function readRequest({ tip, workflow, cursor }: Scan, file: string, blob: 
   } catch (error) {
     if (!(error instanceof DaybookError) || error.code === 'missing-object') throw error;
     const event = { type: 'manual', at: new Date().toISOString(), payload: {} };
-    return { event, ...identity, problem: `The request ${file} was refused, and is kept in history. ${describeError(error)}` };
+    return {
+      event,
+      ...identity,
+      problem: `The request ${file} was refused, and is kept in history. ${describeError(error)}`,
+    };
   }
 }
 

@@ -26,14 +26,22 @@ export async function findSessions(scan: Scan): Promise<Found[]> {
   const start = armed ? `${armed.commit}^` : since;
   const earlier = (start && (await Snapshot.at(tip.objects, start))) || Snapshot.empty(tip.objects);
 
-  const changes = (await tip.changesSince(earlier, 'sessions')).filter(({ path }) => path.endsWith(`/${META_FILE}`));
+  const changes = (await tip.changesSince(earlier, 'sessions')).filter(({ path }) =>
+    path.endsWith(`/${META_FILE}`),
+  );
   const metasOf = async (entries: (TreeEntry | undefined)[]) => {
-    const texts = await Promise.all(entries.flatMap((entry) => (entry ? readExisting(tip.objects, entry.id) : [])));
-    return texts.map((text) => parseMeta(text.toString())).flatMap((parsed) => ('meta' in parsed ? [parsed.meta] : []));
+    const texts = await Promise.all(
+      entries.flatMap((entry) => (entry ? readExisting(tip.objects, entry.id) : [])),
+    );
+    return texts
+      .map((text) => parseMeta(text.toString()))
+      .flatMap((parsed) => ('meta' in parsed ? [parsed.meta] : []));
   };
   // Sync may move a session to another folder, so it is known by its id.
   const known = new Set((await metasOf(changes.map(({ before }) => before))).map(({ short_id }) => short_id));
-  const filed = (await metasOf(changes.map(({ after }) => after))).filter(({ short_id }) => !known.has(short_id));
+  const filed = (await metasOf(changes.map(({ after }) => after))).filter(
+    ({ short_id }) => !known.has(short_id),
+  );
 
   const found: Found[] = [];
   for (const meta of filed.sort((a, b) => Date.parse(a.ended_at) - Date.parse(b.ended_at))) {

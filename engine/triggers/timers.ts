@@ -12,11 +12,14 @@ const HOUR_MS = 3_600_000;
 
 export const timersOf = ({ definition }: Workflow) =>
   definition.triggers.filter(
-    (trigger): trigger is Timer => definition.enabled && (trigger.type === 'cron' || trigger.type === 'schedule_at'),
+    (trigger): trigger is Timer =>
+      definition.enabled && (trigger.type === 'cron' || trigger.type === 'schedule_at'),
   );
 
 const timingOf = (trigger: Trigger) =>
-  trigger.type === 'cron' ? `${trigger.schedule} ${trigger.timezone}` : trigger.type === 'schedule_at' && trigger.at;
+  trigger.type === 'cron'
+    ? `${trigger.schedule} ${trigger.timezone}`
+    : trigger.type === 'schedule_at' && trigger.at;
 
 /** When a timer next fires after a moment, in epoch milliseconds; Infinity if never. */
 export function nextTick(timer: Timer, after: number): number {
@@ -40,23 +43,37 @@ export async function findTicks(scan: Scan, notBefore: number, now: number): Pro
     const tick = nextTick(trigger, Math.max(since, armed?.time ?? now));
     if (tick > now) continue;
     const { type, entry_node } = trigger;
-    const details = type === 'cron' ? { subtype: trigger.schedule, payload: {} } : { payload: entry_node ? { entry_node } : {} };
-    found.push({ trigger, key: `${index} ${tick}`, event: { type, at: new Date(now).toISOString(), ...details } });
+    const details =
+      type === 'cron'
+        ? { subtype: trigger.schedule, payload: {} }
+        : { payload: entry_node ? { entry_node } : {} };
+    found.push({
+      trigger,
+      key: `${index} ${tick}`,
+      event: { type, at: new Date(now).toISOString(), ...details },
+    });
   }
   return found;
 }
 
 /** Takes fired triggers with `delete_after` out of workflow.yaml. The last one leaves a manual trigger behind. */
-export async function removeSpentTriggers(transaction: Transaction, workflow: Workflow, fired: readonly Found[]) {
+export async function removeSpentTriggers(
+  transaction: Transaction,
+  workflow: Workflow,
+  fired: readonly Found[],
+) {
   const { triggers } = workflow.definition;
-  const spent = triggers.filter((one) => one.type === 'schedule_at' && one.delete_after && fired.some(({ trigger }) => trigger === one));
+  const spent = triggers.filter(
+    (one) => one.type === 'schedule_at' && one.delete_after && fired.some(({ trigger }) => trigger === one),
+  );
   const path = definitionPath(workflow);
   const bytes = spent.length > 0 && (await transaction.base.read(path));
   if (!bytes) return;
   const { document } = new YamlFile(path, await decodeText(bytes));
   try {
     for (const trigger of spent.toReversed()) document.deleteIn(['triggers', triggers.indexOf(trigger)]);
-    if (spent.length === triggers.length) document.addIn(['triggers'], document.createNode({ type: 'manual', entry_node: spent[0]?.entry_node }));
+    if (spent.length === triggers.length)
+      document.addIn(['triggers'], document.createNode({ type: 'manual', entry_node: spent[0]?.entry_node }));
     transaction.writeVerbatim(path, document.toString({ lineWidth: 0 }));
   } catch {
     // Aliases lead into or out of the trigger. It stays, and its cursor keeps it from firing again.

@@ -7,6 +7,7 @@ import { git, NO_HOOKS, tryGit } from '../git/run.js';
 import { dropIndexes } from '../index/projection.js';
 import { asOnlyWriter, wasInterrupted } from '../ledger/advance.js';
 import { openLedger } from '../ledger/open.js';
+import { pushHookCheck } from '../runs/push-hook.js';
 import { lastFailure } from '../sync/last-sync.js';
 import { findRemote } from '../sync/remote.js';
 import { listBranches } from '../sync/transfer.js';
@@ -127,5 +128,6 @@ export const ledgerChecks = [
   branchCheck,
   settingsCheck,
   cachesCheck,
+  pushHookCheck,
   remoteCheck,
 ];

@@ -18,7 +18,7 @@ export { listSecrets } from './secrets.js';
 export { listWorkflows, showWorkflow, validateWorkflows, workflowGraph } from './workflows.js';
 
 // Runs
-export { listRuns, runDetails, runStats, showRun } from './runs.js';
+export { listRuns, runDetails, runLogs, runStats, showRun } from './runs.js';
 
 // Tables
 export { exportTable, listTables, queryTable, showTable, tableHistory } from './tables.js';

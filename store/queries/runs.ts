@@ -1,26 +1,35 @@
 import * as z from 'zod';
 import type { SqlValue } from '../database.js';
 import { DaybookError } from '../errors.js';
+import { readIfThere } from '../files.js';
+import type { Snapshot } from '../git/snapshot.js';
 import { withIndex } from '../index/projection.js';
+import { tryParseJson } from '../json.js';
 import type { Ledger } from '../ledger/ledger.js';
-import { attemptsOf } from '../runs/attempts.js';
-import { definitionFolder, RUN_STATUSES, type RunStatus } from '../runs/format.js';
+import { attemptsOf, type LoggedAttempt } from '../runs/attempts.js';
+import { definitionFolder, RUN_STATUSES, type RunState, type RunStatus } from '../runs/format.js';
+import { liveFile } from '../runs/local.js';
 import { locateRun, runsProjection, type RunSummary } from '../runs/projection.js';
 import { readArtifacts, readRunEvents, readRunState } from '../runs/read.js';
 import { decodeText } from '../text/decode.js';
 import { pageOf, pagingInput, readCursor } from './paging.js';
 import { defineQuery } from './query.js';
+import { readTimeRange, timeRangeInput } from './time-range.js';
 
 const filterInput = {
   workflow: z.string().optional().describe("A workflow's id."),
   status: z.enum(RUN_STATUSES, `must be one of ${RUN_STATUSES.join(', ')}`).optional(),
+  ...timeRangeInput,
 };
 const runInput = z.object({ id: z.string().describe("A run's id, or a unique start or end of it.") });
 
 type Condition = [sql: string, ...values: (SqlValue | undefined)[]];
 
 function whereClause(filter: z.output<z.ZodObject<typeof filterInput>>, ...more: Condition[]) {
+  const { from, to } = readTimeRange(filter);
   const all: Condition[] = [
+    ['started_ms >= ?', from],
+    ['started_ms < ?', to],
     ['workflow_id = ?', filter.workflow],
     ['status = ?', filter.status],
     ...more,
@@ -72,11 +81,6 @@ export const runDetails = defineQuery({
   input: runInput,
   async run(ledger, { id }) {
     const { folder, snapshot, state } = await openRun(ledger, id);
-    const { events } = await readRunEvents(snapshot, folder);
-    const attempts = attemptsOf(events).map(async (attempt) => ({
-      ...attempt,
-      log: (attempt.log_file && (await snapshot.text(`${folder}/${attempt.log_file}`))) ?? null,
-    }));
     const artifacts = [...(await readArtifacts(snapshot, folder))];
     const definitionPath = definitionFolder(state.definition_hash);
     const source = await snapshot.read(`${definitionPath}/workflow.yaml`);
@@ -90,8 +94,7 @@ export const runDetails = defineQuery({
       run: state,
       /** The run's folder in the ledger. */
       path: folder,
-      events,
-      attempts: await Promise.all(attempts),
+      ...(await loggedAttempts(snapshot, folder)),
       artifacts: artifacts.map(([name, bytes]) => ({
         name,
         path: `${folder}/artifacts/${name}`,
@@ -102,6 +105,34 @@ export const runDetails = defineQuery({
     };
   },
 });
+
+export const runLogs = defineQuery({
+  description: "Each attempt of a run's nodes, with what it printed.",
+  input: runInput.extend({ node: z.string().optional().describe("Only this node's attempts.") }),
+  async run(ledger, { id, node }) {
+    const { folder, snapshot, state } = await openRun(ledger, id);
+    const attempts = liveAttempts(ledger, state) ?? (await loggedAttempts(snapshot, folder)).attempts;
+    return {
+      run: state,
+      attempts: attempts.filter((attempt) => node === undefined || attempt.node === node),
+    };
+  },
+});
+
+/** A run under way on this machine is further on than its last commit. */
+function liveAttempts(ledger: Ledger, { run_id, status }: RunState) {
+  const bytes = ['queued', 'running'].includes(status) && readIfThere(liveFile(ledger, run_id));
+  return bytes ? (tryParseJson(bytes.toString()) as LoggedAttempt[] | undefined) : undefined;
+}
+
+async function loggedAttempts(snapshot: Snapshot, folder: string) {
+  const { events } = await readRunEvents(snapshot, folder);
+  const attempts = attemptsOf(events).map(async (attempt) => ({
+    ...attempt,
+    log: (attempt.log_file && (await snapshot.text(`${folder}/${attempt.log_file}`))) ?? null,
+  }));
+  return { events, attempts: await Promise.all(attempts) };
+}
 
 export const runStats = defineQuery({
   description: 'For each workflow: its runs by status, success rate and duration.',

@@ -4,6 +4,7 @@ import { checkedOutRef, unfinishedOperation } from '../git/repository.js';
 import { uncommittedFiles } from '../git/status.js';
 import { withIndex } from '../index/projection.js';
 import type { Ledger } from '../ledger/ledger.js';
+import { readEngineReport } from '../runs/engine-report.js';
 import { runsProjection } from '../runs/projection.js';
 import { withCatalog } from '../sessions/catalog.js';
 import { backlog, NO_BACKLOG } from '../sync/backlog.js';
@@ -32,6 +33,7 @@ export const getStatus = defineQuery({
       uncommitted: uncommitted.map(({ path }) => path),
       unfinished_operation: unfinishedOperation(repository) ?? null,
       ...counts,
+      engine: readEngineReport(ledger),
     };
   },
 });

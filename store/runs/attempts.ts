@@ -19,6 +19,8 @@ export interface Attempt {
   log_file: string | null;
 }
 
+export type LoggedAttempt = Attempt & { log: string | null };
+
 const STATUS_AFTER = new Map<string, Attempt['status']>([
   ['node_waiting', 'waiting'],
   ['node_completed', 'completed'],

@@ -11,7 +11,11 @@ import { readWorkflow, type Workflow } from '../workflows/workflow.js';
 import { definitionFolder, type RunState } from './format.js';
 
 /** Copies a workflow's folder to where its runs look for it. What nobody has committed is redacted first. */
-export async function keepDefinition(transaction: Transaction, redactor: Redactor, { id, hash, files }: Workflow) {
+export async function keepDefinition(
+  transaction: Transaction,
+  redactor: Redactor,
+  { id, hash, files }: Workflow,
+) {
   const folder = definitionFolder(hash);
   if (await transaction.base.entry(folder)) return;
   for (const [path, { content }] of files) {
@@ -23,7 +27,10 @@ export async function keepDefinition(transaction: Transaction, redactor: Redacto
 }
 
 /** The workflow as its copy has it. Its hash differs from the run's if the copy was redacted. */
-export async function keptDefinition(snapshot: Snapshot, { workflow_id: id, definition_hash: hash }: RunState) {
+export async function keptDefinition(
+  snapshot: Snapshot,
+  { workflow_id: id, definition_hash: hash }: RunState,
+) {
   const current = await workflowAt(snapshot, id);
   if (current?.definition && current.hash === hash) return current;
   const [read, copy] = [committedFiles(snapshot), definitionFolder(hash)];

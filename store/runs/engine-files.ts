@@ -19,7 +19,9 @@ class EngineFolder<Schema extends z.ZodType> {
   }
 
   async names(snapshot: Snapshot) {
-    return [...(await snapshot.list(this.folder)).keys()].flatMap((file) => /^(.+)\.json$/.exec(file)?.[1] ?? []);
+    return [...(await snapshot.list(this.folder)).keys()].flatMap(
+      (file) => /^(.+)\.json$/.exec(file)?.[1] ?? [],
+    );
   }
 
   async readAll(snapshot: Snapshot) {
@@ -73,10 +75,19 @@ export const orders = new EngineFolder('engine/orders', orderSchema);
 export type Order = z.output<typeof orderSchema>;
 
 export const isSpent = ({ action, node, since }: Order, { status, waiting }: RunState) =>
-  hasEnded(status) || (action !== 'cancel' && !waiting.some((wait) => wait.node === node && wait.since === since));
+  hasEnded(status) ||
+  (action !== 'cancel' && !waiting.some((wait) => wait.node === node && wait.since === since));
 
-const commit = z.string().regex(/^[0-9a-f]{40,64}$/).optional();
-const cursorSchema = z.looseObject({ pushes: commit, sessions: commit, requests: commit, timers: time.optional() });
+const commit = z
+  .string()
+  .regex(/^[0-9a-f]{40,64}$/)
+  .optional();
+const cursorSchema = z.looseObject({
+  pushes: commit,
+  sessions: commit,
+  requests: commit,
+  timers: time.optional(),
+});
 
 /** For each workflow, the commit or time up to which each kind of trigger has fired. */
 export const cursors = new EngineFolder('engine/triggers', cursorSchema);

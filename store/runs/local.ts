@@ -8,9 +8,8 @@ import type { Ledger } from '../ledger/ledger.js';
 
 export const journalFolder = (ledger: Ledger) => ledger.localPath('journal');
 export const journalFile = (ledger: Ledger, name: string) => ledger.localPath('journal', `${name}.jsonl`);
-export const liveFolder = (ledger: Ledger) => ledger.localPath('live');
+export const liveFile = (ledger: Ledger, runId: string) => ledger.localPath('live', `${runId}.json`);
 export const engineLock = (ledger: Ledger) => ledger.localPath('engine', 'lock');
-export const engineReport = (ledger: Ledger) => ledger.localPath('engine', 'report.json');
 /** Where a bare ledger's engine works. */
 export const privateClone = (ledger: Ledger) => ledger.localPath('engine', 'clone');
 

@@ -9,7 +9,9 @@ export const engineSettings = {
   key: 'engine',
   schema: z.looseObject({
     lease_sec: seconds(1).default(300).describe("How long a silent engine's runs stay its own."),
-    poll_sec: seconds(0.1).default(5).describe('How often an engine asks a remote on another machine for news.'),
+    poll_sec: seconds(0.1)
+      .default(5)
+      .describe('How often an engine asks a remote on another machine for news.'),
     stop_grace_sec: seconds(0).default(5).describe('How long a stopping engine lets its nodes go on.'),
   }),
 };
@@ -19,7 +21,15 @@ export type EngineSettings = z.output<typeof engineSettings.schema>;
 export const runsSettings = {
   key: 'runs',
   schema: z.strictObject({
-    keep_days: z.number('must be a number of days').positive('must be above 0').optional().describe('Prune runs that ended longer ago.'),
-    keep_last: z.int('must be a whole number').min(1, 'must be 1 or more').optional().describe('Prune all but this many ended runs of each workflow.'),
+    keep_days: z
+      .number('must be a number of days')
+      .positive('must be above 0')
+      .optional()
+      .describe('Prune runs that ended longer ago.'),
+    keep_last: z
+      .int('must be a whole number')
+      .min(1, 'must be 1 or more')
+      .optional()
+      .describe('Prune all but this many ended runs of each workflow.'),
   }),
 };

@@ -6,14 +6,14 @@ import { tryGit } from '../git/run.js';
 import type { Ledger } from '../ledger/ledger.js';
 import type { Remote } from './remote.js';
 
-function folderOf({ dir }: Ledger, { url }: Remote) {
+export function localFolderOf({ dir }: Ledger, { url }: Remote) {
   const found = repositoryAt(resolve(dir, url.replace(/^file:\/\//, '')));
   return found?.bare ? found.gitDir : undefined;
 }
 
 /** Such a remote is served by a child of the pusher, which is killed when the pusher is. */
 export async function clearAbandonedLocks(ledger: Ledger, remote: Remote) {
-  const folder = folderOf(ledger, remote);
+  const folder = localFolderOf(ledger, remote);
   if (!folder) return;
   for (const ref of [`refs/heads/${remote.branch}`, 'HEAD'])
     await clearAbandonedLock(join(folder, `${ref}.lock`));
@@ -21,7 +21,7 @@ export async function clearAbandonedLocks(ledger: Ledger, remote: Remote) {
 
 /** Without this, `git clone` would check out a default branch that does not exist. */
 export async function makeDefaultBranch(ledger: Ledger, remote: Remote) {
-  const folder = folderOf(ledger, remote);
+  const folder = localFolderOf(ledger, remote);
   if (!folder || (await tryGit(folder, ['rev-parse', '--verify', 'HEAD'])).status === 0) return;
   await tryGit(folder, ['symbolic-ref', 'HEAD', `refs/heads/${remote.branch}`]);
 }

@@ -13,6 +13,8 @@ import { CREATOR_FIELD, fieldsOf, namedRow, type Table } from './table.js';
 /** The workflow on whose behalf tables are used. A write that is repeated under its `run` and `node` is made once. */
 export interface Actor extends WriteKey {
   workflow: string;
+  /** The interrupted run that this one continues, and whose writes count as its own. */
+  repeats?: string;
 }
 
 export interface RowQuery extends Filter {
@@ -89,9 +91,10 @@ export class TableService {
   ): Promise<Result> {
     const { ledger, actor } = this;
     const creator = actor?.workflow ?? (await personOf(ledger));
+    const key = actor && { run: actor.repeats ?? actor.run, node: actor.node };
     return transact(ledger, async (transaction) => {
-      const receipts = actor ? await receiptLines(transaction.base, receiptsPath(slug, actor)) : [];
-      const earlier = actor && resultIn(receipts, actor);
+      const receipts = key ? await receiptLines(transaction.base, receiptsPath(slug, key)) : [];
+      const earlier = key && resultIn(receipts, key);
       if (earlier) {
         const open = () => openTable(ledger, slug, transaction.base);
         const isPartial = row && !earlier.row;
@@ -113,7 +116,7 @@ export class TableService {
       const result = await change(writer);
       if (!writer.draft.changesRows) return result;
       await writer.draft.writeTo(transaction);
-      if (actor) transaction.writeVerbatim(receiptsPath(slug, actor), withReceipt(receipts, actor, result));
+      if (key) transaction.writeVerbatim(receiptsPath(slug, key), withReceipt(receipts, key, result));
       transaction.describe(writer.subject, { runs: actor ? [actor.run] : [] });
       return result;
     });

@@ -5,6 +5,7 @@ import type { Ledger } from '../ledger/ledger.js';
 import { verifyRuns } from '../runs/verify.js';
 import { verifySecrets } from '../secrets/verify.js';
 import { verifySessions } from '../sessions/verify.js';
+import { verifyTables } from '../tables/verify.js';
 import { verifyWorkflows } from '../workflows/verify.js';
 import { verifyFiles, verifyRepository, verifySettings } from './ledger-checks.js';
 
@@ -17,5 +18,6 @@ export const checks: ((snapshot: Snapshot, ledger: Ledger) => Promise<Finding[]>
   verifyWorkflows,
   verifySecrets,
   verifyRuns,
+  verifyTables,
   verifyRedaction,
 ];

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { checkInputKeys, readInputs } from '../../cli/inputs.js';
+import { readInputs } from '../../cli/inputs.js';
 
 const read = (args, files = {}, options = {}) =>
   readInputs({ readInput: async (file) => Buffer.from(files[file]) }, args, options);
@@ -49,10 +49,4 @@ test.each([
   [['@list.json'], /list.json does not hold keys/],
 ])('%j is refused', async (args, message) => {
   await expect(read(args, { 'list.json': '[1]' })).rejects.toThrow(message);
-});
-
-test('a mistyped key gets a suggestion', () => {
-  expect(() => checkInputKeys({ nmae: 'x' }, ['name', 'size'], 'The table "parts"')).toThrow(
-    expect.objectContaining({ fix: expect.stringContaining('Did you mean "name"?') }),
-  );
 });

@@ -1,3 +1,4 @@
+import { Option } from '@commander-js/extra-typings';
 import { usageError } from '../../../store/errors.js';
 import { decodeText } from '../../../store/text/decode.js';
 import { contextFromFile } from '../../../store/workflows/template/context-file.js';
@@ -12,12 +13,20 @@ export default defineCommand((command, env) =>
       '--context <file>',
       'JSON or YAML with Event, Node, Env, Secret, Workflow and Run; needs no ledger',
     )
-    .action(async (file, { context }) => {
+    .addOption(
+      new Option('--run <id>', 'use what this run saw, with names in place of secrets').conflicts('context'),
+    )
+    .action(async (file, { context, run }) => {
       if (file === '-' && context === '-')
         throw usageError('Only one input can be -.', 'Put the other in a file.');
       const read = async (name: string) => decodeText(await env.readInput(name));
       const template = await read(file);
-      const data = contextFromFile(context ?? '', context === undefined ? '{}' : await read(context));
+      const data =
+        run === undefined
+          ? contextFromFile(context ?? '', context === undefined ? '{}' : await read(context))
+          : await (
+              await import('../../../engine/runner/from-ledger.js')
+            ).contextOfRun(await env.ledger(), run);
       env.print({ text: renderTemplate(template, data) }, ({ text }) => text.replace(/\n$/, ''));
     }),
 );

@@ -1,0 +1,21 @@
+import { runNow } from '../../engine/loop/foreground.js';
+import { checkInputs } from '../../store/workflows/inputs.js';
+import { savedWorkflow } from '../../store/workflows/load.js';
+import { requireValid } from '../../store/workflows/workflow.js';
+import { defineCommand } from '../command.js';
+import { INPUTS_HELP, readInputs } from '../inputs.js';
+import { printOutcome, watchRun } from '../runs/watch.js';
+
+export default defineCommand((command, env) =>
+  command
+    .description('Run a workflow now, as it is saved, and commit the run')
+    .argument('<id>', 'the workflow')
+    .argument('[inputs...]', `its payload: ${INPUTS_HELP}`)
+    .action(async (id, inputs) => {
+      const ledger = await env.ledger();
+      const workflow = requireValid(await savedWorkflow(ledger, id));
+      const payload = await readInputs(env, inputs);
+      for (const warning of checkInputs(workflow, payload)) env.warn(warning);
+      await printOutcome(env, await runNow(ledger, workflow, payload, watchRun(env)));
+    }),
+);

@@ -1,0 +1,99 @@
+import type { Snapshot } from '../../store/git/snapshot.js';
+import type { Ledger } from '../../store/ledger/ledger.js';
+import { loadRedactor } from '../../store/ledger/redactor.js';
+import type { Redactor } from '../../store/redact/types.js';
+import { isSecretField, resolveEnv, workflowSecret } from '../../store/workflows/env.js';
+import { admitWorkflow } from '../../store/workflows/governance/admit.js';
+import { workflowsAt } from '../../store/workflows/load.js';
+import { requireValid, type Workflow } from '../../store/workflows/workflow.js';
+import { describeError } from './attempts.js';
+import type { Run } from './run.js';
+
+/** A committed workflow that this machine will not run, and why. */
+export interface Refusal {
+  workflow: string;
+  message: string;
+}
+
+/** What runs need from the ledger and from this machine: permission, values and redaction. */
+export class Surroundings {
+  /** As of the last look at the workflows. */
+  refusals: Refusal[] = [];
+  readonly #warnings = new WeakMap<Workflow, string[]>();
+  readonly #redactors = new WeakMap<Redactor, Map<string, Redactor>>();
+  #runnable: { commit: string | undefined; workflows: Promise<Workflow[]> } | undefined;
+  #current: Promise<{ head: Snapshot; redactor: Redactor }> | undefined;
+
+  constructor(readonly ledger: Ledger) {}
+
+  /** The workflows of a commit that are valid and allowed here, the disabled ones too. */
+  async runnable(snapshot?: Snapshot): Promise<Workflow[]> {
+    const at = snapshot ?? (await this.ledger.head());
+    if (!this.#runnable || this.#runnable.commit !== at.commit) {
+      this.#runnable = { commit: at.commit, workflows: this.#admitAll(at) };
+      this.#runnable.workflows.catch(() => (this.#runnable = undefined));
+    }
+    return this.#runnable.workflows;
+  }
+
+  async requireAllowed(workflow: Workflow, snapshot: Snapshot) {
+    this.#warnings.set(workflow, await admitWorkflow(this.ledger, snapshot, workflow));
+  }
+
+  /** What the guard said of a workflow that it let through. */
+  warningsOf(workflow: Workflow) {
+    return this.#warnings.get(workflow) ?? [];
+  }
+
+  async valuesOf(workflow: Workflow) {
+    return resolveEnv(workflow, (await this.#now()).head);
+  }
+
+  /** Every secret value that a run of the workflow could come by. One that cannot be read is none of them. */
+  async secretsOf(workflow: Workflow): Promise<string[]> {
+    const { env, triggers } = workflow.definition;
+    const fields = env.filter(isSecretField);
+    const names = [
+      ...fields.map(({ name }) => name),
+      ...triggers.flatMap((trigger) => (trigger.type === 'webhook' && trigger.secret_ref) || []),
+    ];
+    const read = async (name: string) => workflowSecret(workflow, (await this.#now()).head, name);
+    const values = await Promise.all(names.map((name) => read(name).catch(() => undefined)));
+    return [...values, ...fields.map((field) => field.default)].filter((value) => value !== undefined);
+  }
+
+  async redactorFor(run: Run) {
+    return this.withSecretsOf(run, (await this.#now()).redactor);
+  }
+
+  withSecretsOf({ notes: { secrets = [] } }: Run, redactor: Redactor) {
+    if (secrets.length === 0) return redactor;
+    const known = this.#redactors.get(redactor) ?? new Map<string, Redactor>();
+    const key = JSON.stringify(secrets);
+    const extended = known.get(key) ?? redactor.withSecrets(secrets);
+    this.#redactors.set(redactor, known.set(key, extended));
+    return extended;
+  }
+
+  /** Runs that start together share one look at the ledger. */
+  #now() {
+    const look = async () => ({ head: await this.ledger.head(), redactor: await loadRedactor(this.ledger) });
+    return (this.#current ??= look().finally(() => (this.#current = undefined)));
+  }
+
+  async #admitAll(snapshot: Snapshot) {
+    const allowed: Workflow[] = [];
+    const refusals: Refusal[] = [];
+    for (const loaded of await workflowsAt(snapshot)) {
+      try {
+        const workflow = requireValid(loaded);
+        await this.requireAllowed(workflow, snapshot);
+        allowed.push(workflow);
+      } catch (error) {
+        refusals.push({ workflow: loaded.id, message: describeError(error) });
+      }
+    }
+    this.refusals = refusals;
+    return allowed;
+  }
+}

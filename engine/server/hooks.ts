@@ -1,0 +1,60 @@
+import express, { type ErrorRequestHandler, type Response, Router } from 'express';
+import { MAX_REQUEST_BYTES, MB } from '../../store/limits.js';
+import { headersOf } from '../http-headers.js';
+import { deliver } from '../loop/deliver.js';
+import type { Engine } from '../loop/engine.js';
+import { describeError } from '../runner/attempts.js';
+
+const ANSWERS = {
+  'queue-full': [429, "The workflow's queue is full.", 'Send it again later, or raise queue.max_size.'],
+  'bad-signature': [
+    401,
+    'The signature is missing or wrong, or the engine lacks the secret.',
+    'Send the HMAC-SHA256 of the raw body as X-Wick-Sig or X-Hub-Signature-256, or the secret as X-Gitlab-Token.',
+  ],
+  'not-whitelisted': [403, "This address is not on the trigger's whitelist.", 'Add it to whitelist.ips.'],
+  'from-a-browser': [403, 'A web page may not call an unsigned webhook.', 'Give the trigger a secret_ref.'],
+  'too-large': [
+    413,
+    `The body is larger than the limit of ${MAX_REQUEST_BYTES / MB} MB.`,
+    'Send a link to the data.',
+  ],
+  unreadable: [400, 'The body could not be read.', 'Check its length and Content-Encoding.'],
+  unavailable: [503, 'The engine cannot take it now.', 'Send it again later. `daybook status` says why.'],
+} as const;
+
+function refuse(response: Response, code: keyof typeof ANSWERS) {
+  const [status, message, fix] = ANSWERS[code];
+  const retryable = status === 429 || status === 503;
+  if (retryable) response.set('Retry-After', '5');
+  response.status(status).json({ error: { code, message, retryable, fix } });
+}
+
+/** Takes webhooks. Mount it at /hooks. */
+export function hooks(engine: Engine, warn: (message: string) => void) {
+  const onError: ErrorRequestHandler = (error: { status?: number }, _, response, next) => {
+    if (response.headersSent) return next(error);
+    if (error.status) return refuse(response, error.status === 413 ? 'too-large' : 'unreadable');
+    warn(`A webhook could not be taken. ${describeError(error)}`);
+    refuse(response, 'unavailable');
+  };
+  return Router()
+    .use(express.raw({ type: () => true, limit: MAX_REQUEST_BYTES }), async (request, response) => {
+      if (engine.isStopping) return refuse(response, 'unavailable');
+      const [, path = '', query] = /^([^?]*)(.*)$/s.exec(request.originalUrl) ?? [];
+      const outcome = await deliver(engine, {
+        method: request.method,
+        path,
+        headers: headersOf(request),
+        query: new URLSearchParams(query),
+        body: Buffer.isBuffer(request.body) ? request.body : Buffer.alloc(0),
+        address: request.socket.remoteAddress ?? '',
+      });
+      if ('refusal' in outcome) return refuse(response, outcome.refusal);
+      response
+        .status(202)
+        .set('Daybook-Runs', outcome.runs.join(', '))
+        .json({ matched: outcome.runs.length });
+    })
+    .use(onError);
+}
