@@ -38,6 +38,8 @@ await build({
   banner: {
     js: "import { createRequire as createChunkRequire } from 'node:module'; const require = createChunkRequire(import.meta.url);",
   },
+  // Its CommonJS build cannot be bundled.
+  alias: { 'jsonc-parser': 'jsonc-parser/lib/esm/main.js' },
   plugins: [withoutSvgLayout],
   logLevel: 'warning',
 });

@@ -66,6 +66,7 @@ export const commands: Record<string, () => Promise<{ default: CommandDefinition
   'table update': () => import('./table/update.js'),
   'table delete': () => import('./table/delete.js'),
   'table query': () => import('./table/query.js'),
+  'table import': () => import('./table/import.js'),
   'table export': () => import('./table/export.js'),
   'table history': () => import('./table/history.js'),
   'table column add': () => import('./table/column-add.js'),

@@ -18,6 +18,6 @@ export function sniffUnicode(head: Uint8Array): UnicodeEncoding {
 export async function decodeText(bytes: Uint8Array, encoding?: string): Promise<string> {
   const unicode = sniffUnicode(bytes);
   if (!encoding && (unicode !== 'utf-8' || isUtf8(bytes))) return new TextDecoder(unicode).decode(bytes);
-  const { decodeLegacy } = await import('./legacy.js');
-  return decodeLegacy(Buffer.from(bytes), encoding);
+  const { decodeAs, decodeLegacy } = await import('./legacy.js');
+  return encoding ? decodeAs(Buffer.from(bytes), encoding) : decodeLegacy(Buffer.from(bytes)).text;
 }

@@ -68,8 +68,8 @@ async function* utf8Chunks(path: string, chunkBytes: number): AsyncGenerator<Buf
 
 async function decodeLine(bytes: Buffer) {
   if (isUtf8(bytes)) return bytes.toString();
-  const { decodeMixed } = await import('./mixed-encoding.js');
-  return decodeMixed(bytes);
+  // Each line is judged alone, so its text never depends on how much of the file had been written.
+  return (await import('../../text/legacy.js')).decodeLegacy(bytes).text;
 }
 
 /** A line that spans chunks. Past the limit, only its size and hash are kept. */

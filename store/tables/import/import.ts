@@ -1,0 +1,76 @@
+import type { Ledger } from '../../ledger/ledger.js';
+import { transact } from '../../ledger/transaction.js';
+import { plural } from '../../text/format.js';
+import { checkExtra, checkExtraCount } from '../cells.js';
+import { TableDraft } from '../draft.js';
+import { checkSlug } from '../layout.js';
+import { filesToWrite, openToWrite } from '../open.js';
+import { personOf } from '../service.js';
+import { newTable } from '../structure.js';
+import { isUndeclared, refuseUndeclared, schemaFor, targetsOf } from './columns.js';
+import { notesOn } from './notes.js';
+import { withoutOddRows } from './odd-rows.js';
+import { readSheet } from './read.js';
+import { placeRows, readRows, type RowOptions } from './rows.js';
+import type { Sheet } from './sheet.js';
+
+export interface ImportOptions extends RowOptions {
+  /** Whether columns that a strict table lacks are left out. */
+  ignoreUnknown?: boolean;
+  dryRun?: boolean;
+}
+
+/** Adds all of a file's rows to a table in one commit, or none. It creates the table if there is none. */
+export async function importRows(ledger: Ledger, slug: string, bytes: Buffer, options: ImportOptions = {}) {
+  checkSlug(slug);
+  const creator = await personOf(ledger);
+  return transact(ledger, async (transaction) => {
+    const { base, redactor } = transaction;
+    const table = (await filesToWrite(ledger, slug, base)).size
+      ? await openToWrite(ledger, slug, base)
+      : undefined;
+    const known = table?.schema.columns.map(({ name }) => name) ?? [];
+    const read = withoutNulls(await readSheet(bytes, known, options), options.null ?? []);
+    const sheet = withoutOddRows(read, { mayHoldUnits: !table });
+    const found = targetsOf(sheet, table?.schema);
+    const draft = table ? new TableDraft(table) : await newTable(slug, schemaFor(found), redactor);
+    const { schema } = draft;
+    const declared = found.map((target) => ({
+      ...target,
+      column: schema.columns.find(({ name }) => name === target.name),
+    }));
+    const unknown = declared.filter(isUndeclared);
+    const left = schema.mode === 'strict' || options.ignoreUnknown ? unknown : [];
+    if (left[0] && !options.ignoreUnknown) refuseUndeclared(slug, schema, left[0]);
+    const targets = declared.filter((target) => !left.includes(target));
+    checkExtraCount(
+      draft.table,
+      targets.filter(isUndeclared).map(({ name }) => checkExtra(draft.table, name, redactor)),
+    );
+
+    const counts = await placeRows(draft, readRows(sheet, targets, redactor, options), creator, options);
+    if (options.dryRun) await draft.edits();
+    else if (draft.changesRows || !table) await draft.writeTo(transaction);
+    transaction.describe(`Import ${plural(counts.inserted + counts.updated, 'row')} into table ${slug}`);
+    const notes = [...sheet.notes, ...(table ? [] : notesOn(sheet, found))].map((note) =>
+      redactor.text(note),
+    );
+    return {
+      slug,
+      created: !table,
+      imported: counts.inserted + counts.updated,
+      ...counts,
+      columns: schema.columns,
+      notes,
+    };
+  });
+}
+
+function withoutNulls(sheet: Sheet, spellings: readonly string[]): Sheet {
+  if (spellings.length === 0) return sheet;
+  const rows = sheet.rows.map(({ number, cells }) => ({
+    number,
+    cells: cells.map((cell) => (typeof cell === 'string' && spellings.includes(cell) ? null : cell)),
+  }));
+  return { ...sheet, rows };
+}
