@@ -36,6 +36,7 @@ export const commands: Record<string, () => Promise<{ default: CommandDefinition
   'workflow graph': () => import('./workflow/graph.js'),
   'workflow validate': () => import('./workflow/validate.js'),
   'workflow render': () => import('./workflow/render.js'),
+  'workflow test': () => import('./workflow/test.js'),
   'workflow enable': () => import('./workflow/enable.js'),
   'workflow disable': () => import('./workflow/disable.js'),
   'workflow approve': () => import('./workflow/approve.js'),

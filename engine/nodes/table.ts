@@ -5,7 +5,7 @@ import type { TableNode } from '../../store/workflows/schema/nodes.js';
 import { renderTemplate } from '../../store/workflows/template/render.js';
 import type { NodeContext, NodeOutput } from './node.js';
 
-function slugOf({ table, dataset }: TableNode, { data_tables, datasets }: Definition) {
+export function slugOf({ table, dataset }: TableNode, { data_tables, datasets }: Definition) {
   const name = table ?? dataset ?? '';
   return [...data_tables, ...datasets].find((binding) => binding.name === name)?.ref ?? name;
 }

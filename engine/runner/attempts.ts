@@ -24,12 +24,14 @@ export interface Attempts {
   drain: AbortSignal;
 }
 
-const WITHOUT_EFFECTS = /^(transform|branch|switch|merge|end|approval|sessions_query)$/;
+export const hasNoEffects = ({ type }: WorkflowNode) =>
+  /^(transform|branch|switch|merge|end|approval|sessions_query)$/.test(type);
+
 // Time for a node that was told to stop to end its processes.
 const WIND_DOWN_MS = 3000;
 
 /** Whether doing it twice is the same as doing it once. A table remembers which node has written to it. */
-const isRepeatable = (node: WorkflowNode) => WITHOUT_EFFECTS.test(node.type) || isTableNode(node);
+const isRepeatable = (node: WorkflowNode) => hasNoEffects(node) || isTableNode(node);
 
 /** Tries a node until it works or may not be tried again. Undefined when it was drained between attempts. */
 export async function attemptNode(attempts: Attempts): Promise<Result | undefined> {

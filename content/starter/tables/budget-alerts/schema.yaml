@@ -1,0 +1,7 @@
+name: Budget alerts
+description: Written by the workflow budget-alert, once for each month that passes the budget.
+primary_key: [month]
+columns:
+  - { id: c1, name: month, type: string, required: true }
+  - { id: c2, name: cost_usd, type: float }
+  - { id: c3, name: budget_usd, type: float }
