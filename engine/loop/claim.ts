@@ -45,6 +45,11 @@ export class Claim {
     return this.#records.size + this.#resumed.size + this.#tidied.length === 0;
   }
 
+  /** The runs that failed before they could start, and that the claim itself records. */
+  get refused() {
+    return [...this.#records].flatMap(([, { state }]) => (state.ended_at ? [state] : []));
+  }
+
   get resumed() {
     return [...this.#resumed.keys()];
   }
@@ -98,7 +103,7 @@ export class Claim {
   }
 
   #confirm(run: Run) {
-    if (run.hasEnded) return void this.station.dispatcher.emit('rest', run);
+    if (run.hasEnded) return;
     run.note({ unclaimed: false });
     this.station.dispatcher.admit(run);
   }

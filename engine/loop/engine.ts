@@ -140,6 +140,7 @@ export class Engine {
     const claim = await station.claim({ scanner: this.#scanner, from, until }, link?.remote);
     if (link && !claim.isEmpty) await this.#sync();
     claim.begin();
+    for (const state of claim.refused) options.onRecorded(state);
     if (this.#nextLook > 0)
       this.#nextLook = Math.min(options.once ? Infinity : claim.nextDue, now + LATEST_LOOK_MS);
     return adopted.length > 0 || !claim.isEmpty;

@@ -43,5 +43,5 @@ export async function decrypt(name: string, file: Buffer): Promise<string> {
 const unreadable = (name: string, reason: string) =>
   new DaybookError('unreadable-secret', {
     message: `Cannot decrypt the secret ${name}: ${reason}.`,
-    fix: `Add the key that \`daybook secret key\` prints here to secrets.recipients in ${SETTINGS_FILE}, and run \`daybook secret rekey\` on a machine that can read it.`,
+    fix: `Add the key that \`daybook secret key\` prints here to secrets.recipients in ${SETTINGS_FILE}, and run \`daybook secret rekey\` on a machine that can read it. Or put such a machine's key in DAYBOOK_KEY.`,
   });

@@ -5,6 +5,9 @@ import { Bench } from './support.js';
 
 const topics = {
   sessions: () => import('./sessions.js'),
+  tables: () => import('./tables.js'),
+  runs: () => import('./runs.js'),
+  site: () => import('./site.js'),
 };
 
 const { values, positionals } = parseArgs({
@@ -18,6 +21,7 @@ if (unknown)
 console.log(`Node ${process.version}, ${availableParallelism()} cores (${cpus()[0]?.model})\n`);
 console.log('| Figure | Measured | Goal | | Note |\n| --- | --- | --- | --- | --- |');
 const bench = new Bench({ sessions: Number(values.sessions) });
+bench.isolate();
 try {
   for (const topic of positionals.length ? positionals : Object.keys(topics))
     await (await topics[topic]()).default(bench);

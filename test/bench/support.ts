@@ -38,6 +38,13 @@ export class Bench {
     return this.#scratches.at(-1);
   }
 
+  /** Gives this process itself a scratch home and an emptied environment. */
+  isolate() {
+    const env = { ...this.scratch().env, ...npmSettings(), TMPDIR: tmpdir() };
+    for (const name of Object.keys(process.env)) delete process.env[name];
+    Object.assign(process.env, env);
+  }
+
   /** Records a figure beside its goal, which is `atMost` or `atLeast` in the same unit. */
   report(name, value, unit, { atMost = Infinity, atLeast = -Infinity, note = '' } = {}) {
     const goal =

@@ -1,0 +1,148 @@
+import fs from 'node:fs';
+import { expect, test } from 'vitest';
+import { end, eventually, linesOf, shell, workflowFiles, Workshop } from '../../support/workflows.js';
+import { writeFile } from '../../support/world.js';
+
+const TABLE = { 'tables/marks/schema.yaml': 'columns: [{name: run}]\n' };
+const mark = { id: 'mark', type: 'datatable_insert', table: 'marks', row: { run: '{{.Run.ID}}' } };
+const tally = (w, id, more = '') => shell(id, `echo ${id} >> ${w.path('tally')}; ${more}`);
+const rowsOf = (w, ledger = w.ledger) => w.json(['table', 'query', 'marks'], { ledger }).rows;
+
+/** A PATH whose git kills the process that started it, around its `count`th call with that verb. */
+function killingPath(w, verb, count, when) {
+  const real = w.exec('sh', ['-c', 'command -v git']).stdout.trim();
+  const script = `#!/bin/sh
+case " $* " in *" ${verb} "*) echo >> ${w.path('calls')} ;; *) exec ${real} "$@" ;; esac
+[ $(wc -l < ${w.path('calls')}) = ${count} ] || exec ${real} "$@"
+${when === 'after' ? `${real} "$@"` : ''}
+kill -9 $PPID`;
+  fs.chmodSync(writeFile(w.path('killer/git'), script), 0o755);
+  return `${w.path('killer')}:${w.env.PATH}`;
+}
+
+function withRequest(nodes, settings = '') {
+  const w = new Workshop().share('--no-engine');
+  const request = { 'workflows/w/requests/go.yaml': 'n: 1\n', 'daybook.yaml': `format: 1\n${settings}` };
+  w.push({ ...workflowFiles('w', nodes(w)), ...TABLE, ...request });
+  return w;
+}
+
+// In order: the claim is pushed, then taken in; the row is committed; the run is recorded, then pushed.
+const STAGES = [
+  ['push', 1],
+  ['update-ref', 1],
+  ['update-ref', 2],
+  ['update-ref', 3],
+  ['push', 2],
+];
+
+test.each(STAGES.flatMap((stage) => ['before', 'after'].map((when) => [when, ...stage])))(
+  'an engine killed %s git %s %i loses nothing and repeats nothing',
+  (when, verb, count) => {
+    const w = withRequest((w) => [tally(w, 'first'), mark, end('done')]);
+    const killed = w.daybook(['engine', '--once'], {
+      status: null,
+      env: { PATH: killingPath(w, verb, count, when) },
+    });
+    expect(killed.signal).toBe('SIGKILL');
+    w.daybook(['engine', '--once']);
+    const fresh = w.clone('fresh');
+    expect(w.statuses(fresh)).toEqual(['success']);
+    expect(linesOf(w.path('tally'))).toEqual(['first']);
+    expect(rowsOf(w, fresh)).toHaveLength(1);
+    expect(w.git(fresh, 'ls-files', 'engine/leases', 'workflows/w/requests')).toBe('');
+    w.expectSound();
+  },
+);
+
+const killOnce = (w) => `[ -e ${w.path('killed')} ] || { touch ${w.path('killed')}; kill -9 $PPID; }`;
+
+test.each([
+  [0, 'failed', ['first', 'second']],
+  [1, 'success', ['first', 'second', 'second']],
+])('a node in flight at a crash is one failed attempt (retry.max %i)', (max, status, calls) => {
+  const w = withRequest((w) => [
+    tally(w, 'first'),
+    { ...tally(w, 'second', killOnce(w)), retry: { max, backoff_sec: 0.01 } },
+  ]);
+  w.daybook(['engine', '--once'], { status: null });
+  const [journal] = fs
+    .readdirSync(w.path('ledger/.git/daybook/journal'))
+    .filter((name) => name.endsWith('.jsonl'));
+  expect(fs.statSync(w.path('ledger/.git/daybook/journal', journal)).mode & 0o777).toBe(0o600);
+  w.daybook(['engine', '--once']);
+  expect(w.statuses()).toEqual([status]);
+  expect(linesOf(w.path('tally'))).toEqual(calls);
+});
+
+test('an engine elsewhere closes a run whose lease has expired, and a retry does not repeat its write', async () => {
+  const w = withRequest(
+    (w) => [mark, shell('second', `daybook sync; ${killOnce(w)}`)],
+    'engine: { lease_sec: 2 }',
+  );
+  w.daybook(['engine', '--once'], { status: null });
+  const other = w.clone('other');
+  await eventually(() => {
+    w.daybook(['engine', '--once'], { ledger: other });
+    expect(w.statuses(other)).toEqual(['interrupted']);
+  });
+  expect(w.json(['runs', 'retry', w.runs(other)[0].run_id], { ledger: other }).status).toBe('success');
+  w.daybook(['sync'], { ledger: other });
+  w.daybook(['engine', '--once']);
+  expect(w.statuses()).toEqual(['interrupted', 'success']);
+  expect(rowsOf(w)).toHaveLength(1);
+});
+
+test('three engines on one remote run each request once', async () => {
+  const w = new Workshop().share('--no-engine');
+  const note = shell('note', `echo $N >> ${w.path('tally')}`, { env: { N: '{{.Event.Payload.n}}' } });
+  w.push({ ...workflowFiles('w', [note, mark], { concurrency: 3 }), ...TABLE });
+  const engines = ['a', 'b', 'c'].map((name) => w.start(['engine'], { ledger: w.clone(name) }));
+  const numbers = [...Array(12).keys()];
+  for (const n of numbers.filter((n) => n % 2)) {
+    w.push(
+      Object.fromEntries([n - 1, n].map((n) => [`workflows/w/requests/${n}.json`, JSON.stringify({ n })])),
+    );
+  }
+  await eventually(() => {
+    w.daybook(['sync']);
+    expect(w.statuses()).toEqual(numbers.map(() => 'success'));
+  });
+  for (const { child } of engines) child.kill('SIGTERM');
+  expect(await Promise.all(engines.map(({ done }) => done))).toEqual([0, 0, 0]);
+  w.daybook(['sync']);
+  expect(
+    linesOf(w.path('tally'))
+      .map(Number)
+      .sort((a, b) => a - b),
+  ).toEqual(numbers);
+  expect(rowsOf(w).map(({ id }) => id - 1)).toEqual(numbers);
+  expect(w.json(['verify']).problems).toEqual([]);
+});
+
+test('a clone has one engine, which on a signal lets its node finish and leaves the rest to the next', async () => {
+  const w = withRequest((w) => [
+    tally(w, 'first', `until [ -e ${w.path('go')} ]; do sleep 0.05; done`),
+    tally(w, 'second'),
+  ]);
+  const engine = w.start(['engine']);
+  await eventually(() => expect(linesOf(w.path('tally'))).toEqual(['first']));
+  expect(w.error(['engine', '--once']).code).toBe('engine-running');
+  expect(w.json(['status']).engine).toMatchObject({ running: true, pid: engine.child.pid });
+  engine.child.kill('SIGTERM');
+  w.daybook(['status']);
+  writeFile(w.path('go'), '');
+  expect(await engine.done).toBe(0);
+  expect(w.show(w.runs()[0])).toMatchObject({ status: 'running', completed: ['first'] });
+  w.daybook(['engine', '--once']);
+  expect([w.statuses(), linesOf(w.path('tally'))]).toEqual([['success'], ['first', 'second']]);
+});
+
+test('without its remote an engine starts nothing, and says why', () => {
+  const w = withRequest((w) => [tally(w, 'first')]);
+  fs.renameSync(w.remote, `${w.remote}.away`);
+  expect(w.error(['engine', '--once']).code).toMatch(/^remote-/);
+  expect(w.runs()).toEqual([]);
+  fs.renameSync(`${w.remote}.away`, w.remote);
+  expect(w.json(['engine', '--once']).runs).toMatchObject([{ workflow_id: 'w', status: 'success' }]);
+});
