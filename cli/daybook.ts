@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { codeOf } from '../store/errors.js';
 import { Env } from './env.js';
 import { buildProgram } from './program.js';
@@ -14,9 +13,6 @@ for (const stream of [process.stdout, process.stderr]) {
 }
 process.on('uncaughtException', (error) => process.exit(reportError(error, args.includes('--json'))));
 
-try {
-  const program = await buildProgram(args, new Env());
-  await program.parseAsync(args, { from: 'user' });
-} catch (error) {
-  process.exitCode = reportError(error, args.includes('--json'));
-}
+buildProgram(args, new Env())
+  .then((program) => program.parseAsync(args, { from: 'user' }))
+  .catch((error) => (process.exitCode = reportError(error, args.includes('--json'))));

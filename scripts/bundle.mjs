@@ -1,12 +1,12 @@
-// Bundles the command and the library into dist/. Each command is its own chunk, loaded when it is run.
+// Bundles the command, its worker threads and the library into dist/.
+import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { build } from 'esbuild';
 import './prices.mjs';
 
 const { dependencies } = JSON.parse(fs.readFileSync('package.json', 'utf8'));
 
-fs.mkdirSync('dist', { recursive: true });
-for (const file of fs.readdirSync('dist')) if (file.endsWith('.js')) fs.rmSync(`dist/${file}`);
+for (const file of fs.readdirSync('dist')) if (/\.(c?js|v8)$/.test(file)) fs.rmSync(`dist/${file}`);
 
 // beautiful-mermaid imports a large layout engine for SVG, and Daybook only has it draw text.
 const withoutSvgLayout = {
@@ -15,31 +15,80 @@ const withoutSvgLayout = {
     bundler.onResolve({ filter: /^elkjs\// }, () => ({ external: true, sideEffects: false })),
 };
 
-await build({
-  entryPoints: {
-    daybook: 'cli/daybook.ts',
-    'sqlite-worker': 'engine/nodes/workers/sqlite.ts',
-    'jq-worker': 'engine/nodes/workers/jq.ts',
-    library: 'store/library.ts',
-    'import-worker': 'engine/import/worker.ts',
-    'site-worker': 'site/build/worker.ts',
-  },
-  outdir: 'dist',
+const common = {
   bundle: true,
-  splitting: true,
-  format: 'esm',
   platform: 'node',
   target: 'node20.19',
   minifySyntax: true,
-  minifyWhitespace: true,
+  minifyWhitespace: !process.env.PROF,
   // These ship native code or WebAssembly. zod is a dependency only for the library's types.
   external: [...Object.keys(dependencies).filter((name) => name !== 'zod'), 'pg-native'],
-  // Bundled CommonJS packages still call require.
-  banner: {
-    js: "import { createRequire as createChunkRequire } from 'node:module'; const require = createChunkRequire(import.meta.url);",
-  },
   // Its CommonJS build cannot be bundled.
   alias: { 'jsonc-parser': 'jsonc-parser/lib/esm/main.js' },
   plugins: [withoutSvgLayout],
   logLevel: 'warning',
+};
+
+const modules = build({
+  ...common,
+  entryPoints: {
+    library: 'store/library.ts',
+    'sqlite-worker': 'engine/nodes/workers/sqlite.ts',
+    'jq-worker': 'engine/nodes/workers/jq.ts',
+    'import-worker': 'engine/import/worker.ts',
+    'site-worker': 'site/build/worker.ts',
+  },
+  outdir: 'dist',
+  format: 'esm',
+  splitting: true,
+  // Bundled CommonJS packages still call require.
+  banner: {
+    js: "import { createRequire as createChunkRequire } from 'node:module'; const require = createChunkRequire(import.meta.url);",
+  },
 });
+
+// Large packages that few commands need get files of their own, so that the others need not read them.
+const SELDOM_USED =
+  /^(iconv-lite|chardet|re2js|express|ajv|beautiful-mermaid|age-encryption|simple-git|markdown-it|@dagrejs\/dagre|pg|croner)($|\/)/;
+const IMPORT_ONLY = ['beautiful-mermaid', 'age-encryption'];
+const apart = new Map();
+const keepingApart = {
+  name: 'keeping-apart',
+  setup(bundler) {
+    bundler.onResolve({ filter: SELDOM_USED }, ({ path }) => ({ path, namespace: 'apart' }));
+    bundler.onResolve({ filter: /./, namespace: 'apart' }, () => ({ external: true }));
+    bundler.onLoad({ filter: /./, namespace: 'apart' }, ({ path }) => {
+      apart.set(path, `package-${path.replace(/\W+/g, '-')}.cjs`);
+      return { contents: `module.exports = require('./${apart.get(path)}');` };
+    });
+  },
+};
+
+// One script, because Node 20 can keep compiled code for a script and not for modules. See cli/launcher.ts.
+const { outputFiles } = await build({
+  ...common,
+  entryPoints: ['cli/daybook.ts'],
+  format: 'cjs',
+  write: false,
+  plugins: [keepingApart],
+  define: { 'import.meta.url': 'moduleUrl' },
+  banner: { js: '(function (require, importModule, moduleUrl) { "use strict";' },
+  footer: { js: '})' },
+});
+// A script cannot import modules, so the launcher does that for it.
+const script = outputFiles[0].text.replace(/(?<![\w.$])import\(/g, 'importModule(');
+// Plain ASCII is read several times faster.
+const escape = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+fs.writeFileSync('dist/program.cjs', script.replace(/[^\0-~]/g, escape));
+for (const [name, file] of apart) {
+  const contents = IMPORT_ONLY.includes(name)
+    ? `export * from '${name}';`
+    : `module.exports = require('${name}');`;
+  const stdin = { contents, resolveDir: '.' };
+  await build({ ...common, stdin, format: 'cjs', outfile: `dist/${file}` });
+}
+await build({ ...common, entryPoints: { daybook: 'cli/launcher.ts' }, outdir: 'dist', format: 'esm' });
+await modules;
+
+// Help loads every command, so all of them are compiled.
+execFileSync(process.execPath, ['dist/daybook.js', '--help'], { env: { DAYBOOK_SAVE_COMPILED: '1' } });

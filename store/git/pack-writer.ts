@@ -51,7 +51,10 @@ export class PackWriter {
   add(id: string, content: Buffer) {
     if (this.#objects.has(id)) return;
     const chunkSize = Math.max(1024, content.length >> 2);
-    const entry = Buffer.concat([entryHeader(content.length), deflateSync(content, { level: 1, chunkSize })]);
+    const entry = Buffer.concat([
+      entryHeader(content.length),
+      deflateSync(content, { level: 1, memLevel: 9, chunkSize }),
+    ]);
     fs.writeFileSync(this.#file, entry);
     this.#objects.set(id, { offset: this.#size, crc: crc32(entry) });
     this.#size += entry.length;

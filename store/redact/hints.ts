@@ -7,8 +7,15 @@ const CHUNK = 4096;
 /** Takes four bytes in little-endian order, and uses the first three. */
 const slotOf = (bytes: number) => Math.imul((bytes | 0x202020) << 8, 0x9e3779b1) >>> (32 - SLOT_BITS);
 
+/** Uses all four. Most places that begin like a hint differ from it in their fourth or fifth character. */
+const sieveSlotOf = (bytes: number) => Math.imul(bytes | 0x20202020, 0x9e3779b1) >>> 15;
+const [IS_SHORT, BEGINS_LONG, CONTINUES] = [1, 2, 4];
+
+const fourBytes = (text: string, at: number) =>
+  [0, 1, 2, 3].reduce((bytes, offset) => bytes | ((text.charCodeAt(at + offset) & 0xff) << (8 * offset)), 0);
+
 // Reading bytes is several times faster than reading a string's characters.
-const chunk = Buffer.alloc(CHUNK + 4);
+const chunk = Buffer.alloc(CHUNK + 8);
 const chunkView = new DataView(chunk.buffer, chunk.byteOffset);
 
 function standsAt(text: string, at: number, hint: string) {
@@ -29,15 +36,28 @@ interface Entry {
  */
 export class HintIndex {
   readonly #slots = new Uint16Array(1 << SLOT_BITS);
+  readonly #sieve = new Uint8Array(1 << 17);
   readonly #buckets: Entry[][] = [[]];
 
   constructor(all: Iterable<Hints>) {
     for (const hints of new Set(all)) {
       for (const text of hints.texts) {
-        const slot = slotOf(text.charCodeAt(0) | (text.charCodeAt(1) << 8) | (text.charCodeAt(2) << 16));
+        const slot = slotOf(fourBytes(text, 0));
         this.#slots[slot] ||= this.#buckets.push([]) - 1;
         this.#buckets[this.#slots[slot]]?.push({ text, hints });
+        this.#addToSieve(text);
       }
+    }
+  }
+
+  #addToSieve(text: string) {
+    const mark = (bytes: number, flag: number) => (this.#sieve[sieveSlotOf(bytes)]! |= flag);
+    if (text.length > 4) {
+      mark(fourBytes(text, 0), BEGINS_LONG);
+      mark(fourBytes(text, 1), CONTINUES);
+    } else {
+      for (const last of text.length === 4 ? [0] : Array(256).keys())
+        mark(fourBytes(text, 0) | (last << 24), IS_SHORT);
     }
   }
 
@@ -54,12 +74,11 @@ export class HintIndex {
 
   /** Stops at the first hint, unless it is to collect them all in `found`. */
   #scan(text: string, from: number, found?: Set<Hints>) {
-    for (let start = from; start < text.length - 2; start += CHUNK - 2) {
-      const end = chunk.write(text.slice(start, start + CHUNK), 'latin1') - 2;
+    for (let start = from; start < text.length - 2; start += CHUNK) {
+      const end = Math.min(CHUNK, chunk.write(text.slice(start, start + CHUNK + 4), 'latin1') - 2);
       for (let at = this.#candidate(0, end); at < end; at = this.#candidate(at + 1, end)) {
-        for (const { text: hint, hints } of this.#buckets[
-          this.#slots[slotOf(chunkView.getInt32(at, true))] ?? 0
-        ] ?? []) {
+        const bucket = this.#buckets[this.#slots[slotOf(chunkView.getInt32(at, true))] ?? 0];
+        for (const { text: hint, hints } of bucket ?? []) {
           if (
             !standsAt(text, start + at, hint) ||
             found?.has(hints) ||
@@ -75,9 +94,17 @@ export class HintIndex {
   }
 
   #candidate(from: number, end: number) {
-    const [slots, bytes] = [this.#slots, chunkView];
+    const [sieve, bytes] = [this.#sieve, chunkView];
     let at = from;
-    while (at < end && slots[slotOf(bytes.getInt32(at, true))] === 0) at++;
+    for (; at < end; at++) {
+      const flags = sieve[sieveSlotOf(bytes.getInt32(at, true))]!;
+      if (flags === 0) continue;
+      if (
+        flags & IS_SHORT ||
+        (flags & BEGINS_LONG && sieve[sieveSlotOf(bytes.getInt32(at + 1, true))]! & CONTINUES)
+      )
+        break;
+    }
     return at;
   }
 }

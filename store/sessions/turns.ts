@@ -73,7 +73,13 @@ export class TurnBuilder {
     if (isPrompt && !this.#entries.has(id)) this.#lastPrompt = id;
     if (spawned !== undefined) this.spawned(spawned, id);
     this.#entries.set(id, {
-      ...{ id, ts, type, subagent, inherited, follows, is_error },
+      id,
+      ts,
+      type,
+      subagent,
+      inherited,
+      follows,
+      is_error,
       // A slice would keep the whole prompt alive.
       prompt: isPrompt
         ? structuredClone(clip(oneLine(entry.content.slice(0, 2000)), PREVIEW_LENGTH))

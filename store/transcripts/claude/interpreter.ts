@@ -108,8 +108,8 @@ export class ClaudeInterpreter implements Interpreter {
       const key = stringOf(block.id) ?? id;
       if (name) this.#tools.start(key, toolEntry({ ...base, id: uniqueId(key, base.id) }, name, block.input));
       else if (block.tool_use_id) this.#result(block, {});
-      else if (thinking) this.sink.entry({ ...base, id, type: 'thinking', content: thinking });
-      else if (text?.trim()) this.sink.entry({ ...base, id, ...voiceOf(record), content: text });
+      else if (thinking) this.sink.entry({ type: 'thinking', content: thinking, ...base, id });
+      else if (text?.trim()) this.sink.entry({ content: text, ...base, id, ...voiceOf(record) });
     });
   }
 
@@ -125,7 +125,7 @@ export class ClaudeInterpreter implements Interpreter {
     const images = imagesOf(content);
     const said = classifyUserText(record, typedText(content));
     if (!said || (!said.content.trim() && !images) || this.#tree.isPrompt(base.id)) return;
-    const entry: Entry = { ...base, ...said, ...(images && { images }) };
+    const entry: Entry = Object.assign({}, base, said, images && { images });
     if (said.type === 'user' && base.subagent) Object.assign(entry, { type: 'system', kind: 'task' });
     else if (said.type === 'user') entry.follows = this.#tree.startTurn(base.id);
     this.#awaitAnswer(entry);

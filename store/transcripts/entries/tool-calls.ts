@@ -10,7 +10,7 @@ export type Outcome = Pick<
 export function withOutcome(call: Entry, outcome: Outcome): Entry {
   const is_error = Boolean(outcome.is_error || outcome.exit_code);
   const changes = is_error ? undefined : (outcome.changes ?? changesFromInput(call));
-  return { ...call, ...outcome, is_error, changes };
+  return Object.assign({}, call, outcome, { is_error, changes });
 }
 
 /** Joins calls with their results, whichever comes first and however often each is repeated. */

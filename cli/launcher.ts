@@ -1,0 +1,24 @@
+#!/usr/bin/env node
+// Starts the bundled command from its compiled form, which is quicker than loading it as modules.
+// Another version of Node ignores that form, and compiles the script as usual.
+
+// Importing these would also load the parts of them that are otherwise loaded on first use.
+const fs = process.getBuiltinModule('node:fs');
+const { createRequire } = process.getBuiltinModule('node:module');
+const { Script } = process.getBuiltinModule('node:vm');
+
+type Program = (
+  require: NodeJS.Require,
+  importModule: (name: string) => Promise<unknown>,
+  url: string,
+) => void;
+
+const [source, compiled] = [new URL('program.cjs', import.meta.url), new URL('program.v8', import.meta.url)];
+const script = new Script(fs.readFileSync(source, 'latin1'), {
+  filename: source.href,
+  cachedData: fs.existsSync(compiled) ? fs.readFileSync(compiled) : undefined,
+});
+if (process.env.DAYBOOK_SAVE_COMPILED)
+  process.on('exit', () => fs.writeFileSync(compiled, script.createCachedData()));
+
+(script.runInThisContext() as Program)(createRequire(source), (name) => import(name), source.href);
