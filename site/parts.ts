@@ -10,6 +10,8 @@ import { runParts } from './models/run/pages.js';
 import { runListParts } from './models/run-list.js';
 import { sessionParts } from './models/session/pages.js';
 import { sessionListParts } from './models/session-list.js';
+import { tableParts } from './models/tables.js';
+import { workflowParts } from './models/workflows.js';
 import type { Part, Site } from './page.js';
 import { Clock } from './text/clock.js';
 
@@ -27,6 +29,8 @@ export async function listParts(site: Site): Promise<Part[]> {
     ...sessionParts(site, contents),
     ...costParts(site, contents),
     ...(await projectParts(site, contents)),
+    ...(await workflowParts(site, contents)),
+    ...(await tableParts(site, contents)),
     ...runListParts(site, contents),
     ...(await runParts(site, contents)),
     ...unreadableParts(contents),

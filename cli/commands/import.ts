@@ -1,6 +1,8 @@
 import fs from 'node:fs';
 import { resolve } from 'node:path';
+import { Option } from '@commander-js/extra-typings';
 import { importSessions } from '../../engine/import/import.js';
+import { importFromTool } from '../../engine/import/other-tools/import.js';
 import type { ImportReport } from '../../engine/import/report.js';
 import { DaybookError, usageError } from '../../store/errors.js';
 import { readGitConfig } from '../../store/git/config.js';
@@ -17,13 +19,20 @@ export default defineCommand((command, env) =>
   command
     .description("Record agents' sessions in the ledger, redacted")
     .argument('[paths...]', "transcripts or folders (default: every agent's usual place)")
+    .addOption(
+      new Option(
+        '--from <tool>',
+        "the paths are repositories that hold this tool's history (default: this folder)",
+      ).choices(['entire', 'ox'] as const),
+    )
     .option('--all', "into a shared ledger, take every project's sessions and not only this repository's")
     .option('--agent <name>', 'only this agent, such as claude or codex')
     .option('--project <name>', 'only this project')
     .option('--since <when>', 'only sessions active since a date, or a span ago such as 7d')
     .option('--dry-run', 'say what would happen, and write nothing')
-    .action(async (paths, { all, agent, project, since, dryRun = false }) => {
+    .action(async (named, { from: tool, all, agent, project, since, dryRun = false }) => {
       const ledger = await env.ledger();
+      const paths = (tool && named.length === 0 ? ['.'] : named).map((path) => resolve(env.cwd, path));
       const { from } = readTimeRange({ since });
       const scope = {
         agent: agent?.toLowerCase(),
@@ -32,17 +41,18 @@ export default defineCommand((command, env) =>
         repository: all || paths.length ? undefined : await repositoryToKeepTo(ledger, env.cwd),
       };
       const bar = progressBar('Importing');
-      const report = await importSessions(ledger, {
-        paths: paths.map((path) => resolve(env.cwd, path)),
+      const options = {
+        paths,
         scope,
         dryRun,
-        onProgress: (done, total) => bar.update(done, total),
-      }).finally(bar.clear);
-      if (paths.length)
-        refuseIfNothingWasRead(
-          report,
-          paths.map((path) => resolve(env.cwd, path)),
-        );
+        onProgress: (done: number, total: number) => bar.update(done, total),
+      };
+      const importing = tool
+        ? importFromTool(ledger, tool, options)
+        : importSessions(ledger, options).then((report) => ({ ...report, warnings: [] }));
+      const report = await importing.finally(bar.clear);
+      if (paths.length) refuseIfNothingWasRead(report, paths);
+      for (const warning of report.warnings.slice(0, MOST_LISTED)) env.warn(warning);
       env.print({ ...report, dry_run: dryRun }, () => describe(report, dryRun, scope.repository?.project));
     }),
 );

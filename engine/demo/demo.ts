@@ -34,6 +34,7 @@ export async function buildDemo(dir: string, tell: (step: string) => void) {
 
   tell('Importing sample transcripts');
   for (const user of writeHistories(stageOf(dir))) await stage.daybook(user, ['import', '--all']);
+  await stage.daybook(TEAM, ['table', 'import', 'bugs', packagePath('content/demo/bugs.csv')]);
   await stage.daybook(TEAM, ['sync']);
 
   tell('Pushing a commit, which starts a run');
@@ -44,6 +45,11 @@ export async function buildDemo(dir: string, tell: (step: string) => void) {
   await stage.git(['commit', '--quiet', '--message', "Add this week's release notes"]);
   await stage.daybook(TEAM, ['sync']);
   await waitForRun(stage, 'release-notes');
+
+  tell('Running workflows by hand');
+  await stage.daybook(TEAM, ['run', 'cost-digest']);
+  for (const version of ['2.3.1', '2.4', '2.4.0'])
+    await stage.daybook(TEAM, ['run', 'release', `version=${version}`]);
   fs.writeFileSync(finishedMark(dir), '');
 }
 
@@ -83,7 +89,10 @@ class Stage {
     try {
       return (await promisify(execFile)(program, args, { cwd: this.dir, env })).stdout;
     } catch (cause) {
-      const printed = tryParseJson((cause as { stdout?: string }).stdout ?? '');
+      const { stdout = '' } = cause as { stdout?: string };
+      const printed = tryParseJson(stdout);
+      // One of the demo's runs is meant to fail.
+      if (isObject(printed) && printed.status === 'failed') return stdout;
       const reason = isObject(printed) && isObject(printed.error) ? printed.error.message : undefined;
       throw new DaybookError('demo-failed', {
         message: `A step of the demo failed: ${typeof reason === 'string' ? reason : messageOf(cause)}`,

@@ -10,8 +10,16 @@ import { storedCopies } from '../../store/sessions/file.js';
 import { isDeleted, sessionFolders } from '../../store/sessions/identity.js';
 import { plural } from '../../store/text/format.js';
 import { readers } from '../../store/transcripts/readers.js';
+import type { Source } from '../../store/transcripts/types.js';
 import { reasonFor } from './discover.js';
-import { type Lane, laneInThisThread, type Outcome, type Setting } from './lane.js';
+import {
+  type Annotation,
+  type Job,
+  type Lane,
+  laneInThisThread,
+  type Outcome,
+  type Setting,
+} from './lane.js';
 import { ImportMemory } from './memory.js';
 import { addToReport, emptyReport, type ImportReport } from './report.js';
 import { isInScope, isNarrowed, type Scope } from './scope.js';
@@ -24,19 +32,22 @@ const MOST_LANES = 4;
 /** Keeps each commit well within what a host accepts in one push. */
 const BYTES_PER_COMMIT = 1024 * MB;
 
-interface ImportOptions {
+export interface ImportOptions {
   /** Files and folders; with none, every agent's usual places. */
   paths?: readonly string[];
   scope?: Scope;
   dryRun?: boolean;
+  /** By path, for the files of another tool's history. */
+  annotations?: ReadonlyMap<string, Annotation>;
   onProgress?: (bytesDone: number, bytesInAll: number) => void;
 }
 
 /** Files the sessions found on this machine. Importing again adds only what is new. */
 export async function importSessions(ledger: Ledger, options: ImportOptions): Promise<ImportReport> {
-  const { paths = [], scope = {}, dryRun = false, onProgress } = options;
+  const { paths = [], scope = {}, dryRun = false, annotations, onProgress } = options;
   const memory = new ImportMemory(ledger);
-  const places = paths.length ? paths : readers.flatMap((reader) => reader.places(homedir(), process.env));
+  const places =
+    paths.length || annotations ? paths : readers.flatMap((reader) => reader.places(homedir(), process.env));
   const { candidates, skipped } = await survey(places, paths.length > 0, memory);
   const report = { ...emptyReport(), skipped };
 
@@ -50,13 +61,14 @@ export async function importSessions(ledger: Ledger, options: ImportOptions): Pr
     const base = await ledger.head();
     const user = identityOf(await readGitConfig(ledger.dir)).name;
     const setting = { dir: ledger.dir, commit: base.commit ?? '', user, scope, dryRun };
-    const outcomes = await buildAll(ledger, takeBatch(due), setting, onRead);
+    const outcomes = await buildAll(ledger, takeBatch(due), setting, { onRead, annotations });
     const overtaken = dryRun ? [] : await commit(ledger, base, outcomes);
     due.push(...(await keepThoseDue(await ledger.head(), overtaken, { memory, scope, report })));
     for (const candidate of overtaken) outcomes.delete(candidate);
     await account(await ledger.head(), outcomes, report, memory);
   }
-  if (!dryRun) memory.save();
+  // Another tool's history is unpacked to new files each time.
+  if (!dryRun && !annotations) memory.save();
   return report;
 }
 
@@ -98,7 +110,7 @@ async function buildAll(
   ledger: Ledger,
   batch: Candidate[],
   setting: Setting,
-  onRead: (bytes: number) => void,
+  { onRead, annotations }: Pick<ImportOptions, 'annotations'> & { onRead: (bytes: number) => void },
 ) {
   const count = Math.min(
     availableParallelism(),
@@ -120,7 +132,7 @@ async function buildAll(
           next,
           typeof sources === 'string'
             ? { skipped: sources }
-            : await lane.run({ shortId: next.shortId, sources }),
+            : await lane.run(jobFor(next.shortId, sources, annotations)),
         );
       }
     } finally {
@@ -131,6 +143,15 @@ async function buildAll(
   for (const result of await Promise.allSettled(lanes.map(drain)))
     if (result.status === 'rejected') throw result.reason;
   return outcomes;
+}
+
+function jobFor(shortId: string, sources: Source[], annotations: ImportOptions['annotations']): Job {
+  const notes = sources.map(({ path }) => annotations?.get(path));
+  const annotated = sources.map((source, at) => ({
+    ...source,
+    facts: { ...notes[at]?.facts, ...source.facts },
+  }));
+  return { shortId, sources: annotated, summary: notes.find((note) => note?.summary)?.summary };
 }
 
 /** Returns the sessions that another writer changed since `base`. They are left for another round. */

@@ -7,13 +7,21 @@ import { buildSession, type BuiltSession } from '../../store/sessions/build.js';
 import { storedCopies } from '../../store/sessions/file.js';
 import { readerOf } from '../../store/sessions/streams.js';
 import { withoutUndefined } from '../../store/sessions/transcript.js';
+import { type ImportedSummary, readImportedSummary } from '../../store/summaries/imported.js';
 import type { SessionFacts, Source } from '../../store/transcripts/types.js';
 import { reasonFor } from './discover.js';
 import { isInScope, isNarrowed, type Scope, traitsOf } from './scope.js';
 
+/** What another tool knew of a transcript. Whatever the transcript itself says comes first. */
+export interface Annotation {
+  facts: SessionFacts;
+  summary?: ImportedSummary;
+}
+
 export interface Job {
   shortId: string;
   sources: Source[];
+  summary?: ImportedSummary;
 }
 
 /** What every job of one import shares. Plain data. */
@@ -62,7 +70,7 @@ interface Surroundings {
 }
 
 async function build(
-  { shortId, sources }: Job,
+  { shortId, sources, summary }: Job,
   { ledger, base, blobs, setting, onRead }: Surroundings,
 ): Promise<Outcome> {
   const main = sources.find(({ subagent }) => subagent === undefined) ?? sources[0];
@@ -88,6 +96,7 @@ async function build(
   const draft = {
     identity: { agent: main.agent, id: main.sessionId },
     stored: await storedCopies(shortId, base),
+    summary: summary && readImportedSummary(summary),
     incoming: { streams, facts, source: 'import', user: setting.user },
   };
   const built = await buildSession(draft, redactor, blobs);

@@ -85,8 +85,11 @@ async function attemptOnce({ node, execute, abort }: Attempts): Promise<Result> 
 
 export const timedOut = (seconds: number) => `It timed out after ${seconds} s (timeout_sec).`;
 
+/** A message may end in what a program printed, which must not run on into the advice. */
 export const describeError = (error: unknown) =>
-  error instanceof DaybookError ? `${error.message} ${error.fix}` : messageOf(error);
+  error instanceof DaybookError
+    ? [error.message, error.fix].join(error.message.endsWith('.') ? ' ' : '\n')
+    : messageOf(error);
 
 // Many outputs hold one value under two keys, and JSON's escapes add to it.
 const MOST_JSON_BYTES = 2.5 * MAX_OUTPUT_BYTES;

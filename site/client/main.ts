@@ -8,6 +8,7 @@ import { setUpPermalinks } from './permalinks.js';
 import { setUpSearch } from './search.js';
 import { setUpSessionList } from './session-list.js';
 import { setUpStamp } from './stamp.js';
+import { setUpTableRows } from './table-rows.js';
 import { setUpTheme } from './theme.js';
 import { setUpTranscript } from './transcript.js';
 
@@ -19,6 +20,7 @@ setUpPermalinks();
 setUpDrawing();
 findAll<HTMLDialogElement>('#search').forEach(setUpSearch);
 findAll<HTMLFormElement>('#session-filters').forEach(setUpSessionList);
+findAll<HTMLFormElement>('#row-filters').forEach(setUpTableRows);
 if (base) {
   setUpBookmarks();
   void setUpStamp();

@@ -69,7 +69,7 @@ export class Attachments {
   panel(source: string, { format = 'text', budget = PANEL_BYTES, ...about }: PanelOptions = {}): Panel {
     const text = source.includes('\x1b') ? stripVTControlCharacters(source) : source;
     const excerpt = this.#fit(text, budget, (part) => this.markup[format](part));
-    return { ...about, ...excerpt, format, tall: text.length > 1500 || TALL.test(text) };
+    return { format, ...about, ...excerpt, tall: text.length > 1500 || TALL.test(text) };
   }
 
   /** The end of a log, where the reason for a failure usually is. */

@@ -43,8 +43,19 @@ export function cutIntoParts(path: string, lines: Iterable<Redacted>) {
 /** The parts of a JSON Lines file, one at a time. `lines[n]` is line n + 1 of that part, and may be blank. */
 export async function* readParts(snapshot: Snapshot, path: string) {
   for (let number = 1; ; number++) {
-    const text = await snapshot.text(partPath(path, number));
-    if (text === undefined) return;
-    yield { path: partPath(path, number), lines: text.replace(/^\uFEFF/, '').split('\n') };
+    const bytes = await snapshot.read(partPath(path, number));
+    if (bytes === undefined) return;
+    yield { path: partPath(path, number), lines: linesOf(bytes) };
   }
+}
+
+/** Line by line, because one character beyond ASCII makes decoding and parsing all of its string slower. */
+function linesOf(bytes: Buffer) {
+  const lines: string[] = [];
+  for (let start = 0; start <= bytes.length;) {
+    const end = (bytes.indexOf(0x0a, start) + 1 || bytes.length + 1) - 1;
+    lines.push(bytes.toString('utf8', start, end));
+    start = end + 1;
+  }
+  return lines.with(0, lines[0]?.replace(/^\uFEFF/, '') ?? '');
 }

@@ -18,7 +18,18 @@ export async function readTranscript(session: StoredSession) {
   const sink = sinkOf({
     entry(entry) {
       entries.set(entry.id, entry);
-      turns.entry(entry);
+      // Only where each entry belongs is wanted here, and hashing its text would be most of the work.
+      const { id, ts, type, inherited, follows } = entry;
+      turns.entry({
+        id,
+        ts,
+        type,
+        inherited,
+        follows,
+        subagent: entry.subagent,
+        spawned: entry.spawned,
+        content: '',
+      });
       const { subagent, spawned } = entry;
       if (subagent !== undefined && !subagents.has(subagent)) subagents.set(subagent, { id: subagent });
       if (spawned !== undefined) sink.subagent(spawned, { spawned_by: entry.id });
@@ -31,7 +42,7 @@ export async function readTranscript(session: StoredSession) {
   await replaySession(session, sink);
   const { turnOf } = turns.build();
   return {
-    entries: [...entries.values()].map((entry) => ({ ...entry, turn: turnOf.get(entry.id)?.id ?? null })),
+    entries: [...entries.values()].map((entry) => ({ turn: turnOf.get(entry.id)?.id ?? null, ...entry })),
     subagents: [...subagents.values()],
   };
 }

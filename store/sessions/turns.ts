@@ -115,10 +115,9 @@ export class TurnBuilder {
       if (entry.type === 'tool') turn.tools.push(entry.id);
       if (entry.type === 'tool' && entry.is_error) turn.failed.push(entry.id);
     }
-    const usage = [...this.#calls.values()].map(({ call, after }): Usage => ({
-      ...call,
-      turn: place(call, turnOf.get(after ?? ''))?.id,
-    }));
+    const usage = [...this.#calls.values()].map(({ call, after }): Usage =>
+      Object.assign({}, call, { turn: place(call, turnOf.get(after ?? ''))?.id }),
+    );
     return { turns, usage, turnOf };
   }
 

@@ -3,6 +3,7 @@ import { extname, resolve } from 'node:path';
 import { Option } from '@commander-js/extra-typings';
 import { sessionAsJsonLines } from '../../../store/exports/json-lines.js';
 import { sessionAsMarkdown } from '../../../store/exports/markdown.js';
+import type { Ledger } from '../../../store/ledger/ledger.js';
 import { showSession, type ShownSession } from '../../../store/queries/session.js';
 import { defineCommand } from '../../command.js';
 import { inert } from '../../terminal.js';
@@ -10,8 +11,9 @@ import { inert } from '../../terminal.js';
 /** By the name that `--format` takes, which is also the file's extension. */
 const FORMATS = {
   md: sessionAsMarkdown,
+  html: async (shown, ledger) => (await import('../../../site/build/export.js')).sessionAsHtml(shown, ledger),
   jsonl: sessionAsJsonLines,
-} satisfies Record<string, (shown: ShownSession) => string | Promise<string>>;
+} satisfies Record<string, (shown: ShownSession, ledger: Ledger) => string | Promise<string>>;
 
 const NAMES = Object.keys(FORMATS) as (keyof typeof FORMATS)[];
 
@@ -25,7 +27,7 @@ export default defineCommand((command, env) =>
       const out = options.out && options.out !== '-' ? resolve(env.cwd, options.out) : undefined;
       const format = options.format ?? NAMES.find((each) => extname(out ?? '') === `.${each}`) ?? 'md';
       const shown = await showSession(await env.ledger(), { name });
-      const content = await Promise.resolve(FORMATS[format](shown));
+      const content = await Promise.resolve(FORMATS[format](shown, await env.ledger()));
       const about = { session: shown.session.name, format };
       if (out) {
         fs.mkdirSync(resolve(out, '..'), { recursive: true });

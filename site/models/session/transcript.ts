@@ -133,12 +133,11 @@ export class Transcript {
     const subagent = this.#unplaced.get(entry.spawned ?? '');
     // A subagent's transcript opens with its task and closes with its answer, which are all that the call holds.
     const isRepeated = subagent?.entries[0]?.kind === 'task' && !entry.is_error;
-    return {
-      ...this.#step(entry, 'tool', brief(entry.tool_name ?? 'Tool', 48)),
-      ...describeCall(isRepeated ? { ...entry, tool_input: null } : entry, this.attachments, this.#shorten),
-      failed: entry.is_error,
-      subagent: subagent && this.#place(subagent),
-    };
+    return Object.assign(
+      this.#step(entry, 'tool', brief(entry.tool_name ?? 'Tool', 48)),
+      describeCall(isRepeated ? { ...entry, tool_input: null } : entry, this.attachments, this.#shorten),
+      { failed: entry.is_error, subagent: subagent && this.#place(subagent) },
+    );
   }
 
   /** A subagent whose call the transcript lacks. */

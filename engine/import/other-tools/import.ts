@@ -1,0 +1,25 @@
+import fs from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { Ledger } from '../../../store/ledger/ledger.js';
+import { type ImportOptions, importSessions } from '../import.js';
+import { unpackEntire } from './entire.js';
+import { Unpacked } from './history.js';
+import { unpackOx } from './ox.js';
+
+const TOOLS = { entire: unpackEntire, ox: unpackOx };
+
+/** Imports what another tool has recorded in these repositories. */
+export async function importFromTool(ledger: Ledger, tool: keyof typeof TOOLS, options: ImportOptions) {
+  const dir = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'daybook-import-')));
+  try {
+    const unpacked = new Unpacked(dir);
+    for (const repository of options.paths ?? []) await TOOLS[tool](repository, unpacked);
+    const { annotations, origins, warnings } = unpacked;
+    const report = await importSessions(ledger, { ...options, paths: [...annotations.keys()], annotations });
+    const skipped = report.skipped.map(({ path, reason }) => ({ path: origins.get(path) ?? path, reason }));
+    return { ...report, skipped: [...unpacked.skipped, ...skipped], warnings };
+  } finally {
+    fs.rmSync(dir, { recursive: true, force: true });
+  }
+}
