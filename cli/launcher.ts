@@ -15,7 +15,7 @@ type Program = (
 
 const [source, compiled] = [new URL('program.cjs', import.meta.url), new URL('program.v8', import.meta.url)];
 const script = new Script(fs.readFileSync(source, 'latin1'), {
-  filename: source.href,
+  filename: 'daybook/dist/program.cjs',
   cachedData: fs.existsSync(compiled) ? fs.readFileSync(compiled) : undefined,
 });
 if (process.env.DAYBOOK_SAVE_COMPILED)

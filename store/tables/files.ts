@@ -10,6 +10,8 @@ import { parseSchema, type Schema } from './schema.js';
 export interface TableFile {
   /** Git's id of the content. */
   id: string;
+  /** For a saved file whose line endings git would change. */
+  idOnceCommitted?: string;
   read(): Promise<Buffer>;
 }
 

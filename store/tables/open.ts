@@ -53,7 +53,9 @@ export async function versionOf(ledger: Ledger, slug: string, at?: Snapshot): Pr
 function compareSaved(ledger: Ledger, slug: string, head: Snapshot, committed: TableFiles): Version {
   const saved = savedFiles(ledger, slug, head.commit ?? '');
   // A bare ledger and a sparse checkout have none of the files.
-  const edited = saved.size ? differingFiles(saved, committed) : [];
+  const isCommitted = (name: string) =>
+    committed.has(name) && committed.get(name)?.id === saved.get(name)?.idOnceCommitted;
+  const edited = saved.size ? differingFiles(saved, committed).filter((name) => !isCommitted(name)) : [];
   const files = new Map(
     [...(saved.size ? saved : committed)].map(([name, file]) => [
       name,

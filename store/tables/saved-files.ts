@@ -5,6 +5,7 @@ import { readIfThere, statIfThere } from '../files.js';
 import { blobId } from '../git/trees.js';
 import { isObject, tryParseJson } from '../json.js';
 import type { Ledger } from '../ledger/ledger.js';
+import { asCommitted } from '../ledger/line-endings.js';
 import { isTableFile, type TableFile, type TableFiles } from './files.js';
 import { ROWS_FOLDER, tableFolder } from './layout.js';
 
@@ -37,14 +38,18 @@ export function savedFiles(ledger: Ledger, slug: string, likeId: string): TableF
       const signature = `${prefix}${name} ${stat.ino} ${stat.size} ${stat.mtimeMs} ${stat.ctimeMs}`;
       const remembered = isObject(known) ? known[signature] : undefined;
       const settled = hasSettled(stat);
-      const id = typeof remembered === 'string' ? remembered : blobId(read(), likeId);
-      if (settled) memo[signature] = id;
-      files.set(prefix + name, { id, read: () => Promise.resolve(read()) });
+      const ids = typeof remembered === 'string' ? remembered : idsOf(read(), likeId);
+      if (settled) memo[signature] = ids;
+      const [id = '', idOnceCommitted] = ids.split(' ');
+      files.set(prefix + name, { id, idOnceCommitted, read: () => Promise.resolve(read()) });
     }
   }
   if (JSON.stringify(memo) !== memoText) remember(memoFile, JSON.stringify(memo));
   return files;
 }
+
+const idsOf = (content: Buffer, likeId: string) =>
+  [...new Set([content, asCommitted(content)])].map((each) => blobId(each, likeId)).join(' ');
 
 // A file that is changed twice within one tick of the disk's clock keeps its times.
 const hasSettled = ({ ctimeMs }: fs.Stats) => Date.now() - ctimeMs > (ctimeMs % 1000 === 0 ? 2500 : 50);

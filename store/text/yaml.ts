@@ -1,6 +1,7 @@
 import { isMap, isNode, isScalar, LineCounter, parseDocument } from 'yaml';
 import type * as z from 'zod';
 import { DaybookError, messageOf } from '../errors.js';
+import { MAX_ALIASES, MAX_LEVELS } from '../limits.js';
 
 export type YamlPath = readonly PropertyKey[];
 
@@ -19,7 +20,7 @@ export class YamlFile {
     const [error] = this.document.errors;
     if (error) throw this.#broken(this.#lines.linePos(error.pos[0]).line, error.message);
     try {
-      this.value = this.document.toJS();
+      this.value = this.document.toJS({ maxAliasCount: MAX_ALIASES + 1 });
     } catch (cause) {
       throw this.#broken(1, messageOf(cause));
     }
@@ -53,6 +54,17 @@ export class YamlFile {
   }
 
   #broken(line: number, reason: string) {
+    const limit = /call stack/.test(reason)
+      ? `${MAX_LEVELS} levels`
+      : /alias count/.test(reason) && `${MAX_ALIASES} aliases`;
+    if (limit) {
+      const message = `${this.name}:${line}: It passes the limit of ${limit}.`;
+      return new DaybookError('past-limit', {
+        message,
+        fix: 'Write it more plainly.',
+        data: { file: this.name, line },
+      });
+    }
     return new DaybookError('invalid-yaml', {
       message: `${this.name}:${line}: this is not valid YAML: ${reason}`,
       fix: 'Correct that line. Indent with spaces, and quote text that starts with { or holds ": ".',

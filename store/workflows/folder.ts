@@ -4,6 +4,7 @@ import { statIfThere } from '../files.js';
 import { git } from '../git/run.js';
 import type { Snapshot } from '../git/snapshot.js';
 import { readExisting } from '../git/trees.js';
+import { asCommitted } from '../ledger/line-endings.js';
 
 export const DEFINITION_FILE = 'workflow.yaml';
 export const ENV_FILE = 'env.yaml';
@@ -54,11 +55,4 @@ export function readSaved(dir: string, paths: readonly string[]): Files {
     executable: (fs.statSync(join(dir, path)).mode & 0o100) !== 0,
   });
   return new Map(paths.filter(counts).map((path) => [path, read(path)]));
-}
-
-/** A ledger's attributes turn CRLF into LF in text, and a file must hash alike before and after its commit. */
-function asCommitted(content: Buffer) {
-  if (!content.includes('\r\n') || content.includes(0)) return content;
-  const text = content.toString('latin1');
-  return /\r(?!\n)/.test(text) ? content : Buffer.from(text.replaceAll('\r\n', '\n'), 'latin1');
 }

@@ -39,6 +39,10 @@ export async function parseWorkflowYaml(name: string, bytes: Buffer) {
   if (aliases > MAX_ALIASES) {
     throw pastLimit(name, `It has ${aliases} aliases, and the limit is ${MAX_ALIASES}.`, 'Write some out.');
   }
-  const source: Source = { value: yaml.value as Json, spelled: yaml.document.toJS() as Json, at: [] };
+  const source: Source = {
+    value: yaml.value as Json,
+    spelled: yaml.document.toJS({ maxAliasCount: -1 }) as Json,
+    at: [],
+  };
   return { yaml, source };
 }

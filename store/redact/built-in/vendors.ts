@@ -168,7 +168,7 @@ const SHAPED: [name: string, hints: string[], pattern: string][] = [
     `webhook\\.office\\.com/webhookb2/(?<secret>${atLeast('\\w@/-')(60)})`,
   ],
   ['zapier-webhook', ['hooks.zapier'], `hooks\\.zapier\\.com/hooks/catch/(?<secret>\\d{1,12}/${alnum(5)})`],
-  ['discord-token', digitsInBase64, `(?<![\\w-])[MNO][TDjz](?<rest>[\\w-]{21,26}\\.[\\w-]{6}\\.${word(27)})`],
+  ['discord-token', digitsInBase64, `(?<![_-])[MNO][TDjz](?<rest>[\\w-]{21,26}\\.[\\w-]{6}\\.${word(27)})`],
   [
     'telegram-token',
     [...'0123456789'].map((digit) => `${digit}:A`),

@@ -1,0 +1,75 @@
+import fs from 'node:fs';
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { expect, test } from 'vitest';
+import { packagePath } from '../../store/package.js';
+import { sessionId } from '../support/history.js';
+import { ClaudeSession } from '../support/transcripts.js';
+import { Workshop } from '../support/workflows.js';
+import { writeFile } from '../support/world.js';
+import { fillLedger } from './ledger.js';
+
+const filesOf = (dir) =>
+  Object.fromEntries(
+    fs
+      .readdirSync(dir, { recursive: true })
+      .sort()
+      .filter((name) => fs.statSync(join(dir, name)).isFile())
+      .map((name) => [name, fs.readFileSync(join(dir, name), 'latin1')]),
+  );
+
+const differing = (a, b) =>
+  [...new Set([...Object.keys(a), ...Object.keys(b)])].filter((name) => a[name] !== b[name]);
+
+test('an incremental build equals a full one of another clone, removed pages included', () => {
+  const w = new Workshop().init();
+  const made = fillLedger(w);
+  const build = (out, options = {}) => w.json(['build', '--out', w.path(out)], options);
+  build('site');
+  expect(build('site').rendered).toBe(0);
+  w.daybook(['session', 'delete', made.long, '--yes']);
+  w.daybook(['table', 'delete', 'parts', '--where', 'id:gt:10']);
+  w.git(w.ledger, 'rm', '-rq', 'workflows/check');
+  w.commit({});
+  new ClaudeSession({ id: sessionId(3) }).prompt('One more.').answer('Done.').write(w.home);
+  w.daybook(['import']);
+  const { pages, rendered } = build('site');
+  expect(rendered).toBeLessThan(pages);
+  w.git(w.dir, 'clone', '-q', w.ledger, 'clone');
+  build('full', { ledger: w.path('clone'), env: { TZ: 'Asia/Tokyo' } });
+  const site = filesOf(w.path('site'));
+  expect(differing(site, filesOf(w.path('full')))).toEqual([]);
+  expect(Object.keys(site).filter((name) => name.includes(made.long))).toEqual([]);
+  expect(
+    Object.keys(site).filter((name) => [w.dir, packagePath('')].some((path) => site[name].includes(path))),
+  ).toEqual([]);
+});
+
+test('pages stay small for a 20 MB session and a wide table', () => {
+  const w = new Workshop().init();
+  const session = new ClaudeSession().prompt('<&>'.repeat(400_000));
+  for (let call = 0; call < 400; call++)
+    session.tool('Bash', { command: `make ${call}` }, `${'<é>'.repeat(25)}\n`.repeat(470));
+  expect(fs.statSync(session.write(w.home)).size).toBeGreaterThan(20e6);
+  w.daybook(['import']);
+  const row = Object.fromEntries(Array.from({ length: 200 }, (_, at) => [`column ${at}`, '<"é'.repeat(100)]));
+  w.daybook(['table', 'import', 'wide', '-'], { input: JSON.stringify(Array(20).fill(row)) });
+  w.daybook(['build', '--out', w.path('site'), '--no-search']);
+  const site = Object.entries(filesOf(w.path('site')));
+  expect(
+    site.filter(([name, text]) => name.endsWith('.html') && text.length > 200_000).map(([name]) => name),
+  ).toEqual([]);
+  expect(gzipSync(site.find(([name]) => name.endsWith('main.js'))[1]).length).toBeLessThan(30_000);
+});
+
+test('a folder that Daybook did not create is left alone', () => {
+  const w = new Workshop().init();
+  writeFile(w.path('mine/notes.txt'), 'keep');
+  expect(w.error(['build', '--out', w.path('mine')]).code).toBe('folder-not-empty');
+  expect(filesOf(w.path('mine'))).toEqual({ 'notes.txt': 'keep' });
+});
+
+test('nothing that is shipped holds a path of the machine that built it', () => {
+  const shipped = Object.entries(filesOf(packagePath('dist'))).filter(([name]) => !name.startsWith('.cache'));
+  expect(shipped.filter(([, text]) => text.includes(packagePath(''))).map(([name]) => name)).toEqual([]);
+});

@@ -1,0 +1,164 @@
+import { pathToFileURL } from 'node:url';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { formatCost } from '../../store/text/format.js';
+import { expectAccessible, openTab, PHONE, serveFolder } from '../support/browser.js';
+import { eventually, Workshop } from '../support/workflows.js';
+import { fillLedger, MARKUP } from './ledger.js';
+
+let w, site, made;
+
+beforeAll(async () => {
+  w = new Workshop({ lasting: true }).init();
+  made = fillLedger(w);
+  w.daybook(['build', '--out', w.path('site'), '--base', '/team/ledger/']);
+  site = await serveFolder(w.path('site'), '/team/ledger/');
+});
+
+afterAll(() => (site?.close(), w.close()));
+
+async function open(context, path, options = {}) {
+  const page = await openTab(context, options);
+  await page.goto(site.url + path);
+  return page;
+}
+
+const PAGES = {
+  overview: () => '',
+  sessions: () => 'sessions/',
+  session: () => `sessions/${made.rich}/`,
+  costs: () => 'costs/',
+  projects: () => 'projects/',
+  project: () => 'projects/shop/',
+  workflows: () => 'workflows/',
+  workflow: () => 'workflows/check/',
+  'broken workflow': () => 'workflows/broken/',
+  runs: () => 'runs/',
+  run: () => `runs/${made.failed}/`,
+  tables: () => 'tables/',
+  table: () => 'tables/parts/',
+};
+
+test.for(Object.keys(PAGES))(
+  'the %s page is accessible, runs no markup, links inside the site and fits a phone',
+  async (name, context) => {
+    const page = await open(context, PAGES[name]());
+    await expectAccessible(page);
+    expect(await page.evaluate(() => window.ran)).toBeUndefined();
+    const links = await page.$$eval('a[href]', (all) =>
+      all.map((link) => new URL(link.getAttribute('href'), location.href).href.replace(/[?#].*/, '')),
+    );
+    for (const link of new Set(links.filter((link) => !link.startsWith('https://example.com/')))) {
+      expect(link.startsWith(site.url) && (await fetch(link)).ok, link).toBe(true);
+    }
+    await page.setViewportSize(PHONE.viewport);
+    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(
+      PHONE.viewport.width,
+    );
+  },
+);
+
+async function expectViewer(page) {
+  expect(await page.locator('.message.prompt').innerText()).toContain(MARKUP);
+  expect(
+    await page.locator('.pictures img').evaluate((image) => image.decode().then(() => image.naturalWidth)),
+  ).toBe(1);
+  await page.locator('.transcript .diagram').last().scrollIntoViewIfNeeded();
+  await page.locator('.transcript .diagram svg', { hasText: 'Total' }).waitFor();
+  await page.locator('.transcript .diagram:has(figcaption) pre', { hasText: 'not a diagram' }).waitFor();
+  await page.locator('.reply code[data-language] span').first().waitFor();
+  expect(await page.evaluate(() => window.ran)).toBeUndefined();
+}
+
+test('the viewer keeps markup as text, colours code and draws diagrams', async (context) => {
+  await expectViewer(await open(context, PAGES.session()));
+});
+
+test('so does an export, from one file and offline', async (context) => {
+  w.daybook(['session', 'export', made.rich, '--out', w.path('export/session.html')]);
+  const page = await openTab(context, { offline: true });
+  await page.goto(pathToFileURL(w.path('export/session.html')).href);
+  await expectViewer(page);
+});
+
+test('a permalink finds its entry on a later page, and opens its folds', async (context) => {
+  const { id } = w.json(['session', 'show', made.long]).entries.findLast(({ type }) => type === 'tool');
+  const page = await open(context, `sessions/${made.long}/#e-${id}`);
+  await page.locator(`[id="e-${id}"] > details[open]`).waitFor();
+  expect(page.url()).toContain('/page/3/');
+});
+
+test('search opens at the matching turn', async (context) => {
+  const page = await open(context, '');
+  await page.keyboard.press('Control+k');
+  await page.keyboard.type('kingfisher');
+  await page.locator('#search ol a[href*="#e-"]').first().waitFor();
+  await expectAccessible(page);
+  await page.locator('#search ol a[href*="#e-"]').first().click();
+  await page.locator('.message:target', { hasText: 'Find the kingfisher.' }).waitFor();
+});
+
+test('session filters live in the address', async (context) => {
+  const page = await open(context, 'sessions/?project=billing');
+  await page.getByText('1 of 2 sessions').waitFor();
+  await page.getByLabel('Title').fill('no such title');
+  await page.getByText('Clear the filters').click();
+  await expect.poll(() => page.locator('.session-row').count()).toBe(2);
+  expect(page.url()).toBe(`${site.url}sessions/`);
+});
+
+test('a table sorts and filters all its rows, and offers them as CSV', async (context) => {
+  const page = await open(context, 'tables/parts/');
+  const firstRow = () =>
+    page
+      .locator('.rows tbody tr')
+      .first()
+      .locator('td')
+      .allInnerTexts()
+      .then((cells) => cells.slice(0, 3));
+  for (const order of ['ascending', 'descending']) {
+    await page.locator('.rows th').getByText('price').click();
+    await page.locator(`.rows th[aria-sort=${order}]`, { hasText: 'price' }).waitFor();
+  }
+  expect(await firstRow()).toEqual(['40', 'Part 40', '9.75']);
+  await page.getByLabel('sold').selectOption('true');
+  await page.getByLabel('Contains').fill('part 148');
+  await page.getByText('1 of 150 rows').waitFor();
+  expect(await firstRow()).toEqual(['148', 'Part 148', '6.75']);
+  expect(await (await fetch(`${site.url}tables/parts/parts.csv`)).text()).toBe(
+    w.daybook(['table', 'export', 'parts']).stdout,
+  );
+});
+
+test('without JavaScript the pages read, page and agree with stats', async (context) => {
+  const page = await open(context, 'tables/parts/', { javaScriptEnabled: false });
+  await page.getByRole('link', { name: 'Next' }).click();
+  expect(await page.locator('.rows tbody tr').count()).toBe(50);
+  await page.goto(`${site.url}costs/`);
+  expect(await page.locator('.figures').innerText()).toContain(formatCost(w.json(['stats']).cost_usd));
+  await page.goto(site.url + PAGES.run());
+  expect(await page.locator('.advice').first().innerText()).toContain('boom failed');
+  const artifact = page.getByRole('link', { name: 'page.html' });
+  expect(await artifact.getAttribute('href')).not.toMatch(/\.html$/);
+});
+
+test('keys move between messages, and the theme and bookmarks are remembered', async (context) => {
+  const page = await open(context, `sessions/${made.long}/`);
+  for (const key of ['j', 'j', 'b']) await page.keyboard.press(key);
+  expect(await page.locator(':focus').innerText()).toContain('Done.');
+  await page.locator('[data-switch-theme]').click();
+  await page.goto(site.url);
+  await page.locator('#bookmarks').getByText('Step 1.').waitFor();
+  expect(await page.evaluate(() => getComputedStyle(document.body).color)).toBe('rgb(231, 233, 234)');
+});
+
+test('serve starts with advice, and refreshes an open page after a commit', async (context) => {
+  const empty = new Workshop().init();
+  const server = empty.start(['serve', '--port', '0', '--json']);
+  const page = await openTab(context);
+  await page.goto(`${(await eventually(() => JSON.parse(server.stdout))).url}tables/`);
+  await page.getByText('No tables yet').waitFor();
+  await expectAccessible(page);
+  empty.daybook(['table', 'import', 'fresh', '-'], { input: 'a\nx\n' });
+  await page.getByRole('link', { name: 'fresh' }).waitFor();
+  await page.close();
+});
