@@ -20,7 +20,7 @@ const common = {
   platform: 'node',
   target: 'node20.19',
   minifySyntax: true,
-  minifyWhitespace: !process.env.PROF,
+  minifyWhitespace: true,
   // These ship native code or WebAssembly. zod is a dependency only for the library's types.
   external: [...Object.keys(dependencies).filter((name) => name !== 'zod'), 'pg-native'],
   // Its CommonJS build cannot be bundled.

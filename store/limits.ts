@@ -8,8 +8,8 @@ export const PART_BYTES = 4 * MB;
 /** A larger transcript record becomes a visible placeholder. */
 export const MAX_RECORD_BYTES = 32 * MB;
 /** A line of `capture-prior`'s input. */
-export const MAX_HISTORY_LINE_BYTES = MB;
-export const MAX_SUMMARY_BYTES = MB;
+export const MAX_HISTORY_LINE_BYTES = 1 * MB;
+export const MAX_SUMMARY_BYTES = 1 * MB;
 /** A transcript that is one JSON document cannot be streamed. */
 export const MAX_DOCUMENT_BYTES = 200 * MB;
 
@@ -17,7 +17,7 @@ export const DEFAULT_PAGE_SIZE = 50;
 export const MAX_PAGE_SIZE = 5000;
 
 /** The limits of one workflow.yaml. */
-export const MAX_DEFINITION_BYTES = MB;
+export const MAX_DEFINITION_BYTES = 1 * MB;
 export const MAX_NODES = 1000;
 export const MAX_ALIASES = 100;
 export const MAX_LEVELS = 64;
@@ -29,7 +29,7 @@ export const INLINE_OUTPUT_BYTES = 256 * KB;
 
 export const MAX_TABLE_ROWS = 1_000_000;
 export const MAX_TABLE_COLUMNS = 200;
-export const MAX_ROW_BYTES = MB;
+export const MAX_ROW_BYTES = 1 * MB;
 /** A file to import is read whole, and Node holds no text much longer than this. */
 export const MAX_IMPORT_BYTES = 400 * MB;
 /** A longer log of one attempt loses its middle. */

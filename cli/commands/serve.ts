@@ -17,9 +17,8 @@ export default defineCommand((command, env) =>
         engine && (await startEngine(ledger, { ...listeners, once: false, stop: stopSignal() }));
       const server = await startServer(ledger, { port, host, warn: listeners.warn, engine: started?.engine });
       env.print({ url: server.url }, ({ url }) => `Serving ${ledger.dir} at ${url}\nPress Ctrl+C to stop.`);
-      await started?.engine
-        .run()
-        .finally(() => server.close())
-        .finally(started.release);
+      if (!started) return;
+      await started.engine.run().finally(started.release);
+      await server.close();
     }),
 );

@@ -45,7 +45,7 @@ export type Script = z.output<typeof scriptSchema> & {
 
 export const hexOf = (seed: string, digits: number) =>
   createHash('sha256').update(seed).digest('hex').slice(0, digits);
-export const uuidOf = (seed: string) => hexOf(seed, 32).replace(/(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
+const uuidOf = (seed: string) => hexOf(seed, 32).replace(/(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
 
 /** The sample sessions, dated back from today. */
 export function readScripts(): Script[] {

@@ -124,10 +124,10 @@ function redirected({ url: from, method, headers, body }: Request, status: numbe
 
 async function readBody(response: IncomingMessage) {
   const isPacked = response.headers['content-encoding'] === 'gzip';
-  const source = isPacked ? response.compose(createGunzip()) : response;
+  const source = (isPacked ? response.compose(createGunzip()) : response) as AsyncIterable<Buffer>;
   const chunks: Buffer[] = [];
   let size = 0;
-  for await (const chunk of source as AsyncIterable<Buffer>) {
+  for await (const chunk of source) {
     checkOutputSize((size += chunk.length), 'The response');
     chunks.push(chunk);
   }

@@ -1,4 +1,3 @@
-import type { JsonObject } from '../../store/json.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
 import { MAX_PAGE_SIZE } from '../../store/limits.js';
 import { search } from '../../store/queries/search.js';
@@ -18,7 +17,7 @@ export const runSessionsQuery: RunNode<'sessions_query'> = async (node, { ledger
   const filter = { ...given, names: query ? await namesMatching(ledger, query, given) : undefined };
   const { sessions } = await listSessions(ledger, { ...filter, limit: node.limit || undefined });
   const by = node.by as (typeof GROUPINGS)[number] | undefined;
-  return { sessions, stats: await stats(ledger, { ...filter, by }) } as JsonObject;
+  return { sessions, stats: await stats(ledger, { ...filter, by }) };
 };
 
 async function namesMatching(ledger: Ledger, query: string, filter: SessionFilter) {

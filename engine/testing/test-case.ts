@@ -2,7 +2,6 @@ import * as z from 'zod';
 import { isObject, type Json, type JsonObject } from '../../store/json.js';
 import type { RunState } from '../../store/runs/format.js';
 import { clip } from '../../store/text/clip.js';
-import { withoutCodeFence } from '../../store/text/code-fence.js';
 import {
   looselyNamed,
   readWritten,
@@ -10,7 +9,6 @@ import {
   writtenStrings,
 } from '../../store/workflows/template/context-file.js';
 import { printValue } from '../../store/workflows/template/print.js';
-import type { Value } from '../../store/workflows/template/value.js';
 
 const map = z.custom<JsonObject>(isObject, 'must be a map');
 const outputs = z.record(z.string(), map).default({});
@@ -35,10 +33,9 @@ const caseSchema = looselyNamed({
 export type TestCase = z.output<typeof caseSchema>;
 type Assertion = TestCase['assertions'][number];
 
-export const parseTestCase = (file: string, source: string) =>
-  readWritten(file, withoutCodeFence(source), caseSchema);
+export const parseTestCase = (file: string, source: string) => readWritten(file, source, caseSchema);
 
-const printed = (value: Json | undefined) => printValue((value ?? null) as Value);
+const printed = (value: Json | undefined) => printValue(value ?? null);
 const shown = (value: Json | undefined) => clip(JSON.stringify(value ?? null), 200);
 
 /** How a run departs from what its test expects. */

@@ -41,9 +41,10 @@ function select({ columns, rows }: TableData, filters: URLSearchParams) {
   const column = columns[at];
   if (!column) return matching;
   // Missing values come last either way.
-  return matching.sort(({ [at]: a = null }, { [at]: b = null }) =>
-    a === null || b === null ? Number(a === null) - Number(b === null) : sign * compare(a, b, column),
-  );
+  return matching.sort((first, second) => {
+    const [a = null, b = null] = [first[at], second[at]];
+    return a === null || b === null ? Number(a === null) - Number(b === null) : sign * compare(a, b, column);
+  });
 }
 
 function cellOf(value: Json, column: ShownColumn) {

@@ -52,7 +52,7 @@ export async function workflowParts(site: Site, contents: Contents): Promise<Par
   const list = listingParts('workflows/', NO_WORKFLOWS, {
     caption: 'Workflows',
     cards: true,
-    columns: columns('State', 'Workflow*', 'Starts on', 'Last run', '>Runs', '>Succeeded'),
+    columns: columns('State', 'Workflow*', 'Starts on', 'Last run', '>Record'),
     rows: workflows.map((workflow) => {
       const [stats, [last]] = [statsOf.get(workflow.id), recentOf(workflow.id)];
       const note = workflow.description ? brief(workflow.description, 140) : undefined;
@@ -62,7 +62,7 @@ export async function workflowParts(site: Site, contents: Contents): Promise<Par
           { text: brief(workflow.name), to: paths.workflow(workflow.id), note },
           triggersOf(workflow, 40),
           last ? { ...RUN_STATUS[last.status], to: paths.run(last.run_id) } : '',
-          ...(stats ? [formatCount(stats.runs), successOf(stats)] : ['', '']),
+          stats ? `${plural(stats.runs, 'run')}, ${formatCount(stats.statuses.failed)} failed` : '',
         ],
       };
     }),

@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { DaybookError } from '../errors.js';
 import { isObject, type JsonObject, tryParseJson } from '../json.js';
 import { MAX_HISTORY_LINE_BYTES, MB } from '../limits.js';
+import { withoutCodeFence } from '../text/code-fence.js';
 import { plural } from '../text/format.js';
 import type { SourceRecord } from '../transcripts/types.js';
 
@@ -133,7 +134,9 @@ function invalid(name: string, problems: Problem[]) {
 export function parseHistory(name: string, input: string): History {
   const checker = new HistoryChecker();
   const problems: Problem[] = [];
-  for (const [at, written] of input.split(/\r\n?|\n/).entries()) {
+  for (const [at, written] of withoutCodeFence(input)
+    .split(/\r\n?|\n/)
+    .entries()) {
     // Trimming also drops the byte-order mark of a file that was appended to another.
     const line = written.trim();
     if (line) problems.push(...checker.take(line, at + 1).map((message) => ({ line: at + 1, message })));

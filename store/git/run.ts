@@ -25,7 +25,7 @@ export function gitEnvironment(extra: NodeJS.ProcessEnv = {}): NodeJS.ProcessEnv
   return { ...Object.fromEntries(inherited), LANGUAGE: 'en', GIT_TERMINAL_PROMPT: '0', ...extra };
 }
 
-export const noGit = (cause?: unknown) =>
+const noGit = (cause?: unknown) =>
   new DaybookError('no-git', {
     message: 'The git program is not on PATH.',
     fix: 'Install git 2.38 or later (https://git-scm.com/downloads), then try again.',

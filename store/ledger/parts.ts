@@ -3,7 +3,7 @@ import { PART_BYTES } from '../limits.js';
 import type { Redacted } from '../redact/types.js';
 
 /** `raw.jsonl`, then `raw.002.jsonl`, and so on. */
-export const partPath = (path: string, number: number) =>
+const partPath = (path: string, number: number) =>
   number === 1 ? path : path.replace(/\.jsonl$/, `.${String(number).padStart(3, '0')}.jsonl`);
 
 /** The first part's path, given any part's. */

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { withIndex } from '../index/projection.js';
-import { type Passage, searchIndex } from '../search/search-index.js';
+import { type Passage, SCORE, searchIndex } from '../search/search-index.js';
 import { snippetOf } from '../search/snippet.js';
 import { readQuery } from '../search/terms.js';
 import { withCatalog } from '../sessions/catalog.js';
@@ -11,8 +11,8 @@ import { Conditions, listConditions, sessionFilterInput, SESSIONS_WITH_PROJECTS 
 type Hit = Passage & { key: number; folder: string };
 type SessionOfHit = Record<'name' | 'title' | 'project' | 'agent' | 'started_at', string>;
 
-// bm25 is negative, and lower is better.
-const WEIGHT = "CASE kind WHEN 'summary' THEN 1.3 WHEN 'prompt' THEN 1.5 WHEN 'answer' THEN 1 ELSE 0.7 END";
+// Most searches find their page among this many times as many of the best matches, and rank no others further.
+const SHORTLIST = 4;
 
 export const search = defineQuery({
   description: 'Searches prompts, answers, summaries, commands and file paths. The best hits come first.',
@@ -48,21 +48,27 @@ export const search = defineQuery({
     });
 
     const where = new Conditions()
-      .add('words MATCH ?', match || undefined)
       .add('folder IN (SELECT value FROM json_each(?))', scope.only)
       .add("folder || coalesce(turn, '') NOT IN (SELECT value FROM json_each(?))", scope.except);
     for (const symbol of symbols) where.add('instr(p.text, ?)', symbol);
     // The index ignores punctuation, so a passage with the query exactly as typed goes first.
     const asTyped = /[^\p{L}\p{N}\s]/u.test(terms.join('')) ? terms.join(' ') : '';
     const found = await withIndex(ledger, searchIndex, (database) => {
-      const keys = database.all<{ key: number }>(
-        `SELECT key FROM passages p ${match ? 'JOIN words ON words.rowid = key' : ''} WHERE ${where.sql}
-         ORDER BY ?${where.values.length + 1} != '' AND instr(lower(p.text), lower(?${where.values.length + 1})) DESC,
-           ${match ? `bm25(words, 1, 0.5) * ${WEIGHT},` : ''} folder DESC, seq, key
-         LIMIT ${limit + 1} OFFSET ${offset}`,
-        ...where.values,
-        asTyped,
-      );
+      const keysOf = (matches: string) =>
+        database.all<{ key: number }>(
+          `${matches} SELECT key FROM ${matches && 'matches CROSS JOIN'} passages p ${matches && 'USING (key)'} WHERE ${where.sql}
+           ORDER BY ?${where.values.length + 1} != '' AND instr(lower(p.text), lower(?${where.values.length + 1})) DESC,
+             ${matches && 'score,'} folder DESC, seq, key
+           LIMIT ${limit + 1} OFFSET ${offset}`,
+          ...where.values,
+          asTyped,
+          ...(matches ? [match] : []),
+        );
+      const scored = `SELECT rowid AS key, ${SCORE} AS score FROM words WHERE words MATCH ?${where.values.length + 2}`;
+      const cutOff = `SELECT score FROM scored ORDER BY score LIMIT 1 OFFSET ${SHORTLIST * (offset + limit)}`;
+      const shortlist = `WITH scored AS MATERIALIZED (${scored}), matches AS (SELECT * FROM scored WHERE score <= coalesce((${cutOff}), 0))`;
+      const best = match && !asTyped ? keysOf(shortlist) : [];
+      const keys = best.length > limit ? best : keysOf(match && `WITH matches AS MATERIALIZED (${scored})`);
       return keys.flatMap(({ key }) => database.all<Hit>('SELECT * FROM passages WHERE key = ?', key));
     });
 

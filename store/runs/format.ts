@@ -3,7 +3,7 @@ import * as z from 'zod';
 import { isObject, type JsonObject, tryParseJson } from '../json.js';
 import { isPortableName } from '../ledger/paths.js';
 
-export const OPEN_STATUSES = ['queued', 'running', 'paused'] as const;
+const OPEN_STATUSES = ['queued', 'running', 'paused'] as const;
 export const END_STATUSES = ['success', 'failed', 'cancelled', 'dropped', 'interrupted'] as const;
 export const RUN_STATUSES = [...OPEN_STATUSES, ...END_STATUSES] as const;
 
@@ -111,7 +111,7 @@ export const runFolder = ({ workflow_id, queued_at, run_id }: RunState) =>
 /** The run's folder that holds a path of the ledger, if one does. */
 export const folderOfPath = (path: string) => /^runs\/[^/]+\/\d{4}-\d\d-\d\d\/[^/]+(?=\/)/.exec(path)?.[0];
 
-export const DEFINITIONS_FOLDER = 'engine/definitions';
+const DEFINITIONS_FOLDER = 'engine/definitions';
 
 /** A copy of the workflow's folder as it ran, which no later edit or rewritten history can take away. */
 export const definitionFolder = (hash: string) =>

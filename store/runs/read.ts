@@ -67,7 +67,7 @@ export async function withWholeValues(
 }
 
 /** Every file below a folder, by its path from there. */
-export async function readFolder(snapshot: Snapshot, folder: string): Promise<Map<string, Buffer>> {
+async function readFolder(snapshot: Snapshot, folder: string): Promise<Map<string, Buffer>> {
   const files = (await snapshot.files(folder)).map(
     async ({ path, id }) =>
       [path.slice(folder.length + 1), await readExisting(snapshot.objects, id)] as const,

@@ -19,9 +19,17 @@ export interface Passage {
   text: string;
 }
 
+/** A passage's key ends in its kind's position here, so that ranking need not read the passage. */
+const WEIGHTS = { summary: 1.3, prompt: 1.5, answer: 1, command: 0.7, file: 0.7 };
+const KINDS = Object.keys(WEIGHTS);
+const WEIGHT_CASES = Object.values(WEIGHTS).map((weight, at) => `WHEN ${at} THEN ${weight}`);
+
+/** How well a row of `words` matches. It is negative, and lower is better. */
+export const SCORE = `bm25(words, 1, 0.5) * CASE words.rowid % 8 ${WEIGHT_CASES.join(' ')} END`;
+
 export const searchIndex: Projection = {
   name: 'search',
-  version: 1,
+  version: 2,
   folder: SESSIONS,
   schema: `
     CREATE TABLE passages (key INTEGER PRIMARY KEY, folder TEXT, seq INTEGER, entry TEXT, turn TEXT, kind TEXT, text TEXT);
@@ -33,7 +41,8 @@ export const searchIndex: Projection = {
       forget(database, folder);
       for (const { seq, entry, turn, kind, text } of await passagesOf(snapshot, folder)) {
         database.run(
-          'INSERT INTO passages VALUES (NULL, ?, ?, ?, ?, ?, ?)',
+          'INSERT INTO passages VALUES ((SELECT coalesce(max(key), 0) / 8 * 8 + 8 FROM passages) + CAST(? AS INTEGER), ?, ?, ?, ?, ?, ?)',
+          KINDS.indexOf(kind),
           folder,
           seq,
           entry,

@@ -22,7 +22,7 @@ export function contained(markdown: string) {
     .join('\n');
 }
 
-export const table = (headings: string[], rows: string[][]) =>
+const table = (headings: string[], rows: string[][]) =>
   [
     headings.map((heading) => heading.replace(/^>/, '')),
     headings.map((heading) => (heading.startsWith('>') ? '--:' : '---')),

@@ -131,7 +131,7 @@ export function rowMaker(schema: Schema, creator: string) {
   };
 }
 
-export const timeNow = (notBefore = 0) =>
+const timeNow = (notBefore = 0) =>
   new Date(Math.max(Date.now(), notBefore)).toISOString().replace('.000', '');
 
 /** The row with these cells, or the very same row if it holds them already. */

@@ -19,7 +19,7 @@ export class RowFinder {
       if (!isRowFile(name) || (pageOfFile(name) ?? pageOfId(id)) !== pageOfId(id)) continue;
       for (const line of await this.#linesOf(file)) {
         const row = mentionsId.test(line) ? parseExactly(line) : undefined;
-        if (isObject(row) && row.id === id) return row as DraftRow;
+        if (isObject(row) && row.id === id) return row;
       }
     }
     return undefined;

@@ -15,7 +15,7 @@ export function rewriteSchema(earlier: string, definition: JsonObject): string {
     const entries = new Set(list.items.filter(isMap));
     const found = wanted.columns.map((column) => takeEntry(entries, column));
     list.items = wanted.columns.map((column, at) =>
-      assign(document, found[at] ?? (document.createNode({}) as YAMLMap), column),
+      assign(document, found[at] ?? document.createNode({}), column),
     );
     list.flow &&= found.some(Boolean);
     assign(document, document.contents, wanted);

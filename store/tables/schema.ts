@@ -4,9 +4,8 @@ import { DaybookError } from '../errors.js';
 import { isObject, type Json, type JsonObject } from '../json.js';
 import type { Finding } from '../ledger/findings.js';
 import { MAX_TABLE_COLUMNS, MB } from '../limits.js';
-import { withoutCodeFence } from '../text/code-fence.js';
 import { didYouMean } from '../text/suggest.js';
-import { YamlFile, type YamlPath } from '../text/yaml.js';
+import { asPlainYaml, YamlFile, type YamlPath } from '../text/yaml.js';
 import { InvalidTableError } from './problems.js';
 import { COLUMN_TYPES, convert, mismatch, type Typed } from './values.js';
 
@@ -152,14 +151,7 @@ export function parseSchema(path: string, source: string, nextColumnId: number):
 
 /** A schema that somebody wrote for a new table. It may have been copied with its code fence. */
 export const parseSchemaFile = (path: string, source: string) =>
-  parseSchema(
-    path,
-    withoutCodeFence(source)
-      .replace(/\r\n?/g, '\n')
-      .replace(/:\u00A0/g, ': ')
-      .normalize(),
-    1,
-  );
+  parseSchema(path, asPlainYaml(source).normalize(), 1);
 
 class SchemaReading {
   readonly file: YamlFile;

@@ -64,9 +64,9 @@ export function keyOf(value: Json, type: ColumnType): Key | null {
 
 // UTF-16 and UTF-8 disagree on the place of U+E000 to U+FFFF, and SQLite ends text at a NUL.
 const sortableText = (text: string) =>
-  // eslint-disable-next-line no-control-regex
   text
     .toWellFormed()
+    // eslint-disable-next-line no-control-regex
     .replace(/[\0\x01\uD7FF\uE000-\uFFFF]/g, (unit) =>
       unit < ' ' ? `\x01${unit.charCodeAt(0)}` : `\uD7FF${unit}`,
     );

@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { DaybookError } from '../errors.js';
 
 export type UnicodeEncoding = 'utf-8' | 'utf-16le' | 'utf-16be';
 
@@ -19,5 +20,11 @@ export async function decodeText(bytes: Uint8Array, encoding?: string): Promise<
   const unicode = sniffUnicode(bytes);
   if (!encoding && (unicode !== 'utf-8' || isUtf8(bytes))) return new TextDecoder(unicode).decode(bytes);
   const { decodeAs, decodeLegacy } = await import('./legacy.js');
-  return encoding ? decodeAs(Buffer.from(bytes), encoding) : decodeLegacy(Buffer.from(bytes)).text;
+  if (encoding) return decodeAs(Buffer.from(bytes), encoding);
+  const { text, ...guess } = decodeLegacy(Buffer.from(bytes));
+  if (guess.rivals.length === 0) return text;
+  throw new DaybookError('unknown-encoding', {
+    message: `The file is not UTF-8, and its encoding could be any of: ${[guess.encoding, ...guess.rivals].join(', ')}.`,
+    fix: 'Save it as UTF-8, then try again.',
+  });
 }

@@ -13,12 +13,13 @@ const SEQUENCE_OR_BYTE =
 
 // What each code page's own languages look like. Statistics need more text than a short file has.
 const LOOKS_RIGHT: Record<string, (text: string) => boolean> = {
-  [WESTERN]: (text) => !/[ƒ†‡ˆ˜¤¦¨¬¯¸\uFFFD]|‚[^ -~]|[À-ÿ]{4}|[¡-¿]{2}[À-ÿ]|[À-ÿ][¡-¿]{2}|[À-ÿ][¡-¿][À-ÿ]/.test(text),
+  [WESTERN]: (text) =>
+    !/[ƒ†‡ˆ˜¤¦¨¬¯¸\uFFFD]|‚[^ -~]|[À-ÿ]{4}|[¡-¿]{2}[À-ÿ]|[À-ÿ][¡-¿]{2}|[À-ÿ][¡-¿][À-ÿ]/.test(text),
   'windows-1251': (text) =>
     /^(?:[\0-~«»№–—]|(?<![а-яёa-z])[А-ЯЁІЇЄ]|[а-яёіїє])*$/.test(text) && /[а-я]{2}/.test(text),
   shift_jis: (text) => /[ぁ-ヿ]/.test(text) && !/[｡-ﾟ\uFFFD]/.test(text),
   cp949: (text) => /^[\0-~가-힣]*$/.test(text),
-  gb18030: (text) => /^[\0-~一-鿿　-〗！-～“”‘’…—]*$/.test(text),
+  gb18030: (text) => /^[\0-~一-鿿\u3000-〗！-～“”‘’…—à-ü]*$/.test(text),
 };
 
 const bytesOf = (latin1: string) => Buffer.from(latin1, 'latin1');

@@ -2,8 +2,15 @@ import { isMap, isNode, isScalar, LineCounter, parseDocument } from 'yaml';
 import type * as z from 'zod';
 import { DaybookError, messageOf } from '../errors.js';
 import { MAX_ALIASES, MAX_LEVELS } from '../limits.js';
+import { withoutCodeFence } from './code-fence.js';
 
 export type YamlPath = readonly PropertyKey[];
+
+/** Undoes what copying from a page and old line endings do to YAML. Lines keep their numbers. */
+export const asPlainYaml = (text: string) =>
+  withoutCodeFence(text)
+    .replace(/\r\n?/g, '\n')
+    .replace(/^( *(?:- )?[\w-]+:)\u00A0/gm, '$1 ');
 
 /** A YAML or JSON text that parsed, with the lines that its parts came from. */
 export class YamlFile {
@@ -16,7 +23,8 @@ export class YamlFile {
     readonly name: string,
     text: string,
   ) {
-    this.document = parseDocument(text, { lineCounter: this.#lines, prettyErrors: false, merge: true });
+    const options = { lineCounter: this.#lines, prettyErrors: false, merge: true };
+    this.document = parseDocument(asPlainYaml(text), options);
     const [error] = this.document.errors;
     if (error) throw this.#broken(this.#lines.linePos(error.pos[0]).line, error.message);
     try {

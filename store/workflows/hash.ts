@@ -18,7 +18,7 @@ function meaningOf(definition: Json | undefined) {
 }
 
 /** The paths of the presets and connectors that a definition names. */
-export function namedPaths({ graph }: Definition) {
+function namedPaths({ graph }: Definition) {
   const paths = graph.nodes.flatMap((node) => {
     if (node.type === 'connector') return [['connectors', `${node.module}.yaml`]];
     return (node.type === 'agent' || node.type === 'classify') && node.preset

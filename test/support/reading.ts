@@ -16,14 +16,14 @@ export function scratchFile(name, content, folder = scratchFolder()) {
   return file;
 }
 
-export async function recordsOf(source) {
+async function recordsOf(source) {
   const records = [];
   for await (const batch of readerNamed(source.reader).records(source)) records.push(...batch);
   return records.map(({ value }) => value);
 }
 
 /** What a reader makes of streams, each a source with its `records`. */
-export function interpret(streams) {
+function interpret(streams) {
   const [entries, calls] = [new Map(), new Map()];
   const found = { facts: {}, subagents: {}, unknown: [] };
   const sink = onceAcrossStreams({
@@ -52,7 +52,7 @@ export function interpret(streams) {
   };
 }
 
-export async function streamsOf(...files) {
+async function streamsOf(...files) {
   const sources = (await Promise.all(files.map(identifyFile))).flat();
   return Promise.all(sources.map(async (source) => ({ ...source, records: await recordsOf(source) })));
 }

@@ -45,7 +45,7 @@ function toUrl(address: string) {
 }
 
 function clientFor(address: string, settings?: pg.ClientConfig) {
-  const types = { getTypeParser: (type: number) => CELLS.get(type) ?? String } as pg.CustomTypesConfig;
+  const types = { getTypeParser: (type: number) => CELLS.get(type) ?? String };
   const client = new pg.Client({
     connectionString: toUrl(address),
     application_name: 'daybook',
@@ -101,7 +101,7 @@ function run(client: pg.Client, { sql, args }: Statement) {
         checkOutputSize((bytes += JSON.stringify(row).length), 'The result');
         result?.addRow(row);
       } catch (error) {
-        reject(error as DaybookError);
+        reject(error instanceof Error ? error : new Error(String(error)));
       }
     });
     query.on('error', reject).on('end', (results) => {

@@ -1,7 +1,7 @@
 import type { Json } from '../../json.js';
 import { parseExactly } from '../exact-json.js';
 import { guardedText } from '../spreadsheet-text.js';
-import { convert, mismatch, quoteValue, type Typed } from '../values.js';
+import { convert, mismatch, quoteValue, textOf, type Typed } from '../values.js';
 import { isExport, type ReadingOptions, type Sheet } from './sheet.js';
 import { type Convention, dates, numbers, readingsOf, styleShown } from './spelling.js';
 
@@ -86,7 +86,7 @@ function reader(
 function checked(value: Json, source: Source, spelled = value) {
   const converted = convert(value, source);
   if (converted !== undefined) return converted;
-  const isSerial = source.type === 'timestamp' && /^\d{5}(\.\d+)?$/.test(String(spelled as string));
+  const isSerial = source.type === 'timestamp' && /^\d{5}(\.\d+)?$/.test(textOf(spelled));
   const fix = isSerial
     ? "It looks like a spreadsheet's serial number. Format that column as dates, and save again."
     : typeof spelled === 'string' && !/\d{2}/.test(spelled)

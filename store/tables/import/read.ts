@@ -6,6 +6,8 @@ import { readDelimited } from './delimited.js';
 import { readJsonRows } from './json-rows.js';
 import { cannotImport, type ReadingOptions, type Sheet } from './sheet.js';
 
+const WORKBOOK_STARTS = ['504b0304', 'd0cf11e0'];
+
 export function checkImportSize(bytes: number) {
   if (bytes <= MAX_IMPORT_BYTES) return;
   throw cannotImport(
@@ -21,8 +23,7 @@ export async function readSheet(
   options: ReadingOptions,
 ): Promise<Sheet> {
   checkImportSize(bytes.length);
-  if (/^(PK\x03\x04|\xD0\xCF\x11\xE0)/.test(bytes.toString('latin1', 0, 4))) {
-    // eslint-disable-line no-control-regex
+  if (WORKBOOK_STARTS.includes(bytes.toString('hex', 0, 4))) {
     throw cannotImport(
       'The file is a workbook or an archive, not text.',
       'Save the sheet as CSV, and import that.',

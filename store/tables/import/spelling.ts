@@ -5,7 +5,7 @@ import { DATE_ORDERS, type DateOrder, hasDots, parseTimestamp } from '../timesta
 /** Two ways to write a kind of value. `read` gives its plain spelling, or undefined if it is not written that way. */
 export interface Convention<Style extends string> {
   styles: readonly Style[];
-  read(text: string, style: Style): string | undefined;
+  read: (text: string, style: Style) => string | undefined;
   /** Asks the user to choose. */
   flag: string;
 }

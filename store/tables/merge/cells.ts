@@ -48,7 +48,7 @@ export function linksFor(links: Link[], schema: Schema, ...rows: (Row | undefine
 export function withCell(row: Row, key: string, value: Json | undefined, stamp: Json | undefined): Row {
   const { _written, ...rest } = value === undefined ? withoutCell(row, key) : { ...row, [key]: value };
   const stamps = typeof stamp === 'string' ? { ..._written, [key]: stamp } : _written;
-  return { ...rest, ...(stamps && { _written: stamps }) } as Row;
+  return { ...rest, ...(stamps && { _written: stamps }) };
 }
 
 /** Our row in their columns, for a table that does not have it. */

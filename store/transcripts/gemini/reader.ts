@@ -10,7 +10,7 @@ import { objectOf, objectsOf, shownText, stringOf } from '../values.js';
 import { GeminiInterpreter } from './interpreter.js';
 
 /** The `part` of a source in the older form, where a session is one JSON document. */
-export const GEMINI_DOCUMENT = 'document';
+const GEMINI_DOCUMENT = 'document';
 
 const MESSAGE = String.raw`^((\$set\.messages|\$patch\.updates)\.#\.)?`;
 const PART = String.raw`${MESSAGE}((content|displayContent)|toolCalls\.#\.result)\.#`;

@@ -73,5 +73,4 @@ export const definitionSchema = z.object({
 
 /** A workflow.yaml with its defaults filled in. Text that was empty is absent. */
 export type Definition = z.output<typeof definitionSchema>;
-export type Edge = z.output<typeof edge>;
 export type EnvField = z.output<typeof envField>;

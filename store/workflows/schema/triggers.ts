@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { anyValue, count, flag, orDefault, requiredText, text, textList, valueMap } from './fields.js';
 
 /** What every trigger has. */
-export const triggerFields = {
+const triggerFields = {
   id: text('Names the trigger, also as .Node.<id>.'),
   label: text('A second name for templates.'),
   entry_node: text('Where its runs start; by default, `graph.entry`.'),

@@ -22,7 +22,7 @@ export const looselyNamed = <Shape extends z.ZodRawShape>(shape: Shape) =>
 
 const text = z.union([z.string(), z.number(), z.boolean()], 'must be text').transform(String);
 export const writtenStrings = z.record(z.string(), text).default({});
-export const writtenMap = z.custom<JsonObject>(isObject, 'must be a map').default({});
+const writtenMap = z.custom<JsonObject>(isObject, 'must be a map').default({});
 
 export const writtenEvent = looselyNamed({
   type: text.default(''),

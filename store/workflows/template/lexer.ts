@@ -27,7 +27,7 @@ const TOKENS: [TokenKind, RegExp][] = [
   ['mark', /:=|=(?!=)|\|(?!\|)|[(),]/y],
 ];
 
-export const isSpace = (character: string) => character !== '' && ' \t\r\n'.includes(character);
+const isSpace = (character: string) => character !== '' && ' \t\r\n'.includes(character);
 
 /** Cuts a template into text and actions, with comments dropped and trim markers applied. */
 export function lex(source: string): Piece[] {

@@ -3,7 +3,7 @@ import { expect } from 'vitest';
 /** A column keeps the start of its name through every rename. */
 export const stem = (column) => column.split('_')[0];
 
-export const valuesOf = (row) =>
+const valuesOf = (row) =>
   Object.fromEntries(
     Object.entries(row)
       .filter(([column, value]) => /^[abx]\d*(_|$)/.test(column) && value !== null)

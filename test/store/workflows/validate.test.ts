@@ -59,6 +59,8 @@ test('the hash is the same however the file was saved, and whether or not it is 
     `\uFEFF${VALID.replaceAll('\n', '\r\n')}`,
     Buffer.from(`\uFEFF${VALID}`, 'utf16le'),
     Buffer.from(VALID, 'latin1'),
+    VALID.replaceAll('\n', '\r').replace('entry: ', 'entry:\u00A0'),
+    `~~~yaml\n${VALID}~~~\n`,
   ];
   const { hash } = await load(VALID);
   for (const content of spellings) expect((await load(content)).hash).toBe(hash);
