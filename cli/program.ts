@@ -32,6 +32,11 @@ export async function buildProgram(args: readonly string[], env: Env): Promise<C
 function commandAt(program: Command, words: string[]): Command {
   return words.reduce((parent: Command, word, at) => {
     const existing = parent.commands.find((command) => command.name() === word) as Command | undefined;
-    return existing ?? parent.command(word).description(groups[words.slice(0, at + 1).join(' ')] ?? '');
+    return (
+      existing ??
+      parent
+        .command(word, { hidden: word === 'hook' })
+        .description(groups[words.slice(0, at + 1).join(' ')] ?? '')
+    );
   }, program);
 }

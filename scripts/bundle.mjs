@@ -88,6 +88,15 @@ for (const [name, file] of apart) {
   await build({ ...common, stdin, format: 'cjs', outfile: `dist/${file}` });
 }
 await build({ ...common, entryPoints: { daybook: 'cli/launcher.ts' }, outdir: 'dist', format: 'esm' });
+// Agents and commits wait for this one, so it holds nothing that they do not need.
+await build({
+  ...common,
+  entryPoints: ['engine/record/hook/main.ts'],
+  outfile: 'dist/hook.cjs',
+  format: 'cjs',
+  define: { 'import.meta.url': 'moduleUrl' },
+  banner: { js: '"use strict"; const moduleUrl = require("node:url").pathToFileURL(__filename).href;' },
+});
 await modules;
 
 // Help loads every command, so all of them are compiled.

@@ -1,6 +1,7 @@
 // The list of the site's pages.
 import type { Ledger } from '../store/ledger/ledger.js';
 import { siteSettings } from '../store/site-settings.js';
+import { commitParts } from './models/commits.js';
 import { readContents } from './models/contents.js';
 import { costParts } from './models/costs.js';
 import { notFoundPart, unreadableParts } from './models/notices.js';
@@ -27,6 +28,7 @@ export async function listParts(site: Site): Promise<Part[]> {
     overviewPart(site, contents),
     ...sessionListParts(site, contents),
     ...sessionParts(site, contents),
+    ...(await commitParts(site, contents)),
     ...costParts(site, contents),
     ...(await projectParts(site, contents)),
     ...(await workflowParts(site, contents)),

@@ -18,6 +18,7 @@ function slug(name: string) {
 export const paths = {
   project: (name: string) => `projects/${slug(name)}/`,
   session: (name: string) => `sessions/${segment(name)}/`,
+  commit: (checkpoint: string) => `commits/${checkpoint}/`,
   run: (id: string) => `runs/${segment(id)}/`,
   workflow: (id: string) => `workflows/${segment(id)}/`,
   table: (slug: string) => `tables/${segment(slug)}/`,

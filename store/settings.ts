@@ -1,6 +1,7 @@
 import type { SettingsSection } from './ledger/ledger.js';
 import { redactSettings } from './ledger/redactor.js';
 import { priceSettings } from './prices/settings.js';
+import { recordSettings } from './recording/settings.js';
 import { engineSettings, runsSettings } from './runs/settings.js';
 import { secretsSettings } from './secrets/settings.js';
 import { siteSettings } from './site-settings.js';
@@ -11,6 +12,7 @@ export const settingsSections: readonly SettingsSection[] = [
   // Sessions
   priceSettings,
   redactSettings,
+  recordSettings,
 
   // Workflows
   secretsSettings,

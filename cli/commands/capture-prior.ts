@@ -1,3 +1,6 @@
+import { pickRecording } from '../../engine/record/recordings/by-hand.js';
+import { holdPriorHistory } from '../../engine/record/recordings/hold.js';
+import { finishWork } from '../../engine/record/work.js';
 import { captureHistory } from '../../store/capture/capture.js';
 import { parseHistory } from '../../store/capture/validate.js';
 import { usageError } from '../../store/errors.js';
@@ -10,12 +13,22 @@ export default defineCommand((command, env) =>
     .description('Store a conversation that was not recorded, written out as JSON Lines')
     .argument('[file]', 'the history (default: standard input)')
     .option('--title <title>', "the session's title")
-    .action(async (file, { title }) => {
+    .option('--merge', 'put it before the recording that is under way here')
+    .action(async (file, { title, merge }) => {
       if (!file && process.stdin.isTTY)
         throw usageError('No history was given.', 'Name a file, or pipe one in.');
       const ledger = await env.ledger();
       const input = await decodeText(await env.readInput(file ?? '-'));
       const history = parseHistory(file && file !== '-' ? file : 'standard input', input);
+      if (merge) {
+        await finishWork();
+        const held = await holdPriorHistory(ledger, pickRecording(ledger, env.cwd), history, title);
+        return env.print(
+          held,
+          () =>
+            `Recording ${held.recording} now starts with ${plural(held.entry_count, 'earlier entry', 'earlier entries')}.`,
+        );
+      }
       env.print(await captureHistory(ledger, history, { cwd: env.cwd, title }), (result) => {
         const hidden = result.secrets_redacted
           ? `, and hid ${plural(result.secrets_redacted, 'secret')}`

@@ -1,3 +1,4 @@
+import { recordingChecks } from '../../engine/record/doctor.js';
 import { type Diagnosis, diagnose } from '../../store/doctor/check.js';
 import { ledgerChecks } from '../../store/doctor/checks.js';
 import { openUnchecked } from '../../store/ledger/open.js';
@@ -9,10 +10,14 @@ const INDENT = ' '.repeat(9);
 
 export default defineCommand((command, env) =>
   command
-    .description('Find what keeps this ledger from being written or synced')
+    .description('Find what keeps this ledger from being written, synced or recorded to')
     .option('--fix', 'repair what can be repaired without losing anything')
     .action(async ({ fix }) => {
-      const result = await diagnose(await openUnchecked(env.ledgerDir), ledgerChecks, { fix });
+      const result = await diagnose(
+        await openUnchecked(env.ledgerDir),
+        [...ledgerChecks, ...recordingChecks(env.cwd)],
+        { fix },
+      );
       env.print(result, ({ checks }) => checks.map(describe).join('\n'));
       if (!result.ok) env.fail();
     }),

@@ -49,7 +49,7 @@ export default defineCommand((command, env) =>
       };
       const importing = tool
         ? importFromTool(ledger, tool, options)
-        : importSessions(ledger, options).then((report) => ({ ...report, warnings: [] }));
+        : importSessions(ledger, options).then((report) => ({ ...report, warnings: [], commits_linked: 0 }));
       const report = await importing.finally(bar.clear);
       if (paths.length) refuseIfNothingWasRead(report, paths);
       for (const warning of report.warnings.slice(0, MOST_LISTED)) env.warn(warning);
@@ -80,7 +80,11 @@ async function repositoryToKeepTo(ledger: Ledger, cwd: string) {
   );
 }
 
-function describe(report: ImportReport, dryRun: boolean, repository: string | undefined) {
+function describe(
+  report: ImportReport & { commits_linked: number },
+  dryRun: boolean,
+  repository: string | undefined,
+) {
   const { imported, updated, unchanged, left_out, skipped, secrets_redacted, partial } = report;
   const unknown = Object.entries(report.unknown_types).map(
     ([type, count]) => `${type} (${formatCount(count)})`,
@@ -95,6 +99,7 @@ function describe(report: ImportReport, dryRun: boolean, repository: string | un
     imported + updated + unchanged + left_out
       ? headline
       : 'No sessions were found. Name a transcript or a folder: daybook import PATH',
+    report.commits_linked && `Linked ${plural(report.commits_linked, 'commit')} to them.`,
     secrets_redacted && `Redacted ${plural(secrets_redacted, 'secret')}.`,
     left_out &&
       `Left out ${plural(left_out, 'session')}${repository ? `. Only those of ${repository} are taken without --all` : ' that the filters do not match'}.`,

@@ -29,6 +29,25 @@ export const commands: Record<string, () => Promise<{ default: CommandDefinition
   'redact scan': () => import('./redact/scan.js'),
   'redact apply': () => import('./redact/apply.js'),
 
+  // Recording
+  enable: () => import('./enable.js'),
+  disable: () => import('./disable.js'),
+  why: () => import('./why.js'),
+  rewind: () => import('./rewind.js'),
+  resume: () => import('./resume.js'),
+  ps: () => import('./ps.js'),
+  clean: () => import('./clean.js'),
+  hook: () => import('./hook.js'),
+  'record start': () => import('./record/start.js'),
+  'record log': () => import('./record/log.js'),
+  'record stop': () => import('./record/stop.js'),
+  'record abort': () => import('./record/abort.js'),
+  'record status': () => import('./record/status.js'),
+  'checkpoint list': () => import('./checkpoint/list.js'),
+  'checkpoint show': () => import('./checkpoint/show.js'),
+  'checkpoint attach': () => import('./checkpoint/attach.js'),
+  'checkpoint repair': () => import('./checkpoint/repair.js'),
+
   // Workflows
   'workflow list': () => import('./workflow/list.js'),
   'workflow new': () => import('./workflow/new.js'),
@@ -83,6 +102,8 @@ export const commands: Record<string, () => Promise<{ default: CommandDefinition
 export const groups: Record<string, string> = {
   session: 'Read, export, summarise and delete sessions',
   redact: 'Inspect and apply the rules that hide secrets',
+  record: 'Record any agent by hand, and control recordings',
+  checkpoint: 'List snapshots, and link commits to sessions',
   workflow: 'Write, check and approve workflows',
   runs: 'Follow and control runs',
   secret: 'Keep encrypted secrets for workflows',

@@ -1,17 +1,22 @@
+import { recordingStatus } from '../../engine/record/status.js';
+import { finishWork } from '../../engine/record/work.js';
+import { describeFailures } from '../recording.js';
 import { getStatus } from '../../store/queries/status.js';
 import { formatDuration, plural } from '../../store/text/format.js';
 import { defineCommand } from '../command.js';
 import { paint } from '../terminal.js';
 
-type Status = Awaited<ReturnType<typeof getStatus>>;
+type Status = Awaited<ReturnType<typeof getStatus>> & ReturnType<typeof recordingStatus>;
 
 const LABEL_WIDTH = 13;
 const FILES_SHOWN = 5;
 
 export default defineCommand((command, env) =>
-  command
-    .description('Show what the ledger holds, and what is waiting to be synced')
-    .action(async () => env.print(await getStatus(await env.ledger(), {}), describe)),
+  command.description('Show what the ledger holds, and what is waiting to be synced').action(async () => {
+    const ledger = await env.ledger();
+    await finishWork();
+    env.print({ ...(await getStatus(ledger, {})), ...recordingStatus(ledger) }, describe);
+  }),
 );
 
 function describe(status: Status) {
@@ -25,6 +30,10 @@ function describe(status: Status) {
     Sync: remote && syncLine(status),
     Uncommitted: fileList(status.uncommitted),
     Broken: broken.length > 0 && `${paint('red', broken.join(', '))}. Run \`daybook workflow validate\`.`,
+    Recordings: status.recordings
+      .map(({ id, agent, state, folder }) => `${id}, ${agent} in ${folder}: ${state}`)
+      .join('\n'),
+    Hooks: describeFailures(status.hook_failures).join('\n'),
     Engine: engineLines(status),
     Git: gitTrouble(status),
     'Last sync':

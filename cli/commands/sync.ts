@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { relative, resolve, sep } from 'node:path';
+import { finishWork } from '../../engine/record/work.js';
 import { DaybookError } from '../../store/errors.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
 import { obstacleError, shellWord } from '../../store/sync/advice.js';
@@ -21,6 +22,7 @@ export default defineCommand((command, env) =>
     .option('--theirs <path...>', "settle a conflict in favour of the remote's version")
     .action(async ({ ours = [], theirs = [] }) => {
       const ledger = await env.ledger();
+      await finishWork();
       const choose = <Side>(paths: string[], side: Side) =>
         paths.map((path) => [unitNamed(ledger, env.cwd, path), side] as const);
       const choices = new Map([...choose(ours, 'ours' as const), ...choose(theirs, 'theirs' as const)]);

@@ -5,6 +5,8 @@ import type { Ledger } from '../../store/ledger/ledger.js';
 import { loadRedactor } from '../../store/ledger/redactor.js';
 import { transact } from '../../store/ledger/transaction.js';
 import { MB } from '../../store/limits.js';
+import { readState } from '../../store/recording/checkout.js';
+import { recordingFile, withheldAs } from '../../store/recording/machine.js';
 import { type BuiltSession, putSession } from '../../store/sessions/build.js';
 import { storedCopies } from '../../store/sessions/file.js';
 import { isDeleted, sessionFolders } from '../../store/sessions/identity.js';
@@ -39,16 +41,26 @@ export interface ImportOptions {
   dryRun?: boolean;
   /** By path, for the files of another tool's history. */
   annotations?: ReadonlyMap<string, Annotation>;
+  /** Takes only this session from the paths, as a recording of it. */
+  recording?: { shortId: string; isOpen: boolean };
   onProgress?: (bytesDone: number, bytesInAll: number) => void;
 }
 
 /** Files the sessions found on this machine. Importing again adds only what is new. */
 export async function importSessions(ledger: Ledger, options: ImportOptions): Promise<ImportReport> {
-  const { paths = [], scope = {}, dryRun = false, annotations, onProgress } = options;
+  const { paths = [], scope = {}, dryRun = false, annotations, recording, onProgress } = options;
   const memory = new ImportMemory(ledger);
   const places =
     paths.length || annotations ? paths : readers.flatMap((reader) => reader.places(homedir(), process.env));
-  const { candidates, skipped } = await survey(places, paths.length > 0, memory);
+  const { candidates: found, skipped } = await survey(places, paths.length > 0, memory);
+  const candidates = found.filter(({ shortId, path }) => {
+    if (recording) return shortId === recording.shortId;
+    const reason = whyHeldBack(shortId, paths.length > 0);
+    if (reason) skipped.push({ path, reason });
+    return !reason;
+  });
+  // The same records are filed once more when the session has ended.
+  for (const candidate of candidates) if (recording?.isOpen) candidate.revision += ' open';
   const report = { ...emptyReport(), skipped };
 
   const due = await keepThoseDue(await ledger.head(), candidates, { memory, scope, report });
@@ -60,7 +72,14 @@ export async function importSessions(ledger: Ledger, options: ImportOptions): Pr
     await loadRedactor(ledger);
     const base = await ledger.head();
     const user = identityOf(await readGitConfig(ledger.dir)).name;
-    const setting = { dir: ledger.dir, commit: base.commit ?? '', user, scope, dryRun };
+    const setting = {
+      dir: ledger.dir,
+      commit: base.commit ?? '',
+      user,
+      scope,
+      dryRun,
+      isOpen: recording?.isOpen,
+    };
     const outcomes = await buildAll(ledger, takeBatch(due), setting, { onRead, annotations });
     const overtaken = dryRun ? [] : await commit(ledger, base, outcomes);
     due.push(...(await keepThoseDue(await ledger.head(), overtaken, { memory, scope, report })));
@@ -70,6 +89,16 @@ export async function importSessions(ledger: Ledger, options: ImportOptions): Pr
   // Another tool's history is unpacked to new files each time.
   if (!dryRun && !annotations) memory.save();
   return report;
+}
+
+function whyHeldBack(shortId: string, isNamed: boolean) {
+  const withheld = withheldAs(shortId);
+  if (withheld)
+    return withheld === 'local'
+      ? 'its quality score keeps it on this machine'
+      : 'its recording was discarded';
+  const isUnderWay = !isNamed && readState<{ state: string }>(recordingFile(shortId))?.state === 'recording';
+  return isUnderWay && 'it is being recorded, and is filed when it ends';
 }
 
 const sizeOf = (candidates: readonly Candidate[]) => candidates.reduce((sum, { bytes }) => sum + bytes, 0);

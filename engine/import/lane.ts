@@ -31,6 +31,8 @@ export interface Setting {
   user: string;
   scope: Scope;
   dryRun: boolean;
+  /** Set for a recording. */
+  isOpen?: boolean;
 }
 
 export type Outcome = { built: BuiltSession } | { skipped: string } | { ignored: 'empty' | 'out-of-scope' };
@@ -97,7 +99,13 @@ async function build(
     identity: { agent: main.agent, id: main.sessionId },
     stored: await storedCopies(shortId, base),
     summary: summary && readImportedSummary(summary),
-    incoming: { streams, facts, source: 'import', user: setting.user },
+    incoming: {
+      streams,
+      facts,
+      source: setting.isOpen === undefined ? 'import' : 'record',
+      user: setting.user,
+      isOpen: setting.isOpen,
+    },
   };
   const built = await buildSession(draft, redactor, blobs);
   return built ? { built } : { ignored: 'empty' };

@@ -16,7 +16,7 @@ const wants = (meta: SessionMeta) => (trigger: Trigger) =>
   [undefined, meta.agent].includes(trigger.agent) &&
   [undefined, meta.project, meta.project_id].includes(trigger.project);
 
-/** One cause for each session that has been filed since the cursor. A session that only grew starts nothing. */
+/** One cause for each session that has been filed as ended since the cursor. A session that only grew starts nothing. */
 export async function findSessions(scan: Scan): Promise<Found[]> {
   const { tip, workflow } = scan;
   const { triggers, enabled } = workflow.definition;
@@ -35,7 +35,7 @@ export async function findSessions(scan: Scan): Promise<Found[]> {
     );
     return texts
       .map((text) => parseMeta(text.toString()))
-      .flatMap((parsed) => ('meta' in parsed ? [parsed.meta] : []));
+      .flatMap((parsed) => ('meta' in parsed && !parsed.meta.open ? [parsed.meta] : []));
   };
   // Sync may move a session to another folder, so it is known by its id.
   const known = new Set((await metasOf(changes.map(({ before }) => before))).map(({ short_id }) => short_id));

@@ -1,3 +1,4 @@
+import { allCheckpoints } from '../../store/checkpoints/credit.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
 import { MAX_PAGE_SIZE } from '../../store/limits.js';
 import { currentCommit } from '../../store/queries/files.js';
@@ -25,11 +26,13 @@ export async function readContents(ledger: Ledger) {
   const head = await currentCommit(ledger, {});
   for await (const page of pagesOf((paging) => listSessions(ledger, paging))) sessions.push(...page.sessions);
   for await (const page of pagesOf((paging) => listRuns(ledger, paging))) runs.push(...page.runs);
+  const checkpoints = (await allCheckpoints(ledger)).reverse();
   return {
     head,
+    checkpoints,
     sessions,
     /** Changes whenever any total over sessions could. */
-    sessionsRevision: fingerprint(sessions.map(({ revision }) => revision)),
+    sessionsRevision: fingerprint([sessions.map(({ revision }) => revision), checkpoints]),
     runs,
     unreadable: await listUnreadable(ledger, {}),
   };

@@ -1,3 +1,4 @@
+import { CHECKPOINTS, parseCheckpoint, writeCheckpoint } from '../checkpoints/checkpoint.js';
 import { DaybookError } from '../errors.js';
 import { dropIndexes } from '../index/projection.js';
 import type { Ledger } from '../ledger/ledger.js';
@@ -48,6 +49,8 @@ async function redactSession(ledger: Ledger, transaction: Transaction, folder: s
 
 async function redactUnit(ledger: Ledger, transaction: Transaction, unit: string, here: string) {
   if (sessionFolderOf(unit)) return redactSession(ledger, transaction, unit, here);
+  const checkpoint = unit.startsWith(CHECKPOINTS) && parseCheckpoint(await transaction.base.text(unit));
+  if (checkpoint) return writeCheckpoint(transaction, checkpoint);
   if (!isRunFolder(unit)) return redactFile(transaction, unit, transaction.redactor);
   for (const [path, content] of await redactStoredRun(transaction.base, unit, transaction.redactor)) {
     if (content) transaction.write(path, content);

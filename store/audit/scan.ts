@@ -1,3 +1,4 @@
+import { CHECKPOINTS, parseCheckpoint, wordsIn } from '../checkpoints/checkpoint.js';
 import type { Snapshot } from '../git/snapshot.js';
 import { isObject, tryParseJson } from '../json.js';
 import type { Ledger } from '../ledger/ledger.js';
@@ -69,6 +70,8 @@ function placesInSessionFile(
   meta: SessionMeta | undefined,
   redactor: Redactor,
 ): Place[] {
+  const checkpoint = !meta && parseCheckpoint(bytes.toString());
+  if (checkpoint) return wordsIn(checkpoint).flatMap((text) => redactor.find(text).map(placeOf(null)));
   const stream = meta?.streams.find(({ file }) => file === firstPartPath(name));
   if (stream) return placesInRecords(bytes.toString(), redactor, readerNamed(stream.reader)?.isOpaque);
   if (meta && name === META_FILE) {
@@ -118,11 +121,13 @@ async function scanUnit(ledger: Ledger, snapshot: Snapshot, unit: string, paths:
 
 export const isRunFolder = (unit: string) => folderOfPath(`${unit}/`) === unit;
 
-/** Reads every stored session and run. `here` may be a code repository, whose rules then cover its project's sessions. */
+/** Reads every stored session, checkpoint and run. `here` may be a code repository, whose rules then cover its project's sessions. */
 export async function scanLedger(ledger: Ledger, snapshot: Snapshot, here?: string) {
   await loadRedactor(ledger, here);
   const pathsByUnit = new Map<string, string[]>();
-  const files = [...(await snapshot.files(SESSIONS)), ...(await snapshot.files('runs'))];
+  const files = (
+    await Promise.all([SESSIONS, CHECKPOINTS, 'runs'].map((folder) => snapshot.files(folder)))
+  ).flat();
   for (const { path } of files) {
     if (path.startsWith(`${SESSIONS}/deleted/`)) continue;
     const unit = sessionFolderOf(path) ?? folderOfPath(path) ?? path;

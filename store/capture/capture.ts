@@ -31,7 +31,7 @@ function identify({ meta, entries }: History, redactor: Redactor): Identity {
   };
 }
 
-function timeRangeOf({ meta, entries }: History) {
+export function timeRangeOf({ meta, entries }: History) {
   const given = objectOf(meta.time_range);
   const times = entries.flatMap(({ value }) => timeOf(value.ts) ?? []).sort();
   const [earliest, latest] = [timeOf(given.earliest) ?? times[0], timeOf(given.latest) ?? times.at(-1)];
@@ -54,10 +54,10 @@ function notStored(wasDeleted: boolean) {
 export async function captureHistory(
   ledger: Ledger,
   history: History,
-  { cwd, title }: { cwd: string; title?: string },
+  { cwd, title, joins }: { cwd: string; title?: string; joins?: Identity },
 ) {
   const redactor = await loadRedactor(ledger, cwd);
-  const identity = identify(history, redactor);
+  const identity = joins ?? identify(history, redactor);
   const { meta, entries } = history;
   const time_range = timeRangeOf(history);
   const header = { ...meta, message_count: meta.message_count ?? entries.length, time_range };

@@ -4,6 +4,7 @@ import { codeOf, DaybookError } from '../errors.js';
 import { repositoryAt, unfinishedOperation } from '../git/repository.js';
 import { tryGit } from '../git/run.js';
 import { daybookHome } from '../home.js';
+import { findCheckout, readEnabled } from '../recording/checkout.js';
 import { recoverIfIdle, writableRef } from './advance.js';
 import { SETTINGS_FILE } from './format.js';
 import { Ledger } from './ledger.js';
@@ -16,8 +17,10 @@ export function locateLedger(named: string | undefined, cwd: string, env = proce
   if (chosen !== undefined) return resolve(cwd, chosen);
   for (let dir = cwd; ; dir = dirname(dir)) {
     if (fs.existsSync(join(dir, SETTINGS_FILE)) && repositoryAt(dir)) return dir;
-    if (dirname(dir) === dir) return defaultLedgerDir(env);
+    if (dirname(dir) === dir) break;
   }
+  const checkout = findCheckout(cwd);
+  return (checkout && readEnabled(checkout)?.ledger) ?? defaultLedgerDir(env);
 }
 
 /** Opens the ledger in `dir`, first finishing any write that was interrupted. */

@@ -13,6 +13,9 @@ export { listSessions } from './sessions.js';
 export { stats, statsOverTime } from './stats.js';
 export { listTurns, sessionAncestry, showTurn, turnAncestry } from './turns.js';
 
+// Commits
+export { listCheckpoints, showCheckpoint } from './checkpoints.js';
+
 // Workflows
 export { listSecrets } from './secrets.js';
 export { listWorkflows, showWorkflow, validateWorkflows, workflowGraph } from './workflows.js';

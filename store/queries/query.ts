@@ -12,13 +12,14 @@ interface QueryDefinition<Input extends z.ZodType, Output> {
 /** Declares a read once, for the CLI, the site and the library. The result checks its input, then runs. */
 export function defineQuery<Input extends z.ZodType, Output>(definition: QueryDefinition<Input, Output>) {
   const { description, input, run } = definition;
-  const query = async (ledger: Ledger, given: z.input<Input>): Promise<Output> => {
-    const parsed = input.safeParse(given);
-    if (parsed.success) return run(ledger, parsed.data);
-    const problems = parsed.error.issues.map(
-      ({ path, message }) => `${path.join('.') || 'input'}: ${message}`,
-    );
-    throw usageError(problems.join('\n'), 'Correct that value, then try again.');
-  };
+  const query = async (ledger: Ledger, given: z.input<Input>): Promise<Output> =>
+    run(ledger, readInput(input, given));
   return Object.assign(query, { description, input });
+}
+
+export function readInput<Input extends z.ZodType>(input: Input, given: unknown): z.output<Input> {
+  const parsed = input.safeParse(given);
+  if (parsed.success) return parsed.data;
+  const problems = parsed.error.issues.map(({ path, message }) => `${path.join('.') || 'input'}: ${message}`);
+  throw usageError(problems.join('\n'), 'Correct that value, then try again.');
 }

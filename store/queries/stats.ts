@@ -1,8 +1,8 @@
 import * as z from 'zod';
+import { withCredits } from '../checkpoints/credit.js';
 import type { Database } from '../database.js';
 import { priceTable } from '../prices/table.js';
 import { type Measures, SLOT_MS, SUMS } from '../sessions/catalog-schema.js';
-import { withCatalog } from '../sessions/catalog.js';
 import type { Zone } from '../zone.js';
 import { addMeasures, figuresOf, noMeasures } from './figures.js';
 import { defineQuery } from './query.js';
@@ -20,9 +20,30 @@ const PERIODS = {
   month: (day: string) => day.slice(0, 7),
 };
 
-const COLUMNS = { model: 'a.model', agent: 's.agent', project: 'p.name', branch: 's.branch', user: 's.user' };
+/** A turn counts for the branch of its commit, and until it has one for its session's. */
+const BRANCH = 'coalesce(c.branch, s.branch)';
+const COLUMNS = {
+  model: 'a.model',
+  agent: 's.agent',
+  project: 'p.name',
+  branch: BRANCH,
+  commit: "coalesce(c.sha, 'uncommitted')",
+  checkpoint: "coalesce(c.id, 'uncommitted')",
+  user: 's.user',
+};
 
-export const GROUPINGS = ['day', 'week', 'month', 'model', 'agent', 'project', 'branch', 'user'] as const;
+export const GROUPINGS = [
+  'day',
+  'week',
+  'month',
+  'model',
+  'agent',
+  'project',
+  'branch',
+  'commit',
+  'checkpoint',
+  'user',
+] as const;
 type Grouping = (typeof GROUPINGS)[number];
 
 const isPeriod = (by?: Grouping): by is keyof typeof PERIODS => by !== undefined && by in PERIODS;
@@ -56,29 +77,33 @@ export const stats = defineQuery({
     'Totals of sessions, prompts, tool calls, tokens and estimated cost, in all and by a grouping.',
   input: z.object({ ...sessionFilterInput, by: z.enum(GROUPINGS).optional() }),
   run: (ledger, { by, ...filter }) =>
-    withCatalog(ledger, (database) => {
-      const { zone } = readTimeRange(filter);
-      const total = new Tally();
-      const tallies = new Map<string, Tally>();
-      for (const row of sumActivity(database, filter, by)) {
-        total.add(row);
-        if (!by) continue;
-        const key = keyOf(row, by, zone);
-        tallies
-          .set(key, tallies.get(key) ?? new Tally())
-          .get(key)
-          ?.add(row);
-      }
-      const groups = inKeyOrder(tallies).map(([key, tally]) => ({ key, ...tally.figures() }));
-      if (!isPeriod(by)) groups.sort((a, b) => (b.cost_usd ?? 0) - (a.cost_usd ?? 0));
-      return {
-        ...total.figures(),
-        prices_as_of: priceTable().as_of,
-        by: by ?? null,
-        timezone: isPeriod(by) ? zone.name : null,
-        groups,
-      };
-    }),
+    withCredits(
+      ledger,
+      ['commit', 'checkpoint', 'branch'].includes(by ?? '') || filter.branch !== undefined,
+      (database) => {
+        const { zone } = readTimeRange(filter);
+        const total = new Tally();
+        const tallies = new Map<string, Tally>();
+        for (const row of sumActivity(database, filter, by)) {
+          total.add(row);
+          if (!by) continue;
+          const key = keyOf(row, by, zone);
+          tallies
+            .set(key, tallies.get(key) ?? new Tally())
+            .get(key)
+            ?.add(row);
+        }
+        const groups = inKeyOrder(tallies).map(([key, tally]) => ({ key, ...tally.figures() }));
+        if (!isPeriod(by)) groups.sort((a, b) => (b.cost_usd ?? 0) - (a.cost_usd ?? 0));
+        return {
+          ...total.figures(),
+          prices_as_of: priceTable().as_of,
+          by: by ?? null,
+          timezone: isPeriod(by) ? zone.name : null,
+          groups,
+        };
+      },
+    ),
 });
 
 export const statsOverTime = defineQuery({
@@ -89,7 +114,7 @@ export const statsOverTime = defineQuery({
     split: z.enum(['model', 'agent']),
   }),
   run: (ledger, { by, split, ...filter }) =>
-    withCatalog(ledger, (database) => {
+    withCredits(ledger, filter.branch !== undefined, (database) => {
       const { zone } = readTimeRange(filter);
       const periods = new Map<string, { whole: Tally; parts: Map<string, Tally> }>();
       for (const row of sumActivity(database, filter, by, COLUMNS[split])) {
@@ -121,19 +146,22 @@ function sumActivity(
   part = 'NULL',
 ): Row[] {
   const { from, to } = readTimeRange(filter);
-  const where = sessionConditions(filter)
+  const where = sessionConditions({ ...filter, branch: undefined })
+    .add(`${BRANCH} = ?`, filter.branch)
     .add(isModel('a.model'), filter.model)
     .add(isProvider('a.model'), filter.provider)
     .add('a.time >= ?', from)
     .add('a.time < ?', to);
   const fitsSlots = [from, to].every((time = 0) => time % SLOT_MS === 0);
+  const hasCredits = database.get('SELECT 1 FROM credited LIMIT 1') !== undefined;
   const key = !by ? 'NULL' : isPeriod(by) ? `a.time / ${SLOT_MS} * ${SLOT_MS}` : COLUMNS[by];
   return database.all<Row>(
     `SELECT key, part, ${SUMS}, group_concat(DISTINCT short_id) AS sessions,
        json_group_array(DISTINCT model) FILTER (WHERE unpriced_calls) AS unpriced
      FROM (
        SELECT a.*, s.short_id, ${key} AS key, ${part} AS part
-       FROM ${SESSIONS_WITH_PROJECTS} JOIN ${fitsSlots ? 'activity' : 'items'} a ON a.credit = s.key
+       FROM ${SESSIONS_WITH_PROJECTS} JOIN ${fitsSlots && !hasCredits ? 'activity' : 'items'} a ON a.credit = s.key
+       LEFT JOIN credited c ON ${hasCredits ? 'c.session = a.credit AND c.turn = a.turn' : 'FALSE'}
        WHERE ${where.sql}
      ) GROUP BY key, part`,
     ...where.values,

@@ -50,6 +50,8 @@ export async function derive(draft: SessionDraft, digest: Digest, redactor: Reda
       digest.counts.damaged_records + digest.counts.oversized_records
         ? ('partial' as const)
         : ('complete' as const),
+    open:
+      ((draft.incoming?.isOpen ?? earlier?.open) && draft.stored.every(({ meta }) => meta.open)) || undefined,
     streams: records.streams,
     redaction: {
       ...earlier?.redaction,

@@ -20,6 +20,8 @@ export interface SessionDraft {
     source: string;
     /** Who is filing it, in case nothing else says whose it is. */
     user: string;
+    /** Whether its recording goes on. Undefined when that is not known. */
+    isOpen?: boolean;
   };
   /** One that an agent or person wrote. It replaces an earlier one. */
   summary?: Summary;

@@ -39,6 +39,8 @@ export const metaSchema = z.looseObject({
   ended_at: time,
   /** `partial` when its source held damaged or oversized records. */
   status: z.enum(['complete', 'partial']),
+  /** Present while a session that a commit brought here early has yet to end. */
+  open: z.boolean().optional(),
   /** The agent's own id of the session that it was forked or resumed from. */
   origin: text,
   /** Of this folder's records, copied history included. */

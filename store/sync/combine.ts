@@ -9,6 +9,7 @@ import { MAX_FILE_BYTES, MB } from '../limits.js';
 import { shortIdOfPath } from '../sessions/identity.js';
 import { draft } from './chain.js';
 import { type Choices, Combination } from './combination.js';
+import { combineCheckpoint } from './combine-checkpoints.js';
 import { combineEngineFile, combineRun } from './combine-runs.js';
 import { combineSessions } from './combine-sessions.js';
 import { combineTable } from './combine-tables.js';
@@ -36,7 +37,8 @@ export async function combine(
   choices: Choices,
 ) {
   const combination = new Combination(divergence, choices, await hasNewRules(ledger, divergence));
-  const needsRules = (unit: string) => unit.startsWith('runs/') || shortIdOfPath(unit) !== undefined;
+  const needsRules = (unit: string) =>
+    /^(runs|checkpoints)\//.test(unit) || shortIdOfPath(unit) !== undefined;
   for (const unit of units) if (!needsRules(unit)) await combineUnit(ledger, combination, unit);
   await leaveOutLargeFiles(ledger, combination, units);
 
@@ -45,7 +47,8 @@ export async function combine(
   const redactor = mayNeedRules ? await rulesOrHold(ledger, combination, redacted) : undefined;
   if (redactor) {
     await combineSessions(ledger, combination, new Set(redacted.filter(shortIdOfPath)), redactor);
-    for (const unit of redacted) if (!shortIdOfPath(unit)) await combineRun(combination, unit, redactor);
+    for (const unit of redacted.filter((unit) => !shortIdOfPath(unit)))
+      await (unit.startsWith('runs/') ? combineRun : combineCheckpoint)(combination, unit, redactor);
   }
   return { combination, redactor: combination.hasNewRules ? redactor : undefined };
 }

@@ -7,9 +7,9 @@ export const unitOf = (path: string) => FOLDER_UNIT.exec(path)?.[1] ?? path;
 export const unitsOf = (items: readonly { path: string }[]) => new Set(items.map(({ path }) => unitOf(path)));
 
 /** Whether Daybook writes this path and has a rule for combining it. People edit the rest. */
-export const isRecord = (path: string) => /^(sessions|runs|tables|engine)\//.test(path);
+export const isRecord = (path: string) => /^(sessions|checkpoints|runs|tables|engine)\//.test(path);
 
-export const holdsRedactedText = (path: string) => /^(sessions|runs)\//.test(path);
+export const holdsRedactedText = (path: string) => /^(sessions|checkpoints|runs)\//.test(path);
 
 /** The folders that hold a path, outermost first, and then the path itself. */
 export const lineageOf = (path: string) =>

@@ -1,4 +1,5 @@
 import { verifyRedaction } from '../audit/verify.js';
+import { verifyCheckpoints } from '../checkpoints/checkpoint.js';
 import type { Snapshot } from '../git/snapshot.js';
 import type { Finding } from '../ledger/findings.js';
 import type { Ledger } from '../ledger/ledger.js';
@@ -15,6 +16,7 @@ export const checks: ((snapshot: Snapshot, ledger: Ledger) => Promise<Finding[]>
   verifySettings,
   verifyFiles,
   verifySessions,
+  verifyCheckpoints,
   verifyWorkflows,
   verifySecrets,
   verifyRuns,

@@ -7,6 +7,7 @@ const topics = {
   sessions: () => import('./sessions.js'),
   tables: () => import('./tables.js'),
   runs: () => import('./runs.js'),
+  record: () => import('./record.js'),
   site: () => import('./site.js'),
 };
 

@@ -1,3 +1,5 @@
+import { holdSummary, unfiledRecording } from '../../../engine/record/recordings/hold.js';
+import { finishWork } from '../../../engine/record/work.js';
 import { findSession } from '../../../store/queries/sessions.js';
 import { pushSummary } from '../../../store/sessions/push-summary.js';
 import { decodeText } from '../../../store/text/decode.js';
@@ -7,16 +9,21 @@ import { defineCommand } from '../../command.js';
 export default defineCommand((command, env) =>
   command
     .description("Store an agent's or your own summary of a session")
-    .argument('<name>', 'the session')
+    .argument('<name>', 'the session, or the id of its recording')
     .argument('<file>', 'the summary as JSON, or - for standard input')
     .action(async (given, file) => {
       const ledger = await env.ledger();
-      const { path } = await findSession(ledger, given);
+      await finishWork();
+      const target = (await unfiledRecording(ledger, given)) ?? (await findSession(ledger, given)).path;
       const answer = {
         name: file === '-' ? 'standard input' : file,
         text: await decodeText(await env.readInput(file)),
       };
-      env.print(await pushSummary(ledger, path, answer, env.cwd), ({ session, title, secrets_redacted }) => {
+      const stored =
+        typeof target === 'string'
+          ? pushSummary(ledger, target, answer, env.cwd)
+          : holdSummary(ledger, target, answer);
+      env.print(await stored, ({ session, title, secrets_redacted }) => {
         const hidden = secrets_redacted ? `, and hid ${plural(secrets_redacted, 'secret')} in it` : '';
         return `Stored the summary of ${session}, "${title}"${hidden}.`;
       });

@@ -7,6 +7,7 @@ import type { Annotation } from '../lane.js';
 import { noHistory, SourceRepository, type Unpacked } from './history.js';
 
 const BRANCH = 'entire/checkpoints/v1';
+const DATE_PREFIX = /^\d{4}-\d\d-\d\d-/;
 const REFS = 'refs/entire/checkpoints/';
 
 /** One session's folder in one checkpoint. */
@@ -42,6 +43,12 @@ export async function unpackEntire(dir: string, into: Unpacked) {
       const id = stringOf(part.metadata.session_id) ?? `${part.snapshot.commit} ${part.folder}`;
       sessions.set(id, [...(sessions.get(id) ?? []), part]);
     }
+    const links = parts.map(({ metadata: { checkpoint_id, session_id, branch } }) => ({
+      checkpoint: stringOf(checkpoint_id) ?? '',
+      session: stringOf(session_id)?.replace(DATE_PREFIX, '') ?? '',
+      branch: stringOf(branch) ?? null,
+    }));
+    into.links.set(dir, links);
     for (const [id, own] of sessions) await unpackSession(id, own, project, into);
   } finally {
     repository.close();
@@ -116,7 +123,7 @@ async function partsOf(snapshot: Snapshot, top: string) {
 async function unpackSession(id: string, parts: Part[], project: Annotation['facts'], into: Unpacked) {
   const folder = createHash('sha1').update(id).digest('hex');
   const name = id
-    .replace(/^\d{4}-\d\d-\d\d-/, '')
+    .replace(DATE_PREFIX, '')
     .replace(/[^\w-]/g, '_')
     .slice(0, 100);
   const summary = parts.map(({ metadata }) => summaryOf(objectOf(metadata.summary))).find(Boolean);

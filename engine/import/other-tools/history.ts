@@ -4,6 +4,7 @@ import { DaybookError } from '../../../store/errors.js';
 import { CatFile } from '../../../store/git/objects.js';
 import { git, tryGit } from '../../../store/git/run.js';
 import { Snapshot } from '../../../store/git/snapshot.js';
+import type { EntireLink } from '../../record/links/entire.js';
 import type { Skipped } from '../discover.js';
 import type { Annotation } from '../lane.js';
 
@@ -14,6 +15,8 @@ export class Unpacked {
   readonly origins = new Map<string, string>();
   readonly skipped: Skipped[] = [];
   readonly warnings: string[] = [];
+  /** By repository. */
+  readonly links = new Map<string, EntireLink[]>();
 
   /** `dir` is private and temporary, since nothing in it is redacted yet. */
   constructor(private readonly dir: string) {}

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Ledger } from '../../../store/ledger/ledger.js';
+import { linkEntireCommits } from '../../record/links/entire.js';
 import { type ImportOptions, importSessions } from '../import.js';
 import { unpackEntire } from './entire.js';
 import { Unpacked } from './history.js';
@@ -18,7 +19,10 @@ export async function importFromTool(ledger: Ledger, tool: keyof typeof TOOLS, o
     const { annotations, origins, warnings } = unpacked;
     const report = await importSessions(ledger, { ...options, paths: [...annotations.keys()], annotations });
     const skipped = report.skipped.map(({ path, reason }) => ({ path: origins.get(path) ?? path, reason }));
-    return { ...report, skipped: [...unpacked.skipped, ...skipped], warnings };
+    let commits_linked = 0;
+    for (const [repository, links] of options.dryRun ? [] : unpacked.links)
+      commits_linked += await linkEntireCommits(ledger, repository, links);
+    return { ...report, skipped: [...unpacked.skipped, ...skipped], warnings, commits_linked };
   } finally {
     fs.rmSync(dir, { recursive: true, force: true });
   }

@@ -1,11 +1,12 @@
 import { KB } from '../../../store/limits.js';
 import { showSession, type ShownSession } from '../../../store/queries/session.js';
 import { formatCost, plural } from '../../../store/text/format.js';
-import type { Page, Part, Site, SiteFile } from '../../page.js';
+import { fingerprint, type Page, type Part, type Site, type SiteFile } from '../../page.js';
 import { anchorsFile, entryAnchor, numberedPage, paths } from '../../paths.js';
 import type { Clock } from '../../text/clock.js';
 import { markupFor } from '../../text/markup.js';
 import { Attachments } from '../attachments.js';
+import { shortSha } from '../commits.js';
 import type { Contents } from '../contents.js';
 import { brief, numberedPager, type Value } from '../elements.js';
 import { fitting, PAGE_BYTES, weigh } from '../weight.js';
@@ -20,14 +21,32 @@ const OUTLINE_BYTES = 28 * KB;
 /** How many chapters of earlier pages a long outline begins with. */
 const OUTLINE_LEAD = 20;
 
-export const sessionParts = ({ ledger, clock }: Site, { sessions }: Contents): Part[] =>
-  sessions.map(({ name, revision }) => ({
+/** A commit in the outline, after the last turn whose work it holds. */
+interface Commit {
+  after: string | null;
+  entry: Value;
+}
+
+export function sessionParts({ ledger, clock }: Site, { sessions, checkpoints }: Contents): Part[] {
+  const commitsOf = new Map<string, Commit[]>();
+  for (const { id, commit, subject, turns } of checkpoints.toReversed()) {
+    for (const [session, after] of new Map(turns.map(({ session, turn }) => [session, turn]))) {
+      const entry = {
+        text: brief(subject, 90),
+        note: `Commit ${shortSha({ commit })}`,
+        to: paths.commit(id),
+      };
+      commitsOf.set(session, [...(commitsOf.get(session) ?? []), { after, entry }]);
+    }
+  }
+  return sessions.map(({ name, short_id, revision }) => ({
     key: paths.session(name),
-    revision,
+    revision: commitsOf.has(short_id) ? revision + fingerprint(commitsOf.get(short_id)) : revision,
     async *files() {
-      yield* sessionFiles(await showSession(ledger, { name }), clock);
+      yield* sessionFiles(await showSession(ledger, { name }), clock, commitsOf.get(short_id));
     },
   }));
+}
 
 function chaptersOf({ summary, turns }: ShownSession) {
   const turnById = new Map(turns.map((turn) => [turn.id, turn]));
@@ -56,7 +75,11 @@ export function wholeSessionPage(shown: ShownSession, clock: Clock): Page {
   return { view: 'Session', title: opening.heading.title, props };
 }
 
-function* sessionFiles(shown: ShownSession, clock: Clock): Iterable<SiteFile> {
+function* sessionFiles(
+  shown: ShownSession,
+  clock: Clock,
+  commits: readonly Commit[] = [],
+): Iterable<SiteFile> {
   const { name } = shown.session;
   const folder = paths.session(name);
   const attachments = new Attachments(folder, markupFor(shown.redaction_marks));
@@ -64,7 +87,7 @@ function* sessionFiles(shown: ShownSession, clock: Clock): Iterable<SiteFile> {
   const result = resultOf(shown, attachments, false);
   const transcript = new Transcript(shown, folder, attachments, clock);
   const chapters = chaptersOf(shown);
-  const budget = PAGE_BYTES - weigh(opening) - Math.min(weigh(chapters) * 1.5, OUTLINE_BYTES);
+  const budget = PAGE_BYTES - weigh(opening) - Math.min(weigh([chapters, commits]) * 1.5, OUTLINE_BYTES);
 
   const { heading } = opening;
   const streams = [
@@ -104,12 +127,18 @@ function* sessionFiles(shown: ShownSession, clock: Clock): Iterable<SiteFile> {
   const outlineOn = (number: number): Value[] => {
     const first = placed.findLastIndex(({ page }) => page < number) - OUTLINE_LEAD;
     const links = (from: number) =>
-      placed.slice(from, from + 200).map(({ chapter, id, page }) => ({
-        ...chapter,
-        to: (page === number ? '' : pages[page]?.path) + permalinkOf(id),
-      }));
+      placed
+        .slice(from, from + 200)
+        .flatMap(({ chapter, id, page }) => [
+          { ...chapter, to: (page === number ? '' : pages[page]?.path) + permalinkOf(id) },
+          ...commits
+            .filter(({ after }) => (placed.find((each) => each.id === after) ?? placed.at(-1))?.id === id)
+            .map(({ entry }) => entry),
+        ]);
     const whole = fitting(links(0), OUTLINE_BYTES);
-    return whole.length === placed.length ? whole : fitting(links(Math.max(0, first)), OUTLINE_BYTES);
+    return whole.length === placed.length + commits.length
+      ? whole
+      : fitting(links(Math.max(0, first)), OUTLINE_BYTES);
   };
 
   for (const [number, { path, props }] of pages.entries()) {

@@ -1,0 +1,29 @@
+import { readCommit } from '../../../engine/record/code.js';
+import { checkpointByContent, storeNew } from '../../../engine/record/links/attach.js';
+import { countLines } from '../../../store/checkpoints/lines.js';
+import { findSession } from '../../../store/queries/sessions.js';
+import { plural } from '../../../store/text/format.js';
+import { defineCommand } from '../../command.js';
+import { caughtUp } from '../../recording.js';
+
+export default defineCommand((command, env) =>
+  command
+    .description('Link a commit to a session by hand. The commit is not changed')
+    .argument('<commit>')
+    .argument('<session>')
+    .action(async (revision, given) => {
+      const { ledger, checkout } = await caughtUp(env);
+      const [commit, { name, path, branch }] = [
+        await readCommit(checkout, revision),
+        await findSession(ledger, given),
+      ];
+      const checkpoint = await checkpointByContent(ledger, checkout, commit, [path], branch);
+      await storeNew(ledger, [checkpoint]);
+      const { agent_lines, other_lines } = countLines(checkpoint.files);
+      env.print(
+        { id: checkpoint.id, commit: commit.sha, session: name, agent_lines },
+        () =>
+          `Linked ${commit.sha.slice(0, 12)} to ${name}. Its calls wrote ${agent_lines} of ${plural(agent_lines + other_lines, 'added line')}.`,
+      );
+    }),
+);

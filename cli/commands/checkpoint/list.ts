@@ -1,0 +1,40 @@
+import { checkpointsAt, describeCheckpoints } from '../../../engine/record/checkpoints.js';
+import { finishWork } from '../../../engine/record/work.js';
+import { readInput } from '../../../store/queries/query.js';
+import { pageOf, pagingInput, readCursor } from '../../../store/queries/paging.js';
+import { findCheckout } from '../../../store/recording/checkout.js';
+import { clip, oneLine } from '../../../store/text/clip.js';
+import { cursorOption, defineCommand, limitOption, moreHint } from '../../command.js';
+import { columns } from '../../terminal.js';
+import * as z from 'zod';
+
+export default defineCommand((command, env) =>
+  command
+    .description("List this repository's checkpoints, newest first")
+    .addOption(limitOption())
+    .addOption(cursorOption())
+    .action(async (options) => {
+      const { limit, cursor } = readInput(z.object(pagingInput), options);
+      const [ledger, checkout, after] = [
+        await env.ledger(),
+        findCheckout(env.cwd),
+        readCursor(cursor, z.string()),
+      ];
+      await finishWork(checkout && [checkout.top]);
+      const all = await checkpointsAt(ledger, checkout?.top === ledger.dir ? undefined : checkout);
+      const { rows, next_cursor } = pageOf(
+        all.slice(all.findIndex(({ id }) => id === after) + 1),
+        limit,
+        ({ id }) => id,
+      );
+      env.print({ checkpoints: await describeCheckpoints(ledger, rows), next_cursor }, ({ checkpoints }) => {
+        const cells = checkpoints.map(({ id, kind, created_at, session, prompt }) => [
+          ...[id, kind, new Date(created_at).toLocaleString('sv'), session?.slice(-12) ?? ''],
+          kind === 'safety' ? 'The state before a rewind' : clip(oneLine(prompt ?? ''), 60),
+        ]);
+        return cells.length
+          ? columns(['ID', 'KIND', 'WHEN', 'SESSION', 'PROMPT'], cells) + moreHint(next_cursor)
+          : 'There are no checkpoints yet. After `daybook enable`, each turn of an agent leaves one.';
+      });
+    }),
+);

@@ -1,0 +1,51 @@
+import { checkpointNamed, checkpointsAt, describeCheckpoints } from '../../../engine/record/checkpoints.js';
+import { changedFiles, readCommit } from '../../../engine/record/code.js';
+import { finishWork } from '../../../engine/record/work.js';
+import { showCheckpoint } from '../../../store/queries/checkpoints.js';
+import { findCheckout } from '../../../store/recording/checkout.js';
+import { plural } from '../../../store/text/format.js';
+import { defineCommand } from '../../command.js';
+import { describePrompts } from '../../recording.js';
+import { paint } from '../../terminal.js';
+
+export default defineCommand((command, env) =>
+  command
+    .description('Show a checkpoint: its prompts, and the files that changed')
+    .argument('<id>', 'the checkpoint, or its commit')
+    .action(async (given) => {
+      const [ledger, checkout] = [await env.ledger(), findCheckout(env.cwd)];
+      await finishWork(checkout && [checkout.top]);
+      const found = checkpointNamed(given, await checkpointsAt(ledger, checkout, { everyProject: true }));
+      const [about] = await describeCheckpoints(ledger, [found]);
+      const heading = `${paint('bold', found.id)}  ${found.kind}, ${new Date(found.created_at).toLocaleString('sv')}`;
+      if (found.kind === 'commit' || !checkout) {
+        return env.print(
+          { ...about, ...(await showCheckpoint(ledger, { id: found.id })) },
+          ({ commit, subject, inferred, turns, files }) =>
+            [
+              `${heading}\n${commit.slice(0, 12)} ${subject}${inferred ? ' (inferred)' : ''}`,
+              ...['\nPrompts', ...describePrompts(turns), '\nFiles'],
+              ...files.map(
+                ({ path, agent_lines, other_lines }) =>
+                  `  ${path}  ${agent_lines} of ${plural(agent_lines + other_lines, 'added line')} by an agent`,
+              ),
+            ].join('\n'),
+        );
+      }
+      const changed = await changedFiles(
+        checkout,
+        (await readCommit(checkout, found.snapshot)).parent,
+        found.snapshot,
+      );
+      env.print(
+        { ...about, files: changed.map(({ path, added }) => ({ path, added_lines: added.length })) },
+        ({ prompt, files }) =>
+          [
+            heading,
+            ...(prompt ? [prompt] : []),
+            '\nChanged since the snapshot before',
+            ...files.map(({ path, added_lines }) => `  ${path}  +${added_lines}`),
+          ].join('\n'),
+      );
+    }),
+);

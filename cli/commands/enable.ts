@@ -1,0 +1,31 @@
+import { relative } from 'node:path';
+import { Option } from '@commander-js/extra-typings';
+import { requireCheckout } from '../../engine/record/code.js';
+import { obstaclesIn } from '../../engine/record/doctor.js';
+import { enable } from '../../engine/record/install/enable.js';
+import { AGENTS, STRATEGIES } from '../../store/recording/checkout.js';
+import { defineCommand } from '../command.js';
+
+export default defineCommand((command, env) =>
+  command
+    .description("Record this code repository's agent sessions, and link its commits to them")
+    .addOption(new Option('--agent <name...>', 'which agents (default: those found here)').choices(AGENTS))
+    .addOption(
+      new Option('--strategy <name>', 'who commits: you, or Daybook after each turn').choices(STRATEGIES),
+    )
+    .option('--sync-on-push', 'sync the ledger in the background whenever code is pushed')
+    .option('--no-sync-on-push', 'stop doing so')
+    .action(async ({ agent: agents, strategy, syncOnPush: sync_on_push }) => {
+      const checkout = requireCheckout(env.cwd);
+      const result = await enable(await env.ledger(), checkout, { agents, strategy, sync_on_push });
+      const warnings = (await obstaclesIn(checkout)).map(({ message, fix }) => `${message} ${fix}`);
+      env.print({ ...result, warnings }, ({ repository, ledger, agents, strategy, files }) =>
+        [
+          `Recording ${agents.join(', ')} in ${repository} (${strategy}), to the ledger at ${ledger}.`,
+          `The hooks are in:\n${files.map((file) => `  ${relative(repository, file)}`).join('\n')}`,
+          'Sessions that start from now on are recorded. `daybook import` takes the earlier ones.',
+        ].join('\n'),
+      );
+      if (!env.json) for (const warning of warnings) env.warn(warning);
+    }),
+);

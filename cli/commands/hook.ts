@@ -1,0 +1,42 @@
+import { prepareCommit } from '../../engine/record/timeline/prepare-commit.js';
+import { guarded } from '../../engine/record/guarded.js';
+import { install } from '../../engine/record/install/enable.js';
+import { finishWork, withLedger } from '../../engine/record/work.js';
+import { findCheckout, readEnabled } from '../../store/recording/checkout.js';
+import { noteFailure } from '../../store/recording/machine.js';
+import { sync } from '../../store/sync/sync.js';
+import { defineCommand } from '../command.js';
+
+const LONGEST_WAIT_MS = 10_000;
+
+export default defineCommand((command, env) =>
+  command
+    .description('What the hooks run. It never fails: `status` shows what went wrong')
+    .argument('<name>')
+    .argument('[details...]')
+    .action(async (name, [first = '', second]) => {
+      if (name === 'work' || name === 'sync') {
+        const checkout = findCheckout(first);
+        await guarded('Recording in the background', first, () => finishWork([first]));
+        const dir = name === 'sync' && checkout && readEnabled(checkout)?.ledger;
+        if (dir)
+          await guarded('Syncing after a push', first, () => withLedger(dir, (ledger) => sync(ledger, {})));
+        return;
+      }
+      const checkout = findCheckout(env.cwd);
+      const enabled = checkout && readEnabled(checkout);
+      if (!enabled) return;
+      const what = `The ${name} hook`;
+      setTimeout(() => {
+        noteFailure(
+          what,
+          checkout.top,
+          `It gave up after ${LONGEST_WAIT_MS / 1000} seconds, so that git could go on.`,
+        );
+        process.exit(0);
+      }, LONGEST_WAIT_MS).unref();
+      await guarded(what, checkout.top, () =>
+        name === 'post-checkout' ? install(checkout, enabled) : prepareCommit(checkout, first, second),
+      );
+    }),
+);

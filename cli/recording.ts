@@ -1,0 +1,23 @@
+import { requireCheckout } from '../engine/record/code.js';
+import { finishWork } from '../engine/record/work.js';
+import type { describeTurns } from '../store/queries/checkpoints.js';
+import type { HookFailure } from '../store/recording/machine.js';
+import { clip, oneLine } from '../store/text/clip.js';
+import type { Env } from './env.js';
+import { paint } from './terminal.js';
+
+/** The ledger and the code repository, once what the hooks handed off is done. */
+export async function caughtUp(env: Env) {
+  const [checkout, ledger] = [requireCheckout(env.cwd), await env.ledger()];
+  await finishWork([checkout.top]);
+  return { ledger, checkout };
+}
+
+export const describeFailures = (failures: readonly HookFailure[]) =>
+  failures.map(({ what, where, message }) => `${paint('red', `${what} failed in ${where}:`)} ${message}`);
+
+export const describePrompts = (turns: Awaited<ReturnType<typeof describeTurns>>) =>
+  turns.map(
+    ({ session, short_id, prompt }) =>
+      `  ${clip(oneLine(prompt ?? '(no prompt)'), 70)}  ${paint('dim', session ?? `${short_id}, not in this ledger`)}`,
+  );

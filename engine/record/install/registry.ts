@@ -1,0 +1,18 @@
+// The repositories of this machine that are enabled, so that a command run anywhere can finish their work.
+import fs from 'node:fs';
+import { type Checkout, findCheckout, readEnabled } from '../../../store/recording/checkout.js';
+import { fileNameFor, recordingPath, statesIn, writeState } from '../../../store/recording/machine.js';
+
+const entryOf = ({ commonDir }: Checkout) => recordingPath('repositories', fileNameFor(commonDir));
+
+export function register(checkout: Checkout) {
+  const isMain = checkout.gitDir === checkout.commonDir;
+  if (isMain || !fs.existsSync(entryOf(checkout))) writeState(entryOf(checkout), { top: checkout.top });
+}
+
+export const unregister = (checkout: Checkout) => fs.rmSync(entryOf(checkout), { force: true });
+
+export const enabledRepositories = () =>
+  statesIn<{ top: string }>(recordingPath('repositories'))
+    .flatMap(({ top }) => (fs.existsSync(top) && findCheckout(top)) || [])
+    .filter(readEnabled);

@@ -1,0 +1,45 @@
+import { randomBytes } from 'node:crypto';
+import fs from 'node:fs';
+import { TRAILER } from '../../../store/checkpoints/trailer.js';
+import { checkedOutRef, unfinishedOperation } from '../../../store/git/repository.js';
+import type { Checkout } from '../../../store/recording/checkout.js';
+import { clip, oneLine } from '../../../store/text/clip.js';
+import { changesBetween, emptyTree, requireCommit, resolveCommit, run } from '../code.js';
+import { copyIndex } from '../hook/events.js';
+import { linkCommit } from '../links/jobs.js';
+
+/** Commits the agents' files as a snapshot has them. What the user has staged stays staged, and out of the commit. */
+export async function autoCommit(
+  checkout: Checkout,
+  snapshot: string,
+  paths: readonly string[],
+  prompt = '',
+) {
+  const repository = { root: checkout.top, gitDir: checkout.gitDir, bare: false };
+  if (unfinishedOperation(repository)) return;
+  const head = (await resolveCommit(checkout, 'HEAD')) ?? (await emptyTree(checkout));
+  const changes = (await changesBetween(checkout, head, snapshot)).filter(({ path }) => paths.includes(path));
+  if (changes.length === 0) return;
+  const entriesOf = (some: typeof changes) =>
+    some.map(({ mode, after, path }) => `${mode} ${after}\t${path}\0`).join('');
+  const staged = (await run(checkout, ['diff-index', '--cached', '--name-only', '-z', head])).split('\0');
+  const index = copyIndex(checkout);
+  try {
+    await run(checkout, ['read-tree', '--reset', '-i', head], { index });
+    await run(checkout, ['update-index', '--replace', '-z', '--index-info'], {
+      index,
+      input: entriesOf(changes),
+    });
+    const message = `${clip(oneLine(prompt), 72) || "Commit an agent's turn"}\n\n${TRAILER}: ${randomBytes(6).toString('hex')}\n`;
+    await run(checkout, ['commit', '--quiet', '--cleanup=whitespace', '--file=-'], { index, input: message });
+  } finally {
+    fs.rmSync(index, { force: true });
+  }
+  await linkCommit(
+    checkout,
+    await requireCommit(checkout, 'HEAD'),
+    checkedOutRef(repository)?.replace('refs/heads/', '') ?? null,
+  );
+  const input = entriesOf(changes.filter(({ path }) => !staged.includes(path)));
+  await run(checkout, ['update-index', '--replace', '-z', '--index-info'], { input });
+}

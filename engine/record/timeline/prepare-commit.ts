@@ -1,0 +1,48 @@
+import { randomBytes } from 'node:crypto';
+import fs from 'node:fs';
+import { resolve } from 'node:path';
+import { readGitConfig } from '../../../store/git/config.js';
+import { unfinishedOperation } from '../../../store/git/repository.js';
+import type { Checkout } from '../../../store/recording/checkout.js';
+import { writeState } from '../../../store/recording/machine.js';
+import { changedFiles, resolveCommit, run } from '../code.js';
+import { copyIndex, enqueue, takeSnapshot } from '../hook/events.js';
+import { type Decision, decisionFile, settleTrailer, wordsOf } from '../hook/message.js';
+import { Attribution } from './attribute.js';
+import { withTimeline } from './queue.js';
+import { readWorkState } from './timeline.js';
+
+/** Git's prepare-commit-msg: gives the commit a trailer if what is staged holds an agent's work. */
+export async function prepareCommit(checkout: Checkout, file: string, source: string | undefined) {
+  fs.rmSync(decisionFile(checkout), { force: true });
+  if (unfinishedOperation({ root: checkout.top, gitDir: checkout.gitDir, bare: false })) return;
+  // In the middle of a turn, the agent's work so far is in no snapshot yet.
+  const { open } = await withTimeline(checkout, () => Promise.resolve(readWorkState(checkout)));
+  if (open.length) enqueue(checkout, { kind: 'progress' }, takeSnapshot(checkout));
+  if (!(await withTimeline(checkout, () => holdsAgentWork(checkout)))) return;
+
+  const config = await readGitConfig(checkout.top);
+  const mark = config.get('core.commentchar') ?? '#';
+  const comment = process.env.GIT_EDITOR === ':' ? '' : mark === 'auto' ? '#' : mark;
+  const template = source === 'template' ? wordsOf(file, comment) : undefined;
+  const decision: Decision = { id: randomBytes(6).toString('hex'), comment, template };
+  writeState(decisionFile(checkout), decision);
+  settleTrailer(file, decision);
+}
+
+async function holdsAgentWork(checkout: Checkout) {
+  const pending = new Set(readWorkState(checkout).pending);
+  // `commit -a` and `commit FILE` stage into an index of their own.
+  const { GIT_INDEX_FILE: staging } = process.env;
+  const index = copyIndex(checkout, staging && resolve(staging));
+  const tree = await run(checkout, ['write-tree'], { index }).finally(() =>
+    fs.rmSync(index, { force: true }),
+  );
+  const files = await changedFiles(checkout, (await resolveCommit(checkout, 'HEAD')) ?? null, tree);
+  const attribution = await Attribution.of(checkout, tree);
+  for (const file of files.filter(({ path }) => pending.has(path))) {
+    const { whole, lines = [] } = (await attribution?.of(file)) ?? {};
+    if (whole || lines.some(Boolean)) return true;
+  }
+  return false;
+}

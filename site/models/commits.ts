@@ -1,0 +1,130 @@
+import type { CheckpointSummary } from '../../store/checkpoints/projection.js';
+import { showCheckpoint } from '../../store/queries/checkpoints.js';
+import { stats } from '../../store/queries/stats.js';
+import { formatCost, formatCount, plural } from '../../store/text/format.js';
+import { fingerprint, type Page, type Part, type Site } from '../page.js';
+import { entryAnchor, fragment, paths } from '../paths.js';
+import { fullDay } from '../text/days.js';
+import type { Contents } from './contents.js';
+import { type Advice, brief, columns, type Fact, formatShare, type Grid } from './elements.js';
+import { listingParts } from './listing.js';
+
+const MOST_ROWS = 100;
+
+const NO_COMMITS: Advice = {
+  title: 'No commit is linked yet',
+  text: "Once a code repository records, each commit that holds an agent's work leads back to its prompts.",
+  commands: ['daybook enable'],
+};
+
+export const shortSha = ({ commit }: Pick<CheckpointSummary, 'commit'>) => commit.slice(0, 8);
+
+function agentShare({ agent_lines, other_lines }: Pick<CheckpointSummary, 'agent_lines' | 'other_lines'>) {
+  const share = agent_lines / (agent_lines + other_lines);
+  return Number.isNaN(share) ? '' : { text: formatShare(share), share };
+}
+
+export async function commitParts(site: Site, { checkpoints, sessions }: Contents): Promise<Part[]> {
+  const { groups } = checkpoints.length ? await stats(site.ledger, { by: 'checkpoint' }) : { groups: [] };
+  const costs = new Map(groups.map(({ key, cost_usd }) => [key, cost_usd]));
+  const costOf = ({ id }: CheckpointSummary) => formatCost(costs.has(id) ? (costs.get(id) ?? null) : 0);
+  const revisions = new Map(sessions.map(({ short_id, revision }) => [short_id, revision]));
+  const list = listingParts('commits/', NO_COMMITS, {
+    caption: 'Commits',
+    cards: true,
+    columns: columns('Commit*', 'Author', 'Day', '>Added', '>By agents', '>Cost'),
+    rows: checkpoints.map((each) => ({
+      cells: [
+        {
+          text: brief(each.subject),
+          to: paths.commit(each.id),
+          note: brief(
+            [shortSha(each), each.project_id.split('/').at(-1), each.branch].filter(Boolean).join(' · '),
+          ),
+        },
+        ...[
+          brief(each.author, 40),
+          fullDay(site.clock.day(each.created_at)),
+          formatCount(each.agent_lines + each.other_lines),
+        ],
+        ...[agentShare(each), costOf(each)],
+      ],
+    })),
+  });
+  const pages = checkpoints.map((each): Part => ({
+    key: paths.commit(each.id),
+    revision: fingerprint([each, costOf(each), each.turns.map(({ session }) => revisions.get(session))]),
+    async *files() {
+      yield { path: paths.commit(each.id), page: await commitPage(site, each.id, costOf(each)) };
+    },
+  }));
+  return [...list, ...pages];
+}
+
+function limited(grid: Grid): Grid {
+  const more = grid.rows.length - MOST_ROWS;
+  const last = { cells: grid.columns.map((_, at) => (at ? '' : `and ${formatCount(more)} more`)) };
+  return more > 0 ? { ...grid, rows: [...grid.rows.slice(0, MOST_ROWS), last] } : grid;
+}
+
+async function commitPage({ ledger, clock }: Site, id: string, cost: string): Promise<Page> {
+  const shown = await showCheckpoint(ledger, { id });
+  const title = brief(shown.subject, 160) || shortSha(shown);
+  const others = shown.attribution === 'snapshots' ? 'By people' : 'Not known';
+  const where = [
+    shortSha(shown),
+    shown.author,
+    fullDay(clock.day(shown.created_at)),
+    shown.project_id,
+    shown.branch,
+  ];
+  const figures: Fact[] = [
+    { label: 'Cost', text: cost, note: 'of the turns that no earlier commit holds' },
+    { label: 'By agents', text: formatCount(shown.agent_lines), note: 'added lines' },
+    { label: others, text: formatCount(shown.other_lines), note: 'added lines' },
+    {
+      label: 'Turns',
+      text: formatCount(shown.turns.length),
+      note: plural(new Set(shown.turns.map(({ short_id }) => short_id)).size, 'session'),
+    },
+  ];
+  const prompts: Grid = {
+    caption: 'Prompts',
+    columns: columns('Prompt*', 'Agent'),
+    rows: shown.turns.map(({ session, title, agent, turn, prompt }) => ({
+      cells: [
+        session
+          ? {
+              text: brief(prompt ?? 'The start of the session', 200),
+              to: paths.session(session) + (turn ? fragment(entryAnchor(turn)) : ''),
+              note: brief(title ?? ''),
+            }
+          : { text: 'A session that this ledger does not hold', style: 'muted' },
+        brief(agent ?? '', 40),
+      ],
+    })),
+  };
+  const files: Grid = {
+    caption: 'Files',
+    columns: columns('File*', '>By agents', `>${others}`, '>Share'),
+    rows: shown.files.map((file) => ({
+      cells: [
+        { text: brief(file.path, 160), style: 'code' },
+        formatCount(file.agent_lines),
+        formatCount(file.other_lines),
+        agentShare(file),
+      ],
+    })),
+  };
+  const isInferred = shown.inferred || shown.attribution === 'content';
+  const props = {
+    heading: {
+      title,
+      lede: brief(where.filter(Boolean).join(' · '), 300),
+      trail: [{ text: 'Commits', to: 'commits/' }],
+      about: `Commit · ${shortSha(shown)}`,
+    },
+    ...{ figures, isInferred, grids: [prompts, files].map(limited) },
+  };
+  return { view: 'Commit', title, props };
+}

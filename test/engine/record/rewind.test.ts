@@ -1,0 +1,87 @@
+import fs from 'node:fs';
+import { expect, test } from 'vitest';
+import { Agent, Shop } from '../../support/shop.js';
+
+const everyFile = (shop) =>
+  shop.sh(`find . -path ./.git -prune -o ! -type d -printf '%p %m %l\\n' -type f -exec cksum {} ';' | sort`);
+const promptsIn = (file) => fs.readFileSync(file, 'utf8').match(/(First|Second|Third) try/g);
+
+test('rewind restores deletions, modes and links, saves ignored files in its way, and can be undone', () => {
+  const shop = new Shop({
+    files: { 'cart.txt': 'start\n', 'run.sh': 'ls\n', 'local.ini': 'a\n', '.gitignore': '*.log\n' },
+  }).enable();
+  const agent = new Agent(shop).turn(
+    'First try',
+    'echo one > cart.txt; chmod +x run.sh; ln -s cart.txt link; echo file > out; echo b > local.ini',
+  );
+  const first = everyFile(shop);
+  agent.turn('Second try', 'rm cart.txt link out; chmod -x run.sh; mkdir out; echo new > extra.txt');
+  shop.sh(
+    'echo precious > out/only.log; git update-index --assume-unchanged local.ini; echo hidden > local.ini; git add extra.txt',
+  );
+  const [second, staged, id] = [
+    everyFile(shop),
+    shop.sh('git ls-files -s; git rev-parse HEAD'),
+    shop.checkpoint('First try'),
+  ];
+
+  expect(shop.here('rewind', id, '--dry-run').deleted).toEqual(['extra.txt', 'out/only.log']);
+  shop.daybook(['rewind', id], { cwd: shop.code, status: 2 });
+  expect(everyFile(shop)).toBe(second);
+  shop.here('rewind', id, '--yes');
+  expect([everyFile(shop), shop.sh('git ls-files -s; git rev-parse HEAD')]).toEqual([first, staged]);
+  expect([promptsIn(agent.transcript), shop.sessions()[0].model_calls]).toEqual([['First try'], 4]);
+  shop.here('rewind', '--undo', '--yes');
+  expect([everyFile(shop), promptsIn(agent.transcript)]).toEqual([second, ['First try', 'Second try']]);
+});
+
+test('an abandoned turn can be gone back to, and its lines are still its own', () => {
+  const shop = new Shop().enable();
+  const agent = new Agent(shop)
+    .turn('First try', 'echo one >> cart.txt')
+    .turn('Second try', 'echo two >> cart.txt');
+  shop.here('rewind', shop.checkpoint('First try'), '--logs-only', '--yes');
+  expect(shop.read('cart.txt')).toBe('by a person\none\ntwo\n');
+  agent.turn('Third try', 'echo three > cart.txt');
+  shop.here('rewind', shop.checkpoint('Second try'), '--yes');
+  expect(promptsIn(agent.transcript)).toEqual(['First try', 'Second try']);
+  expect(shop.here('clean', '--yes').checkpoints).toEqual([]);
+
+  agent.end();
+  shop.sh('git commit -qam Both');
+  expect([shop.blame('cart.txt', 2, 3), shop.sessions()[0].prompts]).toEqual([
+    ['First try', 'Second try'],
+    3,
+  ]);
+  expect(shop.here('clean', '--yes').checkpoints).toHaveLength(3);
+  expect(shop.here('checkpoint', 'list').checkpoints.map(({ kind }) => kind)).toEqual([
+    'commit',
+    'safety',
+    'safety',
+  ]);
+});
+
+test('snapshots leave out ignored files and nested checkouts, and rewind will not write over one', () => {
+  const shop = new Shop({ files: { '.gitignore': '.env\n' } }).enable();
+  shop.sh('echo key > .env; git clone -q . nested');
+  new Agent(shop).turn('First try', 'mkdir lib; echo one > lib/a.txt');
+  const id = shop.checkpoint('First try');
+  expect(shop.sh(`git ls-tree -r --name-only ${id}`)).toBe('.gitignore\nlib/a.txt\n');
+  shop.sh('rm -r lib; mv nested lib; echo mine > lib/a.txt');
+  expect(shop.error(['rewind', id, '--yes'], { cwd: shop.code }).code).toBe('cannot-rewind');
+  expect(shop.read('lib/a.txt')).toBe('mine\n');
+});
+
+test('resume finds the session of a branch, and asks before it replaces a newer transcript', () => {
+  const shop = new Shop().enable();
+  const agent = new Agent(shop).turn('First try', 'echo one >> cart.txt');
+  shop.sh('git commit -qam One; git commit -q --allow-empty -m Later; daybook sync');
+  agent.turn('Second try');
+  shop.daybook(['resume', 'main'], { cwd: shop.code, status: 2 });
+  const { command, replaced } = shop.here('resume', 'main', '--yes');
+  expect([command, promptsIn(agent.transcript)]).toEqual([
+    `claude --resume ${agent.session.id}`,
+    ['First try'],
+  ]);
+  expect(promptsIn(replaced)).toEqual(['First try', 'Second try']);
+});
