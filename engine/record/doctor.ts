@@ -13,7 +13,7 @@ import { shimFile, STARTING } from './install/shim.js';
 import { allRecordings, statusOf } from './recordings/recording.js';
 import { finishWork } from './work.js';
 
-export const TRUST_CODEX = 'Start `codex` there, type /hooks, and trust each of the five.';
+const TRUST_CODEX = 'Start `codex` there, type /hooks, and trust each of the five.';
 
 /** What `enable` cannot put right by itself. */
 export async function obstaclesIn(checkout: Checkout): Promise<Ailment[]> {

@@ -19,6 +19,8 @@ const NO_COMMITS: Advice = {
 
 export const shortSha = ({ commit }: Pick<CheckpointSummary, 'commit'>) => commit.slice(0, 8);
 
+const projectName = ({ project_id }: Pick<CheckpointSummary, 'project_id'>) => project_id.split('/').at(-1);
+
 function agentShare({ agent_lines, other_lines }: Pick<CheckpointSummary, 'agent_lines' | 'other_lines'>) {
   const share = agent_lines / (agent_lines + other_lines);
   return Number.isNaN(share) ? '' : { text: formatShare(share), share };
@@ -38,9 +40,7 @@ export async function commitParts(site: Site, { checkpoints, sessions }: Content
         {
           text: brief(each.subject),
           to: paths.commit(each.id),
-          note: brief(
-            [shortSha(each), each.project_id.split('/').at(-1), each.branch].filter(Boolean).join(' · '),
-          ),
+          note: brief([shortSha(each), projectName(each), each.branch].filter(Boolean).join(' · ')),
         },
         ...[
           brief(each.author, 40),
@@ -75,7 +75,7 @@ async function commitPage({ ledger, clock }: Site, id: string, cost: string): Pr
     shortSha(shown),
     shown.author,
     fullDay(clock.day(shown.created_at)),
-    shown.project_id,
+    projectName(shown),
     shown.branch,
   ];
   const figures: Fact[] = [

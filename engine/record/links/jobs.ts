@@ -16,7 +16,7 @@ import type { Actor } from '../timeline/timeline.js';
 export type Draft = Awaited<ReturnType<typeof describeCommit>> &
   Pick<Checkpoint, 'id' | 'files'> & { actors: Actor[] };
 
-type Work = { draft: Draft } | { rewrites: { from: string; to: LinkedCommit }[] };
+type Work = { draft: Draft } | { rewrites: { from: string; to: LinkedCommit; subject: string }[] };
 export type Job = Work & { ledger: string; top: string };
 
 /** The commits of this clone that have a checkpoint, one a line. The hook after a rebase looks here before it starts Node. */
@@ -87,7 +87,8 @@ export async function linkRewrites(checkout: Checkout, pairs: readonly [from: st
   const linked = readIfThere(linkedFile(checkout))?.toString() ?? '';
   const rewrites = [];
   for (const [from, sha] of pairs.filter(([from]) => linked.includes(from))) {
-    rewrites.push({ from, to: { sha, parent: (await readCommit(checkout, sha)).parent, inferred: false } });
+    const { parent, subject } = await readCommit(checkout, sha);
+    rewrites.push({ from, to: { sha, parent, inferred: false }, subject });
   }
   if (rewrites.length)
     addJob(

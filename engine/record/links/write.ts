@@ -21,6 +21,7 @@ import { readRecording } from '../recordings/recording.js';
 import { promptKeyOf } from '../timeline/authorship.js';
 import type { Actor } from '../timeline/timeline.js';
 import type { Draft, Job } from './jobs.js';
+import type { Redactor } from '../../../store/redact/types.js';
 
 type TurnReference = Checkpoint['turns'][number];
 
@@ -31,13 +32,13 @@ export async function writeLink(ledger: Ledger, job: Job) {
   const idsOn = async (commit: string) =>
     (await listCheckpoints(ledger, { commit })).checkpoints.map(({ id }) => id);
   const links = [];
-  for (const { from, to } of job.rewrites) {
+  for (const { from, to, subject } of job.rewrites) {
     const [before, [own]] = [await idsOn(from), await idsOn(to.sha)];
     // An amend that replaced the message has made a second checkpoint of the same work.
     if (own && before[0] && before.length === 1 && own !== before[0]) await absorb(ledger, before[0], own);
-    else links.push(...before.map((id) => ({ id, commit: to })));
+    else links.push(...before.map((id) => ({ id, commit: to, subject })));
   }
-  await addLinks(ledger, links);
+  await addLinks(ledger, links, await loadRedactor(ledger, job.top));
 }
 
 function absorb(ledger: Ledger, earlierId: string, laterId: string) {
@@ -53,13 +54,25 @@ function absorb(ledger: Ledger, earlierId: string, laterId: string) {
   });
 }
 
+interface Link {
+  id: string;
+  commit: LinkedCommit;
+  /** Replaces the checkpoint's. */
+  subject?: string;
+}
+
 /** Records that these commits, too, hold the work of these checkpoints. */
-export function addLinks(ledger: Ledger, links: readonly { id: string; commit: LinkedCommit }[]) {
+export function addLinks(ledger: Ledger, links: readonly Link[], redactor?: Redactor) {
   return transact(ledger, async (transaction) => {
     for (const id of new Set(links.map((link) => link.id))) {
       const checkpoint = await readCheckpoint(transaction.base, id);
-      const commits = links.filter((link) => link.id === id).map(({ commit }) => commit);
-      if (checkpoint) writeCheckpoint(transaction, withCommits(checkpoint, commits));
+      if (!checkpoint) continue;
+      const own = links.filter((link) => link.id === id);
+      const linked = withCommits(
+        checkpoint,
+        own.map(({ commit }) => commit),
+      );
+      writeCheckpoint(transaction, { ...linked, subject: own.at(-1)?.subject ?? linked.subject }, redactor);
     }
     transaction.describe(
       `Follow ${plural(new Set(links.map(({ commit }) => commit.sha)).size, 'rewritten commit')}`,

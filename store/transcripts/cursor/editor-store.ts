@@ -5,6 +5,8 @@ import { recordOf } from '../reading/records.js';
 import type { Source } from '../types.js';
 import { objectOf, objectsOf, shownText, stringOf, unpacked } from '../values.js';
 
+const BUBBLE_FIELDS = ['bubbleId', 'type', 'text', 'thinking', 'toolFormerData', 'createdAt'];
+
 const COMPOSERS = `
   SELECT substr(key, 14) AS id, rowid || ' ' || length(value) AS revision FROM cursorDiskKV
   WHERE key > 'composerData:' AND key < 'composerData;' AND value IS NOT NULL`;
@@ -37,15 +39,8 @@ export function composerRecords(store: ForeignDatabase, id: string) {
     ...header,
     ...read(`bubbleId:${id}:${shownText(header.bubbleId)}`),
   }));
-  const bubbles = [...objectsOf(conversation), ...listed].map(
-    ({ bubbleId, type, text, thinking, toolFormerData, createdAt }) => ({
-      bubbleId,
-      type,
-      text,
-      thinking,
-      toolFormerData,
-      createdAt,
-    }),
+  const bubbles = [...objectsOf(conversation), ...listed].map((bubble) =>
+    Object.fromEntries(BUBBLE_FIELDS.map((field) => [field, bubble[field]])),
   );
   const chat = { name, createdAt, lastUpdatedAt, lastUsedModel: objectOf(modelConfig).modelName };
   return [{ chat }, ...bubbles].map((record) => recordOf(record));

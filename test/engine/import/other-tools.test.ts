@@ -79,6 +79,32 @@ test("both of entire's layouts are read from a bare clone, and a session that re
   expect(w.json(['verify']).problems).toEqual([]);
 });
 
+test("entire's commit links are kept, once", () => {
+  const w = new World().init();
+  const session = new ClaudeSession({ id: sessionId(1), cwd: w.path('shop') })
+    .prompt('Add the total')
+    .tool('Write', { file_path: w.path('shop/cart.js'), content: 'export const total = 1;\n' })
+    .answer('Added.');
+  const metadata = { checkpoint_id: 'ab0000000001', branch: 'totals' };
+  const code = repositoryWith(
+    w,
+    'shop',
+    'entire/checkpoints/v1',
+    checkpoint('ab/0000000001/', '0', session.id, session.text(), metadata),
+  );
+  w.git(code, 'switch', '-q', '--orphan', 'main');
+  w.commit(
+    { 'cart.js': 'export const total = 1;\nconsole.log("by hand");\n' },
+    { ledger: code, message: 'Total\n\nEntire-Checkpoint: ab0000000001' },
+  );
+  for (let round = 0; round < 2; round++) w.json(['import', '--from', 'entire', code]);
+  const why = (what) => w.json(['why', what], { cwd: code });
+  expect(why('cart.js:1')).toMatchObject({ author: 'agent', prompt: 'Add the total' });
+  expect(why('HEAD')).toMatchObject({ agent_lines: 1, unknown_lines: 1 });
+  expect(w.json(['checkpoint', 'list']).checkpoints).toHaveLength(1);
+  expect(w.json(['stats', '--by', 'branch']).groups).toMatchObject([{ key: 'totals' }]);
+});
+
 test('an ox ledger gives its sessions with their summaries, and names what LFS never fetched', () => {
   const w = new World().init();
   const { file, content } = SAMPLES['ox, flat'];

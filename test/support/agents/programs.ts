@@ -3,7 +3,7 @@ const KEY = 'made-up-key';
 
 /** The namespace is private, so a fixed port is always free. */
 export const MODEL_PORT = 18080;
-export const MODEL_URL = `http://127.0.0.1:${MODEL_PORT}`;
+const MODEL_URL = `http://127.0.0.1:${MODEL_PORT}`;
 
 const CODEX_CONFIG = `model_provider = "scripted"
 approval_policy = "never"
