@@ -34,6 +34,10 @@ export interface Frame {
   base: string | null;
   /** The tags that bring in the security policy, the styles and the scripts. */
   head: string;
+  /** Under `daybook serve`, which has pages of its own. */
+  served?: boolean;
+  /** For somebody who may not see the site. */
+  bare?: boolean;
 }
 
 export interface Locals {

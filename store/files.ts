@@ -17,7 +17,8 @@ export function statIfThere(path: string) {
 
 export function readIfThere(path: string) {
   try {
-    return fs.readFileSync(path);
+    // Making an error costs far more than asking first.
+    return fs.statSync(path, { throwIfNoEntry: false }) && fs.readFileSync(path);
   } catch (error) {
     if (isAbsent(error)) return undefined;
     throw error;
@@ -34,6 +35,14 @@ export function writeAtomically(path: string, content: string | Buffer, mode?: n
   } finally {
     fs.rmSync(draft, { force: true });
   }
+}
+
+/** The same for a user's own file: a link stays one, and the mode stays. */
+export function replaceContent(path: string, content: Buffer, newMode?: number) {
+  if (!fs.existsSync(path)) return writeAtomically(path, content, newMode);
+  const { mode } = fs.statSync(path);
+  writeAtomically(fs.realpathSync(path), content, mode);
+  fs.chmodSync(path, mode);
 }
 
 /** Fails with EEXIST if `target` exists. A link is whole at once; some file systems have none. */

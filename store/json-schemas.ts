@@ -2,6 +2,8 @@ import * as z from 'zod';
 import { FORMAT } from './ledger/format.js';
 import { settingsSections } from './settings.js';
 import { definitionSchema } from './workflows/schema/definition.js';
+import { policySchema } from './access/policy.js';
+import { toolSchema } from './tools/manifest.js';
 
 type Override = NonNullable<NonNullable<Parameters<typeof z.toJSONSchema>[1]>['override']>;
 
@@ -31,5 +33,7 @@ export function jsonSchemas() {
   return [
     ['schemas/daybook.schema.json', publish(settings, 'Settings of a Daybook ledger')],
     ['schemas/workflow.schema.json', publish(definitionSchema, 'A Daybook workflow', asLoaded)],
+    ['schemas/access.schema.json', publish(policySchema, 'Who may use a Daybook server')],
+    ['schemas/tool.schema.json', publish(toolSchema, 'A Daybook tool module')],
   ] as const;
 }

@@ -93,9 +93,23 @@ export const commands: Record<string, () => Promise<{ default: CommandDefinition
   'table column rename': () => import('./table/column-rename.js'),
   'table column drop': () => import('./table/column-drop.js'),
 
-  // The site
+  // The site and the server
   build: () => import('./build.js'),
   serve: () => import('./serve.js'),
+  'mcp serve': () => import('./mcp/serve.js'),
+  'mcp install': () => import('./mcp/install.js'),
+  'mcp uninstall': () => import('./mcp/uninstall.js'),
+  'mcp status': () => import('./mcp/status.js'),
+  'mcp audit': () => import('./mcp/audit.js'),
+  'user add': () => import('./user/add.js'),
+  'user list': () => import('./user/list.js'),
+  'user set': () => import('./user/set.js'),
+  'user approve': () => import('./user/approve.js'),
+  'user reset': () => import('./user/reset.js'),
+  'user remove': () => import('./user/remove.js'),
+  'token create': () => import('./token/create.js'),
+  'token list': () => import('./token/list.js'),
+  'token revoke': () => import('./token/revoke.js'),
 };
 
 /** What each word that begins several commands is about. */
@@ -108,5 +122,8 @@ export const groups: Record<string, string> = {
   runs: 'Follow and control runs',
   secret: 'Keep encrypted secrets for workflows',
   table: 'Create, edit and query tables',
+  mcp: 'Let agents read the ledger',
+  user: "Manage the server's users",
+  token: 'Manage tokens for MCP clients and scripts',
   'table column': "Change a table's columns",
 };

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { liveSessions } from '../../engine/record/live.js';
+import { describeCheckout, liveSessions } from '../../engine/record/live.js';
 import { clip, oneLine } from '../../store/text/clip.js';
 import { formatDuration } from '../../store/text/format.js';
 import { defineCommand } from '../command.js';
@@ -32,26 +32,7 @@ export default defineCommand((command, env) =>
 );
 
 function cellsOf(session: Session, at: number, all: Session[]) {
-  const {
-    project,
-    short_id,
-    agent,
-    state,
-    attention,
-    last_active_at: active,
-    branch,
-    worktree,
-    dirty,
-    ahead,
-    behind,
-    prompt,
-  } = session;
-  const marks = [
-    `${branch ?? ''}${dirty ? '*' : ''}`,
-    ahead && `↑${ahead}`,
-    behind && `↓${behind}`,
-    worktree && `in ${worktree}`,
-  ];
+  const { project, short_id, agent, state, attention, last_active_at: active, prompt } = session;
   return [
     ...[
       all[at - 1]?.project === project ? '' : project,
@@ -60,7 +41,7 @@ function cellsOf(session: Session, at: number, all: Session[]) {
       [paint(COLOURS[state], state), ...attention].join(', '),
     ],
     active ? `${formatDuration(Math.max(0, Date.now() - Date.parse(active)))} ago` : '',
-    marks.filter(Boolean).join(' '),
+    describeCheckout(session),
     clip(oneLine(prompt ?? ''), 50),
   ];
 }

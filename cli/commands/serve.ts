@@ -1,22 +1,31 @@
 import { defineCommand } from '../command.js';
 import { engineListeners } from '../runs/engine-listeners.js';
 import { stopSignal } from '../signals.js';
+import { describePassphrase } from '../users.js';
 
 export default defineCommand((command, env) =>
   command
-    .description('Serve the site on this machine, and keep it up to date')
+    .description('Serve the site and MCP, and keep them up to date')
     .option('--port <n>', 'the port; 0 picks a free one (default: $PORT, else 9425)')
-    .option('--host <host>', 'the loopback address to listen on (default: 127.0.0.1)')
+    .option('--host <host>', 'the address to listen on; any but loopback needs a login (default: 127.0.0.1)')
     .option('--engine', 'also run workflows, and take webhooks under /hooks/')
-    .action(async ({ port, host, engine }) => {
+    .option('--url <url>', 'the address that people use, when a proxy stands in front')
+    .option(
+      '--trust-proxy <addresses>',
+      'the proxies whose X-Forwarded-For counts (default with --url: loopback)',
+    )
+    .option('--tools', 'run the code of the tool modules under tools/')
+    .action(async ({ engine, ...options }) => {
       const { startServer } = await import('../../engine/server/server.js');
       const { startEngine } = await import('../../engine/loop/start.js');
       const ledger = await env.ledger();
       const listeners = engineListeners(env);
       const started =
         engine && (await startEngine(ledger, { ...listeners, once: false, stop: stopSignal() }));
-      const server = await startServer(ledger, { port, host, warn: listeners.warn, engine: started?.engine });
-      env.print({ url: server.url }, ({ url }) => `Serving ${ledger.dir} at ${url}\nPress Ctrl+C to stop.`);
+      const server = await startServer(ledger, { ...options, warn: listeners.warn, engine: started?.engine });
+      const { url, first_admin } = server;
+      if (first_admin) env.tell(describePassphrase(first_admin));
+      env.print({ url, first_admin }, () => `Serving ${ledger.dir} at ${url}\nPress Ctrl+C to stop.`);
       if (!started) return;
       await started.engine.run().finally(started.release);
       await server.close();

@@ -7,7 +7,13 @@ import { causeOf, type Delivery, isSigned, isWhitelisted, matches } from '../tri
 import type { Engine } from './engine.js';
 
 /** Why a delivery was not taken, most telling first. */
-const REFUSALS = ['queue-full', 'bad-signature', 'not-whitelisted', 'from-a-browser'] as const;
+const REFUSALS = [
+  'queue-full',
+  'bad-signature',
+  'not-whitelisted',
+  'from-a-browser',
+  'login-required',
+] as const;
 export type Refusal = (typeof REFUSALS)[number];
 
 /**
@@ -60,6 +66,7 @@ async function refusalOf(
   if (!isWhitelisted(trigger, delivery)) return 'not-whitelisted';
   // Any web page can make a browser send a request to this machine.
   const { Origin: origin, 'Sec-Fetch-Site': site = 'none' } = delivery.headers;
+  if (!trigger.secret_ref && !delivery.isAdmitted) return 'login-required';
   if (!trigger.secret_ref) return origin || site !== 'none' ? 'from-a-browser' : undefined;
   const secret = await workflowSecret(workflow, await ledger.head(), trigger.secret_ref).catch(
     () => undefined,

@@ -158,3 +158,18 @@ export async function liveSessions() {
       a.project.localeCompare(b.project) || (b.last_active_at ?? '').localeCompare(a.last_active_at ?? ''),
   );
 }
+
+type Place = Pick<
+  Awaited<ReturnType<typeof liveSessions>>[number],
+  'branch' | 'dirty' | 'ahead' | 'behind' | 'worktree'
+>;
+
+export const describeCheckout = ({ branch, dirty, ahead, behind, worktree }: Place) =>
+  [
+    `${branch ?? ''}${dirty ? '*' : ''}`,
+    ahead && `↑${ahead}`,
+    behind && `↓${behind}`,
+    worktree && `in ${worktree}`,
+  ]
+    .filter(Boolean)
+    .join(' ');

@@ -4,6 +4,7 @@ import { headersOf } from '../http-headers.js';
 import { deliver } from '../loop/deliver.js';
 import type { Engine } from '../loop/engine.js';
 import { describeError } from '../runner/attempts.js';
+import { type Services, Visit } from './visit.js';
 
 const ANSWERS = {
   'queue-full': [429, "The workflow's queue is full.", 'Send it again later, or raise queue.max_size.'],
@@ -14,6 +15,11 @@ const ANSWERS = {
   ],
   'not-whitelisted': [403, "This address is not on the trigger's whitelist.", 'Add it to whitelist.ips.'],
   'from-a-browser': [403, 'A web page may not call an unsigned webhook.', 'Give the trigger a secret_ref.'],
+  'login-required': [
+    401,
+    'This server takes an unsigned webhook only with a token.',
+    'Give the trigger a secret_ref, or send "Authorization: Bearer" and a token.',
+  ],
   'too-large': [
     413,
     `The body is larger than the limit of ${MAX_REQUEST_BYTES / MB} MB.`,
@@ -25,30 +31,37 @@ const ANSWERS = {
 
 function refuse(response: Response, code: keyof typeof ANSWERS) {
   const [status, message, fix] = ANSWERS[code];
+  response.locals.problem = message;
   const retryable = status === 429 || status === 503;
   if (retryable) response.set('Retry-After', '5');
   response.status(status).json({ error: { code, message, retryable, fix } });
 }
 
 /** Takes webhooks. Mount it at /hooks. */
-export function hooks(engine: Engine, warn: (message: string) => void) {
+export function hooks(engine: Engine, services: Services) {
   const onError: ErrorRequestHandler = (error: { status?: number }, _, response, next) => {
     if (response.headersSent) return next(error);
     if (error.status) return refuse(response, error.status === 413 ? 'too-large' : 'unreadable');
-    warn(`A webhook could not be taken. ${describeError(error)}`);
+    services.warn(`A webhook could not be taken. ${describeError(error)}`);
     refuse(response, 'unavailable');
   };
   return Router()
     .use(express.raw({ type: () => true, limit: MAX_REQUEST_BYTES }), async (request, response) => {
       if (engine.isStopping) return refuse(response, 'unavailable');
       const [, path = '', query] = /^([^?]*)(.*)$/s.exec(request.originalUrl) ?? [];
+      const visit = new Visit(services, request, response);
+      // A broken access.yaml must not hold up signed webhooks.
+      await visit.identify('pat').catch(() => undefined);
+      const headers = headersOf(request);
+      if (visit.credential) delete headers.Authorization;
       const outcome = await deliver(engine, {
         method: request.method,
         path,
-        headers: headersOf(request),
+        headers,
+        isAdmitted: visit.user !== undefined,
         query: new URLSearchParams(query),
         body: Buffer.isBuffer(request.body) ? request.body : Buffer.alloc(0),
-        address: request.socket.remoteAddress ?? '',
+        address: visit.address,
       });
       if ('refusal' in outcome) return refuse(response, outcome.refusal);
       response

@@ -19,7 +19,12 @@ export async function startLiveSite(ledger: Ledger, out: string, warn: (message:
     while (!stopping.signal.aborted) {
       try {
         if ((await ledger.head()).commit !== built) {
-          const { commit, warnings } = await buildSite(ledger, { out, search: true, pagesReady });
+          const { commit, warnings } = await buildSite(ledger, {
+            out,
+            served: true,
+            search: true,
+            pagesReady,
+          });
           if (built === undefined) warnings.forEach((warning) => warn(warning));
           [built, lastProblem] = [commit, ''];
         }

@@ -1,43 +1,140 @@
 import { once } from 'node:events';
 import type { AddressInfo } from 'node:net';
-import express from 'express';
+import express, { type RequestHandler } from 'express';
+import { usageError } from '../../store/errors.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
+import { Accounts } from '../access/accounts.js';
+import { Audit } from '../access/audit.js';
+import { serverId } from '../access/databases.js';
 import type { Engine } from '../loop/engine.js';
-import { type Address, cannotListen, readAddress, refuseOtherHosts } from './address.js';
+import { strayGates } from '../mcp/operations.js';
+import { type AddressOptions, cannotListen, foreignness, readAddress } from './address.js';
 import { hooks } from './hooks.js';
 import { startLiveSite } from './live-site.js';
-import { siteFiles } from './site-files.js';
+import { consentRoute, oauthRoutes } from './login/oauth.js';
+import { passwordRoutes } from './login/password.js';
+import { ssoRoutes } from './login/sso.js';
+import { mcpRoutes } from './mcp.js';
+import { Metrics } from './metrics.js';
+import { accountRoutes } from './pages/account.js';
+import { operatingRoutes } from './pages/operating.js';
+import { userRoutes } from './pages/users.js';
+import { admit, answerErrors, mountRoutes, nameEndpoint } from './routes.js';
+import { assetFiles, siteFiles } from './site-files.js';
+import { type LoadedTool, loadTools } from './tools/load.js';
+import { toolListRoute, toolRoutes } from './tools/routes.js';
+import { type Services, Visit } from './visit.js';
 
-export interface ServerOptions extends Address {
+export interface ServerOptions extends AddressOptions {
   /** Hears of what goes wrong while it serves. */
   warn: (message: string) => void;
   /** Takes the webhooks. */
   engine?: Engine;
+  /** Whether tool modules' code runs. */
+  tools?: boolean;
+  trustProxy?: string;
 }
 
-/** Serves the ledger's site and keeps it up to date. Returns once pages can be read at `url`. */
-export async function startServer(ledger: Ledger, { warn, engine, ...given }: ServerOptions) {
-  const address = readAddress(given);
+/** Each page names its own security policy. These are what only a header can say. */
+const HEADERS = {
+  'Content-Security-Policy': "frame-ancestors 'none'",
+  'Cross-Origin-Resource-Policy': 'same-origin',
+  'X-Content-Type-Options': 'nosniff',
+};
+
+export const pageRoutes = (services: Services, tools?: Map<string, LoadedTool>) => [
+  ...[...passwordRoutes(services), ...ssoRoutes(services), consentRoute],
+  ...[...accountRoutes, ...userRoutes, ...operatingRoutes, toolListRoute(tools)],
+];
+
+async function buildApp(
+  services: Services,
+  site: RequestHandler[],
+  { engine, tools, url, trustProxy }: ServerOptions,
+) {
+  const app = express().disable('x-powered-by').use(services.metrics.observe);
+  try {
+    app.set('trust proxy', trustProxy ?? (url ? 'loopback' : false));
+  } catch {
+    throw usageError(
+      `"${trustProxy}" is not a list of addresses.`,
+      'Give --trust-proxy one such as 10.0.0.0/8,loopback.',
+    );
+  }
+  const loaded = tools ? await loadTools(services.ledger) : undefined;
+
+  // These two come through proxies, tunnels and probes, under any host name.
+  if (engine) app.use('/hooks', nameEndpoint('/hooks/'), hooks(engine, services));
+  app.get('/healthz', nameEndpoint('/healthz'), async (_request, response) => {
+    const ok = !engine?.isStopping && (await services.accounts.policy().then(Boolean, () => false));
+    response
+      .status(ok ? 200 : 503)
+      .set('Cache-Control', 'no-store')
+      .json({ ok });
+  });
+  app.use((request, response, next) => {
+    const problem = foreignness(services.address, request.headers);
+    response.set(HEADERS);
+    if (!problem) return next();
+    response.locals.problem = problem;
+    response.status(403).type('text').send(`${problem}\n`);
+  });
+  app.use(assetFiles(), (_request, response, next) => (response.set('Cache-Control', 'no-store'), next()));
+  app.use(
+    mcpRoutes(services),
+    oauthRoutes(services),
+    mountRoutes(services, pageRoutes(services, loaded)),
+    toolRoutes(services, loaded),
+  );
+  const usersOnly: RequestHandler = async (request, response, next) => {
+    if (await admit(new Visit(services, request, response), 'user')) next();
+  };
+  return app.use(nameEndpoint('site'), usersOnly, ...site).use(answerErrors(services));
+}
+
+/** Serves the ledger, and keeps its site up to date. Returns once pages can be read at `url`. */
+export async function startServer(ledger: Ledger, options: ServerOptions) {
+  const [address, { warn }, accounts] = [readAddress(options), options, new Accounts(ledger)];
+  const policy = await accounts.policy();
+  const services = {
+    ledger,
+    address,
+    accounts,
+    warn,
+    id: serverId(ledger),
+    audit: new Audit(ledger),
+    metrics: new Metrics(),
+  };
   const dir = ledger.localPath('served-site');
-  const app = express().disable('x-powered-by');
-  // Webhooks come through proxies and tunnels, under any host name.
-  if (engine) app.use('/hooks', hooks(engine, warn));
-  app.use(refuseOtherHosts);
+  const app = await buildApp(
+    services,
+    [(_request, _response, next) => started.then(() => next(), next), siteFiles(dir)],
+    options,
+  );
 
   // The port is taken first, so that a busy one is reported before a long build rather than after it.
   const server = app.listen(address.port, address.host);
-  await once(server, 'listening').catch((error) => Promise.reject(cannotListen(error, address)));
   const stopListening = () => server.close().closeAllConnections();
-  const site = startLiveSite(ledger, dir, warn);
-  app.use((_request, _response, next) => site.then(() => next(), next), siteFiles(dir));
-  const stopBuilding = await site.catch((error) => {
+  const started = once(server, 'listening').then(
+    async () => ({
+      first_admin:
+        address.isShared || policy.users.size || policy.sso ? await accounts.ensureAdmin() : undefined,
+      stopBuilding: await startLiveSite(ledger, dir, warn),
+    }),
+    (error) => Promise.reject(cannotListen(error, address)),
+  );
+  const { first_admin, stopBuilding } = await started.catch((error) => {
     stopListening();
     throw error;
   });
+  strayGates(policy).forEach((stray) => warn(stray));
+  if (address.isShared && address.url?.protocol !== 'https:')
+    warn('Passwords and tokens travel unencrypted. Put an https proxy in front, and name it with --url.');
 
-  const host = address.host.includes(':') ? `[${address.host}]` : address.host;
+  const host = { '0.0.0.0': '127.0.0.1', '::': '::1' }[address.host] ?? address.host;
   return {
-    url: `http://${host}:${(server.address() as AddressInfo).port}/`,
+    url: `http://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}/`,
+    first_admin,
     async close() {
       stopListening();
       await stopBuilding();

@@ -15,6 +15,8 @@ export interface Delivery {
   query: URLSearchParams;
   body: Buffer;
   address: string;
+  /** Whether its sender may use the server, and so call a trigger that has no secret. */
+  isAdmitted: boolean;
 }
 
 type Webhook = TriggerOf<'webhook'>;

@@ -14,6 +14,8 @@ export interface BuildOptions {
   out: string;
   /** The path that the site will be served under. */
   base?: string;
+  /** Adds a link to the server's own pages. */
+  served?: boolean;
   search: boolean;
   progress?: (done: number, total: number) => void;
   /** Called before the search index is made, which takes far longer than a few changed pages. */
@@ -43,11 +45,11 @@ const filesIn = (manifest: Manifest) => new Set([...manifest.values()].flatMap((
 /** Brings the folder `out` up to date with the ledger, making only what has changed. */
 export async function buildSite(
   ledger: Ledger,
-  { out, base = '/', search, progress, pagesReady }: BuildOptions,
+  { out, base = '/', served, search, progress, pagesReady }: BuildOptions,
 ) {
   const site = await openSite(ledger);
   const output = new Output(out);
-  const maker = new Maker(site, output, normaliseBase(base));
+  const maker = new Maker(site, output, { base: normaliseBase(base), served });
   return output.claim(async () => {
     const { commit, time } = await currentCommit(ledger, {});
     const parts = [assetsPart(), ...(await listParts(site))];

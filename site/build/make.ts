@@ -11,6 +11,8 @@ export interface Made extends Written {
   problem?: string;
 }
 
+export type Place = Pick<Frame, 'served'> & { base: string };
+
 /** Renders parts into a folder. Each thread has one. */
 export class Maker {
   readonly #frame: Frame;
@@ -19,9 +21,9 @@ export class Maker {
   constructor(
     site: Site,
     readonly output: Output,
-    readonly base: string,
+    readonly place: Place,
   ) {
-    this.#frame = { title: site.title, base, head: linkedHead(base) };
+    this.#frame = { title: site.title, ...place, head: linkedHead(place.base) };
     this.#setting = fingerprint([this.#frame, site.clock.timezone, compiledVersions()]);
   }
 

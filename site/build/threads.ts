@@ -4,7 +4,7 @@ import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import { packagePath } from '../../store/package.js';
 import type { Part, Site } from '../page.js';
-import type { Made, Maker } from './make.js';
+import type { Made, Maker, Place } from './make.js';
 
 /** A thread takes about as long to start as this many parts take to make. */
 const PARTS_PER_THREAD = 100;
@@ -13,7 +13,7 @@ const MOST_THREADS = 6;
 export interface Job {
   ledger: string;
   out: string;
-  base: string;
+  place: Place;
   keys: string[];
   /** Holds the position in `keys` of the next part to make. */
   next: Int32Array;
@@ -48,7 +48,7 @@ export async function makeParts(
   progress?: (taken: number) => void,
 ) {
   const job: Job = {
-    ...{ ledger: site.ledger.dir, out: maker.output.dir, base: maker.base },
+    ...{ ledger: site.ledger.dir, out: maker.output.dir, place: maker.place },
     keys: parts.map(({ key }) => key),
     next: new Int32Array(new SharedArrayBuffer(4)),
   };

@@ -11,7 +11,7 @@ const ledger = await openLedger(job.ledger);
 try {
   const site = await openSite(ledger);
   parentPort?.postMessage(
-    await takeParts(new Maker(site, new Output(job.out), job.base), await listParts(site), job),
+    await takeParts(new Maker(site, new Output(job.out), job.place), await listParts(site), job),
   );
 } finally {
   ledger.close();

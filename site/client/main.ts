@@ -11,6 +11,7 @@ import { setUpStamp } from './stamp.js';
 import { setUpTableRows } from './table-rows.js';
 import { setUpTheme } from './theme.js';
 import { setUpTranscript } from './transcript.js';
+import { keepFresh } from './refresh.js';
 
 setUpTheme();
 setUpKeys();
@@ -21,6 +22,7 @@ setUpDrawing();
 findAll<HTMLDialogElement>('#search').forEach(setUpSearch);
 findAll<HTMLFormElement>('#session-filters').forEach(setUpSessionList);
 findAll<HTMLFormElement>('#row-filters').forEach(setUpTableRows);
+findAll('[data-refresh]').forEach(keepFresh);
 if (base) {
   setUpBookmarks();
   void setUpStamp();

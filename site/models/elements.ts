@@ -34,10 +34,31 @@ export interface Column {
   wide?: boolean;
 }
 
+export interface Field {
+  name: string;
+  label: string;
+  type?: 'password' | 'number';
+  value?: string;
+  options?: readonly string[];
+  required?: boolean;
+  autocomplete?: string;
+  hint?: string;
+}
+
+/** Only the server's own pages have these. */
+export interface Form {
+  action: string;
+  hidden: Record<string, string>;
+  fields?: Field[];
+  /** The one that is pressed sends its `value` as `choice`. */
+  buttons: { text: string; value?: string; primary?: boolean }[];
+}
+
 export interface Grid {
   caption: string;
   columns: Column[];
-  rows: { cells: (Value | string)[]; kind?: 'part' | 'total' }[];
+  /** A `form` is the row's last cell. */
+  rows: { cells: (Value | string)[]; kind?: 'part' | 'total'; form?: Form }[];
   /** On a phone, each row becomes a card. */
   cards?: boolean;
 }

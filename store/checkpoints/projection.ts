@@ -42,12 +42,12 @@ function summaryOf(checkpoint: Checkpoint): CheckpointSummary {
 
 export const checkpointsProjection: Projection = {
   name: 'checkpoints',
-  version: 1,
+  version: 2,
   folder: CHECKPOINTS,
   schema: `
     CREATE TABLE checkpoints (path TEXT PRIMARY KEY, id TEXT, created_at TEXT, project_id TEXT, summary TEXT);
     CREATE INDEX checkpoints_newest ON checkpoints (created_at, id);
-    -- The commits and the sessions that lead to each.
+    -- The commits, sessions and files that lead to each.
     CREATE TABLE links (path TEXT, key TEXT, PRIMARY KEY (path, key)) WITHOUT ROWID;
     CREATE INDEX links_key ON links (key);`,
   async update(database, changes, snapshot) {
@@ -56,7 +56,7 @@ export const checkpointsProjection: Projection = {
       const checkpoint =
         after && parseCheckpoint((await readExisting(snapshot.objects, after.id)).toString());
       if (!checkpoint || checkpointPath(checkpoint.id) !== path) continue;
-      const { id, created_at, project_id, commits, turns } = checkpoint;
+      const { id, created_at, project_id, commits, turns, files } = checkpoint;
       database.run(
         'INSERT INTO checkpoints VALUES (?, ?, ?, ?, ?)',
         path,
@@ -65,7 +65,11 @@ export const checkpointsProjection: Projection = {
         project_id,
         JSON.stringify(summaryOf(checkpoint)),
       );
-      for (const key of new Set([...commits.map(({ sha }) => sha), ...turns.map(({ session }) => session)])) {
+      for (const key of new Set([
+        ...commits.map(({ sha }) => sha),
+        ...turns.map(({ session }) => session),
+        ...files.map((file) => `file:${file.path}`),
+      ])) {
         database.run('INSERT INTO links VALUES (?, ?)', path, key);
       }
     }

@@ -2,6 +2,8 @@ import { spawn } from 'node:child_process';
 import { devNull } from 'node:os';
 import { buffer } from 'node:stream/consumers';
 import { codeOf, DaybookError } from '../errors.js';
+import fs from 'node:fs';
+import { delimiter, join } from 'node:path';
 
 // These say how to reach a remote or where the user's settings are. Every other GIT_* variable may
 // point at the repository of a hook that started us.
@@ -24,6 +26,11 @@ export function gitEnvironment(extra: NodeJS.ProcessEnv = {}): NodeJS.ProcessEnv
   );
   return { ...Object.fromEntries(inherited), LANGUAGE: 'en', GIT_TERMINAL_PROMPT: '0', ...extra };
 }
+
+export const hasGit = () =>
+  (process.env.PATH ?? '')
+    .split(delimiter)
+    .some((folder) => folder && ['git', 'git.exe'].some((name) => fs.existsSync(join(folder, name))));
 
 const noGit = (cause?: unknown) =>
   new DaybookError('no-git', {

@@ -3,11 +3,13 @@ import type * as z from 'zod';
 import { DaybookError } from '../errors.js';
 import { readIfThere } from '../files.js';
 import { CatFile, type ObjectReader } from '../git/objects.js';
-import type { Repository } from '../git/repository.js';
+import { looseHead, type Repository } from '../git/repository.js';
 import { Snapshot } from '../git/snapshot.js';
 import { isObject } from '../json.js';
 import type { YamlFile } from '../text/yaml.js';
 import { parseSettings, SETTINGS_FILE } from './format.js';
+import { BuiltInReader } from '../git/built-in-reader.js';
+import { hasGit } from '../git/run.js';
 
 /** A top-level key of daybook.yaml, declared by the room that uses it. The schema must accept `{}`. */
 export interface SettingsSection<Schema extends z.ZodType = z.ZodType> {
@@ -23,7 +25,7 @@ export class Ledger {
   #settings: { bytes: Buffer; file: YamlFile } | undefined;
 
   constructor(readonly repository: Repository) {
-    this.objects = new CatFile(repository.root);
+    this.objects = hasGit() ? new CatFile(repository.root) : new BuiltInReader(repository);
   }
 
   get dir() {
@@ -37,6 +39,7 @@ export class Ledger {
 
   /** The files at HEAD as it is now. */
   async head(): Promise<Snapshot> {
+    if (this.#latest?.commit && this.#latest.commit === looseHead(this.repository)) return this.#latest;
     const current = (await Snapshot.at(this.objects, 'HEAD')) ?? Snapshot.empty(this.objects);
     if (!this.#latest || this.#latest.commit !== current.commit) this.#latest = current;
     return this.#latest;

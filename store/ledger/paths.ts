@@ -3,8 +3,9 @@ import { MAX_FILE_BYTES, MB } from '../limits.js';
 
 /** Files that are stored exactly as given. Nothing that holds session or run text is among them. */
 export type VerbatimPath =
-  | `${'workflows' | 'tables' | 'secrets' | 'engine' | 'schemas'}/${string}`
+  | `${'workflows' | 'tables' | 'secrets' | 'engine' | 'schemas' | 'tools'}/${string}`
   | 'daybook.yaml'
+  | 'access.yaml'
   | 'REDACT.md'
   | 'README.md'
   | '.gitattributes';

@@ -1,4 +1,4 @@
-// Every read of a ledger. The CLI, the site and the library all go through these.
+// Every read of a ledger. The CLI, the site, MCP and the library all go through these.
 
 // The ledger
 export { getStatus } from './status.js';
@@ -15,6 +15,7 @@ export { listTurns, sessionAncestry, showTurn, turnAncestry } from './turns.js';
 
 // Commits
 export { listCheckpoints, showCheckpoint } from './checkpoints.js';
+export { fileSessions, lineOrigins } from './origins.js';
 
 // Workflows
 export { listSecrets } from './secrets.js';

@@ -7,12 +7,26 @@ import { withCatalog } from '../sessions/catalog.js';
 import { pageOf, pagingInput, readCursor } from './paging.js';
 import { defineQuery } from './query.js';
 import { Conditions, listConditions, sessionFilterInput, SESSIONS_WITH_PROJECTS } from './session-filter.js';
+import type { Snapshot } from '../git/snapshot.js';
+import { DEFAULT_PAGE_SIZE } from '../limits.js';
 
 type Hit = Passage & { key: number; folder: string };
 type SessionOfHit = Record<'name' | 'title' | 'project' | 'agent' | 'started_at', string>;
 
 // Most searches find their page among this many times as many of the best matches, and rank no others further.
 const SHORTLIST = 4;
+
+const MOST_REMEMBERED = 100;
+const recent = new WeakMap<Snapshot, Map<string, Hit[]>>();
+
+/** Ranking is most of a search's time, and a server is often asked the same again before the next commit. */
+function remembered(snapshot: Snapshot, question: unknown, rank: () => Hit[]) {
+  const [answers, key] = [recent.get(snapshot) ?? new Map<string, Hit[]>(), JSON.stringify(question)];
+  const hits = answers.get(key) ?? rank();
+  if (answers.size >= MOST_REMEMBERED) answers.clear();
+  if (hits.length <= DEFAULT_PAGE_SIZE + 1) recent.set(snapshot, answers.set(key, hits));
+  return hits;
+}
 
 export const search = defineQuery({
   description: 'Searches prompts, answers, summaries, commands and file paths. The best hits come first.',
@@ -53,7 +67,7 @@ export const search = defineQuery({
     for (const symbol of symbols) where.add('instr(p.text, ?)', symbol);
     // The index ignores punctuation, so a passage with the query exactly as typed goes first.
     const asTyped = /[^\p{L}\p{N}\s]/u.test(terms.join('')) ? terms.join(' ') : '';
-    const found = await withIndex(ledger, searchIndex, (database) => {
+    const found = await withIndex(ledger, searchIndex, (database, snapshot) => {
       const keysOf = (matches: string) =>
         database.all<{ key: number }>(
           `${matches} SELECT key FROM ${matches && 'matches CROSS JOIN'} passages p ${matches && 'USING (key)'} WHERE ${where.sql}
@@ -67,9 +81,11 @@ export const search = defineQuery({
       const scored = `SELECT rowid AS key, ${SCORE} AS score FROM words WHERE words MATCH ?${where.values.length + 2}`;
       const cutOff = `SELECT score FROM scored ORDER BY score LIMIT 1 OFFSET ${SHORTLIST * (offset + limit)}`;
       const shortlist = `WITH scored AS MATERIALIZED (${scored}), matches AS (SELECT * FROM scored WHERE score <= coalesce((${cutOff}), 0))`;
-      const best = match && !asTyped ? keysOf(shortlist) : [];
-      const keys = best.length > limit ? best : keysOf(match && `WITH matches AS MATERIALIZED (${scored})`);
-      return keys.flatMap(({ key }) => database.all<Hit>('SELECT * FROM passages WHERE key = ?', key));
+      return remembered(snapshot, [query, limit, offset, scope], () => {
+        const best = match && !asTyped ? keysOf(shortlist) : [];
+        const keys = best.length > limit ? best : keysOf(match && `WITH matches AS MATERIALIZED (${scored})`);
+        return keys.flatMap(({ key }) => database.all<Hit>('SELECT * FROM passages WHERE key = ?', key));
+      });
     });
 
     const { rows, next_cursor } = pageOf(found, limit, () => offset + limit);

@@ -1,5 +1,6 @@
+import { posix } from 'node:path';
 import { DaybookError } from '../errors.js';
-import { git } from '../git/run.js';
+import { commitsChanging } from '../git/log.js';
 import { Snapshot } from '../git/snapshot.js';
 import type { Json } from '../json.js';
 import type { Ledger } from '../ledger/ledger.js';
@@ -24,30 +25,22 @@ export interface RowEvent {
   changes: { column: string; from: Json; to: Json }[];
 }
 
-const FORMAT = `--format=%H%x00%P%x00%at%x00%an%x00%ae%x00%(trailers:key=${RUN_TRAILER},valueonly,separator=%x2C)`;
+const RUN = new RegExp(`^${RUN_TRAILER}: *(\\S+)`, 'm');
 
 /** What happened to a row, newest first. The row may have been deleted, and its table be damaged. */
 export async function rowHistory(ledger: Ledger, slug: string, id: number) {
   const head = await ledger.head();
   if ((await versionOf(ledger, slug)).files.size === 0) throw await unknownTable(ledger, slug);
   const pages = tablePath(slug, pageFile(pageOfId(id)).replace(/jsonl$/, '*jsonl'));
-  const log = await git(ledger.dir, [
-    'log',
-    '--no-show-signature',
-    '--no-follow',
-    '--topo-order',
-    FORMAT,
-    head.commit ?? 'HEAD',
-    '--',
-    pages,
-  ]);
+  const log = head.commit
+    ? await commitsChanging(ledger, head.commit, posix.dirname(pages), posix.basename(pages))
+    : [];
   const [finder, today] = [new RowFinder(slug), await columnsAt(head, slug)];
   const history: RowEvent[] = [];
   let uid: string | undefined;
-  for (const line of log.split('\n').filter(Boolean)) {
-    const [commit = '', parentIds = '', seconds, author = '', email = '', runs = ''] = line.split('\0');
+  for (const { id: commit, parents: parentIds, seconds, author, email, message } of log) {
     const [snapshot, ...parents] = await Promise.all(
-      [commit, ...parentIds.split(' ')].map(
+      [commit, ...(parentIds.length ? parentIds : [''])].map(
         async (name) => (await Snapshot.at(ledger.objects, name)) ?? Snapshot.empty(ledger.objects),
       ),
     );
@@ -69,9 +62,8 @@ export async function rowHistory(ledger: Ledger, slug: string, id: number) {
     const changes = changesBetween(before ?? {}, after ?? {}, columns);
     if (before && after && changes.length === 0) continue;
     const action = after ? (before ? 'update' : 'insert') : 'delete';
-    const at =
-      timeOfWrite(before, after) ?? new Date(Number(seconds) * 1000).toISOString().replace('.000', '');
-    history.push({ commit, at, author, email, run: runs.split(',')[0] || null, action, changes });
+    const at = timeOfWrite(before, after) ?? new Date(seconds * 1000).toISOString().replace('.000', '');
+    history.push({ commit, at, author, email, run: RUN.exec(message)?.[1] ?? null, action, changes });
   }
   if (history.length) return { uid: uid ?? null, history };
   throw new DaybookError('unknown-row', {

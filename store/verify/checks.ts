@@ -9,6 +9,8 @@ import { verifySessions } from '../sessions/verify.js';
 import { verifyTables } from '../tables/verify.js';
 import { verifyWorkflows } from '../workflows/verify.js';
 import { verifyFiles, verifyRepository, verifySettings } from './ledger-checks.js';
+import { verifyPolicy } from '../access/policy.js';
+import { verifyTools } from '../tools/manifest.js';
 
 /** Each room's check of its own part of a commit. */
 export const checks: ((snapshot: Snapshot, ledger: Ledger) => Promise<Finding[]>)[] = [
@@ -21,5 +23,7 @@ export const checks: ((snapshot: Snapshot, ledger: Ledger) => Promise<Finding[]>
   verifySecrets,
   verifyRuns,
   verifyTables,
+  verifyPolicy,
+  verifyTools,
   verifyRedaction,
 ];

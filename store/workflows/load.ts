@@ -5,6 +5,7 @@ import type { Ledger } from '../ledger/ledger.js';
 import { didYouMean } from '../text/suggest.js';
 import { committedFiles, folderOf, isPassing, type ReadFiles, readSaved, savedPaths } from './folder.js';
 import { type LoadedWorkflow, readWorkflow } from './workflow.js';
+import { hasGit } from '../git/run.js';
 
 // A misspelled file name must show as a broken workflow, not as none.
 const looksLikeDefinition = (name: string) => /^workflow\.ya?ml$/i.test(name);
@@ -51,14 +52,14 @@ async function workTree({ dir }: Ledger) {
 
 /** Every workflow as a person last saved it, committed or not. A bare ledger has only its commits. */
 export async function savedWorkflows(ledger: Ledger): Promise<LoadedWorkflow[]> {
-  if (ledger.repository.bare) return workflowsAt(await ledger.head());
+  if (ledger.repository.bare || !hasGit()) return workflowsAt(await ledger.head());
   const { ids, read } = await workTree(ledger);
   return Promise.all(ids.map((id) => readWorkflow(id, read)));
 }
 
 /** One workflow as a person last saved it. An unknown id is an error with a suggestion. */
 export async function savedWorkflow(ledger: Ledger, id: string): Promise<LoadedWorkflow> {
-  if (ledger.repository.bare) return pickWorkflow(await savedWorkflows(ledger), id);
+  if (ledger.repository.bare || !hasGit()) return pickWorkflow(await savedWorkflows(ledger), id);
   const { ids, read } = await workTree(ledger);
   if (!ids.includes(id)) throw unknownWorkflow(id, ids);
   return readWorkflow(id, read);

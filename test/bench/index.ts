@@ -8,6 +8,7 @@ const topics = {
   tables: () => import('./tables.js'),
   runs: () => import('./runs.js'),
   record: () => import('./record.js'),
+  mcp: () => import('./mcp.js'),
   site: () => import('./site.js'),
 };
 

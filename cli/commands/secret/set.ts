@@ -1,10 +1,8 @@
-import { createInterface } from 'node:readline/promises';
 import { keyFile } from '../../../store/secrets/key.js';
 import { checkSecretName, setSecret } from '../../../store/secrets/write.js';
-import { decodeText } from '../../../store/text/decode.js';
 import { plural } from '../../../store/text/format.js';
 import { defineCommand } from '../../command.js';
-import type { Env } from '../../env.js';
+import { readHidden } from '../../hidden-input.js';
 
 export default defineCommand((command, env) =>
   command
@@ -17,7 +15,7 @@ export default defineCommand((command, env) =>
       const result = await setSecret(
         ledger,
         name,
-        given && given !== '-' ? given : await readValue(name, env),
+        given && given !== '-' ? given : await readHidden(`Value of ${name}`, env),
       );
       if (result.key_created)
         env.tell(`Made a key at ${keyFile()}. Back it up: nothing else opens the secrets.`);
@@ -29,19 +27,3 @@ export default defineCommand((command, env) =>
       );
     }),
 );
-
-async function readValue(name: string, env: Env) {
-  // `echo` and editors add one newline, which is no part of the value.
-  if (!process.stdin.isTTY) return (await decodeText(await env.readInput('-'))).replace(/\r?\n$/, '');
-  // With no output stream, what is typed is not shown.
-  const terminal = createInterface({ input: process.stdin, terminal: true });
-  process.stderr.write(`Value of ${name} (hidden): `);
-  try {
-    return await new Promise<string>((resolve) =>
-      terminal.once('line', resolve).once('close', () => resolve('')),
-    );
-  } finally {
-    terminal.close();
-    process.stderr.write('\n');
-  }
-}

@@ -1,7 +1,7 @@
 // Changes to files that belong to the user, made so that they can be taken back to the byte.
 import fs from 'node:fs';
 import { dirname } from 'node:path';
-import { readIfThere, writeAtomically } from '../../../store/files.js';
+import { readIfThere, replaceContent } from '../../../store/files.js';
 import { type Checkout, readState } from '../../../store/recording/checkout.js';
 import { fileNameFor, recordingPath, writeState } from '../../../store/recording/machine.js';
 
@@ -26,14 +26,6 @@ interface Receipt {
 
 const receiptFile = (path: string) => recordingPath('installed', fileNameFor(path));
 
-/** A file that is a link stays one, and keeps its mode. */
-function replace(path: string, content: Buffer, newMode?: number) {
-  if (!fs.existsSync(path)) return writeAtomically(path, content, newMode);
-  const { mode } = fs.statSync(path);
-  writeAtomically(fs.realpathSync(path), content, mode);
-  fs.chmodSync(path, mode);
-}
-
 export async function isApplied(patch: Patch) {
   const content = readIfThere(patch.path);
   return content !== undefined && (await patch.apply(content)).equals(content);
@@ -53,7 +45,7 @@ export async function applyPatch({ commonDir }: Checkout, patch: Patch) {
     users: [...new Set([...(earlier?.users ?? []), commonDir])],
   };
   writeState(receiptFile(patch.path), receipt);
-  if (!content?.equals(after)) replace(patch.path, after, patch.isProgram ? 0o755 : undefined);
+  if (!content?.equals(after)) replaceContent(patch.path, after, patch.isProgram ? 0o755 : undefined);
   return receipt.before === null;
 }
 
@@ -71,7 +63,7 @@ export async function revertPatch({ commonDir }: Checkout, patch: Patch) {
     // A teammate may have committed the hooks, and then they were there before.
     const restored = before && !before.equals(content) ? before : await patch.revert(content);
     if (!restored) fs.rmSync(patch.path);
-    else if (!restored.equals(content)) replace(patch.path, restored);
+    else if (!restored.equals(content)) replaceContent(patch.path, restored);
   }
   const outermost = receipt?.made_folder;
   for (

@@ -14,6 +14,7 @@ const END = '(?![A-Za-z0-9])';
 
 /** A name, the prefixes that the vendor's credentials have, and what follows the prefix. */
 const PREFIXED: [name: string, prefixes: string, rest: string][] = [
+  ['daybook-token', 'daybook_pat_ daybook_access_ daybook_refresh_ daybook_session_', hex(40)],
   // Code hosts, registries and CI
   ['github-token', 'ghp_ gho_ ghu_ ghs_ ghr_', alnum(20)],
   ['github-fine-grained-token', 'github_pat_', word(22)],

@@ -66,7 +66,7 @@ test('links survive amend, rebase and cherry-pick, and are repaired after a squa
     'git add -A; git commit -qm Tax; git checkout -q main; git commit -q --allow-empty -m Moved; git rebase -q main feature',
   );
   expect(shop.blame('total.txt', 1, 2)).toEqual(['Total', 'human']);
-  shop.sh('git commit -q --amend -m Reworded');
+  shop.sh('git log -1 --format=%B | sed s/^Tax/Reworded/ | git commit -q --amend -F -');
   expect(shop.here('checkpoint', 'show', shop.here('why', 'tax.txt:1').checkpoint).subject).toBe('Reworded');
   shop.sh('git checkout -qb picked main; git cherry-pick feature');
   expect(shop.blame('tax.txt', 1)).toEqual(['Tax']);

@@ -1,0 +1,10 @@
+import { clientsNamed, statusOf } from '../../../engine/mcp/clients/install.js';
+import { clientsArgument, reportClients } from '../../mcp-clients.js';
+import { defineCommand } from '../../command.js';
+
+export default defineCommand((command, env) =>
+  command
+    .description('Show which MCP clients are set up for this ledger')
+    .addArgument(clientsArgument())
+    .action((names) => reportClients(env, clientsNamed(names), (client) => statusOf(client, env.ledgerDir))),
+);

@@ -1,0 +1,26 @@
+import { Accounts } from '../../../engine/access/accounts.js';
+import { listTokens } from '../../../engine/access/tokens.js';
+import { columns } from '../../terminal.js';
+import { defineCommand } from '../../command.js';
+
+export default defineCommand((command, env) =>
+  command
+    .description('List the live tokens, masked')
+    .option('--user <user>', "only this user's")
+    .action(async ({ user }) => {
+      const accounts = new Accounts(await env.ledger());
+      const tokens = listTokens(accounts, user && (await accounts.named(user)).id);
+      const day = (time: string | null) => time?.slice(0, 10) ?? 'never';
+      const rows = tokens.map((each) => [
+        each.name,
+        each.user,
+        each.masked,
+        ...[each.created_at, each.last_used_at, each.expires_at].map(day),
+      ]);
+      env.print({ tokens }, () =>
+        rows.length
+          ? columns(['NAME', 'USER', 'TOKEN', 'MADE', 'LAST USED', 'EXPIRES'], rows)
+          : 'There are no tokens. Make one with `daybook token create NAME`.',
+      );
+    }),
+);

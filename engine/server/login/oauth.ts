@@ -1,0 +1,127 @@
+// OAuth for MCP clients: the SDK's router, and the page on which a user consents.
+import { InvalidTargetError } from '@modelcontextprotocol/sdk/server/auth/errors.js';
+import type { AuthorizationParams } from '@modelcontextprotocol/sdk/server/auth/provider.js';
+import {
+  createOAuthMetadata,
+  mcpAuthMetadataRouter,
+  mcpAuthRouter,
+} from '@modelcontextprotocol/sdk/server/auth/router.js';
+import type { OAuthClientInformationFull as Client } from '@modelcontextprotocol/sdk/shared/auth.js';
+import { Router } from 'express';
+import { brief } from '../../../site/models/elements.js';
+import { admit, nameEndpoint, type Route } from '../routes.js';
+import { type Services, Visit } from '../visit.js';
+import { oauthProvider } from './oauth-provider.js';
+
+const METADATA = ['/.well-known/oauth-protected-resource{/mcp}', '/.well-known/oauth-authorization-server'];
+const ENDPOINTS = ['/authorize', '/token', '/register', '/revoke'];
+
+async function askConsent(
+  visit: Visit,
+  client: Client,
+  { state, codeChallenge, redirectUri, resource }: AuthorizationParams,
+) {
+  if (resource && resource.origin !== new URL(visit.origin).origin)
+    throw new InvalidTargetError(`This server is ${visit.origin}/mcp.`);
+  // A token must not be able to make more of its kind.
+  delete visit.request.headers.authorization;
+  if (!(await admit(visit, 'user')) || !visit.user) return;
+  const name = brief(client.client_name || 'An unnamed program', 60);
+  const data = { client_id: client.client_id, challenge: codeChallenge, redirect_uri: redirectUri, state };
+  const request = visit.services.accounts.credentials.issue('consent', { user: visit.user.id, name, data });
+  const { protocol, host } = new URL(redirectUri);
+  const buttons = [
+    { text: 'Deny', value: 'deny' },
+    { text: 'Allow', value: 'allow', primary: true },
+  ];
+  await visit.page({
+    bare: true,
+    heading: {
+      title: `Let ${name} read this ledger?`,
+      lede: 'It will see the sessions, costs, runs and tables that you can see. It cannot change the ledger.',
+    },
+    blocks: [
+      {
+        facts: [
+          { label: 'As', text: visit.user.name ?? visit.user.id },
+          { label: 'The answer goes to', text: `${protocol}//${host}` },
+        ],
+      },
+      {
+        text: 'The program chose that name itself. Allow it only if you have just asked it to connect.',
+        form: visit.form({ action: '/consent', hidden: { request }, buttons }),
+      },
+    ],
+  });
+}
+
+async function takeConsent(visit: Visit) {
+  const { credentials } = visit.services.accounts;
+  const asked = credentials.find(visit.field('request'), 'consent');
+  if (!asked || asked.user !== visit.user?.id || !credentials.spend(asked))
+    return visit.refuse(
+      400,
+      'stale-consent',
+      'This request is out of date.',
+      'Connect again from the program.',
+    );
+  const { user, name, data } = asked;
+  const [url, isAllowed] = [new URL(data.redirect_uri ?? ''), visit.field('choice') === 'allow'];
+  if (isAllowed) url.searchParams.set('code', credentials.issue('code', { user, name, data }));
+  else url.searchParams.set('error', 'access_denied');
+  if (data.state !== undefined) url.searchParams.set('state', data.state);
+  // The pages' security policy lets no form lead to another site, not even by a redirect.
+  visit.response.set('Refresh', `0; url=${url.href}`);
+  await visit.page({
+    bare: true,
+    heading: { title: isAllowed ? 'Allowed' : 'Denied' },
+    blocks: [{ link: { text: `Return to ${name}`, url: url.href } }],
+  });
+}
+
+export const consentRoute: Route = { method: 'post', path: '/consent', needs: 'user', handle: takeConsent };
+
+export function oauthRoutes(services: Services) {
+  const provider = oauthProvider(services.accounts, (client, params, response) =>
+    askConsent(new Visit(services, response.req, response), client, params),
+  );
+  const router = Router();
+  for (const path of [...METADATA, ...ENDPOINTS]) {
+    router.all(path, nameEndpoint(path.replace(/{.*/, '')), (request, response, next) => {
+      const visit = new Visit(services, request, response);
+      const issuerUrl = new URL(visit.origin);
+      if (issuerUrl.protocol !== 'https:' && !['localhost', '127.0.0.1'].includes(issuerUrl.hostname))
+        return visit.refuse(
+          404,
+          'needs-https',
+          'OAuth needs an https address.',
+          'Start the server with --url behind a proxy, or use a personal access token.',
+        );
+      if (!METADATA.includes(path)) return next();
+      // These name the address that the client used. Some clients leave the resource's path out.
+      request.url = request.url.replace(/resource\/?$/, 'resource/mcp');
+      const oauthMetadata = {
+        ...createOAuthMetadata({ provider, issuerUrl }),
+        token_endpoint_auth_methods_supported: ['none'],
+        revocation_endpoint_auth_methods_supported: ['none'],
+      };
+      mcpAuthMetadataRouter({
+        oauthMetadata,
+        resourceServerUrl: new URL('/mcp', issuerUrl),
+        resourceName: 'Daybook',
+      })(request, response, next);
+    });
+  }
+  // A whole team may share one address.
+  const limited = { rateLimit: { max: 300, validate: false } };
+  const endpoints = mcpAuthRouter({
+    ...{ provider, issuerUrl: new URL('http://localhost') },
+    ...{
+      authorizationOptions: limited,
+      tokenOptions: limited,
+      revocationOptions: limited,
+      clientRegistrationOptions: limited,
+    },
+  });
+  return router.all(ENDPOINTS, endpoints);
+}

@@ -1,0 +1,134 @@
+// Single sign-on with an OpenID Connect provider.
+import type { ClientAuth } from 'openid-client';
+import { normalName, type Sso, userName } from '../../../store/access/policy.js';
+import { DaybookError, messageOf } from '../../../store/errors.js';
+import { readSecret } from '../../../store/secrets/read.js';
+import { clip } from '../../../store/text/clip.js';
+import { LIFETIMES } from '../../access/credentials.js';
+import { isLoopback } from '../address.js';
+import type { Route } from '../routes.js';
+import { failure, type Services, type Visit } from '../visit.js';
+import { addressKey, limitTries, loginPage, nextOf, NOT_APPROVED, startSession } from './password.js';
+
+const CALLBACK = '/auth/callback';
+const GOOGLE = 'accounts.google.com';
+const TIMEOUT_SECONDS = 10;
+
+const refused = (message: string, fix: string) => new DaybookError('sso-refused', { message, fix });
+
+async function connect({ ledger }: Services, { issuer, client_id, secret_ref }: Sso) {
+  const openid = await import('openid-client');
+  const secret = secret_ref && (await readSecret(await ledger.head(), secret_ref));
+  if (secret_ref && !secret) throw new Error(`The secret ${secret_ref} is not set.`);
+  const options = {
+    timeout: TIMEOUT_SECONDS,
+    execute: isLoopback(new URL(issuer).hostname) ? [openid.allowInsecureRequests] : [],
+  };
+  // Basic is what a provider must accept when it lists no methods.
+  const authenticate: ClientAuth = (server, ...rest) => {
+    const takesBasic = server.token_endpoint_auth_methods_supported?.includes('client_secret_basic') ?? true;
+    const isPlain = /^[a-z\d]+$/i.test(client_id + secret);
+    const takesPost = server.token_endpoint_auth_methods_supported?.includes('client_secret_post');
+    // Providers disagree on how Basic escapes punctuation.
+    const method = takesBasic && (isPlain || !takesPost) ? openid.ClientSecretBasic : openid.ClientSecretPost;
+    return (secret ? method(secret) : openid.None())(server, ...rest);
+  };
+  return {
+    openid,
+    config: await openid.discovery(new URL(issuer), client_id, undefined, authenticate, options),
+  };
+}
+
+async function begin(visit: Visit, sso: Sso) {
+  const { openid, config } = await connect(visit.services, sso);
+  const [state, nonce, verifier] = [
+    openid.randomState(),
+    openid.randomNonce(),
+    openid.randomPKCECodeVerifier(),
+  ];
+  const data = { state, nonce, verifier, next: nextOf(visit) };
+  visit.setCookie('sso', visit.services.accounts.credentials.issue('sso', { user: '', data }), LIFETIMES.sso);
+  const url = openid.buildAuthorizationUrl(config, {
+    ...{ redirect_uri: visit.origin + CALLBACK, scope: 'openid email profile', state, nonce },
+    ...{ code_challenge: await openid.calculatePKCECodeChallenge(verifier), code_challenge_method: 'S256' },
+  });
+  visit.redirect(url.href);
+}
+
+/** The user that these claims name, if the settings let them in. */
+export function allowedAddress(
+  { issuer, allowed_domains }: Sso,
+  { email, email_verified, hd }: Record<string, unknown>,
+) {
+  const id = userName.safeParse(email).data;
+  if (!id || (email_verified !== true && email_verified !== 'true'))
+    throw refused('The provider has not verified your address', 'Verify it there, then try again.');
+  const domain = /^[^@]+@([^@]+)$/.exec(id)?.[1] ?? '';
+  // Anybody can make a private Google account under an address at work. Only `hd` shows that the company runs it.
+  const isManaged =
+    new URL(issuer).hostname !== GOOGLE ||
+    domain === 'gmail.com' ||
+    (typeof hd === 'string' && allowed_domains.includes(normalName(hd)));
+  if (allowed_domains.includes(domain) && isManaged) return id;
+  throw refused(`${id} is not an account of an allowed domain`, 'Log in with your account at work.');
+}
+
+async function finish(visit: Visit, sso: Sso) {
+  const { accounts } = visit.services;
+  const begun = accounts.credentials.find(visit.cookie('sso'), 'sso');
+  visit.setCookie('sso');
+  if (!begun || !accounts.credentials.spend(begun))
+    throw refused('This login is out of date, or began in another browser', 'Start it again.');
+  const { openid, config } = await connect(visit.services, sso);
+  const { state: expectedState, nonce: expectedNonce, verifier: pkceCodeVerifier, next = '/' } = begun.data;
+  const url = new URL(visit.origin + visit.request.originalUrl);
+  const tokens = await openid.authorizationCodeGrant(config, url, {
+    expectedState,
+    expectedNonce,
+    pkceCodeVerifier,
+  });
+  const signed = tokens.claims();
+  if (!signed) throw new Error('The provider sent no ID token.');
+  const claims =
+    'email_verified' in signed ? signed : await openid.fetchUserInfo(config, tokens.access_token, signed.sub);
+  const id = allowedAddress(sso, claims);
+  if (!(await accounts.policy()).users.has(id)) {
+    const name = typeof claims.name === 'string' ? clip(claims.name, 100) : undefined;
+    await accounts.add(id, { name, role: 'user', approved: sso.auto_approve });
+  }
+  if (!accounts.isSameIdentity(id, signed.iss, signed.sub))
+    throw refused(
+      `${id} belonged to another account of this provider`,
+      'If it is yours now, ask an admin to reset the user.',
+    );
+  if (!(await accounts.admitted(id))) return loginPage(visit, NOT_APPROVED, 403);
+  startSession(visit, id, 'sso');
+  visit.redirect(next);
+}
+
+const withProvider = (step: (visit: Visit, sso: Sso) => Promise<void>) => async (visit: Visit) => {
+  const { sso } = await visit.services.accounts.policy();
+  if (!sso)
+    return visit.refuse(404, 'no-sso', 'This server has no single sign-on.', 'Log in with a password.');
+  await step(visit, sso).catch((error) => {
+    if (error instanceof DaybookError && error.code === 'sso-refused')
+      return loginPage(visit, failure(error.message, error.fix), 403);
+    visit.services.warn(`A login through ${sso.issuer} failed: ${messageOf(error)}`);
+    return loginPage(
+      visit,
+      failure(`The login with ${sso.name} failed`, "Try again. The server's log says why."),
+      502,
+    );
+  });
+};
+
+export const ssoRoutes = (services: Services): Route[] => [
+  {
+    method: 'get',
+    path: '/auth/sso',
+    needs: 'nobody',
+    before: [limitTries(services, 100, addressKey, true)],
+    handle: withProvider(begin),
+  },
+  { method: 'get', path: CALLBACK, needs: 'nobody', handle: withProvider(finish) },
+];

@@ -1,0 +1,117 @@
+import { type Advice, columns } from '../../../site/models/elements.js';
+import { type Block, clockOf } from '../../../site/served.js';
+import { OWNER } from '../../../store/access/policy.js';
+import { usageError } from '../../../store/errors.js';
+import { createToken, isoOrNull, listTokens } from '../../access/tokens.js';
+import type { Route } from '../routes.js';
+import type { Visit } from '../visit.js';
+import { acting, done, tabPage } from './tabs.js';
+
+const OPEN: Advice = {
+  title: 'This site is open to this machine',
+  text: 'It has no users, so it asks for no login. MCP clients still need a token, or your consent.',
+  commands: ['daybook token create NAME', 'daybook user add NAME'],
+  tone: 'neutral',
+};
+
+async function accountPage(visit: Visit, outcome?: Advice) {
+  const { user = OWNER, credential, services } = visit;
+  const { accounts, ledger } = services;
+  const clock = await clockOf(ledger);
+  const revoke = (id: string) =>
+    visit.form({ action: '/account/revoke', hidden: { id }, buttons: [{ text: 'Revoke' }] });
+  const tokens: Block = {
+    title: 'Personal access tokens',
+    text: `For an MCP client at ${visit.origin}/mcp, or a script. Send one as “Authorization: Bearer TOKEN”.`,
+    grid: {
+      caption: 'Tokens',
+      cards: true,
+      columns: columns('Name*', 'Made', 'Last used', 'Expires', '>Action'),
+      rows: listTokens(accounts, user.id).map(
+        ({ id, name, masked, created_at, last_used_at, expires_at }) => ({
+          cells: [
+            { text: name, note: masked },
+            clock.full(created_at),
+            clock.full(last_used_at) || 'Not used',
+            clock.full(expires_at) || 'No end',
+          ],
+          form: revoke(id),
+        }),
+      ),
+    },
+    form: visit.form({
+      action: '/account/tokens',
+      fields: [
+        { name: 'name', label: 'Name', required: true },
+        { name: 'days', label: 'Days that it lasts', type: 'number', hint: 'Leave it empty for no end.' },
+      ],
+      buttons: [{ text: 'Make a token', primary: true }],
+    }),
+  };
+  const rows = accounts.credentials.list('refresh', user.id).map(({ name, chain, created_at }) => ({
+    cells: [name, clock.full(isoOrNull(created_at))],
+    form: revoke(chain),
+  }));
+  const programs: Block = {
+    title: 'Connected programs',
+    text: rows.length
+      ? undefined
+      : `None yet. Give an MCP client the address ${visit.origin}/mcp, and it will ask for your consent.`,
+    grid: {
+      caption: 'Connected programs',
+      cards: true,
+      columns: columns('Program*', 'Last renewed', '>Action'),
+      rows,
+    },
+  };
+  const facts = [
+    { label: 'User', text: user.id },
+    { label: 'Role', text: user.role },
+    { label: 'Tags', text: user.tags.join(', ') || 'None' },
+  ];
+  const hasPassword = accounts.passwords.stateOf(user.id) !== 'none';
+  const own: Block[] = [
+    {
+      facts: [
+        ...facts,
+        ...(hasPassword
+          ? [{ label: 'Password', text: 'Change it', to: 'account/password?next=/account/' }]
+          : []),
+      ],
+    },
+    { form: visit.form({ action: '/logout', buttons: [{ text: 'Log out' }] }) },
+    tokens,
+  ];
+  await tabPage(visit, 'Account', {
+    heading: { title: user.name ?? user.id },
+    advice: [...(outcome ? [outcome] : []), ...(credential ? [] : [OPEN])],
+    blocks: [...(credential ? own : []), programs],
+  });
+}
+
+function makeToken(visit: Visit) {
+  const days = visit.field('days').trim() ? Number(visit.field('days')) : undefined;
+  const { token, name } = createToken(
+    visit.services.accounts,
+    visit.user?.id ?? '',
+    visit.field('name'),
+    days,
+  );
+  return done(`Made the token “${name}”`, 'Copy it now. It is not shown again.', token);
+}
+
+function revokeOwn(visit: Visit) {
+  const { credentials } = visit.services.accounts;
+  const id = visit.user?.id ?? '';
+  const own = [...(visit.credential ? credentials.list('pat', id) : []), ...credentials.list('refresh', id)];
+  const found = own.find(({ chain }) => chain === visit.field('id'));
+  if (!found) throw usageError('That is revoked already.', 'Nothing was changed.');
+  credentials.revoke(found.chain);
+  return done(`Revoked “${found.name}”`);
+}
+
+export const accountRoutes: Route[] = [
+  { method: 'get', path: '/account/', needs: 'user', handle: (visit) => accountPage(visit) },
+  { method: 'post', path: '/account/tokens', needs: 'member', handle: acting(makeToken, accountPage) },
+  { method: 'post', path: '/account/revoke', needs: 'user', handle: acting(revokeOwn, accountPage) },
+];

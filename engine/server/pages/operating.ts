@@ -1,0 +1,186 @@
+// What an admin watches: requests and errors, the audit trail, and live sessions.
+import { brief, columns, type Tone } from '../../../site/models/elements.js';
+import { clockOf } from '../../../site/served.js';
+import { loadRedactor } from '../../../store/ledger/redactor.js';
+import { formatCount, formatDuration } from '../../../store/text/format.js';
+import { strayGates } from '../../mcp/operations.js';
+import { describeCheckout, liveSessions } from '../../record/live.js';
+import type { Route } from '../routes.js';
+import type { Visit } from '../visit.js';
+import { tabPage } from './tabs.js';
+
+const ERRORS_A_PAGE = 100;
+const TONES: Record<string, Tone> = {
+  ok: 'passed',
+  error: 'failed',
+  denied: 'waiting',
+  busy: 'running',
+  waiting: 'waiting',
+  dead: 'failed',
+};
+
+const state = (text: string) => ({ text, tone: TONES[text] ?? 'neutral' });
+const milliseconds = (count: number) => `${count.toFixed(1)} ms`;
+
+async function requestsPage(visit: Visit) {
+  const { metrics, ledger, accounts } = visit.services;
+  const clock = await clockOf(ledger);
+  const endpoints = [...metrics.endpoints].sort(([, a], [, b]) => b.requests - a.requests);
+  const total = (field: 'requests' | 'errors', ofMcp: boolean) =>
+    formatCount(
+      endpoints.reduce(
+        (sum, [name, counts]) => sum + (name.startsWith('mcp ') === ofMcp ? counts[field] : 0),
+        0,
+      ),
+    );
+  const from = Math.max(0, Number(visit.field('from')) || 0);
+  const errors = metrics.errors
+    .slice(from, from + ERRORS_A_PAGE)
+    .map(({ at, endpoint, address, message }) => ({
+      cells: [{ text: message, note: endpoint }, address, clock.full(at)],
+    }));
+  const rows = endpoints.map(([name, { requests, errors, seconds }]) => ({
+    cells: [
+      { text: name, style: 'code' as const },
+      formatCount(requests),
+      formatCount(errors),
+      milliseconds((seconds * 1000) / requests),
+    ],
+  }));
+  const link = (text: string, at: number) =>
+    at >= 0 && at < metrics.errors.length ? { text, to: `admin/?from=${at}` } : undefined;
+  await tabPage(visit, 'Requests', {
+    heading: {
+      title: 'Requests',
+      lede: 'Since the server started. Prometheus can read the same at /metrics.',
+    },
+    advice: strayGates(await accounts.policy()).map((text) => ({
+      title: 'A rule guards nothing',
+      text,
+      tone: 'waiting',
+    })),
+    blocks: [
+      {
+        figures: [
+          { label: 'Up for', text: formatDuration(Date.now() - metrics.started.getTime()) },
+          { label: 'Requests', text: total('requests', false) },
+          { label: 'Failed or refused', text: total('errors', false) },
+          { label: 'MCP calls', text: total('requests', true), note: `${total('errors', true)} failed` },
+        ],
+      },
+      {
+        title: 'Endpoints',
+        grid: {
+          caption: 'Endpoints',
+          columns: columns('Endpoint*', '>Requests', '>Errors', '>Mean time'),
+          rows,
+        },
+      },
+      {
+        title: 'The last errors',
+        text: errors.length ? undefined : 'There are none.',
+        grid: { caption: 'Errors', cards: true, columns: columns('Error*', 'Address', 'When'), rows: errors },
+      },
+    ],
+    pager: { previous: link('Newer', from - ERRORS_A_PAGE), next: link('Older', from + ERRORS_A_PAGE) },
+  });
+}
+
+async function auditPage(visit: Visit) {
+  const { audit, ledger } = visit.services;
+  const [clock, user] = [await clockOf(ledger), visit.field('user')];
+  const { calls, next_cursor } = audit.list({ user: user || undefined, cursor: visit.field('cursor') });
+  const pathOf = (query: Record<string, string>) => `admin/audit/?${new URLSearchParams(query).toString()}`;
+  const rows = calls.map(({ at, user, via, address, operation, input, outcome, error, latency_ms }) => ({
+    cells: [
+      { text: brief(operation), note: brief(error ?? input, 200) },
+      { text: user, note: brief(via), to: pathOf({ user }) },
+      ...[state(outcome), milliseconds(latency_ms), address, clock.full(at)],
+    ],
+  }));
+  await tabPage(visit, 'Audit', {
+    heading: {
+      title: 'Audit trail',
+      lede: `Every MCP call of the last 7 days${user && ` by ${brief(user)}`}.`,
+    },
+    advice: rows.length
+      ? []
+      : [
+          {
+            title: 'No calls yet',
+            text: 'They appear once an agent is connected.',
+            commands: ['daybook mcp install'],
+          },
+        ],
+    blocks: [
+      {
+        grid: {
+          caption: 'Calls',
+          cards: true,
+          columns: columns('Call*', 'User', 'Outcome', '>Time', 'Address', 'When'),
+          rows,
+        },
+      },
+    ],
+    pager: { next: next_cursor ? { text: 'Older', to: pathOf({ user, cursor: next_cursor }) } : undefined },
+  });
+}
+
+async function livePage(visit: Visit) {
+  const redactor = await loadRedactor(visit.services.ledger);
+  const sessions = await liveSessions();
+  const rowOf = ({
+    prompt,
+    short_id,
+    agent,
+    attention,
+    last_active_at,
+    ...session
+  }: (typeof sessions)[number]) => ({
+    cells: [
+      {
+        text: brief(redactor.text(prompt ?? ''), 160) || 'No prompt is recorded',
+        note: `${agent} · ${short_id}`,
+      },
+      { ...state(session.state), note: attention.join(', ') },
+      brief(describeCheckout(session)),
+      last_active_at ? `${formatDuration(Math.max(0, Date.now() - Date.parse(last_active_at)))} ago` : '',
+    ],
+  });
+  const blocks = [...new Set(sessions.map(({ project }) => project))].map((title) => ({
+    title,
+    grid: {
+      caption: title,
+      cards: true,
+      columns: columns('Prompt*', 'State', 'Branch', '>Active'),
+      rows: sessions.filter(({ project }) => project === title).map(rowOf),
+    },
+  }));
+  await tabPage(visit, 'Live', {
+    heading: { title: 'Live sessions', lede: "The agents that are running on the server's machine." },
+    advice: blocks.length
+      ? []
+      : [
+          {
+            title: 'No agent session is live',
+            text: 'Each that starts in a recorded repository appears here.',
+            commands: ['daybook enable'],
+          },
+        ],
+    blocks,
+    refreshes: true,
+  });
+}
+
+export const operatingRoutes: Route[] = [
+  { method: 'get', path: '/admin/', needs: 'admin', handle: requestsPage },
+  { method: 'get', path: '/admin/audit/', needs: 'admin', handle: auditPage },
+  { method: 'get', path: '/admin/live/', needs: 'admin', handle: livePage },
+  {
+    method: 'get',
+    path: '/metrics',
+    needs: 'admin',
+    handle: ({ response, services }) =>
+      response.type('text/plain; version=0.0.4').send(services.metrics.asPrometheusText()),
+  },
+];

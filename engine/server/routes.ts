@@ -1,0 +1,116 @@
+// Each route says who may use it, and one guard enforces that.
+import express, { type ErrorRequestHandler, type RequestHandler, Router } from 'express';
+import { codeOf, DaybookError, messageOf } from '../../store/errors.js';
+import { MB } from '../../store/limits.js';
+import type { ToolRouter } from '../../store/tools/module.js';
+import { type Services, Visit } from './visit.js';
+
+/**
+ * A `user` is anybody who is let in, on an open site too. A `member` has an account, and `login` takes even one
+ * who has yet to change their passphrase. A personal access token can only read.
+ */
+type Needs = 'nobody' | 'user' | 'login' | 'member' | 'admin';
+
+export interface Route {
+  method: keyof ToolRouter;
+  path: string;
+  needs: Needs;
+  /** Runs once the body is read. */
+  before?: RequestHandler[];
+  handle(visit: Visit): unknown;
+}
+
+export const bodyParsers = [express.urlencoded({ limit: MB }), express.json({ limit: MB })];
+
+export const nameEndpoint =
+  (endpoint: string): RequestHandler =>
+  (_request, response, next) => {
+    response.locals.endpoint = endpoint;
+    next();
+  };
+
+function askToLogIn(visit: Visit) {
+  if (visit.wantsPage && visit.request.method === 'GET')
+    return visit.redirect(`/login?next=${encodeURIComponent(visit.request.originalUrl)}`);
+  visit.response.set('WWW-Authenticate', 'Bearer');
+  return visit.refuse(
+    401,
+    'login-required',
+    'This needs a login.',
+    'Log in at /login, or send "Authorization: Bearer" and a token.',
+  );
+}
+
+/** Returns whether the visit may go on. If not, it has been answered. */
+export async function admit(visit: Visit, needs: Needs, { tokensMayWrite = false } = {}) {
+  const reads = ['GET', 'HEAD'].includes(visit.request.method);
+  await (needs !== 'login' && (reads || tokensMayWrite)
+    ? visit.identify('session', 'pat')
+    : visit.identify('session'));
+  const { user, credential } = visit;
+  if (needs === 'nobody') return true;
+  if (!user) await askToLogIn(visit);
+  else if (!credential && needs !== 'user' && !(needs === 'admin' && reads))
+    await visit.refuse(
+      403,
+      'no-users',
+      'This server has no users.',
+      'Add the first with `daybook user add NAME`.',
+    );
+  else if (needs !== 'login' && visit.mustChangePassword)
+    visit.redirect(`/account/password?next=${encodeURIComponent(reads ? visit.request.originalUrl : '/')}`);
+  else if (needs === 'admin' && user.role !== 'admin')
+    await visit.refuse(403, 'forbidden', 'Only admins may do this.', 'Ask one of them.');
+  else return true;
+  return false;
+}
+
+export const refuseForgery = (visit: Visit) =>
+  visit.refuse(
+    403,
+    'forged-form',
+    'This form is out of date, or came from another site.',
+    'Load the page again, and send it from there.',
+  );
+
+export function mountRoutes(services: Services, routes: readonly Route[]) {
+  const router = Router();
+  for (const route of routes) {
+    const { method, path, needs, before = [] } = route;
+    router[method](
+      path,
+      nameEndpoint(`${method.toUpperCase()} ${path}`),
+      ...bodyParsers,
+      ...before,
+      async (request, response) => {
+        const visit = new Visit(services, request, response);
+        if (await admit(visit, needs)) await (visit.isForged ? refuseForgery(visit) : route.handle(visit));
+      },
+    );
+  }
+  return router;
+}
+
+/** Express would send a stack trace. What went wrong is for the log and the admins. */
+export function answerErrors(services: Services): ErrorRequestHandler {
+  let lastWarned = '';
+  return async (error: { status?: number }, request, response, next) => {
+    if (response.headersSent) return next(error);
+    const visit = new Visit(services, request, response);
+    if (error.status === 413)
+      return visit.refuse(413, 'too-large', 'The body is larger than the limit of 1 MB.', 'Send less.');
+    if (error.status && error.status < 500)
+      return visit.refuse(
+        error.status,
+        'bad-request',
+        'The request could not be read.',
+        'Check its address and body.',
+      );
+    if (codeOf(error) === 'usage') return visit.refuse(400, 'usage', messageOf(error), 'Check the address.');
+    const problem = messageOf(error);
+    if (problem !== lastWarned) services.warn(`A request failed. ${(lastWarned = problem)}`);
+    response.prependOnceListener('finish', () => (response.locals.problem = problem));
+    const status = error instanceof DaybookError ? 503 : 500;
+    await visit.refuse(status, 'unavailable', 'The server cannot answer this now.', 'Its log says why.');
+  };
+}

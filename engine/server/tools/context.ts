@@ -1,0 +1,48 @@
+import { OWNER } from '../../../store/access/policy.js';
+import { bindQueries } from '../../../store/queries/bound.js';
+import type { Tool } from '../../../store/tools/manifest.js';
+import type { Html, ToolContext } from '../../../store/tools/module.js';
+import { tabPage } from '../pages/tabs.js';
+import type { Visit } from '../visit.js';
+
+class Markup implements Html {
+  constructor(readonly markup: string) {}
+}
+
+function escaped(value: unknown): string {
+  if (value instanceof Markup) return value.markup;
+  if (Array.isArray(value)) return value.map(escaped).join('');
+  if (value === undefined || value === null || value === false) return '';
+  const text = typeof value === 'string' ? value : JSON.stringify(value);
+  return text.replace(/[&<>"'`=]/g, (sign) => `&#${sign.charCodeAt(0)};`);
+}
+
+export function toolContext(
+  visit: Visit,
+  { key, name, description }: Tool,
+  config: ToolContext['config'],
+): ToolContext {
+  const { request, response, services, user = OWNER } = visit;
+  return {
+    tool: { key, name, description },
+    base: `/tools/${key}`,
+    user: structuredClone(user),
+    params: { ...request.params } as ToolContext['params'],
+    query: new URL(request.originalUrl, visit.origin).searchParams,
+    body: request.body,
+    config,
+    ledger: bindQueries(services.ledger),
+    formToken: visit.formToken,
+    html: (strings, ...values) => new Markup(String.raw({ raw: strings }, ...values.map(escaped))),
+    page: (body, status) =>
+      tabPage(
+        visit,
+        'Tools',
+        { heading: { title: name, lede: description }, blocks: [{ markup: escaped(body) }] },
+        status,
+      ),
+    json: (value, status = 200) => void response.status(status).json(value),
+    redirect: (url) => visit.redirect(url),
+    fail: (status, message) => visit.refuse(status, 'tool-failed', message, `Go back to ${name}.`),
+  };
+}

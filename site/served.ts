@@ -1,0 +1,48 @@
+// Pages that the server makes on request, in the frame of the static ones.
+import type { Ledger } from '../store/ledger/ledger.js';
+import { siteSettings } from '../store/site-settings.js';
+import { linkedHead } from './build/head.js';
+import { render } from './build/renderer.js';
+import type { Advice, Fact, Form, Grid, Heading, Pager, Value } from './models/elements.js';
+import { Clock } from './text/clock.js';
+
+export interface Block {
+  title?: string;
+  text?: string;
+  facts?: Fact[];
+  figures?: Fact[];
+  grid?: Grid;
+  form?: Form;
+  link?: { text: string; url: string };
+  /** A tool module's own HTML. */
+  markup?: string;
+}
+
+export interface ServedPage {
+  heading: Heading;
+  tabs?: (Value & { current: boolean })[];
+  advice?: Advice[];
+  blocks?: Block[];
+  pager?: Pager;
+  /** Whether browsers fetch it again every few seconds. */
+  refreshes?: boolean;
+  /** Without the site's links and search. */
+  bare?: boolean;
+}
+
+// An error page may be about daybook.yaml itself.
+const settingsOf = (ledger: Ledger) =>
+  ledger.settings(siteSettings).catch(() => siteSettings.schema.parse({}));
+
+export const clockOf = async (ledger: Ledger) => new Clock((await settingsOf(ledger)).timezone);
+
+export async function renderServed(ledger: Ledger, { bare, ...props }: ServedPage) {
+  const frame = {
+    title: (await settingsOf(ledger)).title,
+    base: '/',
+    head: linkedHead('/'),
+    served: true,
+    bare,
+  };
+  return render({ path: 'account/', page: { view: 'Served', title: props.heading.title, props }, frame });
+}
