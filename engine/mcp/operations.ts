@@ -96,11 +96,17 @@ export function strayGates({ operations }: Policy) {
     );
 }
 
+const FILLERS =
+  /\b(the|and|for|how|much|many|did|does|what|which|that|this|with|per|our|was|were|are|all)\b/g;
+
 /** Best first. */
 export function matching(operations: Operation[], query: string) {
-  const stems = (query.toLowerCase().match(/[\p{L}\p{N}]{3,}/gu) ?? []).map((word) =>
-    word.length > 4 ? word.replace(/(ing|ed|es|s)$/, '') : word.replace(/(?<=...)s$/, ''),
-  );
+  const stems = (
+    query
+      .toLowerCase()
+      .replace(FILLERS, '')
+      .match(/[\p{L}\p{N}]{3,}/gu) ?? []
+  ).map((word) => (word.length > 4 ? word.replace(/(ing|ed|es|s)$/, '') : word.replace(/(?<=...)s$/, '')));
   const texts = operations.map(({ name, description, input }) =>
     [name, description, JSON.stringify(input)].map((text) => text.toLowerCase()),
   );

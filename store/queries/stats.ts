@@ -74,7 +74,7 @@ class Tally {
 
 export const stats = defineQuery({
   description:
-    'Totals of sessions, prompts, tool calls, tokens and estimated cost, in all and by a grouping.',
+    'Usage and spend: totals of sessions, prompts, tool calls, tokens and estimated cost, in all and by a grouping such as model, person or day.',
   input: z.object({ ...sessionFilterInput, by: z.enum(GROUPINGS).optional() }),
   run: (ledger, { by, ...filter }) =>
     withCredits(
