@@ -49,7 +49,7 @@ const modules = build({
 
 // Large packages that few commands need get files of their own, so that the others need not read them.
 const SELDOM_USED =
-  /^(iconv-lite|chardet|re2js|express|ajv|beautiful-mermaid|age-encryption|simple-git|markdown-it|@dagrejs\/dagre|pg|croner|isomorphic-git|openid-client)($|\/)/;
+  /^(iconv-lite|chardet|re2js|express|ajv|beautiful-mermaid|age-encryption|simple-git|markdown-it|@dagrejs\/dagre|pg|croner|isomorphic-git|openid-client|@slack\/[\w-]+)($|\/)/;
 const IMPORT_ONLY = ['beautiful-mermaid', 'age-encryption', 'openid-client'];
 const apart = new Map();
 const keepingApart = {

@@ -4,6 +4,7 @@ import { settingsSections } from './settings.js';
 import { definitionSchema } from './workflows/schema/definition.js';
 import { policySchema } from './access/policy.js';
 import { toolSchema } from './tools/manifest.js';
+import { instanceSchema } from './connectors/instance.js';
 
 type Override = NonNullable<NonNullable<Parameters<typeof z.toJSONSchema>[1]>['override']>;
 
@@ -35,5 +36,6 @@ export function jsonSchemas() {
     ['schemas/workflow.schema.json', publish(definitionSchema, 'A Daybook workflow', asLoaded)],
     ['schemas/access.schema.json', publish(policySchema, 'Who may use a Daybook server')],
     ['schemas/tool.schema.json', publish(toolSchema, 'A Daybook tool module')],
+    ['schemas/connector.schema.json', publish(instanceSchema, 'A Daybook connector')],
   ] as const;
 }

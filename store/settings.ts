@@ -6,6 +6,7 @@ import { engineSettings, runsSettings } from './runs/settings.js';
 import { secretsSettings } from './secrets/settings.js';
 import { siteSettings } from './site-settings.js';
 import { guardSettings } from './workflows/governance/settings.js';
+import { agentSettings } from './agents/settings.js';
 
 /** Every section of daybook.yaml. Its JSON Schema is made from this list. */
 export const settingsSections: readonly SettingsSection[] = [
@@ -21,6 +22,7 @@ export const settingsSections: readonly SettingsSection[] = [
   // Runs
   engineSettings,
   runsSettings,
+  agentSettings,
 
   // The site
   siteSettings,

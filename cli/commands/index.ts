@@ -76,6 +76,18 @@ export const commands: Record<string, () => Promise<{ default: CommandDefinition
   'runs approve': () => import('./runs/approve.js'),
   'runs reject': () => import('./runs/reject.js'),
 
+  // Agents and services
+  'conversation list': () => import('./conversation/list.js'),
+  'conversation show': () => import('./conversation/show.js'),
+  'conversation send': () => import('./conversation/send.js'),
+  'conversation reset': () => import('./conversation/reset.js'),
+  'conversation delete': () => import('./conversation/delete.js'),
+  'connector list': () => import('./connector/list.js'),
+  'connector test': () => import('./connector/test.js'),
+  'connector call': () => import('./connector/call.js'),
+  'connector calls': () => import('./connector/calls.js'),
+  'connector replay': () => import('./connector/replay.js'),
+
   // Tables
   'table create': () => import('./table/create.js'),
   'table list': () => import('./table/list.js'),
@@ -122,6 +134,8 @@ export const groups: Record<string, string> = {
   runs: 'Follow and control runs',
   secret: 'Keep encrypted secrets for workflows',
   table: 'Create, edit and query tables',
+  conversation: 'Talk to agents in lasting threads',
+  connector: 'Check and call other services',
   mcp: 'Let agents read the ledger',
   user: "Manage the server's users",
   token: 'Manage tokens for MCP clients and scripts',

@@ -8,7 +8,7 @@ import { clip } from '../../store/text/clip.js';
 import type { Json } from '../../store/json.js';
 import { openPrivateDatabase } from './databases.js';
 
-const KEPT_MS = 7 * 86_400_000;
+export const KEPT_MS = 7 * 86_400_000;
 const PURGE_EVERY_MS = 3_600_000;
 const LONGEST_TEXT = 2000;
 

@@ -5,56 +5,66 @@ import type { Workflow } from '../../store/workflows/workflow.js';
 import type { Run } from '../runner/run.js';
 import { causeOf, type Delivery, isSigned, isWhitelisted, matches } from '../triggers/webhook.js';
 import type { Engine } from './engine.js';
+import type { Cause } from '../runner/start.js';
 
 /** Why a delivery was not taken, most telling first. */
-const REFUSALS = [
-  'queue-full',
-  'bad-signature',
-  'not-whitelisted',
-  'from-a-browser',
-  'login-required',
-] as const;
-export type Refusal = (typeof REFUSALS)[number];
+const REFUSALS = ['bad-signature', 'not-whitelisted', 'from-a-browser', 'login-required'] as const;
+export type Refusal = (typeof REFUSALS)[number] | 'queue-full';
 
-/**
- * Starts a run of each workflow that a webhook matches, and returns their ids once the journal has them.
- * A full queue refuses it for all of them, so that sending it again doubles nothing.
- */
+/** Starts a run of each workflow that a webhook matches. */
 export async function deliver(
   engine: Engine,
   delivery: Delivery,
 ): Promise<{ runs: string[] } | { refusal: Refusal }> {
-  const { journal, dispatcher, surroundings, ledger } = engine.station;
   const refusals = new Set<Refusal>();
-  const matched: { run: Run; needsClaim: boolean }[] = [];
-  const known = new Set<string>();
-  for (const workflow of (await surroundings.runnable()).filter(({ definition }) => definition.enabled)) {
+  const matched: Match[] = [];
+  for (const workflow of (await engine.station.surroundings.runnable()).filter(
+    ({ definition }) => definition.enabled,
+  )) {
     const trigger = workflow.definition.triggers.find(matches(delivery));
     const refusal = trigger && (await refusalOf(engine, workflow, trigger, delivery));
     if (refusal) refusals.add(refusal);
-    if (!trigger || refusal) continue;
-    const cause = causeOf(trigger, delivery);
-    const run = dispatcher.newRun(workflow, cause);
-    matched.push({ run, needsClaim: engine.isShared && cause.key !== undefined });
-    if (cause.key === undefined) continue;
-    if (journal.get(run.id) || (await findRunFolder(await ledger.head(), workflow.id, run.id)))
-      known.add(run.id);
+    else if (trigger) matched.push({ workflow, cause: causeOf(trigger, delivery) });
   }
+  const refusal = REFUSALS.find((one) => refusals.has(one));
+  if (refusal && matched.length === 0) return { refusal };
+  const runs = await startMatched(engine, matched);
+  return runs ? { runs } : { refusal: 'queue-full' };
+}
+
+interface Match {
+  workflow: Workflow;
+  cause: Cause;
+}
+
+/**
+ * Returns the runs' ids once the journal has them. A full queue refuses the event for all of them, so that
+ * sending it again doubles nothing.
+ */
+export async function startMatched(engine: Engine, matched: readonly Match[]) {
+  const { journal, dispatcher, ledger } = engine.station;
+  const runs = matched.map(({ workflow, cause }) => ({
+    run: dispatcher.newRun(workflow, cause),
+    hasKey: cause.key !== undefined,
+  }));
+  const known = new Set<string>();
+  for (const { run } of runs.filter(({ hasKey }) => hasKey))
+    if (journal.get(run.id) || (await findRunFolder(await ledger.head(), run.workflow.id, run.id)))
+      known.add(run.id);
 
   // Nothing is awaited from here until the runs are queued, or two copies of a delivery could both pass.
-  const fresh = matched.filter(({ run }) => !known.has(run.id) && !journal.get(run.id));
-  const rejects = ({ definition: { queue } }: Workflow) => (queue.on_overflow ?? 'reject') === 'reject';
-  if (fresh.some(({ run }) => rejects(run.workflow) && dispatcher.isFull(run.workflow)))
-    refusals.add('queue-full');
-  const refusal = REFUSALS.find((one) => refusals.has(one));
-  if (refusal && (refusal === 'queue-full' || matched.length === 0)) return { refusal };
-  for (const { run, needsClaim } of fresh) {
-    if (needsClaim) run.note({ unclaimed: true });
+  const fresh = runs.filter(({ run }) => !known.has(run.id) && !journal.get(run.id));
+  // A service sends a channel's event only a few times, so there the workflow's own choice is needed to refuse it.
+  const rejects = ({ workflow, state }: Run) =>
+    (workflow.definition.queue.on_overflow ?? (state.event.type === 'webhook' && 'reject')) === 'reject';
+  if (fresh.some(({ run }) => rejects(run) && dispatcher.isFull(run.workflow))) return undefined;
+  for (const { run, hasKey } of fresh) {
+    if (engine.isShared && hasKey) run.note({ unclaimed: true });
     engine.station.start(run);
   }
   await journal.saved();
-  if (fresh.some(({ needsClaim }) => needsClaim)) engine.lookSoon();
-  return { runs: matched.map(({ run }) => run.id) };
+  if (fresh.some(({ run }) => run.notes.unclaimed)) engine.lookSoon();
+  return runs.map(({ run }) => run.id);
 }
 
 async function refusalOf(

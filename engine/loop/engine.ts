@@ -9,6 +9,8 @@ import { Scanner } from '../triggers/scanner.js';
 import { Link } from './link.js';
 import type { Urgency } from './recorder.js';
 import { Station } from './station.js';
+import { Switchboard } from '../channels/switchboard.js';
+import { Errands } from './errands.js';
 
 export interface EngineOptions {
   /** Ends once nothing is left to do, and makes up for the ticks since the last pass. */
@@ -31,6 +33,8 @@ const LATEST_TICK_MS = 60_000;
 /** Follows a ledger and its remote, and runs what is due. The caller holds the clone's engine lock. */
 export class Engine {
   readonly station: Station;
+  readonly switchboard: Switchboard;
+  readonly #errands: Errands;
   readonly #scanner: Scanner;
   readonly #startedAt = Date.now();
   /** The last failure of each kind of work, so that each is told once. */
@@ -58,6 +62,8 @@ export class Engine {
   ) {
     this.station = new Station(ledger, { takesWork: true });
     this.#scanner = new Scanner(ledger);
+    this.switchboard = new Switchboard(this, options.warn);
+    this.#errands = new Errands(ledger, options.warn);
   }
 
   /** Whether another engine could be given the same work, so that it has to be claimed first. */
@@ -76,6 +82,7 @@ export class Engine {
         await this.station.pause(TICK_MS);
       if (this.isStopping) await this.#windDown();
     } finally {
+      this.switchboard.stop();
       await this.station.close();
     }
     if (this.options.once && this.#troubles.size) throw [...this.#troubles.values()][0];
@@ -90,7 +97,8 @@ export class Engine {
   /** Returns whether there is nothing more that it can do now. */
   async #pass() {
     const { station, link, options } = this;
-    const wasIdle = station.dispatcher.isIdle;
+    this.#errands.begin();
+    const wasIdle = station.dispatcher.isIdle && this.#errands.isIdle;
     await this.#try('Recording', () => this.#record(wasIdle ? 'due' : 'patient'));
     if (Date.now() >= this.#nextChores || (options.once && wasIdle))
       await this.#try('Pruning', () => this.#chores());
@@ -108,6 +116,7 @@ export class Engine {
   async #chores() {
     this.#nextChores = Date.now() + CHORES_MS;
     await pruneRuns(this.ledger);
+    await this.#errands.tidy();
   }
 
   #sync() {
@@ -123,6 +132,7 @@ export class Engine {
     const now = Date.now();
     if (commit === this.#lookedAt && now < this.#nextLook) return false;
     [this.#lookedAt, this.#nextLook] = [commit, now + RETRY_MS];
+    if (!this.options.once) await this.#try('Listening to channels', () => this.switchboard.follow());
     return this.#try('Looking for work', () => this.#takeWork(now));
   }
 
@@ -147,7 +157,10 @@ export class Engine {
   }
 
   async #windDown() {
-    await this.station.dispatcher.drain(this.settings.stop_grace_sec * 1000);
+    this.switchboard.stop();
+    await Promise.all(
+      [this.station.dispatcher, this.#errands].map((work) => work.drain(this.settings.stop_grace_sec * 1000)),
+    );
     await this.#try('Recording', () => this.#record('all'));
     if (await this.link?.isDue()) await this.#sync();
   }

@@ -6,6 +6,7 @@ import type { Ledger } from '../../store/ledger/ledger.js';
 import * as queries from '../../store/queries/index.js';
 import { didYouMean } from '../../store/text/suggest.js';
 import { sessionSummary, whyOperation } from './own-operations.js';
+import { connectorOperations } from './connectors.js';
 
 export interface Caller {
   ledger: Ledger;
@@ -60,15 +61,16 @@ const allOperations = () =>
   ].sort((a, b) => a.name.localeCompare(b.name)));
 
 const isAllowed = (user: User, policy: Policy, { name, gate }: Operation) =>
-  passes(user, policy.operations.get(name) ?? gate);
+  passes(user, policy.operations.get(name.toLowerCase()) ?? gate);
 
-export async function operationsFor({ ledger, user }: Caller) {
-  const policy = await readPolicy(ledger);
-  return allOperations().filter((operation) => isAllowed(user, policy, operation));
+export async function operationsFor(caller: Caller, { withConnectors = true } = {}) {
+  const policy = await readPolicy(caller.ledger);
+  const all = [...allOperations(), ...(withConnectors ? await connectorOperations(caller, policy) : [])];
+  return all.filter((operation) => isAllowed(caller.user, policy, operation));
 }
 
 export async function allowedOperation(caller: Caller, name: string) {
-  const allowed = await operationsFor(caller);
+  const allowed = await operationsFor(caller, { withConnectors: name.includes('.') });
   const operation = allowed.find((each) => each.name === name);
   if (operation) return operation;
   if (allOperations().some((each) => each.name === name)) {
@@ -90,7 +92,7 @@ export async function allowedOperation(caller: Caller, name: string) {
 export function strayGates({ operations }: Policy) {
   const names = allOperations().map(({ name }) => name);
   return [...operations.keys()]
-    .filter((name) => !names.includes(name))
+    .filter((name) => !names.includes(name) && !name.includes('.'))
     .map((name) =>
       `access.yaml has a rule for "${name}", which is no operation. ${didYouMean(name, names)}`.trim(),
     );

@@ -38,7 +38,7 @@ function defineTool<Input extends z.ZodObject>(
     readOnlyHint: true,
     destructiveHint: false,
     idempotentHint: true,
-    openWorldHint: false,
+    openWorldHint: about.name === 'daybook_execute',
   };
   return {
     listing: {
@@ -56,7 +56,7 @@ export async function execute(caller: Caller, name: string, input: Record<string
   const operation = await allowedOperation(caller, name);
   const names = Object.keys(operation.input.properties ?? {});
   const { cursor, ...rest } = input;
-  const isPaged = names.includes('cursor');
+  const isPaged = names.includes('cursor') && !name.includes('.');
   const known = knownFields(rest, names);
   const read = (page: Record<string, unknown>) => operation.run(isPaged ? page : known, caller);
   return fitted(read, { ...known, cursor }, isPaged);
@@ -103,7 +103,7 @@ export const TOOLS = [
       name: 'daybook_list',
       title: 'List the operations',
       description:
-        'Lists all that daybook_execute can do for you, each with the names of its inputs: sessions, summaries, costs, why a line exists, the sessions that changed a file, commits, workflows, runs and tables.',
+        'Lists all that daybook_execute can do for you, each with the names of its inputs: sessions, summaries, costs, why a line exists, the sessions that changed a file, commits, workflows, runs, tables, and reading from connected services.',
     },
     z.object({ cursor: pagingInput.cursor }),
     { operations: operations.optional() },

@@ -6,6 +6,7 @@ import type { NodeOf, NodeType } from '../../store/workflows/schema/nodes.js';
 import type { TemplateContext } from '../../store/workflows/template/context.js';
 import { renderTemplate } from '../../store/workflows/template/render.js';
 import type { Workflow } from '../../store/workflows/workflow.js';
+import type { Host } from '../runner/host.js';
 
 /** What a node is given for one attempt. */
 export interface NodeContext {
@@ -14,6 +15,7 @@ export interface NodeContext {
   /** Aborted on a timeout, the deadline or cancellation. The node then stops all its work and throws. */
   signal: AbortSignal;
   ledger: Ledger;
+  host: Host;
   runId: string;
   /** The interrupted run whose table writes this one must not repeat. */
   writesAs?: string;

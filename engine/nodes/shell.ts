@@ -5,7 +5,8 @@ import { renderTemplate } from '../../store/workflows/template/render.js';
 import { type NodeContext, nodeFailure, renderValues, type RunNode } from './node.js';
 import { stepEnvironment } from './process/environment.js';
 import { exitFailure, runProcess } from './process/run.js';
-import { workspaceFolder, worktreeOf } from './process/worktree.js';
+import { worktreeOf } from './process/worktree.js';
+import { workspaceFolder } from '../agents/places.js';
 
 export const runShell: RunNode<'shell'> = async (node, context) => {
   const command = node.command.map((argument) => renderTemplate(argument, context.data));
@@ -18,7 +19,7 @@ export const runShell: RunNode<'shell'> = async (node, context) => {
 
 async function homeOf({ workspace, worktree }: NodeOf<'shell'>, context: NodeContext) {
   if (!workspace) return context.scratchFolder();
-  const folder = workspaceFolder(renderTemplate(workspace, context.data), context);
+  const folder = workspaceFolder(renderTemplate(workspace, context.data), context.ledger);
   return worktree ? worktreeOf(folder, context) : folder;
 }
 

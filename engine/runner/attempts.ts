@@ -3,8 +3,9 @@ import { DaybookError, messageOf } from '../../store/errors.js';
 import type { JsonObject } from '../../store/json.js';
 import { MAX_OUTPUT_BYTES, MB } from '../../store/limits.js';
 import { timeoutOf } from '../../store/workflows/graph.js';
-import { isTableNode, type WorkflowNode } from '../../store/workflows/schema/nodes.js';
+import { asksProvider, isTableNode, type WorkflowNode } from '../../store/workflows/schema/nodes.js';
 import type { Progress } from './progress.js';
+import { NODE_BEGAN } from './host.js';
 
 /** What an approval gives in place of an output, until somebody decides. */
 export class Waiting {
@@ -25,7 +26,7 @@ export interface Attempts {
 }
 
 export const hasNoEffects = ({ type }: WorkflowNode) =>
-  /^(transform|branch|switch|merge|end|approval|sessions_query)$/.test(type);
+  /^(transform|branch|switch|merge|end|approval|sessions_query|session_init)$/.test(type);
 
 // Time for a node that was told to stop to end its processes.
 const WIND_DOWN_MS = 3000;
@@ -42,8 +43,12 @@ export async function attemptNode(attempts: Attempts): Promise<Result | undefine
     if (!isUnderWay) progress.emit('node_started', node.id, { type: node.type, attempt });
     // A crash must find the start on disk, or the node could have its effects twice.
     if (!isRepeatable(node)) await progress.sink?.saved();
+    const wasOnlyWaiting =
+      asksProvider(node) &&
+      progress.eventsOf(node.id).findLast(({ event }) => event === 'node_started' || event === NODE_BEGAN)
+        ?.event !== NODE_BEGAN;
     const result =
-      isUnderWay && !isRepeatable(node)
+      isUnderWay && !isRepeatable(node) && !wasOnlyWaiting
         ? { error: 'The engine stopped while this node was running.' }
         : await attemptOnce(attempts);
     if (!('error' in result) || abort.aborted || attempt > retry.max) return result;

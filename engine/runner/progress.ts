@@ -1,5 +1,6 @@
 import type { JsonObject } from '../../store/json.js';
 import type { EndStatus, RunError, RunEvent, RunState } from '../../store/runs/format.js';
+import { sumUsage, usageSchema } from '../../store/runs/usage.js';
 
 /** Where a run's events go as they happen. */
 export interface EventSink {
@@ -114,6 +115,10 @@ function changesOf(state: RunState, { ts, event, node = '', data = {} }: RunEven
       return { warnings: [...state.warnings, text(data.message)] };
     case 'node_started':
       return { current: [...new Set([...state.current, node])] };
+    case 'turn_ended': {
+      const sessions = [...new Set([...(state.sessions ?? []), text(data.session)])].filter(Boolean);
+      return { usage: sumUsage([state.usage ?? {}, usageSchema.parse(data.usage)]), sessions };
+    }
     case 'node_waiting': {
       const wait = {
         node,

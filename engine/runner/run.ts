@@ -17,6 +17,7 @@ import { RunData, type RunValues } from './run-data.js';
 import type { Surroundings } from './surroundings.js';
 import { type Outcome, Walk } from './walk.js';
 import { Workspace } from './workspace.js';
+import { type Host, hostsOf } from './host.js';
 
 /** What the journal knows of a run besides its state and events. */
 export interface RunNotes {
@@ -52,7 +53,7 @@ export class Run {
     events: readonly RunEvent[] = [],
   ) {
     this.progress = new Progress(state, events);
-    this.workspace = new Workspace(ledger, state.run_id);
+    this.workspace = new Workspace(ledger, state.run_id, workflow);
     this.folder = runFolder(state);
   }
 
@@ -93,8 +94,22 @@ export class Run {
       const values = await surroundings.valuesOf(this.workflow);
       const redactor = await surroundings.redactorFor(this);
       if (this.#stopped) return this.#stopped;
+      const hostOf = hostsOf({
+        ...{
+          progress: this.progress,
+          maxCost: this.workflow.definition.max_cost_usd,
+          stop: (ending) => this.stop(ending),
+        },
+        ...{
+          isStopping: () => this.#isDraining,
+          secrets: () => this.notes.secrets ?? [],
+          redactor: () => redactor,
+        },
+      });
       const execute = (node: WorkflowNode, data: TemplateContext, signal: AbortSignal) =>
-        node.type === 'approval' ? this.#approval(node, data) : this.#attempt(node, data, signal, redactor);
+        node.type === 'approval'
+          ? this.#approval(node, data)
+          : this.#attempt(node, data, signal, hostOf(node.id));
       this.#walk = new Walk(this.workflow, this.progress, this.#data(values, redactor), execute);
       if (this.#isDraining) this.#walk.drain();
       return await this.#walk.run();
@@ -179,13 +194,14 @@ export class Run {
     return { verdict: approved ? 'approved' : 'rejected', result: approved, by, comment };
   }
 
-  async #attempt(node: WorkflowNode, data: TemplateContext, signal: AbortSignal, redactor: Redactor) {
+  async #attempt(node: WorkflowNode, data: TemplateContext, signal: AbortSignal, host: Host) {
     const file = logFileOf(node.id, this.progress.failuresOf(node.id) + 1);
     const log = new AttemptLog();
     try {
       return await runNode(node, {
         data,
         signal,
+        host,
         ledger: this.ledger,
         runId: this.id,
         writesAs: this.notes.writesAs,
@@ -198,7 +214,7 @@ export class Run {
         },
       });
     } finally {
-      if (this.liveLogs.delete(file)) this.note({ logs: { [file]: log.finish(redactor) } });
+      if (this.liveLogs.delete(file)) this.note({ logs: { [file]: log.finish(host.redactor()) } });
     }
   }
 }

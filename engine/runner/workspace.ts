@@ -5,13 +5,18 @@ import type { Ledger } from '../../store/ledger/ledger.js';
 import { checkStorable } from '../../store/ledger/paths.js';
 import { ARTIFACTS_FOLDER } from '../../store/runs/format.js';
 import type { Files } from '../../store/workflows/folder.js';
+import { asksProvider } from '../../store/workflows/schema/nodes.js';
+import type { Workflow } from '../../store/workflows/workflow.js';
+import { workPath } from '../agents/places.js';
 
 /** A run's own folders on this machine. They outlast a crash or a pause, and are made on first need. */
 export class Workspace {
   readonly #root: string;
 
-  constructor(ledger: Ledger, runId: string) {
-    this.#root = ledger.localPath('work', runId);
+  constructor(ledger: Ledger, runId: string, { definition }: Workflow) {
+    this.#root = definition.graph.nodes.some(asksProvider)
+      ? workPath(ledger, 'runs', runId)
+      : ledger.localPath('work', runId);
   }
 
   scratchFolder(files: Files) {

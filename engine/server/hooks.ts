@@ -13,6 +13,11 @@ const ANSWERS = {
     'The signature is missing or wrong, or the engine lacks the secret.',
     'Send the HMAC-SHA256 of the raw body as X-Wick-Sig or X-Hub-Signature-256, or the secret as X-Gitlab-Token.',
   ],
+  'unknown-sender': [
+    401,
+    'The signature is wrong, or no workflow waits for this channel.',
+    "Check the connector's secrets, and that a workflow with its trigger is enabled.",
+  ],
   'not-whitelisted': [403, "This address is not on the trigger's whitelist.", 'Add it to whitelist.ips.'],
   'from-a-browser': [403, 'A web page may not call an unsigned webhook.', 'Give the trigger a secret_ref.'],
   'login-required': [
@@ -49,10 +54,19 @@ export function hooks(engine: Engine, services: Services) {
     .use(express.raw({ type: () => true, limit: MAX_REQUEST_BYTES }), async (request, response) => {
       if (engine.isStopping) return refuse(response, 'unavailable');
       const [, path = '', query] = /^([^?]*)(.*)$/s.exec(request.originalUrl) ?? [];
+      const channel = /^\/channels\/([^/]+)\/?$/.exec(request.path)?.[1];
+      const [headers, body] = [
+        headersOf(request),
+        Buffer.isBuffer(request.body) ? request.body : Buffer.alloc(0),
+      ];
+      if (channel) {
+        const received = await engine.switchboard.receive(channel, { headers, body });
+        if (!received?.isTaken) return refuse(response, received ? 'queue-full' : 'unknown-sender');
+        return void response.type('text').send(received.reply);
+      }
       const visit = new Visit(services, request, response);
       // A broken access.yaml must not hold up signed webhooks.
       await visit.identify('pat').catch(() => undefined);
-      const headers = headersOf(request);
       if (visit.credential) delete headers.Authorization;
       const outcome = await deliver(engine, {
         method: request.method,
@@ -60,7 +74,7 @@ export function hooks(engine: Engine, services: Services) {
         headers,
         isAdmitted: visit.user !== undefined,
         query: new URLSearchParams(query),
-        body: Buffer.isBuffer(request.body) ? request.body : Buffer.alloc(0),
+        body,
         address: visit.address,
       });
       if ('refusal' in outcome) return refuse(response, outcome.refusal);

@@ -1,4 +1,4 @@
-import { hash, randomBytes, timingSafeEqual } from 'node:crypto';
+import { hash, randomBytes } from 'node:crypto';
 import { STATUS_CODES } from 'node:http';
 import { parse } from 'cookie';
 import type { Request, Response } from 'express';
@@ -12,6 +12,7 @@ import type { Audit } from '../access/audit.js';
 import type { Credential } from '../access/credentials.js';
 import type { Address } from './address.js';
 import type { Metrics } from './metrics.js';
+import { isSameSecret } from '../triggers/webhook.js';
 
 export interface Services {
   ledger: Ledger;
@@ -102,7 +103,7 @@ export class Visit {
   get isForged() {
     if (['GET', 'HEAD'].includes(this.request.method) || this.credential?.kind === 'pat') return false;
     const given = this.field('form_token') || (this.request.get('Daybook-Form-Token') ?? '');
-    return !timingSafeEqual(hash('sha256', given, 'buffer'), hash('sha256', this.formToken, 'buffer'));
+    return !isSameSecret(given, this.formToken);
   }
 
   form = ({ hidden, ...form }: Omit<Form, 'hidden'> & Partial<Form>): Form => ({

@@ -17,6 +17,7 @@ import { type Execute, Walk } from '../runner/walk.js';
 import { Workspace } from '../runner/workspace.js';
 import { Sandbox } from './sandbox.js';
 import { failuresOf, parseTestCase, type TestCase } from './test-case.js';
+import { hostsOf } from '../runner/host.js';
 
 /** Runs each of a workflow's tests. Nothing is recorded. `live` lets unmocked nodes start processes and make requests. */
 export async function runTests(ledger: Ledger, workflow: Workflow, { live = false } = {}) {
@@ -57,7 +58,7 @@ async function walk(ledger: Ledger, workflow: Workflow, test: TestCase, live: bo
   const progress = new Progress(queuedState(workflow, cause, 'test'));
   const [sandbox, workspace] = [
     new Sandbox(ledger, test.tables),
-    new Workspace(ledger, progress.state.run_id),
+    new Workspace(ledger, progress.state.run_id, workflow),
   ];
   let unmocked: WorkflowNode | undefined;
 
@@ -79,10 +80,20 @@ async function walk(ledger: Ledger, workflow: Workflow, test: TestCase, live: bo
         : sandbox.ledger();
     return runNode(node, {
       ...{ data, signal, workflow, ledger: await place, runId: progress.state.run_id, log: () => undefined },
+      host: hostOf(node.id),
       scratchFolder: () => workspace.scratchFolder(workflow.files),
       artifactsFolder: () => workspace.artifactsFolder(),
     });
   };
+  const redactor = await loadRedactor(ledger);
+  const hostOf = hostsOf({
+    progress,
+    maxCost: workflow.definition.max_cost_usd,
+    stop: (ending) => walker.stop(ending),
+    isStopping: () => false,
+    secrets: () => [],
+    redactor: () => redactor,
+  });
   const walker = new Walk(
     workflow,
     progress,

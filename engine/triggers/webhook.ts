@@ -1,4 +1,4 @@
-import { createHash, createHmac, timingSafeEqual } from 'node:crypto';
+import { createHmac, hash, timingSafeEqual } from 'node:crypto';
 import { BlockList, isIP } from 'node:net';
 import { unescape } from 'node:querystring';
 import { type JsonObject, tryParseJson } from '../../store/json.js';
@@ -64,12 +64,12 @@ export function isSigned({ headers, body }: Delivery, secret: string) {
     'X-Hub-Signature-256': `sha256=${signature}`,
     'X-Gitlab-Token': secret,
   };
-  // Digests have one length, so the time taken does not even tell the secret's.
-  const digest = (text = '') => createHash('sha256').update(text).digest();
-  return Object.entries(expected).some(([name, value]) =>
-    timingSafeEqual(digest(headers[name]), digest(value)),
-  );
+  return Object.entries(expected).some(([name, value]) => isSameSecret(headers[name], value));
 }
+
+/** Digests have one length, so the time taken does not even tell the secret's. */
+export const isSameSecret = (given: string | undefined, expected: string) =>
+  timingSafeEqual(hash('sha256', given ?? '', 'buffer'), hash('sha256', expected, 'buffer'));
 
 export function causeOf(trigger: Webhook, { method, path, headers, query, body }: Delivery): Cause {
   const raw = new TextDecoder(sniffUnicode(body)).decode(body);

@@ -1,6 +1,6 @@
 import type { RunStatus } from '../../store/runs/format.js';
 import type { RunSummary } from '../../store/runs/projection.js';
-import { formatDuration, plural } from '../../store/text/format.js';
+import { formatCost, formatDuration, plural } from '../../store/text/format.js';
 import { fingerprint, type Part, partOf, type Site } from '../page.js';
 import { paths } from '../paths.js';
 import type { Clock } from '../text/clock.js';
@@ -47,7 +47,10 @@ export const runsGrid = (
       },
       brief(run.trigger, 20),
       clock.full(run.started_at),
-      run.duration_ms === null ? '' : formatDuration(run.duration_ms),
+      {
+        text: run.duration_ms === null ? '' : formatDuration(run.duration_ms),
+        note: run.usage ? formatCost(run.usage.cost_usd) : undefined,
+      },
     ],
   })),
 });

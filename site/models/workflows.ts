@@ -2,7 +2,7 @@ import { pathRevisions } from '../../store/queries/files.js';
 import { runStats } from '../../store/queries/runs.js';
 import { listWorkflows, showWorkflow } from '../../store/queries/workflows.js';
 import type { NodeStatus, RunSummary } from '../../store/runs/projection.js';
-import { formatCount, formatDuration, plural } from '../../store/text/format.js';
+import { formatCost, formatCount, formatDuration, plural } from '../../store/text/format.js';
 import { linksOf } from '../../store/workflows/graph.js';
 import { fingerprint, type Part, partOf, type Site, type SiteFile } from '../page.js';
 import { fragment, paths } from '../paths.js';
@@ -62,7 +62,9 @@ export async function workflowParts(site: Site, contents: Contents): Promise<Par
           { text: brief(workflow.name), to: paths.workflow(workflow.id), note },
           triggersOf(workflow, 40),
           last ? { ...RUN_STATUS[last.status], to: paths.run(last.run_id) } : '',
-          stats ? `${plural(stats.runs, 'run')}, ${formatCount(stats.statuses.failed)} failed` : '',
+          stats
+            ? `${plural(stats.runs, 'run')}, ${formatCount(stats.statuses.failed)} failed${stats.usage ? `, ${formatCost(stats.usage.cost_usd)}` : ''}`
+            : '',
         ],
       };
     }),
@@ -110,6 +112,9 @@ async function workflowFiles(
     { label: 'State', ...stateOf(workflow) },
     ...(definition ? [{ label: 'Starts on', text: triggersOf(workflow, 300) }] : []),
     ...(approval && approval.status !== 'unapproved' ? [{ label: 'Approval', text: approval.status }] : []),
+    ...(stats?.usage
+      ? [{ label: 'Cost', text: formatCost(stats.usage.cost_usd), note: `in ${plural(stats.runs, 'run')}` }]
+      : []),
     { label: 'ID', text: brief(id), style: 'code', copyable: true },
   ];
   const problems = errors.slice(0, MOST_ERRORS).map(({ file, line, message, fix }): Advice => ({

@@ -24,5 +24,8 @@ export { listWorkflows, showWorkflow, validateWorkflows, workflowGraph } from '.
 // Runs
 export { listRuns, runDetails, runLogs, runStats, showRun } from './runs.js';
 
+// Conversations
+export { listConversations, showConversation } from './conversations.js';
+
 // Tables
 export { exportTable, listTables, queryTable, showTable, tableHistory } from './tables.js';

@@ -15,6 +15,7 @@ import { decodeText } from '../text/decode.js';
 import { pageOf, pagingInput, readCursor } from './paging.js';
 import { defineQuery } from './query.js';
 import { readTimeRange, timeRangeInput } from './time-range.js';
+import { sumUsage, type Usage } from '../runs/usage.js';
 
 const filterInput = {
   workflow: z.string().optional().describe("A workflow's id."),
@@ -135,14 +136,15 @@ async function loggedAttempts(snapshot: Snapshot, folder: string) {
 }
 
 export const runStats = defineQuery({
-  description: 'For each workflow: its runs by status, success rate and duration.',
+  description: 'For each workflow: its runs by status, success rate, duration and cost.',
   input: z.object(filterInput),
   async run(ledger, filter) {
     const { where, values } = whereClause(filter);
     const rows = await withIndex(ledger, runsProjection, (database) =>
       database.all<StatsRow>(
         `SELECT workflow_id, json_group_array(json_array(status, ended_ms - started_ms)) AS runs,
-           max(started_ms) AS last_ms
+           max(started_ms) AS last_ms,
+           json_group_array(summary -> 'usage') FILTER (WHERE summary ->> 'usage' IS NOT NULL) AS usages
          FROM runs ${where} GROUP BY workflow_id ORDER BY workflow_id`,
         ...values,
       ),
@@ -155,9 +157,11 @@ interface StatsRow {
   workflow_id: string;
   runs: string;
   last_ms: number;
+  usages: string;
 }
 
-function statsOf({ workflow_id, runs, last_ms }: StatsRow) {
+function statsOf({ workflow_id, runs, last_ms, usages }: StatsRow) {
+  const used = JSON.parse(usages) as Usage[];
   const all = JSON.parse(runs) as [RunStatus, number][];
   const count = (wanted: RunStatus) => all.filter(([status]) => status === wanted).length;
   // A run that was cancelled, dropped or interrupted says nothing of the workflow itself.
@@ -176,6 +180,7 @@ function statsOf({ workflow_id, runs, last_ms }: StatsRow) {
     success_rate: durations.length ? count('success') / durations.length : null,
     median_duration_ms: percentile(0.5),
     p90_duration_ms: percentile(0.9),
+    usage: used.length ? sumUsage(used) : null,
     last_started_at: new Date(last_ms).toISOString(),
   };
 }

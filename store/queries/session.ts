@@ -10,6 +10,7 @@ import { figuresOf, noMeasures } from './figures.js';
 import { defineQuery } from './query.js';
 import { describeSession, sessionNameInput, sessionRowNamed } from './sessions.js';
 import { turnsOfSession } from './turns.js';
+import { runsOfSession } from '../sessions/run-links.js';
 
 export const showSession = defineQuery({
   description: 'One session in full: its summary, entries, turns with their cost, and subagents.',
@@ -44,6 +45,8 @@ export const showSession = defineQuery({
       summary: withPositions(await readSummary(stored), seqOf),
       /** What custom redaction rules left in its text. */
       redaction_marks: redaction.marks,
+      /** The workflow runs that it worked for. */
+      runs: await runsOfSession(snapshot, row.folder),
       entries,
       turns: turns.map((turn) => ({ ...turn, seq: seqOf.get(turn.id) ?? null, ...figuresBy.turn(turn.id) })),
       subagents: transcript.subagents.map((subagent) => {

@@ -1,5 +1,6 @@
 import type { Json } from '../json.js';
 import type { RunEvent } from './format.js';
+import { sumUsage, type Usage, usageSchema } from './usage.js';
 
 /** One try of one node. `input`, `config` and `output` are cut short when large; state.json has the whole output. */
 export interface Attempt {
@@ -15,6 +16,9 @@ export interface Attempt {
   output: Json;
   verdict: string | null;
   error: string | null;
+  /** Null unless it asked a provider. */
+  usage: Usage | null;
+  sessions: string[];
   /** The path of what it printed, from the run's folder. */
   log_file: string | null;
 }
@@ -50,10 +54,15 @@ export function attemptsOf(events: readonly RunEvent[]): Attempt[] {
         output: null,
         verdict: null,
         error: null,
+        usage: null,
+        sessions: [],
         log_file: textOf(data.log),
       };
       attempts.push(attempt);
       latest.set(node, attempt);
+    } else if (earlier && event === 'turn_ended') {
+      earlier.usage = sumUsage([earlier.usage ?? {}, usageSchema.safeParse(data.usage).data ?? {}]);
+      earlier.sessions = [...new Set([...earlier.sessions, textOf(data.session) ?? ''])].filter(Boolean);
     } else if (earlier && status) {
       earlier.status = status;
       earlier.ended_at = status === 'waiting' ? null : ts;

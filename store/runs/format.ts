@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import * as z from 'zod';
 import { isObject, type JsonObject, tryParseJson } from '../json.js';
 import { isPortableName } from '../ledger/paths.js';
+import { usageSchema } from './usage.js';
 
 const OPEN_STATUSES = ['queued', 'running', 'paused'] as const;
 export const END_STATUSES = ['success', 'failed', 'cancelled', 'dropped', 'interrupted'] as const;
@@ -57,6 +58,9 @@ export const runStateSchema = z.looseObject({
   event: triggerEventSchema,
   error: runErrorSchema.optional(),
   warnings: z.array(z.string()).default([]),
+  /** Of all its attempts. Both are absent until it has asked a provider. */
+  usage: usageSchema.optional(),
+  sessions: z.array(z.string()).optional(),
   definition_hash: z.string(),
   /** Where in the definition's list its trigger stands, if it has one. */
   trigger_index: z.int().optional(),

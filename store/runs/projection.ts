@@ -5,6 +5,7 @@ import type { Ledger } from '../ledger/ledger.js';
 import { clip } from '../text/clip.js';
 import { matchName } from '../text/match-name.js';
 import { folderOfPath, parseRunState, type RunState, type RunStatus, STATE_FILE } from './format.js';
+import type { Usage } from './usage.js';
 
 export type NodeStatus = 'completed' | 'failed' | 'skipped' | 'running' | 'waiting';
 
@@ -21,6 +22,8 @@ export interface RunSummary {
   /** The start of the error's message. */
   error: string | null;
   parent_run_id: string | null;
+  /** Null unless it asked a provider. */
+  usage: Usage | null;
   /** The nodes that the run reached. */
   nodes: Record<string, NodeStatus>;
   /** Its folder in the ledger. */
@@ -31,7 +34,7 @@ const READ_AT_ONCE = 500;
 
 export const runsProjection: Projection = {
   name: 'runs',
-  version: 1,
+  version: 2,
   folder: 'runs',
   schema: `
     CREATE TABLE runs (
@@ -72,6 +75,7 @@ function insertRun(database: Database, path: string, state: RunState) {
     duration_ms: endedMs === null ? null : endedMs - startedMs,
     error: state.error ? clip(state.error.message, 200) : null,
     parent_run_id,
+    usage: state.usage ?? null,
     nodes: Object.fromEntries([
       ...having('running', state.current),
       ...state.waiting.map(({ node }) => [node, 'waiting'] as const),

@@ -1,5 +1,6 @@
 import type { Snapshot } from '../git/snapshot.js';
 import { decrypt } from './cipher.js';
+import { DaybookError } from '../errors.js';
 
 export const SECRET_NAME = /^[A-Za-z_][\w-]{0,99}$/;
 
@@ -30,4 +31,13 @@ export async function readSecret(snapshot: Snapshot, name: string): Promise<stri
     known.set(entry.id, await decrypt(name, (await snapshot.read(secretPath(name))) ?? Buffer.alloc(0)));
   }
   return known.get(entry.id);
+}
+
+export async function requireSecret(snapshot: Snapshot, name: string) {
+  const value = await readSecret(snapshot, name);
+  if (value) return value;
+  throw new DaybookError('missing-secret', {
+    message: `The secret ${name} is not set.`,
+    fix: `Run \`daybook secret set ${name}\`, or set ${secretVariable(name)}.`,
+  });
 }

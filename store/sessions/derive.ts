@@ -61,7 +61,7 @@ export async function derive(draft: SessionDraft, digest: Digest, redactor: Reda
     },
   };
   const described = {
-    source: earlier?.source ?? draft.incoming?.source,
+    source: draft.incoming?.source === 'workflow' ? 'workflow' : (earlier?.source ?? draft.incoming?.source),
     ...{ user, title: summary.title, ...project, cwd: facts.cwd ?? null, branch: facts.branch ?? null },
     ...{
       agent_version: facts.agent_version ?? null,

@@ -13,18 +13,20 @@ import { readTranscript } from './transcript.js';
 export async function pushSummary(
   ledger: Ledger,
   folder: string,
-  answer: { name: string; text: string },
+  answer: { name: string; text: string; by?: string; run?: string },
   here: string,
 ) {
   const { entries } = await readTranscript(await readSession(await ledger.head(), folder));
   const main = entries.filter(({ subagent }) => subagent === undefined);
   const fields = parseAnswer(answer.name, answer.text, main);
-  const author = identityOf(await readGitConfig(ledger.dir)).name;
+  const author = answer.by ?? identityOf(await readGitConfig(ledger.dir)).name;
   return transact(ledger, async (transaction) => {
     const stored = await readSession(transaction.base, folder);
     const redactor = await redactorFor(ledger, stored.meta, here);
     const summary = withWriting(await readSummary(stored), fields, author);
-    transaction.describe(`Summarise session ${stored.meta.short_id}`);
+    transaction.describe(`Summarise session ${stored.meta.short_id}`, {
+      runs: answer.run ? [answer.run] : [],
+    });
     const built = await fileSession(ledger, transaction, { identity: stored.meta, summary }, redactor);
     let secrets_redacted = 0;
     mapTexts(fields, (text) => (secrets_redacted += redactor.find(text).length));

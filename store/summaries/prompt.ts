@@ -75,9 +75,7 @@ function transcriptOf(entries: readonly NumberedEntry[]) {
   ].join('\n');
 }
 
-/** Asks the calling agent for a summary, and tells it how to hand the answer in. */
-export function summaryPrompt(
-  name: string,
+export function summaryQuestion(
   summary: ReturnType<typeof withPositions>,
   entries: readonly NumberedEntry[],
 ) {
@@ -112,7 +110,9 @@ Write one JSON object with these fields:
 - "quality_score": from 0 to 1, how much a teammate would gain from reading this session. Decisions and diagnoses score high, routine chores low.
 - "score_reason": one sentence on that score.
 
-Say only what the transcript shows, and repeat no credential. Save the object to a file, then run:
-
-daybook session push-summary ${name} FILE`;
+Say only what the transcript shows, and repeat no credential.`;
 }
+
+/** Asks the calling agent for a summary, and tells it how to hand the answer in. */
+export const summaryPrompt = (name: string, ...session: Parameters<typeof summaryQuestion>) =>
+  `${summaryQuestion(...session)} Save the object to a file, then run:\n\ndaybook session push-summary ${name} FILE`;

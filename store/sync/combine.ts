@@ -16,6 +16,7 @@ import { combineTable } from './combine-tables.js';
 import type { Divergence } from './divergence.js';
 import { readReceipts } from './receipts.js';
 import { enclosing, isRecord, lineageOf, unitsOf } from './units.js';
+import { conversationAt } from '../agents/conversation.js';
 
 /** Every unit that our commits touch. Where one side has a file and another a folder, the two are one unit. */
 export async function changedUnits({ ours, theirs, agreed, touched }: Divergence) {
@@ -60,7 +61,17 @@ async function combineUnit(ledger: Ledger, combination: Combination, unit: strin
   const merged = isRecord(unit) ? trivialMerge(sides) : await mergeFile(ledger, sides);
   if (merged !== undefined) combination.edits.set(unit, merged);
   else if (unit.startsWith('engine/')) await combineEngineFile(combination, unit);
+  else if (unit.startsWith('conversations/')) await combineConversation(combination, unit);
   else await combination.conflict(unit);
+}
+
+/** The one that was used last goes on. Both sides' sessions are kept whichever that is. */
+async function combineConversation(combination: Combination, unit: string) {
+  const { ours, theirs } = combination.divergence;
+  const [here = '', there = ''] = await Promise.all(
+    [ours, theirs].map(async (side) => (await conversationAt(side, unit))?.last_active),
+  );
+  combination.settle(unit, await (here > there ? ours : theirs).entry(unit));
 }
 
 // A host refuses a file above its limit, and with it every later push.

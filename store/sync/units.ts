@@ -1,13 +1,15 @@
-// Sync decides about a unit as a whole: one session's folder, one run's, one table's, or else one file.
+// Sync decides about a unit as a whole: one session's folder, one run's, one table's, one conversation's, or else one file.
 
-const FOLDER_UNIT = /^(sessions\/(?!deleted\/)[^/]+\/[^/]+|runs\/[^/]+\/[^/]+\/[^/]+|tables\/[^/]+)\//;
+const FOLDER_UNIT =
+  /^(sessions\/(?!deleted\/)[^/]+\/[^/]+|runs\/[^/]+\/[^/]+\/[^/]+|(?:tables|conversations)\/[^/]+)\//;
 
 export const unitOf = (path: string) => FOLDER_UNIT.exec(path)?.[1] ?? path;
 
 export const unitsOf = (items: readonly { path: string }[]) => new Set(items.map(({ path }) => unitOf(path)));
 
 /** Whether Daybook writes this path and has a rule for combining it. People edit the rest. */
-export const isRecord = (path: string) => /^(sessions|checkpoints|runs|tables|engine)\//.test(path);
+export const isRecord = (path: string) =>
+  /^(sessions|checkpoints|runs|tables|conversations|engine)\//.test(path);
 
 export const holdsRedactedText = (path: string) => /^(sessions|checkpoints|runs)\//.test(path);
 

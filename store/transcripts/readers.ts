@@ -10,6 +10,7 @@ import { ox } from './ox/reader.js';
 import { priorHistory } from './prior-history.js';
 import { readOpening } from './reading/opening.js';
 import type { Reader, Source } from './types.js';
+import { chat } from './chat.js';
 
 export const readers: readonly Reader[] = [
   claude,
@@ -22,6 +23,7 @@ export const readers: readonly Reader[] = [
   aider,
   ox,
   priorHistory,
+  chat,
 ];
 
 export const readerNamed = (id: string) => readers.find((reader) => reader.id === id);

@@ -11,6 +11,8 @@ import { verifyWorkflows } from '../workflows/verify.js';
 import { verifyFiles, verifyRepository, verifySettings } from './ledger-checks.js';
 import { verifyPolicy } from '../access/policy.js';
 import { verifyTools } from '../tools/manifest.js';
+import { verifyConversations } from '../agents/conversation.js';
+import { verifyConnectors } from '../connectors/instance.js';
 
 /** Each room's check of its own part of a commit. */
 export const checks: ((snapshot: Snapshot, ledger: Ledger) => Promise<Finding[]>)[] = [
@@ -22,6 +24,8 @@ export const checks: ((snapshot: Snapshot, ledger: Ledger) => Promise<Finding[]>
   verifyWorkflows,
   verifySecrets,
   verifyRuns,
+  verifyConversations,
+  verifyConnectors,
   verifyTables,
   verifyPolicy,
   verifyTools,

@@ -13,6 +13,8 @@ export const isRouter = (node: WorkflowNode) =>
 const DEFAULT_TIMEOUTS: Partial<Record<WorkflowNode['type'], number>> = {
   shell: 60,
   http: 30,
+  connector: 180,
+  channel: 180,
   go_script: 10,
 };
 

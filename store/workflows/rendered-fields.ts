@@ -58,7 +58,11 @@ export function renderedFields(node: WorkflowNode, files: Files): RenderedField[
       node.arg_modes[key] === 'fixed' ? [] : textsIn(value, [...at, key]),
     );
   const prompt = ({ prompt, prompt_file = '' }: { prompt?: string; prompt_file?: string }) =>
-    prompt ? { prompt } : { prompt_file: namedFile(files, prompt_file)?.content.toString() };
+    node.arg_modes.prompt === 'fixed'
+      ? {}
+      : prompt
+        ? { prompt }
+        : { prompt_file: namedFile(files, prompt_file)?.content.toString() };
 
   switch (node.type) {
     case 'shell':
@@ -86,9 +90,11 @@ export function renderedFields(node: WorkflowNode, files: Files): RenderedField[
     case 'classify':
       return always({ ...prompt(node), input: node.input });
     case 'agent':
-      return node.arg_modes.prompt === 'fixed' ? [] : always(prompt(node));
+      return always({ ...prompt(node), workspace: node.workspace });
+    case 'summarize':
+      return always({ session: node.session });
     case 'session_init':
-      return always({ session_id: node.session_id });
+      return always({ session_id: node.session_id, workspace: node.workspace });
     case 'channel':
     case 'connector':
       return unlessFixed(node.args, ['args']);

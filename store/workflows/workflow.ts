@@ -4,7 +4,7 @@ import { MAX_NODES } from '../limits.js';
 import { plural } from '../text/format.js';
 import { describeFinding, errorsOf, Findings, type WorkflowFinding } from './findings.js';
 import { DEFINITION_FILE, ENV_FILE, type Files, folderOf, type ReadFiles } from './folder.js';
-import { hashWorkflow } from './hash.js';
+import { hashWorkflow, readNamed } from './hash.js';
 import { parseWorkflowYaml } from './parse-yaml.js';
 import { FieldReader, type Source } from './read-fields.js';
 import { type Definition, definitionSchema } from './schema/definition.js';
@@ -17,6 +17,8 @@ export interface Workflow {
   definition: Definition;
   /** The files of its folder, but for state.json and requests/. */
   files: Files;
+  /** The presets and connectors that it names, by their path in the ledger. */
+  named: Files;
   /** What env.yaml holds. */
   envValues: Record<string, string>;
   hash: string;
@@ -66,8 +68,8 @@ export async function readWorkflow(id: string, read: ReadFiles): Promise<LoadedW
 
   const { source, definition } = main;
   definition.graph.entry ||= definition.triggers.find(({ entry_node }) => entry_node)?.entry_node ?? '';
-  const hash = await hashWorkflow(source, definition, files, read);
-  return { id, definition, files, envValues, hash, findings };
+  const named = await readNamed(definition, read);
+  return { id, definition, files, named, envValues, hash: hashWorkflow(source, files, named), findings };
 }
 
 function refuseUnreadable({ value }: Source, files: Files) {

@@ -1,4 +1,5 @@
 import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
@@ -102,6 +103,13 @@ export class Scratch {
 
   start(args, { ledger = this.ledger, env = {}, cwd = this.dir } = {}) {
     return this.spawn(process.execPath, [PROGRAM, ...args], { cwd, env: { DAYBOOK_LEDGER: ledger, ...env } });
+  }
+
+  /** As `json`, whatever its exit code, for a command that calls a server in this process. */
+  async later(args, options = {}) {
+    const running = this.start([...args, '--json'], options);
+    await once(running.child, 'close');
+    return JSON.parse(running.stdout);
   }
 
   async close() {

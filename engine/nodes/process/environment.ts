@@ -3,14 +3,15 @@ import type { NodeContext } from '../node.js';
 
 const WITHHELD = /^(GIT_|DAYBOOK_KEY$|DAYBOOK_SECRET_)/i;
 
-/** What a node's process inherits: the engine's environment, less git's variables, the key and others' secrets. */
-export async function stepEnvironment(context: NodeContext): Promise<NodeJS.ProcessEnv> {
-  const declared = Object.keys(context.data.parts.secrets).map(secretVariable);
-  const inherited = Object.entries(process.env).filter(
-    ([name]) => !WITHHELD.test(name) || declared.includes(name),
+/** The engine's environment, less git's variables, the key and all but the `declared` secrets. */
+export const inheritedEnvironment = (declared: string[] = []) =>
+  Object.fromEntries(
+    Object.entries(process.env).filter(([name]) => !WITHHELD.test(name) || declared.includes(name)),
   );
+
+export async function stepEnvironment(context: NodeContext): Promise<NodeJS.ProcessEnv> {
   return {
-    ...Object.fromEntries(inherited),
+    ...inheritedEnvironment(Object.keys(context.data.parts.secrets).map(secretVariable)),
     DAYBOOK_RUN_ID: context.runId,
     DAYBOOK_LEDGER: context.ledger.dir,
     DAYBOOK_ARTIFACTS: await context.artifactsFolder(),

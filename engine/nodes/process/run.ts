@@ -6,6 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf, DaybookError, messageOf } from '../../../store/errors.js';
 import { checkOutputSize, type NodeContext, nodeFailure } from '../node.js';
 import { ProcessTree, tieToThisProcess } from './tree.js';
+import { createInterface } from 'node:readline';
 
 /** Time for a process to remove its lock files, between being asked to end and being killed. */
 const GRACE_MS = 500;
@@ -25,10 +26,14 @@ export interface Finished {
   exit_code: number;
 }
 
-type Watcher = Pick<NodeContext, 'signal'> & Partial<Pick<NodeContext, 'log'>>;
+type Watcher = Pick<NodeContext, 'signal'> &
+  Partial<Pick<NodeContext, 'log'>> & {
+    /** Takes stdout, which is then neither kept nor limited. */
+    takeLine?: (line: string) => void;
+  };
 
 /** Runs a program, with no shell, until it and its output end. An abort ends all that it started. */
-export async function runProcess(launch: Launch, { signal, log }: Watcher): Promise<Finished> {
+export async function runProcess(launch: Launch, { signal, log, takeLine }: Watcher): Promise<Finished> {
   signal.throwIfAborted();
   const { child, pid } = await start(launch);
   const untie = tieToThisProcess(pid);
@@ -36,6 +41,10 @@ export async function runProcess(launch: Launch, { signal, log }: Watcher): Prom
 
   let bytes = 0;
   async function read(name: 'stdout' | 'stderr') {
+    if (name === 'stdout' && takeLine) {
+      for await (const line of createInterface(child.stdout)) takeLine(line);
+      return '';
+    }
     const decoder = new StringDecoder();
     let text = '';
     for await (const chunk of child[name] as AsyncIterable<Buffer>) {

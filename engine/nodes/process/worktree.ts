@@ -1,14 +1,10 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
-import { homedir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { git, tryGit } from '../../../store/git/run.js';
 import { withLock } from '../../../store/lock.js';
 import { type NodeContext, nodeFailure } from '../node.js';
-
-/** A relative workspace starts at the ledger. */
-export const workspaceFolder = (workspace: string, { ledger }: NodeContext) =>
-  resolve(ledger.dir, workspace.replace(/^~(?=$|[\\/])/, homedir));
+import { workPath } from '../../agents/places.js';
 
 /**
  * The run's own worktree of a repository, which its later nodes share. It lies beside the scratch copy and
@@ -35,9 +31,11 @@ export async function worktreeOf(repository: string, context: NodeContext) {
 /** `git worktree prune` would also forget a person's own worktree on a disk that is not mounted. */
 async function forgetEnded(repository: string, { ledger }: NodeContext) {
   const listing = await git(repository, ['worktree', 'list', '--porcelain', '-z']);
-  const own = fs.realpathSync(ledger.localPath());
+  const own = [ledger.localPath(), workPath(ledger, 'runs')]
+    .filter((folder) => fs.existsSync(folder))
+    .map((folder) => fs.realpathSync(folder));
   for (const [, folder = ''] of listing.matchAll(/(?:^|\0)worktree ([^\0]+)/g)) {
-    if (resolve(folder).startsWith(own) && !fs.existsSync(folder))
+    if (own.some((each) => resolve(folder).startsWith(each)) && !fs.existsSync(folder))
       await tryGit(repository, ['worktree', 'remove', folder]);
   }
 }

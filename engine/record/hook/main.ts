@@ -41,7 +41,7 @@ function onCommit(checkout: Checkout) {
 
 /** Returns whether there is work left for a worker. */
 function handle(checkout: Checkout, name: string, [argument = '']: string[]) {
-  if (name === 'agent') return onAgentEvent(checkout, argument);
+  if (name === 'agent') return !process.env.DAYBOOK_AGENT_STEP && onAgentEvent(checkout, argument);
   if (name === 'post-commit') return onCommit(checkout);
   if (name === 'post-rewrite') {
     const pairs = Array.from(

@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import { codeOf, DaybookError } from '../../../store/errors.js';
 import { writeAtomically } from '../../../store/files.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';
-import { findSession, listSessions } from '../../../store/queries/sessions.js';
+import { findSession, type ListedSession, listSessions } from '../../../store/queries/sessions.js';
 import { findCheckout } from '../../../store/recording/checkout.js';
 import { recordingPath } from '../../../store/recording/machine.js';
 import { readSession, type StoredSession, type Stream } from '../../../store/sessions/meta.js';
@@ -68,7 +68,16 @@ export async function resume(
   given: string,
   confirm: (preview: string) => Promise<void>,
 ) {
-  const { path, origin } = await sessionMeant(ledger, cwd, given);
+  return restoreSession(ledger, cwd, await sessionMeant(ledger, cwd, given), confirm);
+}
+
+/** Without `confirm`, a newer transcript stays. */
+export async function restoreSession(
+  ledger: Ledger,
+  cwd: string,
+  { path, origin }: ListedSession,
+  confirm?: (preview: string) => Promise<void>,
+) {
   const session = await readSession(await ledger.head(), path);
   const { name, agent, id, streams } = session.meta;
   const own = streams.filter(({ reader, subagent }) => reader === agent && /^[\w-]*$/.test(subagent ?? ''));
@@ -95,7 +104,7 @@ export async function resume(
     origin?.name &&
     !fs.existsSync(transcriptFile({ ...session.meta, id: origin.id }, cwd))
   )
-    await resume(ledger, cwd, origin.name, confirm);
+    await restoreSession(ledger, cwd, await findSession(ledger, origin.name), confirm);
   return { ...about, path: transcriptFile(session.meta, cwd), replaced };
 }
 

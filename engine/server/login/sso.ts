@@ -2,7 +2,7 @@
 import type { ClientAuth } from 'openid-client';
 import { normalName, type Sso, userName } from '../../../store/access/policy.js';
 import { DaybookError, messageOf } from '../../../store/errors.js';
-import { readSecret } from '../../../store/secrets/read.js';
+import { requireSecret } from '../../../store/secrets/read.js';
 import { clip } from '../../../store/text/clip.js';
 import { LIFETIMES } from '../../access/credentials.js';
 import { isLoopback } from '../address.js';
@@ -18,8 +18,7 @@ const refused = (message: string, fix: string) => new DaybookError('sso-refused'
 
 async function connect({ ledger }: Services, { issuer, client_id, secret_ref }: Sso) {
   const openid = await import('openid-client');
-  const secret = secret_ref && (await readSecret(await ledger.head(), secret_ref));
-  if (secret_ref && !secret) throw new Error(`The secret ${secret_ref} is not set.`);
+  const secret = secret_ref && (await requireSecret(await ledger.head(), secret_ref));
   const options = {
     timeout: TIMEOUT_SECONDS,
     execute: isLoopback(new URL(issuer).hostname) ? [openid.allowInsecureRequests] : [],

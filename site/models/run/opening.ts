@@ -8,6 +8,7 @@ import { type Advice, brief, type Fact, timeBetween } from '../elements.js';
 import { drawGraph, isChain } from '../graph.js';
 import { RUN_STATUS } from '../run-list.js';
 import { type Details, STEP_STATUS, stepAnchor } from './steps.js';
+import { formatCost, plural } from '../../../store/text/format.js';
 
 export type RunGraph = NonNullable<Awaited<ReturnType<typeof graphAsRun>>>;
 
@@ -25,6 +26,15 @@ export function factsOf({ run, retried_by }: Details, clock: Clock): Fact[] {
     { label: 'Trigger', text: brief([run.event.type, run.event.subtype].filter(Boolean).join(', ')) },
     { label: `Started (${clock.timezone})`, text: clock.full(run.started_at) },
     ...(run.ended_at ? [{ label: 'Duration', text: timeBetween(run.started_at, run.ended_at) }] : []),
+    ...(run.usage
+      ? [
+          {
+            label: 'Cost',
+            text: formatCost(run.usage.cost_usd),
+            note: plural(run.usage.model_calls, 'model call'),
+          },
+        ]
+      : []),
     ...(run.parent_run_id ? [related('Retries', run.parent_run_id)] : []),
     ...retried_by.slice(-1).map((id) => related('Retried by', id)),
     { label: 'ID', text: run.run_id, style: 'code', copyable: true },

@@ -2,8 +2,8 @@
 import { isObject, type Json, type JsonObject } from '../../../store/json.js';
 import type { runDetails } from '../../../store/queries/runs.js';
 import type { Attempt } from '../../../store/runs/attempts.js';
-import { formatDuration } from '../../../store/text/format.js';
-import { fragment } from '../../paths.js';
+import { formatCost, formatDuration } from '../../../store/text/format.js';
+import { fragment, paths } from '../../paths.js';
 import type { Clock } from '../../text/clock.js';
 import type { Attachments, Panel } from '../attachments.js';
 import { brief, columns, type Grid, timeBetween, type Tone } from '../elements.js';
@@ -70,11 +70,17 @@ export function stepsOf(
       anchor: stepAnchor(node, attempt),
       name: brief(node),
       about: brief(
-        [type, count > 1 && `attempt ${attempt} of ${count}`, verdict && `chose ${verdict}`]
+        [
+          type,
+          count > 1 && `attempt ${attempt} of ${count}`,
+          verdict && `chose ${verdict}`,
+          step.usage && formatCost(step.usage.cost_usd),
+        ]
           .filter(Boolean)
           .join(' · '),
       ),
       status: STEP_STATUS[status],
+      sessions: step.sessions.map((name) => ({ text: name, to: paths.session(name) })),
       exit: exitCode ? `exit ${exitCode}` : undefined,
       duration: timeBetween(step.started_at, step.ended_at),
       open: status === 'failed' || exitCode !== 0,

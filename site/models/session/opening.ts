@@ -13,13 +13,15 @@ import {
   type Value,
 } from '../elements.js';
 
+const MOST_RUNS = 3;
+
 const OUTCOMES = {
   success: { text: 'Succeeded', tone: 'passed' },
   partial: { text: 'Partly done', tone: 'waiting' },
   failed: { text: 'Failed', tone: 'failed' },
 } satisfies Record<string, Value>;
 
-export function openingOf({ session, summary }: ShownSession, clock: Clock) {
+export function openingOf({ session, summary, runs }: ShownSession, clock: Clock) {
   const { project, agent, user, branch, models, origin, started_at, ended_at } = session;
   const filter = (name: string, value: string): Value => ({
     text: brief(value, 60),
@@ -47,6 +49,12 @@ export function openingOf({ session, summary }: ShownSession, clock: Clock) {
     session.model_calls > 0 && { label: 'Tokens', text: formatCompact(totalTokens(session.tokens)) },
     { label: 'Cost', text: formatCost(session.cost_usd), note: caveatOf(session) },
     !!origin?.name && { label: 'Continues', text: 'An earlier session', to: paths.session(origin.name) },
+    ...runs.slice(-MOST_RUNS).map(({ run_id, workflow_id }) => ({
+      label: 'Run',
+      text: brief(workflow_id),
+      note: brief(run_id, 8),
+      to: paths.run(run_id),
+    })),
     { label: 'ID', text: session.short_id, style: 'code', copyable: true },
   ];
   return { heading, facts: facts.filter((fact) => fact !== false), warnings: warningsOf(session) };

@@ -42,6 +42,11 @@ export const definitionSchema = z.object({
   version: count('Raised by hand. A new version needs a new approval.').default(0),
   enabled: flag('Whether triggers start it. `daybook run` always does.'),
   max_duration_sec: orDefault(seconds("A run's deadline."), 600),
+  max_cost_usd: z
+    .number('must be a number')
+    .positive('must be above 0')
+    .optional()
+    .describe('Stops a run whose models have cost more.'),
   concurrency: orDefault(count('How many of its runs may go at once.'), 1),
   triggers: z.array(triggerSchema).describe('What starts a run.'),
   queue: z

@@ -83,10 +83,14 @@ const dataNodes = [
   }),
 ] as const;
 
+const asking = {
+  provider: text('claude (the default), codex, gemini, opencode or openai.'),
+  model: text("By default, the provider's own."),
+};
 const prompted = {
   prompt: text('What to ask, as a template.'),
   prompt_file: text("A file in the workflow's folder, in place of `prompt`."),
-  provider: text('Who answers.'),
+  ...asking,
   preset: text('A folder under presets/.'),
   session: text('`new`, `root` or `persistent`.'),
 };
@@ -110,11 +114,12 @@ const agentNodes = [
     ...prompted,
     ...worktree,
     skills: textList('The skills to load.'),
-    tools: textList('The tools to allow.'),
+    tools: textList('Of Read, Glob, Grep, Edit, Write, Bash, WebFetch and WebSearch. By default, none.'),
     max_turns: count('0 means no limit.').default(0),
     session_from: text('Continue the session of this node.'),
     queue,
   }),
+  nodeOf('summarize', { session: requiredText('The session to summarise, as a template.'), ...asking }),
   nodeOf('session_init', {
     session_id: text('The id, as a template.'),
     preset: choice(['workflow_run', 'workflow_global', 'new'], 'How to choose an id.').default(
@@ -125,8 +130,8 @@ const agentNodes = [
   }),
   nodeOf('channel', { channel: requiredText('Such as slack.'), ...operation }),
   nodeOf('connector', {
-    module: requiredText('A file under connectors/.'),
-    row_id: text('The set of credentials.'),
+    module: requiredText('http, github, slack, telegram or mcp.'),
+    row_id: text('The file under connectors/, if it is not named after the module.'),
     ...operation,
   }),
 ] as const;
@@ -150,3 +155,9 @@ export type NodeOf<Type extends NodeType, Node = WorkflowNode> = Node extends { 
 export type TableNode = z.output<(typeof tableNodes)[number]>;
 
 export const isTableNode = (node: WorkflowNode): node is TableNode => /^data(table|set)_/.test(node.type);
+
+export const asksProvider = (node: WorkflowNode): node is NodeOf<'agent' | 'classify' | 'summarize'> =>
+  ['agent', 'classify', 'summarize'].includes(node.type);
+
+export const connectorOf = (node: NodeOf<'channel' | 'connector'>) =>
+  node.type === 'channel' ? node.channel : (node.row_id ?? node.module);

@@ -3,9 +3,10 @@ import { parseComparison } from '../condition.js';
 import type { Findings } from '../findings.js';
 import type { Files } from '../folder.js';
 import { namedFile } from '../rendered-fields.js';
-import { isTableNode, type WorkflowNode } from '../schema/nodes.js';
+import { asksProvider, isTableNode, type WorkflowNode } from '../schema/nodes.js';
 import type { Draft } from './definition.js';
 import { nodePath } from './graph.js';
+import { problemsWith } from '../../agents/providers.js';
 
 /** Reports on a field of one node. */
 type Report = Record<'error' | 'warn', (field: readonly PropertyKey[], problem: string, fix: string) => void>;
@@ -21,6 +22,8 @@ export function checkNodes({ definition, files }: Draft, findings: Findings) {
     checkFallback(node, report);
     checkSource(node, files, report);
     checkConditions(node, report);
+    for (const { field, problem, fix } of asksProvider(node) ? problemsWith(node) : [])
+      report.error([field], problem, fix);
     if (isTableNode(node) && !node.table && !node.dataset) {
       report.error(
         [node.type.startsWith('dataset') ? 'dataset' : 'table'],
@@ -43,7 +46,10 @@ export function checkNodes({ definition, files }: Draft, findings: Findings) {
         'Name the env value that holds its address.',
       );
     }
-    if (node.type === 'shell' && node.worktree && !node.workspace) {
+    const mayInherit =
+      node.type === 'agent' &&
+      definition.graph.nodes.some((other) => other.type === 'session_init' && other.workspace);
+    if ('worktree' in node && node.worktree && !node.workspace && !mayInherit) {
       report.error(
         ['workspace'],
         'asks for a worktree, but of no repository',

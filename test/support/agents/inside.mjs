@@ -9,4 +9,4 @@ if (Object.keys(networkInterfaces()).some((name) => name !== 'lo'))
 
 const [job, program, ...args] = process.argv.slice(2);
 await startModel(JSON.parse(fs.readFileSync(job, 'utf8')));
-spawn(program, args, { stdio: 'inherit', timeout: 300_000 }).on('exit', (code) => process.exit(code ?? 124));
+spawn(program, args, { stdio: 'inherit', timeout: 40_000 }).on('exit', (code) => process.exit(code ?? 124));

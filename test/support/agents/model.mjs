@@ -7,6 +7,7 @@ import { anthropic } from './apis/anthropic.mjs';
 import { gemini } from './apis/gemini.mjs';
 import { openai } from './apis/openai.mjs';
 import { sendJson } from './apis/wire.mjs';
+import { chat } from './apis/chat.mjs';
 
 /** An error step stays in place, so that it also answers every retry. */
 const take = (steps) => (steps[0].error ? steps[0] : steps.shift());
@@ -36,7 +37,8 @@ export function startModel({ script, port, log }) {
     const { url } = request;
     const [path] = url.split('?');
     if (/count_?tokens$/i.test(path)) return sendJson(response, { input_tokens: 100, totalTokens: 100 });
-    const api = request.method === 'POST' && [anthropic, openai, gemini].find((api) => api.path.test(path));
+    const api =
+      request.method === 'POST' && [anthropic, openai, gemini, chat].find((api) => api.path.test(path));
     if (!api) return sendJson(response, { error: { message: 'not found' } }, 404);
 
     const body = await json(request);
@@ -57,5 +59,5 @@ export function startModel({ script, port, log }) {
       sendJson(response, { error: { message: String(error) } }, 400),
     ),
   );
-  return new Promise((listening) => server.listen(port, '127.0.0.1', listening));
+  return new Promise((listening) => server.listen(port, '127.0.0.1', () => listening(server)));
 }

@@ -1,0 +1,19 @@
+import { describeConnector } from '../../../engine/connectors/call.js';
+import { readInstances } from '../../../store/connectors/instance.js';
+import { connectorText, savedConnectors } from '../../connectors.js';
+import { defineCommand } from '../../command.js';
+
+export default defineCommand((command, env) =>
+  command.description('List the connectors and their operations').action(async () => {
+    const ledger = await env.ledger();
+    const { instances, problems } = await readInstances(await savedConnectors(ledger));
+    const connectors = await Promise.all(instances.map((instance) => describeConnector(ledger, instance)));
+    for (const { message } of problems) env.warn(message);
+    env.print(
+      { connectors, problems },
+      () =>
+        connectors.map(connectorText).join('\n\n') ||
+        'There are no connectors. Each is a file, connectors/ID.yaml.',
+    );
+  }),
+);

@@ -1,0 +1,42 @@
+import { resolve } from 'node:path';
+import { queueMessage, sendMessage } from '../../../engine/agents/conversations.js';
+import { decodeText } from '../../../store/text/decode.js';
+import { formatCost } from '../../../store/text/format.js';
+import { stopSignal } from '../../signals.js';
+import { defineCommand } from '../../command.js';
+
+export default defineCommand((command, env) =>
+  command
+    .description('Send a message, and print the answer. A new id starts a conversation')
+    .argument('<id>', "the conversation's whole id")
+    .argument('<text...>', 'the message, or - for standard input')
+    .option('--provider <name>', 'claude, codex, gemini, opencode or openai')
+    .option('--model <model>', "the provider's model")
+    .option('--tools <tools>', 'with commas between them; "" for none')
+    .option('--workspace <dir>', 'the folder to work in')
+    .option('--preset <name>', 'a folder under presets/')
+    .option('--no-wait', "only queue it, for this clone's engine")
+    .action(async (conversation, words, { wait, tools, workspace, ...chosen }) => {
+      const ledger = await env.ledger();
+      const text = words.join(' ') === '-' ? await decodeText(await env.readInput('-')) : words.join(' ');
+      const options = {
+        ...chosen,
+        tools: tools?.split(',').filter(Boolean),
+        workspace: workspace && resolve(workspace),
+      };
+      if (!wait) {
+        await queueMessage(ledger, { conversation, text, options });
+        return env.print(
+          { id: conversation, status: 'queued' },
+          () => 'Queued. An engine, or the next send, gives it to the agent.',
+        );
+      }
+      const reply = await sendMessage(
+        ledger,
+        { conversation, text, options },
+        { signal: stopSignal(), warn: (message) => env.warn(message) },
+      );
+      env.print({ id: conversation, status: 'answered', ...reply }, () => reply.text);
+      if (!env.json) env.tell(`Its cost: ${formatCost(reply.usage.cost_usd)}.`);
+    }),
+);

@@ -1,0 +1,64 @@
+// What a node may know of its run, and do to it.
+import type { Redactor } from '../../store/redact/types.js';
+import type { RunState } from '../../store/runs/format.js';
+import { sumUsage, type Usage } from '../../store/runs/usage.js';
+import { formatCost } from '../../store/text/format.js';
+import { type Ending, endedBy, type Progress } from './progress.js';
+
+export interface Host {
+  state: Readonly<RunState>;
+  isStopping: () => boolean;
+  warn: (message: string) => void;
+  /** A node that may wait first awaits this before it has any effect. Until then, a restart begins it again. */
+  begin: () => Promise<void>;
+  /** Takes the usage of a turn under way. Undefined when the run has no limit to hold it against. */
+  watch: ((usage: Usage) => void) | undefined;
+  spend: (usage: Usage, session: string | null) => void;
+  secrets: () => string[];
+  /** It also hides the run's secrets. */
+  redactor: () => Redactor;
+}
+
+export const NODE_BEGAN = 'turn_started';
+
+interface Run extends Pick<Host, 'isStopping' | 'secrets' | 'redactor'> {
+  progress: Progress;
+  maxCost: number | undefined;
+  stop: (ending: Ending) => void;
+}
+
+/** Returns the host of each of a run's nodes. */
+export function hostsOf({ progress, maxCost, stop, ...run }: Run) {
+  const underWay = new Map<string, Usage>();
+  function checkCost() {
+    const { cost_usd, unpriced_calls } = sumUsage([progress.state.usage ?? {}, ...underWay.values()]);
+    if (!maxCost) return;
+    if (unpriced_calls)
+      progress.warn(
+        'A model has no price, so max_cost_usd does not count it. Give it one under "prices" in daybook.yaml.',
+      );
+    if ((cost_usd ?? 0) > maxCost)
+      stop(
+        endedBy(
+          'failed',
+          `The run has cost ${formatCost(cost_usd)}, and passed its limit of $${maxCost} (max_cost_usd).`,
+        ),
+      );
+  }
+  return (node: string): Host => ({
+    ...run,
+    state: progress.state,
+    warn: (message) => progress.warn(message, node),
+    async begin() {
+      progress.emit(NODE_BEGAN, node);
+      await progress.sink?.saved();
+    },
+    watch: maxCost ? (usage) => (underWay.set(node, usage), checkCost()) : undefined,
+    spend(usage, session) {
+      underWay.delete(node);
+      if (progress.state.ended_at) return;
+      progress.emit('turn_ended', node, { usage, session });
+      checkCost();
+    },
+  });
+}
