@@ -1,4 +1,4 @@
-import { type Command, Option } from '@commander-js/extra-typings';
+import { type Command, InvalidArgumentError, Option } from '@commander-js/extra-typings';
 import { DEFAULT_PAGE_SIZE } from '../store/limits.js';
 import type { Env } from './env.js';
 import { paint } from './terminal.js';
@@ -19,3 +19,13 @@ export const moreHint = (cursor: string | null) =>
 
 /** The parser of an option that may be repeated. */
 export const collect = (value: string, earlier: string[] = []) => [...earlier, value];
+
+export const linesOption = () =>
+  new Option('-n, --lines <n>', 'only the last so many lines').argParser((given) => {
+    if (/^[1-9]\d*$/.test(given)) return Number(given);
+    throw new InvalidArgumentError('It is a whole number from 1.');
+  });
+
+/** What follows `--`, if that was given. The parser does not say where it stood. */
+export const wordsAfterDashes = () =>
+  process.argv.includes('--') ? process.argv.slice(process.argv.indexOf('--') + 1) : undefined;

@@ -2,12 +2,18 @@ import { Command } from '@commander-js/extra-typings';
 import manifest from '../package.json' with { type: 'json' };
 import { commands, groups } from './commands/index.js';
 import type { Env } from './env.js';
+import { describeBuild, thisBuild } from '../store/package.js';
+
+function versionText(args: readonly string[]) {
+  const { signed_rules, ...build } = thisBuild();
+  return args.includes('--json') ? JSON.stringify(build) : describeBuild();
+}
 
 /** The command tree. When `args` name a command, no other is loaded. */
 export async function buildProgram(args: readonly string[], env: Env): Promise<Command> {
   const program = new Command('daybook')
     .description(manifest.description)
-    .version(manifest.version)
+    .version(args.includes('--version') || args.includes('-V') ? versionText(args) : '')
     .exitOverride()
     .configureOutput({ outputError: () => undefined })
     .configureHelp({ showGlobalOptions: true })

@@ -1,12 +1,20 @@
 // Bundles the command, its worker threads and the library into dist/.
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { build } from 'esbuild';
 import './prices.mjs';
 
-const { dependencies } = JSON.parse(fs.readFileSync('package.json', 'utf8'));
+const { version, dependencies, optionalDependencies } = JSON.parse(fs.readFileSync('package.json', 'utf8'));
 
 for (const file of fs.readdirSync('dist')) if (/\.(c?js|v8)$/.test(file)) fs.rmSync(`dist/${file}`);
+
+const head = spawnSync('git', ['rev-parse', '--show-prefix', 'HEAD'], { encoding: 'utf8' }).stdout ?? '';
+const builtAt = new Date(Number(process.env.SOURCE_DATE_EPOCH) * 1000 || Date.now())
+  .toISOString()
+  .replace(/\.\d+/, '');
+// A copy inside somebody's repository has a prefix, and that repository's commit is not Daybook's.
+const commit = /^\n([\da-f]{40,})\n$/.exec(head)?.[1] ?? null;
+fs.writeFileSync('dist/build.json', JSON.stringify({ version, commit, built_at: builtAt, package: 'npm' }));
 
 // beautiful-mermaid imports a large layout engine for SVG, and Daybook only has it draw text.
 const withoutSvgLayout = {
@@ -22,7 +30,13 @@ const common = {
   minifySyntax: true,
   minifyWhitespace: true,
   // These ship native code or WebAssembly. zod is a dependency only for the library's types.
-  external: [...Object.keys(dependencies).filter((name) => name !== 'zod'), 'pg-native'],
+  external: [
+    ...Object.keys({ ...dependencies, ...optionalDependencies }).filter((name) => name !== 'zod'),
+    'pg-native',
+    'redis',
+    'bullmq-otel',
+    'msgpackr-extract',
+  ],
   // Its CommonJS build cannot be bundled.
   alias: { 'jsonc-parser': 'jsonc-parser/lib/esm/main.js' },
   plugins: [withoutSvgLayout],
@@ -36,6 +50,7 @@ const modules = build({
     'sqlite-worker': 'engine/nodes/workers/sqlite.ts',
     'jq-worker': 'engine/nodes/workers/jq.ts',
     'import-worker': 'engine/import/worker.ts',
+    'terminal-daemon': 'engine/host/terminals/daemon.ts',
     'site-worker': 'site/build/worker.ts',
   },
   outdir: 'dist',
@@ -49,7 +64,7 @@ const modules = build({
 
 // Large packages that few commands need get files of their own, so that the others need not read them.
 const SELDOM_USED =
-  /^(iconv-lite|chardet|re2js|express|ajv|beautiful-mermaid|age-encryption|simple-git|markdown-it|@dagrejs\/dagre|pg|croner|isomorphic-git|openid-client|@slack\/[\w-]+)($|\/)/;
+  /^(iconv-lite|chardet|re2js|express|ajv|beautiful-mermaid|age-encryption|simple-git|markdown-it|@dagrejs\/dagre|pg|croner|isomorphic-git|openid-client|tar|bullmq|ioredis|@slack\/[\w-]+)($|\/)/;
 const IMPORT_ONLY = ['beautiful-mermaid', 'age-encryption', 'openid-client'];
 const apart = new Map();
 const keepingApart = {

@@ -20,6 +20,11 @@ async function compileAssets() {
   await build({ ...browser, format: 'iife', entryPoints: ['site/client/first-paint.ts'] });
   await build({
     ...browser,
+    outdir: `${OUT}/lock`,
+    entryPoints: glob.sync('site/client/lock/{prompt,unlock}.ts'),
+  });
+  await build({
+    ...browser,
     format: 'esm',
     entryNames: '[name]',
     entryPoints: ['site/client/main.ts', 'site/client/lazy/*.ts', 'site/styles/site.css', 'site/icon.svg'],

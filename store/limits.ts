@@ -39,3 +39,7 @@ export const MAX_REQUEST_BYTES = 5 * MB;
 export const MAX_MCP_REQUEST_BYTES = 1 * MB;
 /** A longer answer continues by cursor. */
 export const MAX_MCP_ANSWER_BYTES = 50_000;
+/** A step's folder, and its artifacts, on their way to or from a worker. */
+export const MAX_SHIPPED_BYTES = 100 * MB;
+export const MAX_TERMINAL_MESSAGE_BYTES = 16 * MB;
+export const TERMINAL_SCROLLBACK_LINES = 10_000;

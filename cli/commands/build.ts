@@ -10,10 +10,10 @@ export default defineCommand((command, env) =>
     .option('--base <path>', 'the path that the site will be served under', '/')
     .option('--no-search', 'leave out the search index')
     .action(async ({ out, base, search }) => {
-      const { buildSite } = await import('../../site/build/build.js');
+      const { buildForReaders } = await import('../../site/build/for-readers.js');
       const ledger = await env.ledger();
       const bar = progressBar('Building');
-      const built = await buildSite(ledger, {
+      const built = await buildForReaders(ledger, {
         out: out ? resolve(env.cwd, out) : ledger.localPath('site'),
         ...{ base, search },
         progress: (done, total) => bar.update(done, total),

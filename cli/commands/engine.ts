@@ -4,18 +4,22 @@ import { plural } from '../../store/text/format.js';
 import { defineCommand } from '../command.js';
 import { engineListeners } from '../runs/engine-listeners.js';
 import { stopSignal } from '../signals.js';
+import fs from 'node:fs';
+import { passSummary } from '../../engine/publish/summary.js';
+import type { RunState } from '../../store/runs/format.js';
 
 export default defineCommand((command, env) =>
   command
     .description('Follow the ledger and its remote, and run what is due')
     .option('--once', 'sync, run what is due, sync again and exit')
+    .option('--summary <file>', 'with --once: add a table of its runs to this Markdown file')
     .addOption(
       new Option('--after-push', "wait for an engine that is leaving; for a bare ledger's hook").hideHelp(),
     )
-    .action(async ({ once = false, afterPush }) => {
+    .action(async ({ once = false, afterPush, summary }) => {
       const ledger = await env.ledger();
       const stop = stopSignal();
-      const runs: { run_id: string; workflow_id: string; status: string }[] = [];
+      const runs: RunState[] = [];
       const { onRecorded, warn } = engineListeners(env);
       const started = await (afterPush ? startEngineAfterPush : startEngine)(ledger, {
         once,
@@ -23,13 +27,21 @@ export default defineCommand((command, env) =>
         warn,
         onRecorded(state) {
           onRecorded(state);
-          if (once) runs.push({ run_id: state.run_id, workflow_id: state.workflow_id, status: state.status });
+          if (once) runs.push(state);
         },
       });
+      if (started && !once) env.tell(`Following ${ledger.dir}. Press Ctrl+C to stop.`);
+      try {
+        await started?.engine.run().finally(started.release);
+      } finally {
+        if (summary) fs.appendFileSync(summary, passSummary(runs));
+        if (afterPush) await (await import('../../engine/publish/publish.js')).publishIfAsked(ledger);
+      }
       if (!started) return;
-      if (!once) env.tell(`Following ${ledger.dir}. Press Ctrl+C to stop.`);
-      await started.engine.run().finally(started.release);
       const done = runs.length ? `Recorded ${plural(runs.length, 'run')}.` : 'Nothing was due.';
-      env.print({ runs }, () => (once ? done : 'Stopped.'));
+      env.print(
+        { runs: runs.map(({ run_id, workflow_id, status }) => ({ run_id, workflow_id, status })) },
+        () => (once ? done : 'Stopped.'),
+      );
     }),
 );

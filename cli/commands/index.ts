@@ -68,6 +68,7 @@ export const commands: Record<string, () => Promise<{ default: CommandDefinition
   // Runs
   run: () => import('./run.js'),
   engine: () => import('./engine.js'),
+  worker: () => import('./worker.js'),
   'runs list': () => import('./runs/list.js'),
   'runs show': () => import('./runs/show.js'),
   'runs logs': () => import('./runs/logs.js'),
@@ -107,6 +108,7 @@ export const commands: Record<string, () => Promise<{ default: CommandDefinition
 
   // The site and the server
   build: () => import('./build.js'),
+  publish: () => import('./publish.js'),
   serve: () => import('./serve.js'),
   'mcp serve': () => import('./mcp/serve.js'),
   'mcp install': () => import('./mcp/install.js'),
@@ -122,6 +124,25 @@ export const commands: Record<string, () => Promise<{ default: CommandDefinition
   'token create': () => import('./token/create.js'),
   'token list': () => import('./token/list.js'),
   'token revoke': () => import('./token/revoke.js'),
+
+  // The desktop
+  'term new': () => import('./term/new.js'),
+  'term attach': () => import('./term/attach.js'),
+  'term detach': () => import('./term/detach.js'),
+  'term list': () => import('./term/list.js'),
+  'term rename': () => import('./term/rename.js'),
+  'term kill': () => import('./term/kill.js'),
+  'term history': () => import('./term/history.js'),
+  'term run': () => import('./term/run.js'),
+  'service start': () => import('./service/start.js'),
+  'service stop': () => import('./service/stop.js'),
+  'service status': () => import('./service/status.js'),
+  'service install': () => import('./service/install.js'),
+  'service uninstall': () => import('./service/uninstall.js'),
+  'service logs': () => import('./service/logs.js'),
+  tray: () => import('./tray.js'),
+  update: () => import('./update.js'),
+  completion: () => import('./completion.js'),
 };
 
 /** What each word that begins several commands is about. */
@@ -139,5 +160,7 @@ export const groups: Record<string, string> = {
   mcp: 'Let agents read the ledger',
   user: "Manage the server's users",
   token: 'Manage tokens for MCP clients and scripts',
+  term: 'Run agents in terminals that outlive their windows',
+  service: 'Import, sync and serve in the background',
   'table column': "Change a table's columns",
 };

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { DaybookError } from '../../store/errors.js';
+import { DaybookError, usageError } from '../../store/errors.js';
 import { createLedger } from '../../store/ledger/create.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
 import { installPushHook } from '../../store/runs/push-hook.js';
@@ -10,6 +10,23 @@ import { defineCommand } from '../command.js';
 import type { Env } from '../env.js';
 import { firstSteps, nextSteps } from '../next-steps.js';
 import { atTerminal } from '../terminal.js';
+import { Option } from '@commander-js/extra-typings';
+import { checkPackageAddress, writePipeline } from '../../engine/publish/pipeline.js';
+import { openLedger } from '../../store/ledger/open.js';
+
+const SHARED_STEPS = [
+  'If workflows use secrets, give the host a key as DAYBOOK_KEY.',
+  'For a site, set site.access in daybook.yaml.',
+  'Run `daybook sync`.',
+];
+const HOST_STEPS = {
+  github: ['Under Settings, Pages, choose GitHub Actions as the source.', ...SHARED_STEPS],
+  gitlab: [
+    'Under Settings, CI/CD, Job token permissions, allow Git push requests.',
+    'For timers, add a schedule under Build, Pipeline schedules.',
+    ...SHARED_STEPS,
+  ],
+};
 
 export default defineCommand((command, env) =>
   command
@@ -19,14 +36,34 @@ export default defineCommand((command, env) =>
     .option('--bare', 'create a bare ledger for a team to clone and push to')
     .option('--no-engine', 'with --bare: do not start an engine after each push')
     .option('--remote <url>', 'share it through this git repository')
-    .action(async (dir, { empty, bare = false, engine, remote }) => {
+    .addOption(
+      new Option(
+        '--ci <host>',
+        'write a pipeline that runs workflows and deploys the site; also in an existing ledger',
+      ).choices(['github', 'gitlab'] as const),
+    )
+    .option('--install-from <url>', 'with --ci: the package to install, in place of a copy in the ledger')
+    .action(async (given, { empty, bare = false, engine, remote, ci, installFrom }) => {
       const address = remote === undefined ? undefined : parseAddress(remote, env.cwd);
-      const ledger = await createLedger(dir ? resolve(env.cwd, dir) : env.ledgerDir, { empty, bare });
-      if (bare && engine) await installPushHook(ledger);
+      if (installFrom && !ci)
+        throw usageError('--install-from is for a pipeline.', 'Add --ci github or --ci gitlab.');
+      const source = installFrom && checkPackageAddress(installFrom);
+      const dir = given ? resolve(env.cwd, given) : env.ledgerDir;
+      const existing = ci && (await openLedger(dir).catch(() => undefined));
+      const ledger = existing ?? (await createLedger(dir, { empty, bare }));
+      if (bare && engine && !existing) await installPushHook(ledger);
+      const pipeline = ci ? await writePipeline(ledger, ci, source) : null;
       const synced = address !== undefined && (await share(env, ledger, address));
       env.print(
-        { ledger: ledger.dir, bare, remote: address ? withoutCredentials(address) : null, synced },
-        describe,
+        { ledger: ledger.dir, bare, remote: address ? withoutCredentials(address) : null, synced, pipeline },
+        (result) =>
+          [
+            !existing && describe(result),
+            ci &&
+              `Committed ${pipeline}. What is left to do:\n${HOST_STEPS[ci].map((step) => `  - ${step}`).join('\n')}`,
+          ]
+            .filter(Boolean)
+            .join('\n\n'),
       );
     }),
 );

@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { describeCheckout, liveSessions } from '../../engine/record/live.js';
+import { describeCheckout, type LiveSession, liveSessions } from '../../engine/record/live.js';
 import { clip, oneLine } from '../../store/text/clip.js';
 import { formatDuration } from '../../store/text/format.js';
 import { defineCommand } from '../command.js';
 import { columns, paint } from '../terminal.js';
-
-type Session = Awaited<ReturnType<typeof liveSessions>>[number];
+import { listTerminals } from '../../engine/host/terminals/list.js';
+import { terminalTable } from '../terminals.js';
 
 const REFRESH_MS = 2000;
 const CLEAR_SCREEN = '\x1b[H\x1b[2J';
@@ -13,25 +13,29 @@ const COLOURS = { busy: 'green', waiting: 'yellow', idle: 'dim', dead: 'red' } a
 
 export default defineCommand((command, env) =>
   command
-    .description('Show the agent sessions that are live on this machine, by project')
+    .description('Show the agent sessions that are live on this machine, by project, and the terminals')
     .option('--watch', 'keep it up to date; with --json, a line each time')
     .action(async ({ watch }) => {
       do {
         const sessions = await liveSessions();
+        const terminals = await listTerminals(sessions, () => env.ledger());
         if (watch && !env.json && process.stdout.isTTY) process.stdout.write(CLEAR_SCREEN);
-        env.print({ sessions }, () =>
-          sessions.length
-            ? columns(
-                ['PROJECT', 'SESSION', 'AGENT', 'STATE', 'ACTIVE', 'BRANCH', 'PROMPT'],
-                sessions.map(cellsOf),
-              )
-            : 'No agent session is live.',
+        env.print({ sessions, terminals }, () =>
+          [
+            sessions.length
+              ? columns(
+                  ['PROJECT', 'SESSION', 'AGENT', 'STATE', 'ACTIVE', 'BRANCH', 'PROMPT'],
+                  sessions.map(cellsOf),
+                )
+              : 'No agent session is live.',
+            ...(terminals.length ? [terminalTable(terminals)] : []),
+          ].join('\n\n'),
         );
       } while (watch && (await sleep(REFRESH_MS, true)));
     }),
 );
 
-function cellsOf(session: Session, at: number, all: Session[]) {
+function cellsOf(session: LiveSession, at: number, all: LiveSession[]) {
   const { project, short_id, agent, state, attention, last_active_at: active, prompt } = session;
   return [
     ...[

@@ -5,8 +5,10 @@ import { getStatus } from '../../store/queries/status.js';
 import { formatDuration, plural } from '../../store/text/format.js';
 import { defineCommand } from '../command.js';
 import { paint } from '../terminal.js';
+import { workersStatus } from '../../engine/workers/redis.js';
 
-type Status = Awaited<ReturnType<typeof getStatus>> & ReturnType<typeof recordingStatus>;
+type Status = Awaited<ReturnType<typeof getStatus>> &
+  ReturnType<typeof recordingStatus> & { workers: Awaited<ReturnType<typeof workersStatus>> };
 
 const LABEL_WIDTH = 13;
 const FILES_SHOWN = 5;
@@ -15,7 +17,10 @@ export default defineCommand((command, env) =>
   command.description('Show what the ledger holds, and what is waiting to be synced').action(async () => {
     const ledger = await env.ledger();
     await finishWork();
-    env.print({ ...(await getStatus(ledger, {})), ...recordingStatus(ledger) }, describe);
+    env.print(
+      { ...(await getStatus(ledger, {})), ...recordingStatus(ledger), workers: await workersStatus(ledger) },
+      describe,
+    );
   }),
 );
 
@@ -35,6 +40,7 @@ function describe(status: Status) {
       .join('\n'),
     Hooks: describeFailures(status.hook_failures).join('\n'),
     Engine: engineLines(status),
+    Workers: workerLines(status),
     Git: gitTrouble(status),
     'Last sync':
       failure && `${paint('red', `failing for ${age(failure.since)}:`)} ${failure.message}\n${failure.fix}`,
@@ -72,4 +78,15 @@ function engineLines({ engine, broken_workflows: broken }: Status) {
 function gitTrouble({ unfinished_operation: operation, branch }: Status) {
   const trouble = operation ? `in the middle of a ${operation}` : !branch && 'not on a branch';
   return trouble && `${paint('red', trouble)}, so nothing can be written. Run \`daybook doctor --fix\`.`;
+}
+
+function workerLines({ workers: pool }: Status) {
+  if (!pool || pool.problem) return pool?.problem && paint('red', pool.problem);
+  const workers = pool.workers.map(
+    ({ name, queues, busy }) => `${name} on ${queues.join(', ')}: ${busy ? plural(busy, 'step') : 'idle'}`,
+  );
+  const queues = pool.queues.map(
+    ({ name, waiting, active }) => `queue ${name}: ${waiting} waiting, ${active} under way`,
+  );
+  return [...(workers.length ? workers : [paint('yellow', 'none is running')]), ...queues].join('\n');
 }

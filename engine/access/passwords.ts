@@ -26,7 +26,7 @@ export const generatePassphrase = () =>
     .join('')
     .replace(/.{5}(?=.)/g, '$&-');
 
-export function checkPassword(password: string) {
+function checkPassword(password: string) {
   if ([...password].length >= SHORTEST_PASSWORD && password.length <= LONGEST_PASSWORD) return;
   throw usageError(
     `A password has from ${SHORTEST_PASSWORD} to ${LONGEST_PASSWORD} characters.`,

@@ -1,6 +1,5 @@
-// Puts a provider's turn in the ledger, and counts what it used.
+// Puts a provider's turn in the ledger.
 import fs from 'node:fs';
-import { homedir } from 'node:os';
 import {
   type Conversation,
   type ConversationAgent,
@@ -14,21 +13,12 @@ import type { Ledger } from '../../store/ledger/ledger.js';
 import { loadRedactor } from '../../store/ledger/redactor.js';
 import { type Transaction, transact } from '../../store/ledger/transaction.js';
 import { tryLock } from '../../store/lock.js';
-import { NANO, PriceList } from '../../store/prices/price.js';
-import { priceSettings } from '../../store/prices/settings.js';
 import { readState } from '../../store/recording/checkout.js';
 import { namesIn } from '../../store/recording/machine.js';
-import { sumUsage } from '../../store/runs/usage.js';
 import { fileSession } from '../../store/sessions/file.js';
 import { shortIdOf } from '../../store/sessions/identity.js';
 import { linkRun, type RunLink } from '../../store/sessions/run-links.js';
-import { readerOf, sinkOf } from '../../store/sessions/streams.js';
-import { identifyFile } from '../../store/transcripts/readers.js';
-import type { ModelCall } from '../../store/transcripts/types.js';
-import { FileFinder } from '../import/discover.js';
-
-/** Some file systems keep coarse times. */
-const SLACK_MS = 2000;
+import { streamsOf } from './usage.js';
 
 /** All that filing a turn needs. It is on disk while the turn lasts, so that a crash loses no session. */
 export interface Turn {
@@ -50,69 +40,6 @@ export interface Turn {
 }
 
 export const openTurnsFolder = (ledger: Ledger) => ledger.localPath('agents', 'open');
-
-/** The session's streams that have changed since the turn began. */
-async function streamsOf({
-  provider,
-  id,
-  started_at,
-  records,
-}: Pick<Turn, 'provider' | 'id' | 'started_at' | 'records'>) {
-  if (records) {
-    const batch = records.map((value) => ({ value, line: JSON.stringify(value) }));
-    return [{ reader: provider, subagent: undefined, records: () => [batch] }];
-  }
-  const [reader, finder] = [readerOf({ reader: provider }), new FileFinder()];
-  for (const place of reader.places(homedir(), process.env)) finder.add(place);
-  const isFresh = (path: string) =>
-    (fs.statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0) >= Date.parse(started_at) - SLACK_MS;
-  const files = finder.files.filter(({ path }) => isFresh(path) || isFresh(`${path}-wal`));
-  const sources = await Promise.all(files.map(({ path }) => identifyFile(path).catch(() => undefined)));
-  return sources
-    .flatMap((found) => found ?? [])
-    .filter(({ agent, sessionId }) => agent === provider && sessionId === id)
-    .map((source) => ({
-      reader: source.reader,
-      subagent: source.subagent,
-      records: () => reader.records(source),
-    }));
-}
-
-/**
- * From the records that `stats` will count, subagents included. What the programs print adds up over resumes,
- * and leaves things out.
- */
-export async function usageOf(ledger: Ledger, turn: Turn) {
-  const calls = new Map<string, ModelCall>();
-  const sink = sinkOf({ call: (call) => void calls.set(call.id, call) });
-  for (const stream of await streamsOf(turn)) {
-    const interpreter = readerOf(stream).interpret(sink, { sessionId: turn.id, subagent: stream.subagent });
-    for await (const batch of stream.records()) for (const { value } of batch) interpreter.take(value);
-    interpreter.end();
-  }
-  const prices = new PriceList(await ledger.settings(priceSettings));
-  const own = [...calls.values()].filter(
-    ({ ts, inherited }) => inherited !== true && (ts ?? '') >= turn.started_at,
-  );
-  const priced = own.map((call) => {
-    const { input, output, cache_read, cache_creation } = call;
-    const price = prices.price(call, call.ts ?? '');
-    return {
-      ...{
-        input_tokens: input,
-        output_tokens: output,
-        cache_read_tokens: cache_read,
-        cache_creation_tokens: cache_creation,
-      },
-      ...{
-        cost_usd: (price?.cost ?? 0) / NANO,
-        model_calls: 1,
-        unpriced_calls: Number(!price && input + output > 0),
-      },
-    };
-  });
-  return sumUsage([...priced, { latency_ms: Date.now() - Date.parse(turn.started_at) }]);
-}
 
 /** Returns the session's name, or null if the provider kept no record. */
 export async function fileTurn(ledger: Ledger, turn: Turn) {

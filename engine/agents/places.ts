@@ -12,15 +12,22 @@ import { fileNameOf } from '../../store/runs/format.js';
 
 const digestOf = (path: string) => hash('sha256', path).slice(0, 12);
 
-export const workPath = ({ dir }: Ledger, ...parts: string[]) =>
-  join(daybookHome(), 'work', digestOf(dir), ...parts);
+const realLedgers = new WeakMap<Ledger, Ledger>();
+
+/** Gives a ledger that lasts for one turn the places of the one that it stands for. */
+export const standIn = (ledger: Ledger, real: Ledger) => void realLedgers.set(ledger, real);
+
+export const realLedger = (ledger: Ledger) => realLedgers.get(ledger) ?? ledger;
+
+export const workPath = (ledger: Ledger, ...parts: string[]) =>
+  join(daybookHome(), 'work', digestOf(realLedger(ledger).dir), ...parts);
 
 export const conversationPath = (ledger: Ledger, id: string, ...parts: string[]) =>
   workPath(ledger, 'conversations', fileNameOf(id), ...parts);
 
 /** A relative workspace starts at the ledger. */
 export const workspaceFolder = (workspace: string, ledger: Ledger) =>
-  resolve(ledger.dir, workspace.replace(/^~(?=$|[\\/])/, homedir));
+  resolve(realLedger(ledger).dir, workspace.replace(/^~(?=$|[\\/])/, homedir));
 
 export function ownFolder(ledger: Ledger, id: string) {
   const folder = conversationPath(ledger, id, 'files');
@@ -48,7 +55,7 @@ export async function inWorktree<T>(
   const repository = requireFolder(where.repository);
   const folder = conversationPath(ledger, where.conversation, `worktree-${digestOf(repository)}`);
   const locked = (change: () => Promise<unknown>) =>
-    withLock(ledger.localPath('agents', 'worktrees.lock'), change);
+    withLock(realLedger(ledger).localPath('agents', 'worktrees.lock'), change);
   const commitAt = async (cwd: string, revision: string) =>
     (await tryGit(cwd, ['rev-parse', '--verify', '--quiet', revision])).stdout.toString().trim();
   if (!(await commitAt(repository, 'HEAD')))

@@ -19,8 +19,11 @@ import { sessionFolders, shortIdOf } from '../../store/sessions/identity.js';
 import { type Asker, askProvider } from '../providers/ask.js';
 import type { Heard, Question } from '../providers/provider.js';
 import { restoreSession } from '../record/resume/resume.js';
-import { fileLeftTurns, fileTurn, openTurnsFolder, type Turn, usageOf } from './filing.js';
+import { fileLeftTurns, fileTurn, openTurnsFolder, type Turn } from './filing.js';
+import { usageOf } from './usage.js';
 import { inPool, type Waiter } from './pool.js';
+import { PriceList } from '../../store/prices/price.js';
+import { priceSettings } from '../../store/prices/settings.js';
 
 const WATCH_MS = 1000;
 
@@ -105,7 +108,7 @@ async function askAndFile(provider: ProviderName, request: Request, customer: Cu
   let [isOver, timer]: [boolean, NodeJS.Timeout?] = [false];
   const look = async () => {
     const turn = turnSoFar();
-    const usage = turn && (await usageOf(ledger, turn).catch(() => undefined));
+    const usage = turn && (await pricedUsage(ledger, turn).catch(() => undefined));
     if (isOver) return;
     if (usage) watch?.(usage);
     timer = setTimeout(() => void look(), WATCH_MS);
@@ -129,7 +132,7 @@ async function askAndFile(provider: ProviderName, request: Request, customer: Cu
   clearTimeout(timer);
 
   const turn = turnSoFar();
-  const usage = turn ? await usageOf(ledger, turn) : sumUsage([]);
+  const usage = turn ? await pricedUsage(ledger, turn) : sumUsage([]);
   let session: string | null = null;
   try {
     if (turn) onSession();
@@ -144,3 +147,6 @@ async function askAndFile(provider: ProviderName, request: Request, customer: Cu
   if (outcome.status === 'rejected') throw outcome.reason;
   return { text: heard.text, tools_used: [...new Set(heard.tools)], usage, session };
 }
+
+const pricedUsage = async (ledger: Ledger, turn: Turn) =>
+  usageOf(new PriceList(await ledger.settings(priceSettings)), turn);

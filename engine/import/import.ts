@@ -43,17 +43,21 @@ export interface ImportOptions {
   annotations?: ReadonlyMap<string, Annotation>;
   /** Takes only this session from the paths, as a recording of it. */
   recording?: { shortId: string; isOpen: boolean };
+  /** Which of the sessions that are found to look at. */
+  only?: (candidate: Candidate) => Promise<boolean>;
   onProgress?: (bytesDone: number, bytesInAll: number) => void;
 }
 
 /** Files the sessions found on this machine. Importing again adds only what is new. */
 export async function importSessions(ledger: Ledger, options: ImportOptions): Promise<ImportReport> {
-  const { paths = [], scope = {}, dryRun = false, annotations, recording, onProgress } = options;
+  const { paths = [], scope = {}, dryRun = false, annotations, recording, only, onProgress } = options;
   const memory = new ImportMemory(ledger);
   const places =
     paths.length || annotations ? paths : readers.flatMap((reader) => reader.places(homedir(), process.env));
   const { candidates: found, skipped } = await survey(places, paths.length > 0, memory);
-  const candidates = found.filter(({ shortId, path }) => {
+  const areWanted = only && (await Promise.all(found.map(only)));
+  const candidates = found.filter(({ shortId, path }, at) => {
+    if (areWanted && !areWanted[at]) return false;
     if (recording) return shortId === recording.shortId;
     const reason = whyHeldBack(shortId, paths.length > 0);
     if (reason) skipped.push({ path, reason });

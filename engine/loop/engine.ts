@@ -116,6 +116,8 @@ export class Engine {
   async #chores() {
     this.#nextChores = Date.now() + CHORES_MS;
     await pruneRuns(this.ledger);
+    // Workers wait for the key that this makes.
+    await this.station.surroundings.foreman();
     await this.#errands.tidy();
   }
 

@@ -104,6 +104,7 @@ export class Station {
 
   async close() {
     await this.#liveLogs.publish([]);
+    await this.surroundings.close();
     await this.journal.close();
   }
 

@@ -10,7 +10,6 @@ import {
   ReadResourceRequestSchema,
 } from '@modelcontextprotocol/sdk/types.js';
 import { AjvJsonSchemaValidator } from '@modelcontextprotocol/sdk/validation/ajv';
-import manifest from '../../package.json' with { type: 'json' };
 import { DaybookError, messageOf } from '../../store/errors.js';
 import type { Json } from '../../store/json.js';
 import { clip } from '../../store/text/clip.js';
@@ -18,6 +17,7 @@ import type { Audit } from '../access/audit.js';
 import type { Caller } from './operations.js';
 import { completeName, listResources, readResource, RESOURCE_TEMPLATES } from './resources.js';
 import { TOOLS } from './tools.js';
+import { describeBuild, thisBuild } from '../../store/package.js';
 
 const RESOURCE_NOT_FOUND = -32002;
 const INSTRUCTIONS =
@@ -42,7 +42,12 @@ function explained(error: unknown) {
 /** The MCP server for one caller. `record` hears of every call. */
 export function mcpServer(caller: Caller, record: (call: Call) => Promise<void>) {
   const server = new Server(
-    { name: 'daybook', title: 'Daybook', version: manifest.version },
+    {
+      name: 'daybook',
+      title: 'Daybook',
+      version: thisBuild().version,
+      description: `Daybook ${describeBuild()}`,
+    },
     {
       capabilities: { tools: {}, resources: {}, completions: {} },
       instructions: INSTRUCTIONS,

@@ -39,7 +39,7 @@ const claudeProcess = z.object({
 
 const changedAt = (file: string) => fs.statSync(file, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
-function sightings(): Sighting[] {
+export function sightings(): Sighting[] {
   const projects = namesIn(join(claudeHome(), 'projects')).map((name) =>
     join(claudeHome(), 'projects', name),
   );
@@ -159,10 +159,9 @@ export async function liveSessions() {
   );
 }
 
-type Place = Pick<
-  Awaited<ReturnType<typeof liveSessions>>[number],
-  'branch' | 'dirty' | 'ahead' | 'behind' | 'worktree'
->;
+export type LiveSession = Awaited<ReturnType<typeof liveSessions>>[number];
+
+type Place = Pick<LiveSession, 'branch' | 'dirty' | 'ahead' | 'behind' | 'worktree'>;
 
 export const describeCheckout = ({ branch, dirty, ahead, behind, worktree }: Place) =>
   [

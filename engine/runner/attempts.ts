@@ -5,7 +5,7 @@ import { MAX_OUTPUT_BYTES, MB } from '../../store/limits.js';
 import { timeoutOf } from '../../store/workflows/graph.js';
 import { asksProvider, isTableNode, type WorkflowNode } from '../../store/workflows/schema/nodes.js';
 import type { Progress } from './progress.js';
-import { NODE_BEGAN } from './host.js';
+import { hasBegun } from './host.js';
 
 /** What an approval gives in place of an output, until somebody decides. */
 export class Waiting {
@@ -18,6 +18,8 @@ export interface Attempts {
   node: WorkflowNode;
   retry: WorkflowNode['retry'];
   progress: Progress;
+  /** A worker keeps the time of such an attempt, and goes on with it while no engine runs. */
+  isRemote?: boolean;
   execute: (signal: AbortSignal) => JsonObject | Waiting | Promise<JsonObject | Waiting>;
   /** Ends the attempt under way, and allows no other. */
   abort: AbortSignal;
@@ -43,12 +45,9 @@ export async function attemptNode(attempts: Attempts): Promise<Result | undefine
     if (!isUnderWay) progress.emit('node_started', node.id, { type: node.type, attempt });
     // A crash must find the start on disk, or the node could have its effects twice.
     if (!isRepeatable(node)) await progress.sink?.saved();
-    const wasOnlyWaiting =
-      asksProvider(node) &&
-      progress.eventsOf(node.id).findLast(({ event }) => event === 'node_started' || event === NODE_BEGAN)
-        ?.event !== NODE_BEGAN;
+    const canGoOn = attempts.isRemote || (asksProvider(node) && !hasBegun(progress, node.id));
     const result =
-      isUnderWay && !isRepeatable(node) && !wasOnlyWaiting
+      isUnderWay && !isRepeatable(node) && !canGoOn
         ? { error: 'The engine stopped while this node was running.' }
         : await attemptOnce(attempts);
     if (!('error' in result) || abort.aborted || attempt > retry.max) return result;
@@ -61,7 +60,7 @@ export async function attemptNode(attempts: Attempts): Promise<Result | undefine
   }
 }
 
-async function attemptOnce({ node, execute, abort }: Attempts): Promise<Result> {
+async function attemptOnce({ node, execute, abort, isRemote }: Attempts): Promise<Result> {
   const controller = new AbortController();
   const timers: NodeJS.Timeout[] = [];
   let giveUp: (reason: unknown) => void;
@@ -74,7 +73,8 @@ async function attemptOnce({ node, execute, abort }: Attempts): Promise<Result> 
   try {
     abort.throwIfAborted();
     abort.addEventListener('abort', onAbort);
-    if (seconds) timers.push(setTimeout(() => stop(new Error(timedOut(seconds))), seconds * 1000));
+    if (seconds && !isRemote)
+      timers.push(setTimeout(() => stop(new Error(timedOut(seconds))), seconds * 1000));
     const output = await new Promise<JsonObject | Waiting>((resolve, reject) => {
       giveUp = reject;
       Promise.resolve(execute(controller.signal)).then(resolve, reject);

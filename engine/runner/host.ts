@@ -19,7 +19,12 @@ export interface Host {
   redactor: () => Redactor;
 }
 
-export const NODE_BEGAN = 'turn_started';
+const NODE_BEGAN = 'work_began';
+
+/** Whether the node's latest attempt has got past its waiting. */
+export const hasBegun = (progress: Progress, node: string) =>
+  progress.eventsOf(node).findLast(({ event }) => event === 'node_started' || event === NODE_BEGAN)?.event ===
+  NODE_BEGAN;
 
 interface Run extends Pick<Host, 'isStopping' | 'secrets' | 'redactor'> {
   progress: Progress;

@@ -3,7 +3,12 @@ import type { Ledger } from '../../store/ledger/ledger.js';
 import type { Redactor } from '../../store/redact/types.js';
 import { hasEnded, type RunEvent, runFolder, type RunState } from '../../store/runs/format.js';
 import type { RunRecord } from '../../store/runs/write.js';
-import type { NodeOf, WorkflowNode } from '../../store/workflows/schema/nodes.js';
+import {
+  type NodeOf,
+  type NodeType,
+  startsProcess,
+  type WorkflowNode,
+} from '../../store/workflows/schema/nodes.js';
 import type { TemplateContext } from '../../store/workflows/template/context.js';
 import { renderTemplate } from '../../store/workflows/template/render.js';
 import type { Workflow } from '../../store/workflows/workflow.js';
@@ -17,7 +22,9 @@ import { RunData, type RunValues } from './run-data.js';
 import type { Surroundings } from './surroundings.js';
 import { type Outcome, Walk } from './walk.js';
 import { Workspace } from './workspace.js';
-import { type Host, hostsOf } from './host.js';
+import { hasBegun, type Host, hostsOf } from './host.js';
+import type { RunNode } from '../nodes/node.js';
+import type { Foreman } from '../workers/foreman.js';
 
 /** What the journal knows of a run besides its state and events. */
 export interface RunNotes {
@@ -93,6 +100,9 @@ export class Run {
       this.hideSecrets(await surroundings.secretsOf(this.workflow));
       const values = await surroundings.valuesOf(this.workflow);
       const redactor = await surroundings.redactorFor(this);
+      const foreman = this.workflow.definition.graph.nodes.some(startsProcess)
+        ? await surroundings.foreman()
+        : undefined;
       if (this.#stopped) return this.#stopped;
       const hostOf = hostsOf({
         ...{
@@ -109,8 +119,14 @@ export class Run {
       const execute = (node: WorkflowNode, data: TemplateContext, signal: AbortSignal) =>
         node.type === 'approval'
           ? this.#approval(node, data)
-          : this.#attempt(node, data, signal, hostOf(node.id));
-      this.#walk = new Walk(this.workflow, this.progress, this.#data(values, redactor), execute);
+          : this.#attempt(node, data, signal, hostOf(node.id), startsProcess(node) ? foreman : undefined);
+      this.#walk = new Walk(
+        this.workflow,
+        this.progress,
+        this.#data(values, redactor),
+        execute,
+        foreman && startsProcess,
+      );
       if (this.#isDraining) this.#walk.drain();
       return await this.#walk.run();
     } catch (error) {
@@ -194,11 +210,20 @@ export class Run {
     return { verdict: approved ? 'approved' : 'rejected', result: approved, by, comment };
   }
 
-  async #attempt(node: WorkflowNode, data: TemplateContext, signal: AbortSignal, host: Host) {
-    const file = logFileOf(node.id, this.progress.failuresOf(node.id) + 1);
+  async #attempt(
+    node: WorkflowNode,
+    data: TemplateContext,
+    signal: AbortSignal,
+    host: Host,
+    foreman?: Foreman,
+  ) {
+    const number = this.progress.failuresOf(node.id) + 1;
+    const file = logFileOf(node.id, number);
+    const attempt = { id: `${this.id}-${node.id}-${number}`, hasBegun: hasBegun(this.progress, node.id) };
+    const run: RunNode<NodeType> = foreman ? (_, context) => foreman.run(node, context, attempt) : runNode;
     const log = new AttemptLog();
     try {
-      return await runNode(node, {
+      return await run(node, {
         data,
         signal,
         host,

@@ -8,6 +8,8 @@ import { workflowsAt } from '../../store/workflows/load.js';
 import { requireValid, type Workflow } from '../../store/workflows/workflow.js';
 import { describeError } from './attempts.js';
 import type { Run } from './run.js';
+import { engineSettings } from '../../store/runs/settings.js';
+import type { Foreman } from '../workers/foreman.js';
 
 /** A committed workflow that this machine will not run, and why. */
 export interface Refusal {
@@ -24,7 +26,25 @@ export class Surroundings {
   #runnable: { commit: string | undefined; workflows: Promise<Workflow[]> } | undefined;
   #current: Promise<{ head: Snapshot; redactor: Redactor }> | undefined;
 
+  #foreman: Promise<Foreman | undefined> | undefined;
+
   constructor(readonly ledger: Ledger) {}
+
+  /** Undefined unless the ledger had a Redis when this was first asked. */
+  foreman() {
+    const open = async () =>
+      (await this.ledger.settings(engineSettings)).redis
+        ? (await import('../workers/foreman.js')).Foreman.open(this.ledger)
+        : undefined;
+    return (this.#foreman ??= open().catch((error: Error) => {
+      this.#foreman = undefined;
+      throw error;
+    }));
+  }
+
+  async close() {
+    (await this.#foreman?.catch(() => undefined))?.close();
+  }
 
   /** The workflows of a commit that are valid and allowed here, the disabled ones too. */
   async runnable(snapshot?: Snapshot): Promise<Workflow[]> {

@@ -39,6 +39,7 @@ export class Walk {
     private readonly progress: Progress,
     private readonly data: RunData,
     private readonly execute: Execute,
+    private readonly isRemote?: (node: WorkflowNode) => boolean,
   ) {
     this.#plan = Plan.of(workflow.definition, progress.state.entry);
     this.#frontier = new Frontier(this.#plan, progress.state);
@@ -167,6 +168,7 @@ export class Walk {
       // Trying a parallel node again means trying the branches that failed.
       retry: [node, ...this.#parallelsOf(node.id)].find(({ retry }) => retry.max > 0)?.retry ?? node.retry,
       progress,
+      isRemote: this.isRemote?.(node),
       execute: (signal) =>
         node.type === 'merge' ? mergeOutput(node, data.outputs) : this.execute(node, data.context, signal),
       abort,

@@ -47,7 +47,7 @@ export class Metrics {
     next();
   };
 
-  asPrometheusText() {
+  asPrometheusText(pool?: { workers: unknown[]; queues: { name: string; waiting: number }[] } | null) {
     const family = (
       name: string,
       type: string,
@@ -78,6 +78,16 @@ export class Metrics {
           `_sum{${label}} ${seconds}`,
           `_count{${label}} ${requests}`,
         ],
+      ),
+      ...(pool
+        ? [
+            '# TYPE daybook_workers gauge',
+            `daybook_workers ${pool.workers.length}`,
+            '# TYPE daybook_queue_waiting gauge',
+          ]
+        : []),
+      ...(pool?.queues ?? []).map(
+        ({ name, waiting }) => `daybook_queue_waiting{queue=${JSON.stringify(name)}} ${waiting}`,
       ),
       '',
     ].join('\n');

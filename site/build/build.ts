@@ -23,7 +23,7 @@ export interface BuildOptions {
 }
 
 /** `/team/ledger/`, from any way of writing it, a whole URL included. */
-function normaliseBase(given: string) {
+export function normaliseBase(given: string) {
   const names = given
     .replace(/^https?:\/\/[^/]*/i, '')
     .split('/')

@@ -1,6 +1,6 @@
 // The tags that give a page its security policy, styles and scripts.
 import { createHash } from 'node:crypto';
-import { assetFolder, readAsset } from './renderer.js';
+import { assetFolder, readAsset, readLockScript } from './renderer.js';
 
 const hashSource = (script: string) => `'sha256-${createHash('sha256').update(script).digest('base64')}'`;
 
@@ -45,5 +45,15 @@ export function inlineHead(lazy: string[]) {
       (name) =>
         `<script type="text/plain" data-asset="${name}">${readAsset(name).toString('base64')}</script>`,
     ),
+  ].join('');
+}
+
+/** For the page that asks for a site's passphrase. */
+export function lockedHead() {
+  const prompt = readLockScript('prompt.js');
+  return [
+    policy({ script: `'self' ${hashSource(prompt)}`, other: "'self'" }),
+    '<meta name="robots" content="noindex"><link rel="icon" href="data:,">',
+    `<style>${text('site.css')}</style><script type="module">${prompt}</script>`,
   ].join('');
 }

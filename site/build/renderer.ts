@@ -29,6 +29,8 @@ export async function render(locals: Locals) {
 
 export const readAsset = (name: string) => fs.readFileSync(compiled(`assets/${name}`));
 
+export const readLockScript = (name: string) => fs.readFileSync(compiled(`lock/${name}`), 'utf8');
+
 /** Named after its content, so that browsers may keep it for ever. */
 export const assetFolder = () => `assets/${compiledVersions().assets}/`;
 

@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import { git, gitFailed, tryGit } from './run.js';
 
 export interface Commit {
@@ -47,3 +48,7 @@ export const reaches = async (cwd: string, tip: string | undefined, commit: stri
 /** The newest commit of `tip` that `ref` has ever held, as far as its log remembers. */
 export const forkPoint = async (cwd: string, ref: string, tip: string) =>
   (await tryGit(cwd, ['merge-base', '--fork-point', ref, tip])).stdout.toString().trim() || undefined;
+
+/** The same in every clone of one ledger, and in no other's. */
+export const ledgerId = async (cwd: string) =>
+  hash('sha256', await git(cwd, ['rev-list', '--first-parent', '--max-parents=0', 'HEAD', '--']));

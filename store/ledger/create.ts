@@ -14,7 +14,7 @@ export const FIRST_SUBJECT = 'Start the ledger';
 
 // Records keep their exact bytes on every system; files that people edit are normalised to LF.
 const ATTRIBUTES = '* text=auto eol=lf\nsessions/** -text\nruns/** -text\n';
-const STARTER_EXTRAS = /^(workflows\/|tables\/|schemas\/workflow)/;
+const STARTER_EXTRAS = /^(workflows\/|tables\/|tools\/|schemas\/workflow)/;
 // What a git host or an operating system puts in a folder that is otherwise new.
 export const HARMLESS_NAME = /^(\.git|\.gitignore|\.DS_Store|README(\.md)?|LICENSE(\.md|\.txt)?)$/i;
 

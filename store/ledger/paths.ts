@@ -3,9 +3,10 @@ import { MAX_FILE_BYTES, MB } from '../limits.js';
 
 /** Files that are stored exactly as given. Nothing that holds session or run text is among them. */
 export type VerbatimPath =
-  | `${'workflows' | 'tables' | 'secrets' | 'engine' | 'schemas' | 'tools'}/${string}`
+  | `${'workflows' | 'tables' | 'secrets' | 'engine' | 'schemas' | 'tools' | 'ci' | '.github'}/${string}`
   | 'daybook.yaml'
   | 'access.yaml'
+  | '.gitlab-ci.yml'
   | 'REDACT.md'
   | 'README.md'
   | '.gitattributes';

@@ -43,7 +43,7 @@ function hideAll(original: string, find: (text: string) => Span[]) {
   return { text: text as Redacted, count };
 }
 
-function hashManifest({ custom, allowed }: RuleSet) {
+export function hashManifest({ custom, allowed }: Pick<RuleSet, 'custom' | 'allowed'>) {
   const describe = (rules: readonly Rule[]) => rules.map(({ definition, mark }) => [definition, mark]);
   const builtIn = JSON.stringify([BUILT_IN_REVISION, describe(builtInRules), allowed.toSorted()]);
   const hash = createHash('sha256').update(builtIn).digest();

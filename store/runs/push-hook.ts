@@ -4,7 +4,7 @@ import { type Check, RUN_FIX } from '../doctor/check.js';
 import { readIfThere, writeAtomically } from '../files.js';
 import { git } from '../git/run.js';
 import type { Ledger } from '../ledger/ledger.js';
-import { packagePath } from '../package.js';
+import { lastingCommand } from '../package.js';
 import { shellWord } from '../sync/advice.js';
 
 /** The setting with which a bare ledger's own engine marks its pushes. */
@@ -19,7 +19,7 @@ ${MARK} It starts an engine after each push; delete this file to stop that.
 cat >/dev/null
 [ "$(git config ${OWN_PUSH})" = true ] && exit 0
 ledger=$(pwd)
-set -- ${shellWord(process.execPath)} ${shellWord(packagePath('dist/daybook.js'))}
+set -- ${lastingCommand().map(shellWord).join(' ')}
 if [ ! -x "$1" ] || [ ! -f "$2" ]; then
   if ! command -v daybook >/dev/null; then
     echo "daybook: no engine was started, because Daybook has moved. Run 'daybook doctor --fix' in $ledger."

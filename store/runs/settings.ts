@@ -12,6 +12,14 @@ export const engineSettings = {
     poll_sec: seconds(0.1)
       .default(5)
       .describe('How often an engine asks a remote on another machine for news.'),
+    redis: z
+      .url({ protocol: /^rediss?$/, error: 'must be an address such as redis://queue.example:6379' })
+      .optional()
+      .describe('With it, steps that start a process go to workers.'),
+    redis_password_ref: z.string().optional().describe("The name of the secret that holds Redis's password."),
+    worker_timeout_sec: seconds(2)
+      .default(15)
+      .describe('How long a worker may be silent before its attempt fails.'),
     stop_grace_sec: seconds(0).default(5).describe('How long a stopping engine lets its nodes go on.'),
   }),
 };

@@ -8,7 +8,7 @@ import type { Finding } from '../ledger/findings.js';
 import { decodeText } from '../text/decode.js';
 import { YamlFile } from '../text/yaml.js';
 
-export const TOOLS = 'tools';
+const TOOLS = 'tools';
 export const ENTRY_FILE = 'index.mjs';
 
 const settingSchema = z.strictObject({

@@ -9,7 +9,9 @@ const topics = {
   runs: () => import('./runs.js'),
   record: () => import('./record.js'),
   mcp: () => import('./mcp.js'),
+  workers: () => import('./workers.js'),
   site: () => import('./site.js'),
+  scale: () => import('./scale.js'),
 };
 
 const { values, positionals } = parseArgs({

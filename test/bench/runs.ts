@@ -27,7 +27,7 @@ function feeder(count, start) {
 }
 
 /** The seconds from the first run's start until the last one is committed. */
-async function timeDaybook(scratch, count) {
+export async function timeDaybook(scratch, count) {
   const [ledger, stop] = [await scratch.open(), new AbortController()];
   let left = count;
   const onRecorded = ({ status }) => (assert.equal(status, 'success'), --left === 0 && stop.abort());
@@ -65,9 +65,14 @@ async function timeGraphile(bench, count) {
   });
 }
 
-async function throughput(bench) {
+export function ledgerOfSteps(bench) {
   const scratch = bench.scratch().init();
   scratch.commit(workflowFiles('steps', steps, { concurrency: IN_FLIGHT }));
+  return scratch;
+}
+
+async function throughput(bench) {
+  const scratch = ledgerOfSteps(bench);
   const first = await timeDaybook(scratch, RUNS);
   const peer = await timeGraphile(bench, RUNS);
   bench.report(`${GRAPHILE} on PostgreSQL`, RUNS / peer, ' runs/s');

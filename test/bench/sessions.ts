@@ -20,8 +20,8 @@ function memoryOf(pid) {
   }
 }
 
-async function watchImport(scratch, args, env) {
-  const running = scratch.start(['import', '--json', ...args], { env });
+export async function watch(scratch, args, env) {
+  const running = scratch.start([...args, '--json'], { env });
   let peak = 0;
   const time = await seconds(async () => {
     while ((await Promise.race([running.done, sleep(100, 'running')])) === 'running') {
@@ -40,7 +40,7 @@ async function manySessions(bench) {
   const report = (name, time, atMost) =>
     bench.report(name, time / peer, 'x ccusage', { atMost, note: `${time.toFixed(2)} s` });
 
-  const { time, peak } = await watchImport(scratch, [], env);
+  const { time, peak } = await watch(scratch, ['import'], env);
   report('First import', time, 12);
   bench.report('Its peak memory, git included', peak, ' MB', { atMost: 600 });
   report('Unchanged import', await medianSeconds(7, () => scratch.json(['import'], { env })), 0.5);
@@ -79,7 +79,7 @@ async function oneHugeSession(bench) {
     );
     session.records.fill({ uuid: session.records.at(-1).uuid }, -4);
   }
-  const { time, peak } = await watchImport(scratch, [file], { NODE_OPTIONS: '--max-old-space-size=512' });
+  const { time, peak } = await watch(scratch, ['import', file], { NODE_OPTIONS: '--max-old-space-size=512' });
   assert.equal(scratch.json(['stats']).prompts, turns);
   bench.report('A 600 MB transcript under a 512 MB heap', time, ' s', {
     note: `peak ${Math.round(peak)} MB, git included`,

@@ -5,6 +5,15 @@ import { writeFile } from '../support/scratch.js';
 import { ClaudeSession } from '../support/transcripts.js';
 import { median, seconds } from './support.js';
 
+export function importOneMore(scratch, round) {
+  const { records } = new ClaudeSession({ id: `one-more-${round}` })
+    .prompt(`One more, ${round}.`)
+    .answer('Done.');
+  const lines = records.map((record) => JSON.stringify({ ...record, timestamp: new Date().toISOString() }));
+  const file = writeFile(scratch.path(`${round}.jsonl`), `${lines.join('\n')}\n`);
+  assert.equal(scratch.json(['import', file]).imported, 1);
+}
+
 export default async (bench) => {
   const peer = await bench.ccusage();
   const scratch = bench.scratch().init();
@@ -17,14 +26,7 @@ export default async (bench) => {
   report('A full build', await seconds(build), 20);
   const times = [];
   for (let round = 0; round < 5; round++) {
-    const { records } = new ClaudeSession({ id: `one-more-${round}` })
-      .prompt(`One more, ${round}.`)
-      .answer('Done.');
-    const lines = records.map((record) => JSON.stringify({ ...record, timestamp: new Date().toISOString() }));
-    assert.equal(
-      scratch.json(['import', writeFile(scratch.path(`${round}.jsonl`), `${lines.join('\n')}\n`)]).imported,
-      1,
-    );
+    importOneMore(scratch, round);
     times.push(await seconds(build));
   }
   report('One more session', median(times), 1.5);

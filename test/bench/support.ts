@@ -59,11 +59,11 @@ export class Bench {
   }
 
   /** A home folder that holds a generated Claude Code history, with its right answers in `truth`. */
-  history() {
-    return this.#remember('history', () => {
+  history(sessions = this.sessions) {
+    return this.#remember(`history ${sessions}`, () => {
       const scratch = this.scratch();
       const generator = packagePath('test/bench/generate-history.mjs');
-      scratch.exec(process.execPath, [generator, scratch.home, '--sessions', String(this.sessions)]);
+      scratch.exec(process.execPath, [generator, scratch.home, '--sessions', String(sessions)]);
       return {
         home: scratch.home,
         truth: JSON.parse(fs.readFileSync(join(scratch.home, 'truth.json'), 'utf8')),

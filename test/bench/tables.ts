@@ -10,7 +10,7 @@ const SCHEMA = `columns:
   - { name: active, type: bool }
   - { name: added, type: timestamp }`;
 
-async function tableOf(bench, count) {
+export async function tableOf(bench, count) {
   const scratch = bench.scratch().init();
   const line = (n) =>
     `SKU-${n},"Part ${n}, size ${n % 12}",${n % 500},${(n % 9999) / 100},${n % 3 === 0},2026-03-${10 + (n % 20)}\n`;

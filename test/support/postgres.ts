@@ -8,7 +8,7 @@ import { requireProgram } from './programs.js';
 
 const DEBIAN_ROOT = '/usr/lib/postgresql';
 
-async function freePort() {
+export async function freePort() {
   const server = createServer().listen(0, '127.0.0.1');
   await once(server, 'listening');
   const { port } = server.address();
@@ -23,7 +23,7 @@ function serverUser() {
   return { uid: id('-u'), gid: id('-g') };
 }
 
-const throwing = {
+export const throwing = {
   skip(reason) {
     throw new Error(reason);
   },

@@ -94,7 +94,11 @@ export class Scratch {
     for (const name of ['stdout', 'stderr'])
       child[name].setEncoding('utf8').on('data', (text) => (running[name] += text));
     running.killGroup = () => {
-      if (child.exitCode === null && child.signalCode === null) process.kill(-child.pid, 'SIGKILL');
+      try {
+        if (child.exitCode === null && child.signalCode === null) process.kill(-child.pid, 'SIGKILL');
+      } catch (error) {
+        if (error.code !== 'ESRCH') throw error;
+      }
       return running.done;
     };
     this.#cleanups.push(running.killGroup);
@@ -111,6 +115,8 @@ export class Scratch {
     await once(running.child, 'close');
     return JSON.parse(running.stdout);
   }
+
+  onClose = (cleanup) => void this.#cleanups.push(cleanup);
 
   async close() {
     for (const cleanup of this.#cleanups.splice(0)) await cleanup();

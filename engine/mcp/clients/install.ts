@@ -6,7 +6,7 @@ import { DaybookError, messageOf, usageError } from '../../../store/errors.js';
 import { readIfThere, replaceContent } from '../../../store/files.js';
 import { daybookHome } from '../../../store/home.js';
 import { isObject, type Json } from '../../../store/json.js';
-import { packagePath } from '../../../store/package.js';
+import { lastingCommand } from '../../../store/package.js';
 import { readState } from '../../../store/recording/checkout.js';
 import { writeState } from '../../../store/recording/machine.js';
 import { sniffUnicode } from '../../../store/text/decode.js';
@@ -46,8 +46,8 @@ export function clientsNamed(names: readonly string[]) {
 
 /** Whole paths, because a desktop client has neither the shell's PATH nor its folder. */
 const launchOf = (ledgerDir: string): Launch => ({
-  command: process.execPath,
-  args: [packagePath('dist/daybook.js'), 'mcp', 'serve', '--ledger', ledgerDir],
+  command: lastingCommand()[0],
+  args: [lastingCommand()[1], 'mcp', 'serve', '--ledger', ledgerDir],
   ...(process.env.DAYBOOK_HOME && { env: { DAYBOOK_HOME: daybookHome() } }),
 });
 

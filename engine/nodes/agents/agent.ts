@@ -24,7 +24,7 @@ export const runSessionInit: RunNode<'session_init'> = (node, context) => {
   return { session_id: conversationOf(id, context).id, result: id, preset, ...(workspace && { workspace }) };
 };
 
-function conversationIdOf({ session, session_from }: NodeOf<'agent'>, context: NodeContext) {
+export function conversationIdOf({ session, session_from }: NodeOf<'agent'>, context: NodeContext) {
   const { outputs, event } = context.host.state;
   if (session_from) {
     const id = stringOf(objectOf(outputs[session_from]).session_id);

@@ -8,7 +8,7 @@ import { presetText } from '../../agents/instructions.js';
 import { ownFolder } from '../../agents/places.js';
 import { inConversation } from '../../agents/pool.js';
 import { takeTurn } from '../../agents/turn.js';
-import type { RunNode } from '../node.js';
+import type { NodeContext, RunNode } from '../node.js';
 import { conversationIdFor, conversationOf, customerOf, promptOf } from './step.js';
 
 type Classify = NodeOf<'classify'>;
@@ -81,14 +81,15 @@ export function readVerdict(node: Pick<Classify, 'output_cases' | 'normalize' | 
   return { ...about, verdict: near?.verdict, fuzzy: near !== undefined };
 }
 
+export const lastingIdOf = ({ session }: Classify, context: NodeContext) =>
+  session && session !== 'new' ? conversationIdFor(session, context) : undefined;
+
 export const runClassify: RunNode<'classify'> = async (node, context) => {
   const { ledger, workflow, data } = context;
   const { provider, model, preset, session } = node;
   const question = questionOf(node, await promptOf(node, context), renderTemplate(node.input ?? '', data));
-  const conversation =
-    session && session !== 'new'
-      ? { ...conversationOf(conversationIdFor(session, context), context), preset }
-      : undefined;
+  const id = lastingIdOf(node, context);
+  const conversation = id ? { ...conversationOf(id, context), preset } : undefined;
   const request = {
     ...{
       provider,

@@ -1,5 +1,6 @@
 import { secretVariable } from '../../../store/secrets/read.js';
 import type { NodeContext } from '../node.js';
+import { realLedger } from '../../agents/places.js';
 
 const WITHHELD = /^(GIT_|DAYBOOK_KEY$|DAYBOOK_SECRET_)/i;
 
@@ -13,7 +14,7 @@ export async function stepEnvironment(context: NodeContext): Promise<NodeJS.Proc
   return {
     ...inheritedEnvironment(Object.keys(context.data.parts.secrets).map(secretVariable)),
     DAYBOOK_RUN_ID: context.runId,
-    DAYBOOK_LEDGER: context.ledger.dir,
+    DAYBOOK_LEDGER: realLedger(context.ledger).dir,
     DAYBOOK_ARTIFACTS: await context.artifactsFolder(),
   };
 }

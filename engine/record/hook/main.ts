@@ -9,6 +9,7 @@ import { enqueue, startDetached, takeSnapshot, workerCommand } from './events.js
 import { type Decision, decisionFile, settleTrailer } from './message.js';
 import { readPayload } from './payloads.js';
 import { callingProcess } from './processes.js';
+import { noteSession } from './session-notes.js';
 
 const readInput = () => fs.readFileSync(0, 'utf8');
 
@@ -16,6 +17,7 @@ function onAgentEvent(checkout: Checkout, agent: string) {
   const event = readPayload(agent, readInput());
   if (!event) return false;
   event.pid ??= callingProcess();
+  if (process.env.DAYBOOK_SESSION_NOTES) noteSession(process.env.DAYBOOK_SESSION_NOTES, event);
   let snapshot;
   try {
     if (!event.kind.startsWith('session-')) snapshot = takeSnapshot(checkout);

@@ -45,3 +45,9 @@ export function fateOf(pid: number, seenAt: number): 'alive' | 'dead' | 'reused'
   const found = inspect(pid);
   return !found ? 'dead' : found.started > seenAt + CLOCK_SLACK_MS ? 'reused' : 'alive';
 }
+
+/** The process itself, its parent, and so on up. */
+export function ancestorsOf(pid: number): number[] {
+  const found = pid > 1 && inspect(pid);
+  return found ? [pid, ...ancestorsOf(found.parent)] : [];
+}

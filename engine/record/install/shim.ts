@@ -1,9 +1,10 @@
 // The one script that every hook calls. It is in the git folder, so the hooks themselves name nothing of this machine.
 import { writeAtomically } from '../../../store/files.js';
 import { daybookHome } from '../../../store/home.js';
-import { packagePath } from '../../../store/package.js';
+import { lastingCommand } from '../../../store/package.js';
 import { type Checkout, type Enabled, sharedPath, STATE_FOLDER } from '../../../store/recording/checkout.js';
 import { failureFile, type HookFailure } from '../../../store/recording/machine.js';
+import { dirname } from 'node:path';
 
 export const STARTING = 'Starting a hook';
 
@@ -21,6 +22,7 @@ function shimText({ top }: Checkout, { sync_on_push }: Enabled) {
   const message = 'Node or Daybook has moved, so nothing was recorded. Run `daybook enable` again.';
   const failure: HookFailure = { what: STARTING, where: top, message, at: 'NOW' };
   const [beforeTime = '', afterTime = ''] = JSON.stringify(failure).split(/NOW(?="}$)/);
+  const [node, script] = lastingCommand();
   return `#!/bin/sh
 # Written by \`daybook enable\`. It starts Node only when there is something to record, and never fails.
 exec >/dev/null 2>&1
@@ -40,8 +42,8 @@ END
 esac
 
 export DAYBOOK_HOME=${quotedPath(daybookHome())}
-node=${quotedPath(process.execPath)}
-dist=${quotedPath(packagePath('dist'))}
+node=${quotedPath(node)}
+dist=${quotedPath(dirname(script))}
 [ -x "$node" ] || node=$(command -v node)
 [ -f "$dist/hook.cjs" ] || dist=$(dirname "$(realpath "$(command -v daybook)")")
 failure=${quotedPath(failureFile(STARTING, top))}

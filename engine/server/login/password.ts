@@ -137,13 +137,10 @@ export const limitTries = (
       skipSuccessfulRequests: !countAll,
       validate: false,
     },
-    handler: (request, response) =>
-      new Visit(services, request, response).refuse(
-        429,
-        'too-many-tries',
-        'There have been too many tries.',
-        `Wait ${WINDOW_MINUTES} minutes.`,
-      ),
+    handler: (request, response, next) =>
+      void new Visit(services, request, response)
+        .refuse(429, 'too-many-tries', 'There have been too many tries.', `Wait ${WINDOW_MINUTES} minutes.`)
+        .catch(next),
   });
 
 export function passwordRoutes(services: Services): Route[] {

@@ -1,6 +1,6 @@
 // What an admin watches: requests and errors, the audit trail, and live sessions.
 import { brief, columns, type Tone } from '../../../site/models/elements.js';
-import { clockOf } from '../../../site/served.js';
+import { type Block, clockOf } from '../../../site/served.js';
 import { loadRedactor } from '../../../store/ledger/redactor.js';
 import { formatCount, formatDuration } from '../../../store/text/format.js';
 import { strayGates } from '../../mcp/operations.js';
@@ -8,6 +8,8 @@ import { describeCheckout, liveSessions } from '../../record/live.js';
 import type { Route } from '../routes.js';
 import type { Visit } from '../visit.js';
 import { tabPage } from './tabs.js';
+import type { Ledger } from '../../../store/ledger/ledger.js';
+import { workersStatus } from '../../workers/redis.js';
 
 const ERRORS_A_PAGE = 100;
 const TONES: Record<string, Tone> = {
@@ -21,6 +23,25 @@ const TONES: Record<string, Tone> = {
 
 const state = (text: string) => ({ text, tone: TONES[text] ?? 'neutral' });
 const milliseconds = (count: number) => `${count.toFixed(1)} ms`;
+
+async function workerBlocks(ledger: Ledger): Promise<Block[]> {
+  const pool = await workersStatus(ledger);
+  if (!pool) return [];
+  const workers = pool.workers.map(({ name, queues, busy }) => ({
+    cells: [name, queues.join(', '), formatCount(busy)],
+  }));
+  const queues = pool.queues.map(({ name, waiting, active }) => ({
+    cells: [name, formatCount(waiting), formatCount(active)],
+  }));
+  return [
+    {
+      title: 'Workers',
+      text: pool.problem ?? (workers.length ? undefined : 'None is running.'),
+      grid: { caption: 'Workers', columns: columns('Worker*', 'Queues', '>Steps'), rows: workers },
+    },
+    { grid: { caption: 'Queues', columns: columns('Queue*', '>Waiting', '>Under way'), rows: queues } },
+  ];
+}
 
 async function requestsPage(visit: Visit) {
   const { metrics, ledger, accounts } = visit.services;
@@ -68,6 +89,7 @@ async function requestsPage(visit: Visit) {
           { label: 'MCP calls', text: total('requests', true), note: `${total('errors', true)} failed` },
         ],
       },
+      ...(await workerBlocks(ledger)),
       {
         title: 'Endpoints',
         grid: {
@@ -180,7 +202,9 @@ export const operatingRoutes: Route[] = [
     method: 'get',
     path: '/metrics',
     needs: 'admin',
-    handle: ({ response, services }) =>
-      response.type('text/plain; version=0.0.4').send(services.metrics.asPrometheusText()),
+    handle: async ({ response, services }) =>
+      response
+        .type('text/plain; version=0.0.4')
+        .send(services.metrics.asPrometheusText(await workersStatus(services.ledger))),
   },
 ];

@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { choice, count, flag, requiredText, text, textList, textMap, valueMap } from './fields.js';
 import { nodeOf } from './node-fields.js';
 import { tableNodes } from './table-nodes.js';
+import { providerNamed } from '../../agents/providers.js';
 
 const queue = text('The workers that may run it.');
 const worktree = {
@@ -161,3 +162,8 @@ export const asksProvider = (node: WorkflowNode): node is NodeOf<'agent' | 'clas
 
 export const connectorOf = (node: NodeOf<'channel' | 'connector'>) =>
   node.type === 'channel' ? node.channel : (node.row_id ?? node.module);
+
+export const startsProcess = (node: WorkflowNode) =>
+  asksProvider(node)
+    ? providerNamed(node.provider) !== 'openai'
+    : ['shell', 'script', 'python', 'go_script'].includes(node.type);

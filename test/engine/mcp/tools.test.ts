@@ -94,6 +94,7 @@ test('with no git program, every query answers as the command line does, and new
   expect(failures).toEqual({
     get_status: 'no-git',
     show_checkpoint: 'unknown-checkpoint',
+    show_conversation: 'unknown-conversation',
     show_turn: 'unknown-turn',
     why: 'usage',
   });

@@ -1,0 +1,44 @@
+import { resolve } from 'node:path';
+import { Option } from '@commander-js/extra-typings';
+import { usageError } from '../../store/errors.js';
+import { plural } from '../../store/text/format.js';
+import { defineCommand } from '../command.js';
+import { atTerminal } from '../terminal.js';
+
+const READERS = {
+  public: 'anybody',
+  host: 'whoever the host lets in',
+  passphrase: 'whoever has the passphrase',
+};
+
+export default defineCommand((command, env) =>
+  command
+    .description('Build the site, and push it to a branch or put it in a folder')
+    .option('--branch <name>', 'the branch, which is replaced', 'gh-pages')
+    .option('--remote <remote>', "a remote's name or address", 'origin')
+    .addOption(new Option('--out <dir>', 'a folder, in place of a branch').conflicts(['branch', 'remote']))
+    .option('--on-push', 'with --out, in a bare ledger: also after each push')
+    .option(
+      '--base <path>',
+      "the path that it is served under (default: /, or on GitHub the repository's name)",
+    )
+    .option('--check', 'only fail unless daybook.yaml chooses site.access')
+    .action(async ({ out, onPush, check, base, ...place }) => {
+      const { publishAfterEachPush, publishToBranch, publishToFolder, requireAccess } =
+        await import('../../engine/publish/publish.js');
+      const ledger = await env.ledger();
+      const access = await requireAccess(ledger);
+      if (check) return env.print({ access }, () => `The site is for ${READERS[access]}.`);
+      if (onPush && !out) throw usageError('--on-push needs a folder.', 'Name it with --out DIR.');
+      const published = out
+        ? await publishToFolder(ledger, resolve(env.cwd, out), base)
+        : await publishToBranch(ledger, { ...place, base, interactive: atTerminal() });
+      if (onPush) await publishAfterEachPush(ledger, published.out, base);
+      for (const warning of published.warnings) env.warn(warning);
+      const where = out ? published.out : `the branch ${place.branch}`;
+      env.print(
+        published,
+        ({ pages }) => `Published ${plural(pages, 'page')} to ${where}, for ${READERS[access]}.`,
+      );
+    }),
+);

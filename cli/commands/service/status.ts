@@ -1,0 +1,9 @@
+import { serviceStatus } from '../../../engine/host/service/control.js';
+import { defineCommand } from '../../command.js';
+import { describeService } from '../../service.js';
+
+export default defineCommand((command, env) =>
+  command
+    .description('Show what the service is doing, and what has failed')
+    .action(() => env.print(serviceStatus(), describeService)),
+);

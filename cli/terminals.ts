@@ -1,0 +1,46 @@
+// What the commands about lasting terminals share.
+import type { ListedTerminal } from '../engine/host/terminals/list.js';
+import type { TerminalInfo } from '../engine/host/terminals/protocol.js';
+import { attach } from '../engine/host/terminals/attach.js';
+import { endTerminal } from '../engine/host/terminals/terminals.js';
+import { usageError } from '../store/errors.js';
+import { shellWord } from '../store/sync/advice.js';
+import { clip } from '../store/text/clip.js';
+import { formatCompact, formatCost } from '../store/text/format.js';
+import type { Env } from './env.js';
+import { stopSignal } from './signals.js';
+import { columns } from './terminal.js';
+
+export const OPTIONAL_NAME = 'default: the terminal around this command, or the only one';
+
+export const attachHint = (name: string) => `daybook term attach ${shellWord(name)}`;
+
+export function requireWindow(env: Env, fix: string) {
+  if (env.json || !process.stdin.isTTY || !process.stdout.isTTY)
+    throw usageError('Attaching needs a terminal, and no --json.', fix);
+}
+
+export function describeEnd({ worktree }: Awaited<ReturnType<typeof endTerminal>>) {
+  if (!worktree) return '';
+  return worktree.removed
+    ? ` Its worktree was removed, and the branch ${worktree.branch} stays.`
+    : ` The worktree ${worktree.path} stays, because ${worktree.kept_because}.`;
+}
+
+/** A terminal whose end has been seen is over, and its exit code becomes this command's. */
+export async function attachUntilDone(env: Env, terminal: TerminalInfo) {
+  const code = await attach(terminal, stopSignal());
+  if (code === null) return env.tell(`Detached. To return: ${attachHint(terminal.name)}`);
+  env.tell(`${terminal.name} ended with exit code ${code}.${describeEnd(await endTerminal(terminal))}`);
+  process.exitCode = code;
+}
+
+export const terminalTable = (terminals: ListedTerminal[]) =>
+  columns(
+    ['TERMINAL', 'AGENT', 'STATE', '>TOKENS', '>COST', '>EXIT', '>CLIENTS', 'COMMAND'],
+    terminals.map(({ name, agent, state, tokens, cost_usd, exit_code, clients, command }) => [
+      ...[name, agent ?? '', state],
+      ...(tokens ? [formatCompact(tokens.total), formatCost(cost_usd)] : ['', '']),
+      ...[String(exit_code ?? ''), String(clients), clip(command.map(shellWord).join(' '), 50)],
+    ]),
+  );
