@@ -6,6 +6,7 @@ import { defineCommand } from '../command.js';
 import { columns, paint } from '../terminal.js';
 import { listTerminals } from '../../engine/host/terminals/list.js';
 import { terminalTable } from '../terminals.js';
+import { messageOf } from '../../store/errors.js';
 
 const REFRESH_MS = 2000;
 const CLEAR_SCREEN = '\x1b[H\x1b[2J';
@@ -18,7 +19,10 @@ export default defineCommand((command, env) =>
     .action(async ({ watch }) => {
       do {
         const sessions = await liveSessions();
-        const terminals = await listTerminals(sessions, () => env.ledger());
+        const terminals = await listTerminals(sessions, () => env.ledger()).catch((error) => {
+          env.warn(`Terminals are left out: ${messageOf(error)}`);
+          return [];
+        });
         if (watch && !env.json && process.stdout.isTTY) process.stdout.write(CLEAR_SCREEN);
         env.print({ sessions, terminals }, () =>
           [

@@ -57,7 +57,10 @@ export class Chores {
   async #sweep(checkout: Checkout, quietMs: number) {
     const dir = readEnabled(checkout)?.ledger;
     if (!dir) return;
-    const enabledAt = fs.statSync(sharedPath(checkout, 'settings.json')).mtimeMs;
+    // Not every file system knows when a folder was made.
+    const enabledAt =
+      fs.statSync(sharedPath(checkout)).birthtimeMs ||
+      fs.statSync(sharedPath(checkout, 'settings.json')).mtimeMs;
     const [from, until] = [this.#sweptUntil.get(checkout.top) ?? enabledAt, Date.now() - quietMs];
     const live = (await liveSessions()).filter(({ state }) => state !== 'dead');
     const scope = {
