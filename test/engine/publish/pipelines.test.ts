@@ -98,7 +98,7 @@ test(
     );
     const w = pushed('gitlab');
     const check = (status) =>
-      w.exec(`${tools}/../node22/bin/node`, [checker, '--preview'], { cwd: w.ledger, status }).stdout;
+      w.exec(`${tools}/node22`, [checker, '--preview'], { cwd: w.ledger, status }).stdout;
     writeFile(join(w.ledger, '.gitlab-ci.yml'), w.text.replace('resource_group', 'resource_grop'));
     check(1);
     writeFile(join(w.ledger, '.gitlab-ci.yml'), w.text);

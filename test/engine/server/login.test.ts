@@ -228,7 +228,7 @@ test("the protocol's conformance scenarios pass", async (context) => {
     );
   });
   for (const scenario of SCENARIOS) {
-    const run = w.spawn(`${installed}/../node22/bin/node`, [
+    const run = w.spawn(`${installed}/node22`, [
       suite,
       'server',
       '--url',
