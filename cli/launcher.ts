@@ -13,7 +13,10 @@ type Program = (
   url: string,
 ) => void;
 
-const [source, compiled] = [new URL('program.cjs', import.meta.url), new URL('program.v8', import.meta.url)];
+// Taking in compiled code costs time too, so the quickest commands have a form that holds only theirs.
+const isQuickRead = /^(stats|search|table query|session list)( |$)/.test(process.argv.slice(2, 4).join(' '));
+const form = isQuickRead ? 'reads.v8' : 'program.v8';
+const [source, compiled] = [new URL('program.cjs', import.meta.url), new URL(form, import.meta.url)];
 const script = new Script(fs.readFileSync(source, 'latin1'), {
   filename: 'daybook/dist/program.cjs',
   cachedData: fs.existsSync(compiled) ? fs.readFileSync(compiled) : undefined,

@@ -2,8 +2,7 @@ import { Option } from '@commander-js/extra-typings';
 import { ROLES } from '../store/access/policy.js';
 import type { UserFields } from '../store/access/users.js';
 
-export const roleOption = () =>
-  new Option('--role <role>', 'the first user is an admin unless this says otherwise').choices(ROLES);
+export const roleOption = (description: string) => new Option('--role <role>', description).choices(ROLES);
 
 export const tagsOption = () => new Option('--tags <tags>', 'with commas between them; "" for none');
 

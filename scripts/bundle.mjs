@@ -1,5 +1,5 @@
 // Bundles the command, its worker threads and the library into dist/.
-import { execFileSync, spawnSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { build } from 'esbuild';
 import './prices.mjs';
@@ -114,5 +114,4 @@ await build({
 });
 await modules;
 
-// Help loads every command, so all of them are compiled.
-execFileSync(process.execPath, ['dist/daybook.js', '--help'], { env: { DAYBOOK_SAVE_COMPILED: '1' } });
+await import('./warm-up.mjs');

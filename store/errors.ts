@@ -34,6 +34,12 @@ export class DaybookError extends Error {
 
 export const usageError = (message: string, fix: string) => new DaybookError('usage', { message, fix });
 
+export const diskFull = (message: string) =>
+  new DaybookError('disk-full', { message, fix: 'Free some disk space, then try again.', retryable: true });
+
+/** Whether another program's message tells of a full disk. */
+export const tellsOfFullDisk = (text: string) => /No space left|quota exceeded|Out of diskspace/i.test(text);
+
 export const messageOf = (error: unknown) => (error instanceof Error ? error.message : String(error));
 
 /** The `code` of a system, SQLite or Daybook error. */

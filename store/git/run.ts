@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { devNull } from 'node:os';
 import { buffer } from 'node:stream/consumers';
-import { codeOf, DaybookError } from '../errors.js';
+import { codeOf, DaybookError, diskFull, tellsOfFullDisk } from '../errors.js';
 import fs from 'node:fs';
 import { delimiter, join } from 'node:path';
 
@@ -39,16 +39,17 @@ const noGit = (cause?: unknown) =>
     cause,
   });
 
+// Git crashes on some damage to its index, and so gives no reason.
+const DAMAGED_INDEX = /index file (corrupt|smaller)|unknown index entry|in (the )?index|^$/;
+
 export function gitFailed(args: readonly string[], stderr: string) {
   const verb = args.find((arg, at) => !arg.startsWith('-') && args[at - 1] !== '-c');
   const message = `git ${verb} failed: ${stderr.trim() || 'it gave no reason'}`;
-  return /No space left|quota exceeded/i.test(stderr)
-    ? new DaybookError('disk-full', {
-        message,
-        fix: 'Free some disk space, then try again.',
-        retryable: true,
-      })
-    : new DaybookError('git-failed', { message, fix: 'Put right what git reports, then try again.' });
+  if (tellsOfFullDisk(stderr)) return diskFull(message);
+  const fix = DAMAGED_INDEX.test(stderr)
+    ? "Git's index looks damaged. Run `daybook doctor --fix` to rebuild it."
+    : 'Put right what git reports, then try again.';
+  return new DaybookError('git-failed', { message, fix });
 }
 
 /** Starts git; `ended` resolves with its exit code and error output. */

@@ -1,12 +1,13 @@
 import type { ObjectReader } from './objects.js';
-import { type Change, diffEntries, folderEntry, isFolder, readExisting, readTree } from './trees.js';
+import { type Change, diffEntries, folderEntry, isFolder, openFolder, readExisting } from './trees.js';
 import type { Tree, TreeEntry } from './trees.js';
+import type { TreeBytes } from './tree-bytes.js';
 
 const CACHED_TREES = 2000;
 
 /** The files of one commit. Paths use `/`, and the top folder is the empty string. */
 export class Snapshot {
-  readonly #trees = new Map<string, Promise<Tree>>();
+  readonly #trees = new Map<string, Promise<TreeBytes>>();
 
   private constructor(
     readonly objects: ObjectReader,
@@ -31,17 +32,19 @@ export class Snapshot {
   async entry(path: string): Promise<TreeEntry | undefined> {
     if (path === '') return this.root;
     const cut = path.lastIndexOf('/');
-    return (await this.list(path.slice(0, Math.max(cut, 0)))).get(path.slice(cut + 1));
+    return (await this.#open(path.slice(0, Math.max(cut, 0)))).find(path.slice(cut + 1));
   }
 
   /** A folder's entries by name; empty when there is no such folder. */
-  list(folder: string): Promise<Tree> {
+  async list(folder: string): Promise<Tree> {
+    return (await this.#open(folder)).all();
+  }
+
+  #open(folder: string) {
     let tree = this.#trees.get(folder);
     if (!tree) {
       if (this.#trees.size >= CACHED_TREES) this.#trees.clear();
-      tree = this.entry(folder).then((entry) =>
-        entry && isFolder(entry) ? readTree(this.objects, entry.id) : new Map(),
-      );
+      tree = this.entry(folder).then((entry) => openFolder(this.objects, entry));
       this.#trees.set(folder, tree);
     }
     return tree;

@@ -1,14 +1,12 @@
 import { createHash } from 'node:crypto';
 import { DaybookError } from '../errors.js';
 import type { ObjectReader } from './objects.js';
+import { TreeBytes, type TreeEntry } from './tree-bytes.js';
 
 export const FILE_MODE = '100644';
 const FOLDER_MODE = '40000';
 
-export interface TreeEntry {
-  id: string;
-  mode: string;
-}
+export type { TreeEntry };
 
 export type Tree = ReadonlyMap<string, TreeEntry>;
 
@@ -42,19 +40,12 @@ export async function readExisting(objects: ObjectReader, id: string): Promise<B
   });
 }
 
-export async function readTree(objects: ObjectReader, id: string): Promise<Tree> {
-  const bytes = await readExisting(objects, id);
-  const tree = new Map<string, TreeEntry>();
-  for (let at = 0; at < bytes.length;) {
-    const space = bytes.indexOf(0x20, at);
-    const nameEnd = bytes.indexOf(0, space);
-    const end = nameEnd + 1 + id.length / 2;
-    const entry = { id: bytes.toString('hex', nameEnd + 1, end), mode: bytes.toString('latin1', at, space) };
-    tree.set(bytes.toString('utf8', space + 1, nameEnd), entry);
-    at = end;
-  }
-  return tree;
-}
+export const readTree = async (objects: ObjectReader, id: string) =>
+  new TreeBytes(await readExisting(objects, id), id.length / 2);
+
+/** Anything but a folder is an empty one. */
+export const openFolder = async (objects: ObjectReader, entry: TreeEntry | undefined) =>
+  entry && isFolder(entry) ? readTree(objects, entry.id) : new TreeBytes();
 
 /** The files that differ between two entries at `path`. Folders with the same id are never opened. */
 export async function diffEntries(
@@ -69,12 +60,9 @@ export async function diffEntries(
     asFile(before) || asFile(after) ? [{ path, before: asFile(before), after: asFile(after) }] : [];
   if (!isFolder(before) && !isFolder(after)) return own;
 
-  const open = async (entry?: TreeEntry): Promise<Tree> =>
-    entry && isFolder(entry) ? readTree(objects, entry.id) : new Map();
-  const [was, now] = await Promise.all([open(before), open(after)]);
-  const differing = [...new Set([...was.keys(), ...now.keys()])].filter(
-    (name) => !sameEntry(was.get(name), now.get(name)),
-  );
+  const [earlier, later] = await Promise.all([openFolder(objects, before), openFolder(objects, after)]);
+  const [was, now] = earlier.apartFrom(later);
+  const differing = [...new Set([...was.keys(), ...now.keys()])];
   const inside = differing.map((name) =>
     diffEntries(objects, path ? `${path}/${name}` : name, was.get(name), now.get(name)),
   );

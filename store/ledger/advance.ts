@@ -113,7 +113,7 @@ async function completeMove(ledger: Ledger, changes: Change[], spared?: Readonly
   } catch (cause) {
     throw new DaybookError('work-tree-behind', {
       message: `A write was committed, but its files could not be put in ${ledger.dir}: ${messageOf(cause)}`,
-      fix: 'Put that right and run `daybook status`, which finishes the job. The committed write is safe.',
+      fix: 'Put that right and run `daybook doctor --fix`, which finishes the job. The committed write is safe.',
       cause,
     });
   }

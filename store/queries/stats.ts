@@ -154,16 +154,18 @@ function sumActivity(
     .add('a.time < ?', to);
   const fitsSlots = [from, to].every((time = 0) => time % SLOT_MS === 0);
   const hasCredits = database.get('SELECT 1 FROM credited LIMIT 1') !== undefined;
+  const isTimeless = from === undefined && to === undefined && !isPeriod(by);
+  const source = hasCredits || !fitsSlots ? 'items' : isTimeless ? 'totals' : 'activity';
   const key = !by ? 'NULL' : isPeriod(by) ? `a.time / ${SLOT_MS} * ${SLOT_MS}` : COLUMNS[by];
   return database.all<Row>(
     `SELECT key, part, ${SUMS}, group_concat(DISTINCT short_id) AS sessions,
        json_group_array(DISTINCT model) FILTER (WHERE unpriced_calls) AS unpriced
      FROM (
        SELECT a.*, s.short_id, ${key} AS key, ${part} AS part
-       FROM ${SESSIONS_WITH_PROJECTS} JOIN ${fitsSlots && !hasCredits ? 'activity' : 'items'} a ON a.credit = s.key
+       FROM ${SESSIONS_WITH_PROJECTS} JOIN ${source} a ON a.credit = s.key
        LEFT JOIN credited c ON ${hasCredits ? 'c.session = a.credit AND c.turn = a.turn' : 'FALSE'}
        WHERE ${where.sql}
-     ) GROUP BY key, part`,
+     ) ${by ? 'GROUP BY key, part' : 'HAVING count(*)'}`,
     ...where.values,
   );
 }

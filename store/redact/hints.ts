@@ -8,8 +8,10 @@ const CHUNK = 4096;
 const slotOf = (bytes: number) => Math.imul((bytes | 0x202020) << 8, 0x9e3779b1) >>> (32 - SLOT_BITS);
 
 /** Uses all four. Most places that begin like a hint differ from it in their fourth or fifth character. */
-const sieveSlotOf = (bytes: number) => Math.imul(bytes | 0x20202020, 0x9e3779b1) >>> 15;
-const [IS_SHORT, BEGINS_LONG, CONTINUES] = [1, 2, 4];
+const sieveSlotOf = (bytes: number) => Math.imul(bytes | 0x20202020, 0x9e3779b1) >>> (32 - SLOT_BITS);
+/** Uses three, in their own case. */
+const exactSlotOf = (bytes: number) => Math.imul(bytes << 8, 0x9e3779b1) >>> (32 - SLOT_BITS);
+const [IS_WHOLE, BEGINS_LONG, CONTINUES, IS_EXACT] = [1, 2, 4, 8];
 
 const fourBytes = (text: string, at: number) =>
   [0, 1, 2, 3].reduce((bytes, offset) => bytes | ((text.charCodeAt(at + offset) & 0xff) << (8 * offset)), 0);
@@ -36,7 +38,9 @@ interface Entry {
  */
 export class HintIndex {
   readonly #slots = new Uint16Array(1 << SLOT_BITS);
-  readonly #sieve = new Uint8Array(1 << 17);
+  /** By slot, how a hint may go on from those three characters. Small enough for the processor's nearest cache. */
+  readonly #starts = new Uint8Array(1 << SLOT_BITS);
+  readonly #sieve = new Uint8Array(1 << SLOT_BITS);
   readonly #buckets: Entry[][] = [[]];
 
   constructor(all: Iterable<Hints>) {
@@ -45,20 +49,18 @@ export class HintIndex {
         const slot = slotOf(fourBytes(text, 0));
         this.#slots[slot] ||= this.#buckets.push([]) - 1;
         this.#buckets[this.#slots[slot]]?.push({ text, hints });
-        this.#addToSieve(text);
+        this.#addToSieve(text, hints);
       }
     }
   }
 
-  #addToSieve(text: string) {
+  #addToSieve(text: string, { keepsCase }: Hints) {
     const mark = (bytes: number, flag: number) => (this.#sieve[sieveSlotOf(bytes)]! |= flag);
-    if (text.length > 4) {
-      mark(fourBytes(text, 0), BEGINS_LONG);
-      mark(fourBytes(text, 1), CONTINUES);
-    } else {
-      for (const last of text.length === 4 ? [0] : Array(256).keys())
-        mark(fourBytes(text, 0) | (last << 24), IS_SHORT);
-    }
+    const kind = text.length > 3 ? BEGINS_LONG : keepsCase ? IS_EXACT : IS_WHOLE;
+    this.#starts[slotOf(fourBytes(text, 0))]! |= kind;
+    if (kind === IS_EXACT) this.#sieve[exactSlotOf(fourBytes(text, 0))]! |= IS_EXACT;
+    if (text.length > 3) mark(fourBytes(text, 0), text.length > 4 ? BEGINS_LONG : IS_WHOLE);
+    if (text.length > 4) mark(fourBytes(text, 1), CONTINUES);
   }
 
   /** Where the first hint at or after `from` starts, or Infinity. */
@@ -94,16 +96,16 @@ export class HintIndex {
   }
 
   #candidate(from: number, end: number) {
-    const [sieve, bytes] = [this.#sieve, chunkView];
+    const [starts, sieve, bytes] = [this.#starts, this.#sieve, chunkView];
     let at = from;
     for (; at < end; at++) {
-      const flags = sieve[sieveSlotOf(bytes.getInt32(at, true))]!;
-      if (flags === 0) continue;
-      if (
-        flags & IS_SHORT ||
-        (flags & BEGINS_LONG && sieve[sieveSlotOf(bytes.getInt32(at + 1, true))]! & CONTINUES)
-      )
-        break;
+      const four = bytes.getInt32(at, true);
+      const start = starts[slotOf(four)]!;
+      if (start === 0) continue;
+      const flags = sieve[sieveSlotOf(four)]!;
+      if ((start | flags) & IS_WHOLE) break;
+      if (start & IS_EXACT && sieve[exactSlotOf(four)]! & IS_EXACT) break;
+      if (flags & BEGINS_LONG && sieve[sieveSlotOf(bytes.getInt32(at + 1, true))]! & CONTINUES) break;
     }
     return at;
   }

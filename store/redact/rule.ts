@@ -4,6 +4,8 @@ export type Range = readonly [start: number, end: number];
 export interface Hints {
   /** Of three characters or more. One of them, in any case, is in every text in which the rule finds something. */
   texts: readonly string[];
+  /** Whether they only count as they are written, which spares looking at common syllables. */
+  keepsCase?: boolean;
   /** Looks closer at a hint that is common in ordinary text. */
   confirm?: (text: string, at: number) => boolean;
 }

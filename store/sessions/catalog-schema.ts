@@ -1,7 +1,7 @@
 /** The rollup's unit of time. Every time zone's offset is a multiple of it. */
 export const SLOT_MS = 15 * 60_000;
 
-/** What can be summed, in `items`, `activity` and `sessions` alike. Money is in billionths of a dollar. */
+/** What can be summed, in `items`, `activity`, `totals` and `sessions` alike. Money is in billionths of a dollar. */
 export const MEASURES = [
   'prompts',
   'tool_calls',
@@ -52,6 +52,8 @@ export const CATALOG_SCHEMA = `
 
   CREATE TABLE activity (credit INTEGER, time INTEGER, model TEXT, ${measureColumns});
   CREATE INDEX activity_credit ON activity (credit);
+  -- The same without time, which is all that most totals need.
+  CREATE TABLE totals (credit INTEGER, model TEXT, ${measureColumns}, PRIMARY KEY (credit, model)) WITHOUT ROWID;
 
   CREATE TABLE turns (
     session INTEGER, position INTEGER, id TEXT, ts TEXT, hash TEXT, parent TEXT, prompt TEXT,

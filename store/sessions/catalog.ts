@@ -19,7 +19,7 @@ const READ_AHEAD = 32;
 /** What listing and totals need, taken from each session's small derived files and never from transcripts. */
 const catalog: Projection = {
   name: 'sessions',
-  version: 1,
+  version: 2,
   folder: SESSIONS,
   schema: CATALOG_SCHEMA,
   dependsOn: async (ledger) => priceTable().hash + JSON.stringify(await ledger.settings(priceSettings)),
@@ -77,7 +77,7 @@ function removeSession(database: Database, folder: string): number[] {
   const relatives = relativesOf(database, key);
   for (const table of ['items', 'turns', 'files'])
     database.run(`DELETE FROM ${table} WHERE session = ?`, key);
-  database.run('DELETE FROM activity WHERE credit = ?', key);
+  for (const table of ['activity', 'totals']) database.run(`DELETE FROM ${table} WHERE credit = ?`, key);
   database.run('DELETE FROM sessions WHERE key = ?', key);
   return relatives;
 }

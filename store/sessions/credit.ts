@@ -141,7 +141,7 @@ function markInheritance(database: Database, { key, origin }: Member, family: Me
 /** Sums what counts for a session by quarter hour and model, and in all. */
 export function rollUp(database: Database, key: number) {
   const columns = MEASURES.join(', ');
-  database.run('DELETE FROM activity WHERE credit = ?', key);
+  for (const table of ['activity', 'totals']) database.run(`DELETE FROM ${table} WHERE credit = ?`, key);
   database.run(
     `INSERT INTO activity (credit, time, model, ${columns})
      SELECT credit, time / ${SLOT_MS} * ${SLOT_MS} AS slot, model, ${SUMS} FROM ${CREDITED_ITEMS} GROUP BY slot, model`,
@@ -155,7 +155,11 @@ export function rollUp(database: Database, key: number) {
     key,
   );
   database.run(
-    `UPDATE sessions SET (${columns}) = (SELECT ${SUMS} FROM activity WHERE credit = ?1) WHERE key = ?1`,
+    `INSERT INTO totals SELECT credit, model, ${SUMS} FROM activity WHERE credit = ? GROUP BY model`,
+    key,
+  );
+  database.run(
+    `UPDATE sessions SET (${columns}) = (SELECT ${SUMS} FROM totals WHERE credit = ?1) WHERE key = ?1`,
     key,
   );
 }

@@ -58,7 +58,10 @@ export const metaSchema = z.looseObject({
   /** In reading order. */
   streams: z.array(streamSchema),
   /** What was known of the session besides its records, kept so that any clone can derive the rest again. */
-  given: z.record(z.string(), z.string()).default({}),
+  given: z
+    .object({ started_at: time.optional(), ended_at: time.optional() })
+    .catchall(z.string())
+    .default({}),
   redaction: z.looseObject({ manifest_hash: z.string(), marks: z.array(z.string()).default([]) }),
 });
 

@@ -1,6 +1,6 @@
 import { devNull } from 'node:os';
 import { isAbsolute } from 'node:path';
-import { DaybookError } from '../errors.js';
+import { DaybookError, diskFull, tellsOfFullDisk } from '../errors.js';
 import type { GitConfig } from '../git/config.js';
 import { gitEnvironment } from '../git/run.js';
 import { withoutCredentials } from './url.js';
@@ -78,10 +78,7 @@ export async function requireAnswer(cwd: string, destination: Destination, args:
 }
 
 export function connectionError(url: string, reason: string) {
-  if (/No space left|quota exceeded/i.test(reason)) {
-    const fix = 'Free some disk space, then try again.';
-    return new DaybookError('disk-full', { message: reason, fix, retryable: true });
-  }
+  if (tellsOfFullDisk(reason)) return diskFull(reason);
   if (
     /Authentication failed|could not read (User|Pass)|Permission denied|key verif|error: 40[13]/i.test(reason)
   ) {

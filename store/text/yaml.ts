@@ -23,7 +23,13 @@ export class YamlFile {
     readonly name: string,
     text: string,
   ) {
-    const options = { lineCounter: this.#lines, prettyErrors: false, merge: true };
+    // The library's warnings would print pieces of the file.
+    const options = {
+      lineCounter: this.#lines,
+      prettyErrors: false,
+      merge: true,
+      logLevel: 'error',
+    } as const;
     this.document = parseDocument(asPlainYaml(text), options);
     const [error] = this.document.errors;
     if (error) throw this.#broken(this.#lines.linePos(error.pos[0]).line, error.message);

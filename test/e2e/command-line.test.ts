@@ -16,7 +16,7 @@ test.each([
   prepare(w);
   new ClaudeSession().prompt('Go').write(w.home);
   expect(w.error(['import'])).toMatchObject({ code, retryable: false, fix: expect.stringContaining(advice) });
-  const { stdout, stderr } = w.daybook(['stats'], { status: 1 });
+  const { stdout, stderr } = w.daybook(['import'], { status: 1 });
   expect([stdout, stderr]).toEqual(['', expect.stringMatching(/^Error: .+\n.+\n$/)]);
 });
 

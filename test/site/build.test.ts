@@ -8,18 +8,7 @@ import { ClaudeSession } from '../support/transcripts.js';
 import { Workshop } from '../support/workflows.js';
 import { writeFile } from '../support/world.js';
 import { fillLedger } from './ledger.js';
-
-const filesOf = (dir) =>
-  Object.fromEntries(
-    fs
-      .readdirSync(dir, { recursive: true })
-      .sort()
-      .filter((name) => fs.statSync(join(dir, name)).isFile())
-      .map((name) => [name, fs.readFileSync(join(dir, name), 'latin1')]),
-  );
-
-const differing = (a, b) =>
-  [...new Set([...Object.keys(a), ...Object.keys(b)])].filter((name) => a[name] !== b[name]);
+import { differing, filesOf } from '../support/folders.js';
 
 test('an incremental build equals a full one of another clone, removed pages included', () => {
   const w = new Workshop().init();

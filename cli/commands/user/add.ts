@@ -6,7 +6,7 @@ export default defineCommand((command, env) =>
   command
     .description('Add a user, with a passphrase that they must change')
     .argument('<user>', 'one word, or an email address')
-    .addOption(roleOption())
+    .addOption(roleOption('default: admin for the first, and user for the rest'))
     .addOption(tagsOption())
     .option('--name <name>', 'their full name')
     .option('--no-password', 'for somebody who uses single sign-on or tokens only')

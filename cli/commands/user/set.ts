@@ -6,7 +6,7 @@ export default defineCommand((command, env) =>
   command
     .description("Change a user's role, tags or name")
     .argument('<user>')
-    .addOption(roleOption())
+    .addOption(roleOption('their new role'))
     .addOption(tagsOption())
     .option('--name <name>', 'their full name')
     .action(async (given, options) => {

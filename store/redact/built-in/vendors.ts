@@ -218,7 +218,7 @@ function vendorRule(name: string, texts: string[], source: string, start = WORD_
     matchAt((here ??= new RegExp(start + source, 'y')), text, at) !== undefined;
   return builtInRule(name, {
     definition: source,
-    hints: source.includes('(?<rest>') ? { texts, confirm } : { texts },
+    hints: source.includes('(?<rest>') ? { texts, confirm, keepsCase: texts === digitsInBase64 } : { texts },
     find: (text) =>
       secretsOf((anywhere ??= new RegExp(start + source, 'g')), text, (secret, { groups }) =>
         isFilledIn(groups?.rest ?? secret),

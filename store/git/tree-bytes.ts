@@ -1,0 +1,87 @@
+const [SPACE, SLASH, FOLDER_MODE_START] = [0x20, 0x2f, 0x34];
+
+export interface TreeEntry {
+  id: string;
+  mode: string;
+}
+
+/** A tree object as git stores it. Finding one name, or what two trees do not share, decodes no other entry. */
+export class TreeBytes {
+  /** Where each entry starts, and where the last one ends. */
+  readonly #starts = [0];
+  #all: ReadonlyMap<string, TreeEntry> | undefined;
+
+  constructor(
+    private readonly bytes: Buffer = Buffer.alloc(0),
+    private readonly idBytes = 0,
+  ) {
+    for (let at = 0; at < bytes.length; at++) {
+      if (bytes[at] === 0) this.#starts.push((at += idBytes) + 1);
+    }
+  }
+
+  get #count() {
+    return this.#starts.length - 1;
+  }
+
+  all() {
+    return (this.#all ??= new Map(Array.from({ length: this.#count }, (_, at) => this.#entry(at))));
+  }
+
+  find(name: string): TreeEntry | undefined {
+    // A small folder is often asked for each of its names.
+    if (this.#all || this.#count < 256) return this.all().get(name);
+    for (const key of [Buffer.from(name), Buffer.from(`${name}/`)]) {
+      for (let [low, high] = [0, this.#count]; low < high;) {
+        const middle = (low + high) >>> 1;
+        const order = this.#key(middle).compare(key);
+        if (order === 0) return this.#entry(middle)[1];
+        [low, high] = order < 0 ? [middle + 1, high] : [low, middle];
+      }
+    }
+    return undefined;
+  }
+
+  /** The entries that only this tree has, and those that only the other has. */
+  apartFrom(other: TreeBytes) {
+    const [mine, theirs] = [new Map<string, TreeEntry>(), new Map<string, TreeEntry>()];
+    for (let [here, there] = [0, 0]; here < this.#count || there < other.#count;) {
+      const bothGoOn = here < this.#count && there < other.#count;
+      if (bothGoOn && this.#equals(here, other, there)) {
+        here++;
+        there++;
+      } else if (bothGoOn ? this.#key(here).compare(other.#key(there)) <= 0 : here < this.#count) {
+        mine.set(...this.#entry(here++));
+      } else theirs.set(...other.#entry(there++));
+    }
+    return [mine, theirs] as const;
+  }
+
+  #equals(here: number, other: TreeBytes, there: number) {
+    const [start, end, otherStart] = [this.#starts[here]!, this.#starts[here + 1]!, other.#starts[there]!];
+    for (let at = start; at < end; at++)
+      if (this.bytes[at] !== other.bytes[otherStart + at - start]) return false;
+    return true;
+  }
+
+  #bounds(at: number) {
+    const [start, end] = [this.#starts[at]!, this.#starts[at + 1]!];
+    return { start, space: this.bytes.indexOf(SPACE, start), nameEnd: end - this.idBytes - 1, end };
+  }
+
+  /** Git sorts a folder as if its name ended in a slash. */
+  #key(at: number) {
+    const { start, space, nameEnd } = this.#bounds(at);
+    const name = this.bytes.subarray(space + 1, nameEnd);
+    return this.bytes[start] === FOLDER_MODE_START ? Buffer.concat([name, Uint8Array.of(SLASH)]) : name;
+  }
+
+  #entry(at: number): [name: string, entry: TreeEntry] {
+    const [{ bytes }, { start, space, nameEnd, end }] = [this, this.#bounds(at)];
+    const entry = {
+      id: bytes.toString('hex', nameEnd + 1, end),
+      mode: bytes.toString('latin1', start, space),
+    };
+    return [bytes.toString('utf8', space + 1, nameEnd), entry];
+  }
+}

@@ -1,0 +1,43 @@
+import { format, resolveConfig } from 'prettier';
+import { expect, test } from 'vitest';
+import { packagePath } from '../../store/package.js';
+import { allCommands } from './command-tree.js';
+
+const PAGE = packagePath('docs/commands.md');
+const OPENING = `# Commands
+
+<!-- \`npm run generate\` writes this page from the commands themselves. -->
+
+Each command prints its part of this page with \`--help\`. [Architecture](architecture.md#for-programs) has the exit codes and the form of errors. These options work everywhere:
+`;
+
+const escaped = (text) => text.replace(/`[^`]*`|([<*_[\\])/g, (all, sign) => (sign ? `\\${sign}` : all));
+
+function sectionOf({ name, command }) {
+  const help = command.createHelp();
+  const items = [
+    ...command.registeredArguments.map((each) => [each.name(), help.argumentDescription(each)]),
+    ...command.options
+      .filter(({ hidden }) => !hidden)
+      .map((each) => [each.flags, help.optionDescription(each)]),
+  ];
+  const list = items.flatMap(([term, text]) => (text ? `- \`${term}\`: ${escaped(text)}\n` : [])).join('');
+  if (!command.parent) return `${OPENING}\n${list}`;
+  const usage = command.commands.length ? '' : command.usage().replace('[options]', '').trim();
+  const heading = `${command.parent.parent ? '###' : '##'} \`${`${name} ${usage}`.trim()}\``;
+  return `${heading}\n\n${escaped(command.description())}.\n\n${list}`;
+}
+
+test('the reference is what the commands say, and every command and option says what it is for', async () => {
+  const shown = (await allCommands()).filter(({ name }) => name !== 'daybook hook');
+  const silent = shown.filter(
+    ({ command }) =>
+      !command.description() || command.options.some((each) => !each.description && !each.hidden),
+  );
+  expect(silent.map(({ name }) => name)).toEqual([]);
+  const page = await format(shown.map(sectionOf).join('\n'), {
+    ...(await resolveConfig(PAGE)),
+    filepath: PAGE,
+  });
+  await expect(page).toMatchFileSnapshot(PAGE);
+});
