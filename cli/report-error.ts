@@ -14,7 +14,7 @@ export function reportError(thrown: unknown, json: boolean): number {
   return error.code === 'usage' ? 2 : 1;
 }
 
-function explain(error: unknown): DaybookError {
+export function explain(error: unknown): DaybookError {
   if (error instanceof DaybookError) return error;
   const [code = '', message] = [codeOf(error), messageOf(error)];
   if (error instanceof CommanderError) {

@@ -1,4 +1,3 @@
-import { hash } from 'node:crypto';
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { Database } from '../database.js';
@@ -15,7 +14,7 @@ import { listBranches } from '../sync/transfer.js';
 import { type Ailment, ailmentOf, type Check, RUN_FIX } from './check.js';
 import { locksCheck } from './locks.js';
 import { returnToBranch } from './rescue.js';
-import { readIfThere } from '../files.js';
+import { hasItsChecksum } from '../git/index-checksum.js';
 
 const OLDEST_GIT = { major: 2, minor: 38 };
 
@@ -32,18 +31,6 @@ const gitCheck: Check = {
     return [{ level: 'problem', message: `git ${version} is too old.`, fix }];
   },
 };
-
-/** Git reads its index without looking at the hash that ends it. With `index.skipHash` that is all zeros. */
-function hasItsChecksum(index: string) {
-  const bytes = readIfThere(index);
-  return Object.entries({ sha1: 20, sha256: 32 }).some(([name, length]) => {
-    if (!bytes || bytes.length <= length) return false;
-    const stated = bytes.subarray(-length);
-    return (
-      stated.every((byte) => byte === 0) || stated.equals(hash(name, bytes.subarray(0, -length), 'buffer'))
-    );
-  });
-}
 
 const indexCheck: Check = {
   name: 'staging area',

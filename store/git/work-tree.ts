@@ -2,9 +2,10 @@ import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import { dirname, join, posix } from 'node:path';
 import { linkOrCopy, statIfThere } from '../files.js';
+import { hasItsChecksum } from './index-checksum.js';
 import type { ObjectReader } from './objects.js';
 import type { Repository } from './repository.js';
-import { git, NO_HOOKS } from './run.js';
+import { git, gitFailed, NO_HOOKS } from './run.js';
 import { blobId, type Change, readExisting } from './trees.js';
 
 /** The paths among `changes` that hold somebody's uncommitted work, or the files that block them. */
@@ -73,7 +74,10 @@ export async function checkOut(
 }
 
 async function stagedIds({ root, gitDir }: Repository, changes: readonly Change[]) {
-  if (!fs.existsSync(join(gitDir, 'index'))) return changes.map(({ before }) => before?.id);
+  const index = join(gitDir, 'index');
+  if (!fs.existsSync(index)) return changes.map(({ before }) => before?.id);
+  // Writing over the damage would give it a valid hash.
+  if (!hasItsChecksum(index)) throw gitFailed(['ls-files'], 'index file corrupt');
   const paths = new Set(changes.map(({ path }) => path));
   // Matching pathspecs costs their number times the index's size, so many paths list it all.
   const pathspecs = paths.size <= 20 ? [...paths] : [];

@@ -80,7 +80,12 @@ const LIMITS = {
     1001,
     /1,000 nodes/,
     (w, count) =>
-      validating(w, definition(times(count, (at) => ({ id: `n${at}`, type: 'transform', expression: 'x' })))),
+      validating(
+        w,
+        definition(
+          times(count, (at) => ({ id: `n${at}`, type: 'transform', engine: 'gotemplate', expression: 'x' })),
+        ),
+      ),
   ],
   'Its aliases': [
     100,

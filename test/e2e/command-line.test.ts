@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { explain } from '../../cli/report-error.js';
 import { ClaudeSession } from '../support/transcripts.js';
 import { PROGRAM, World, writeFile } from '../support/world.js';
 
@@ -66,3 +67,16 @@ test("a transcript's control characters never reach the terminal, and a closed p
   ]);
   expect(piped.stderr).toBe('');
 });
+
+test('an odd tag in a YAML file prints no piece of that file', () => {
+  const w = new World().init();
+  w.commit({ 'daybook.yaml': 'format: 1\nname: !odd private words\n? [a list]\n: as a key\n' });
+  expect(w.daybook(['status'], { status: null }).stderr).not.toMatch(/Warning|private|a list/);
+});
+
+test.each(['ENOSPC', 'SQLITE_FULL', 'SQLITE_IOERR_SHMSIZE', 'SQLITE_IOERR_WRITE'])(
+  '%s is a full disk',
+  (code) => {
+    expect(explain(Object.assign(new Error('No room'), { code })).code).toBe('disk-full');
+  },
+);

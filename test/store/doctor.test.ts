@@ -115,6 +115,20 @@ test('a damaged staging area and damaged caches are rebuilt', async () => {
   expect(await ailing(desk.ledger)).toEqual([]);
 });
 
+test('damage to the staging area that git overlooks stops a write, until it is repaired', async () => {
+  const { desk } = await team(['desk']);
+  const index = fs.readFileSync(join(desk.dir, '.git/index'), 'latin1');
+  fs.writeFileSync(join(desk.dir, '.git/index'), index.replace('README.md', 'README.me'), 'latin1');
+  await expect(desk.put({ 'engine/a': 'a' })).rejects.toMatchObject({
+    fix: expect.stringContaining('daybook doctor --fix'),
+  });
+  expect(await ailing(desk.ledger, { fix: true })).toMatchObject([
+    { check: 'staging area', status: 'fixed' },
+  ]);
+  await desk.put({ 'engine/a': 'a' });
+  expect(desk.git('status', '--porcelain')).toBe('');
+});
+
 test('an unreachable remote is a warning', async () => {
   const { remote, desk } = await team(['desk']);
   fs.rmSync(remote, { recursive: true });

@@ -82,8 +82,10 @@ function parseAll(text: string, delimiter: string): TextRow[] {
       'Spread them over several tables.',
     );
   }
-  if (!tellsEmptyText)
-    for (const record of records) record.forEach((cell, at) => (record[at] = cell || undefined));
+  // The parser's rows keep room to grow, and take three times the memory of copies.
+  records.forEach((record, at) => {
+    records[at] = tellsEmptyText ? record.slice() : record.map((cell) => cell || undefined);
+  });
   return records;
 }
 

@@ -1,8 +1,9 @@
 import type { Ledger } from '../../ledger/ledger.js';
 import { transact } from '../../ledger/transaction.js';
+import { MAX_TABLE_ROWS } from '../../limits.js';
 import { plural } from '../../text/format.js';
 import { checkExtra, checkExtraCount } from '../cells.js';
-import { TableDraft } from '../draft.js';
+import { TableDraft, tooManyRows } from '../draft.js';
 import { checkSlug } from '../layout.js';
 import { filesToWrite, openToWrite } from '../open.js';
 import { personOf } from '../service.js';
@@ -32,6 +33,7 @@ export async function importRows(ledger: Ledger, slug: string, bytes: Buffer, op
     const known = table?.schema.columns.map(({ name }) => name) ?? [];
     const read = withoutNulls(await readSheet(bytes, known, options), options.null ?? []);
     const sheet = withoutOddRows(read, { mayHoldUnits: !table });
+    if (sheet.rows.length > MAX_TABLE_ROWS) throw tooManyRows(slug);
     const found = targetsOf(sheet, table?.schema);
     const draft = table ? new TableDraft(table) : await newTable(slug, schemaFor(found), redactor);
     const { schema } = draft;

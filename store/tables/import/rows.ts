@@ -1,8 +1,7 @@
-import { MAX_TABLE_ROWS } from '../../limits.js';
 import type { Redactor } from '../../redact/types.js';
 import { type Cells, missingColumn, rowMaker, updatedRow } from '../cells.js';
 import { CREDENTIAL_FIX, findCredentials, looksLikeCredential } from '../credentials.js';
-import { type TableDraft, tooManyRows } from '../draft.js';
+import type { TableDraft } from '../draft.js';
 import { firstLines } from '../problems.js';
 import { describeKey, isRowId, primaryKeyOf, type Row } from '../rows.js';
 import { SYSTEM_COLUMNS } from '../schema.js';
@@ -94,7 +93,6 @@ export async function placeRows(
   { upsert }: RowOptions,
 ) {
   const { table, schema } = draft;
-  if (incoming.length > MAX_TABLE_ROWS) throw tooManyRows(table.slug);
   const mayMatch = schema.primaryKey.length > 0 || incoming.some(({ system }) => system.id);
   const stored = mayMatch ? (await table.select({ tests: [] })).rows : [];
   const byId = new Map(stored.map((row) => [row.id, row]));
@@ -128,7 +126,7 @@ export async function placeRows(
     }
     counts[found ? (row === found ? 'unchanged' : 'updated') : 'inserted']++;
     if (row !== found) draft.put(row);
-    placedBy.set(row.id, number);
+    if (mayMatch) placedBy.set(row.id, number);
     if (system.id) byId.set(row.id, row);
     if (key !== undefined) byKey.set(key, row);
   }

@@ -43,6 +43,13 @@ test('lost records are noticed', async () => {
   ]);
 });
 
+test('a given time that is no time is a problem', async () => {
+  const { ledger, path } = await edited('meta.json', (text) =>
+    JSON.stringify({ ...JSON.parse(text), given: { started_at: 'noon' } }),
+  );
+  expect((await verify(ledger, {})).problems).toMatchObject([{ path }]);
+});
+
 test('a broken meta.json is reported, and the other sessions are still listed', async () => {
   const { ledger, path } = await edited('meta.json', () => '{');
   expect((await verify(ledger, {})).problems).toMatchObject([{ path }]);
