@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { packagePath } from '../../store/package.js';
+import { copyCheckout } from '../support/checkout.js';
 import { npmSettings } from '../support/scratch.js';
 import { World, writeFile } from '../support/world.js';
 
@@ -63,12 +64,7 @@ test(
 
 test('installed from a git URL, it runs the demo', { timeout: TEN_MINUTES }, () => {
   const w = new World();
-  const source = w.path('source');
-  const files = w
-    .git(ROOT, '-c', 'safe.directory=*', 'ls-files', '--cached', '--others', '--exclude-standard')
-    .split('\n');
-  for (const file of files.filter((file) => fs.existsSync(join(ROOT, file))))
-    fs.cpSync(join(ROOT, file), join(source, file));
+  const source = copyCheckout(w, w.path('source'));
   w.git(source, 'init', '-q');
   w.commit({}, { ledger: source });
   installAndTry(w, `git+file://${source}`);
