@@ -16,7 +16,7 @@ import { openLedger } from '../../store/ledger/open.js';
 
 const SHARED_STEPS = [
   'If workflows use secrets, give the host a key as DAYBOOK_KEY.',
-  'For a site, set site.access in daybook.yaml.',
+  'For a site, daybook.yaml must set site.access.',
   'Run `daybook sync`.',
 ];
 const HOST_STEPS = {

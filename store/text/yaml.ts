@@ -30,7 +30,9 @@ export class YamlFile {
       merge: true,
       logLevel: 'error',
     } as const;
-    this.document = parseDocument(asPlainYaml(text), options);
+    const plain = asPlainYaml(text);
+    const commented = name.endsWith('.json') ? plain.replace(/^([ \t]*)\/\//gm, '$1#') : plain;
+    this.document = parseDocument(commented, options);
     const [error] = this.document.errors;
     if (error) throw this.#broken(this.#lines.linePos(error.pos[0]).line, error.message);
     try {

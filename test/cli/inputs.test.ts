@@ -36,6 +36,11 @@ test('values in a file keep their types and digits, in any encoding', async () =
   });
 });
 
+test('a JSON file may have comment lines', async () => {
+  const json = '// For staging\n{\n  // The host\n  "url": "https://example.com"\n}';
+  expect(await read(['@in.json'], { 'in.json': json })).toEqual({ url: 'https://example.com' });
+});
+
 test('__proto__ is a key like any other', async () => {
   expect(Object.keys(await read(['__proto__=x']))).toEqual(['__proto__']);
 });
