@@ -1,7 +1,6 @@
 import * as z from 'zod';
-import { committedFiles, folderOf, type ReadFiles } from '../workflows/folder.js';
+import { readCopy } from '../runs/definitions.js';
 import { linksOf } from '../workflows/graph.js';
-import { readWorkflow } from '../workflows/workflow.js';
 import { defineQuery } from './query.js';
 
 export const graphAsRun = defineQuery({
@@ -11,13 +10,7 @@ export const graphAsRun = defineQuery({
     path: z.string().describe("The `definition.path` of the run's details."),
   }),
   async run(ledger, { workflow, path }) {
-    const read = committedFiles(await ledger.head());
-    const folder = folderOf(workflow);
-    const readCopy: ReadFiles = async (asked) =>
-      asked === folder
-        ? new Map([...(await read(path))].map(([name, file]) => [folder + name.slice(path.length), file]))
-        : read(asked);
-    const { definition } = await readWorkflow(workflow, readCopy);
+    const { definition } = await readCopy(await ledger.head(), workflow, path);
     return definition ? { nodes: definition.graph.nodes, links: linksOf(definition) } : null;
   },
 });

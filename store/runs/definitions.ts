@@ -33,7 +33,12 @@ export async function keptDefinition(
 ) {
   const current = await workflowAt(snapshot, id);
   if (current?.definition && current.hash === hash) return current;
-  const [read, copy] = [committedFiles(snapshot), definitionFolder(hash)];
+  return readCopy(snapshot, id, definitionFolder(hash));
+}
+
+/** Reads the folder `copy` as if it were the workflow's own. */
+export function readCopy(snapshot: Snapshot, id: string, copy: string) {
+  const read = committedFiles(snapshot);
   return readWorkflow(id, async (path) => {
     if (path !== folderOf(id)) return read(path);
     return new Map([...(await read(copy))].map(([name, file]) => [path + name.slice(copy.length), file]));
