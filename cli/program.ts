@@ -11,9 +11,10 @@ function versionText(args: readonly string[]) {
 
 /** The command tree. When `args` name a command, no other is loaded. */
 export async function buildProgram(args: readonly string[], env: Env): Promise<Command> {
+  const asksVersion = args.includes('--version') || args.includes('-V');
   const program = new Command('daybook')
     .description(manifest.description)
-    .version(args.includes('--version') || args.includes('-V') ? versionText(args) : '')
+    .version(asksVersion ? versionText(args) : '')
     .exitOverride()
     .configureOutput({ outputError: () => undefined })
     .configureHelp({ showGlobalOptions: true })
@@ -29,7 +30,9 @@ export async function buildProgram(args: readonly string[], env: Env): Promise<C
   const all = Object.entries(commands);
   const named = all.filter(([name]) => words.startsWith(`${name} `));
   const loaded = await Promise.all(
-    (named.length ? named : all).map(async ([name, load]) => [name, (await load()).default] as const),
+    (named.length || asksVersion ? named : all).map(
+      async ([name, load]) => [name, (await load()).default] as const,
+    ),
   );
   for (const [name, define] of loaded) define(commandAt(program, name.split(' ')), env);
   return program;
