@@ -1,6 +1,6 @@
 import * as z from 'zod';
 
-const rate = z.number().min(0).describe('US dollars for a million tokens.');
+const rate = z.number().min(0).max(1_000_000).describe('US dollars for a million tokens.');
 
 const rates = z
   .strictObject({ input: rate, output: rate, cache_read: rate, cache_write_5m: rate, cache_write_1h: rate })

@@ -24,7 +24,7 @@ export interface Turn {
 export type Usage = ModelCall & { turn?: string };
 
 const time = z.iso.datetime().nullable();
-const tokens = z.number().min(0);
+const tokens = z.number().min(0).max(Number.MAX_SAFE_INTEGER);
 
 export const turnSchema: z.ZodType<Turn> = z.object({
   id: z.string(),

@@ -27,6 +27,14 @@ test('figures that no longer follow from the records are a problem, which reinde
   expect((await verify(ledger, {})).ok).toBe(true);
 });
 
+test('a count too large to price is a problem, and the other figures stand', async () => {
+  const { ledger, path } = await edited('usage.jsonl', (text) =>
+    text.replace('"cache_creation":40', '"cache_creation":1e308'),
+  );
+  expect((await stats(ledger, {})).tokens.cache_creation).toBe(40);
+  expect((await verify(ledger, {})).problems).toMatchObject([{ path }]);
+});
+
 test('a damaged record is named by its line, and is never overwritten', async () => {
   const { ledger, add, path, session } = await edited('raw.jsonl', (text) => `${text}<<<<<<< HEAD\n`);
   expect((await verify(ledger, {})).problems).toMatchObject([{ path, line: 3 }]);
