@@ -59,8 +59,11 @@ export const metaSchema = z.looseObject({
   streams: z.array(streamSchema),
   /** What was known of the session besides its records, kept so that any clone can derive the rest again. */
   given: z
-    .object({ started_at: time.optional(), ended_at: time.optional() })
-    .catchall(z.string())
+    .record(z.string(), z.string())
+    .refine(
+      ({ started_at, ended_at }) => z.array(time.optional()).safeParse([started_at, ended_at]).success,
+      'started_at and ended_at must be times',
+    )
     .default({}),
   redaction: z.looseObject({ manifest_hash: z.string(), marks: z.array(z.string()).default([]) }),
 });
