@@ -6,8 +6,7 @@ import { packagePath } from '../../store/package.js';
 export function copyCheckout(w, folder) {
   const listing = ['-c', 'safe.directory=*', 'ls-files', '--cached', '--others', '--exclude-standard'];
   for (const file of w.git(packagePath(''), ...listing).split('\n')) {
-    if (fs.existsSync(packagePath(file)))
-      fs.cpSync(packagePath(file), join(folder, file));
+    if (fs.existsSync(packagePath(file))) fs.cpSync(packagePath(file), join(folder, file));
   }
   return folder;
 }

@@ -91,11 +91,7 @@ export async function download({ version, assets }: Release, name: string, targe
       yield chunk;
     }
   }
-  await pipeline(
-    Readable.from((body ?? []) as AsyncIterable<Uint8Array>),
-    measured,
-    fs.createWriteStream(target),
-  ).catch((error) => {
+  await pipeline(Readable.from(body ?? []), measured, fs.createWriteStream(target)).catch((error) => {
     throw updateFailed(`The download of ${name} failed: ${messageOf(error)}.`);
   });
   if (digest.digest('hex') !== expected) throw updateFailed(`${name} does not match its checksum.`);
