@@ -3,6 +3,7 @@ import { basename } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type IPty, spawn } from '@lydell/node-pty';
 import { MB } from '../../../store/limits.js';
+import { keepLastOutput } from './last-output.js';
 import {
   type Message,
   messagesOf,
@@ -50,6 +51,7 @@ export class HostedTerminal {
     // A client's own terminal answers while there is one.
     this.#screen = new Screen(spec.size, (answer) => this.#viewers.size || this.#type(answer));
     this.#pty.onData((data) => this.#draw(data));
+    keepLastOutput(this.#pty, (data) => this.#draw(data));
     this.ended = new Promise((resolve) =>
       this.#pty.onExit(({ exitCode, signal }) =>
         this.#screen.write('', () => resolve(this.#finish(signal ? 128 + signal : exitCode))),
