@@ -61,7 +61,8 @@ export const metaSchema = z.looseObject({
   given: z
     .record(z.string(), z.string())
     .refine(
-      ({ started_at, ended_at }) => z.array(time.optional()).safeParse([started_at, ended_at]).success,
+      ({ started_at, ended_at }) =>
+        [started_at, ended_at].every((given) => given === undefined || time.safeParse(given).success),
       'started_at and ended_at must be times',
     )
     .default({}),
