@@ -1,7 +1,7 @@
 import { Option } from '@commander-js/extra-typings';
 import { usageError } from '../../store/errors.js';
 import { GROUPINGS, stats } from '../../store/queries/stats.js';
-import { formatCost, formatCount } from '../../store/text/format.js';
+import { formatCost, formatCount, plural } from '../../store/text/format.js';
 import { defineCommand } from '../command.js';
 import { noSessionsAdvice, withSessionFilters } from '../session-filters.js';
 import { columns, paint } from '../terminal.js';
@@ -58,11 +58,12 @@ async function asCsv(result: Stats) {
 }
 
 function describe(result: Stats) {
-  const { by, groups, unpriced_models, provisional, prices_as_of, timezone } = result;
+  const { by, groups, unpriced_models, unmetered_prompts, provisional, prices_as_of, timezone } = result;
   const cells = (row: Row) => [
     row.key,
     ...countsOf(row).map(formatCount),
-    formatCost(row.cost_usd) + (row.cost_usd !== null && row.unpriced_calls ? '+' : ''),
+    formatCost(row.cost_usd) +
+      (row.cost_usd !== null && row.unpriced_calls + row.unmetered_prompts > 0 ? '+' : ''),
   ];
   const total = cells({ ...result, key: 'Total' }).map((cell) => paint('bold', cell));
   return [
@@ -78,6 +79,11 @@ function describe(result: Stats) {
       paint(
         'yellow',
         `Unpriced, and not in the cost: ${unpriced_models.join(', ')}. Give their rates under "prices" in daybook.yaml.`,
+      ),
+    unmetered_prompts &&
+      paint(
+        'yellow',
+        `Not in the tokens or the cost: ${plural(unmetered_prompts, 'prompt')} in sessions that recorded no token counts.`,
       ),
     provisional &&
       paint(

@@ -90,12 +90,14 @@ async function costsPage(
   return { view: 'Costs', title: 'Costs', props };
 }
 
-function warningsOf({ unpriced_models, unpriced_calls, provisional }: Totals): Advice[] {
+function warningsOf({ unpriced_models, unpriced_calls, unmetered_prompts, provisional }: Totals): Advice[] {
   const unpriced = `${plural(unpriced_calls, 'call')} to ${brief(unpriced_models.join(', '), 300)} count in tokens, but not in costs. Give the rates under "prices" in daybook.yaml.`;
+  const unmetered = `They hold ${plural(unmetered_prompts, 'prompt')}, and add nothing to the tokens or the costs.`;
   const copied =
     'Some calls may be copies from a session that the ledger lacks. Importing that session settles it.';
   return [
     ...(unpriced_calls ? [{ title: 'Some models are unpriced', text: unpriced }] : []),
+    ...(unmetered_prompts ? [{ title: 'Some sessions recorded no token counts', text: unmetered }] : []),
     ...(provisional ? [{ title: 'These totals are provisional', text: copied }] : []),
   ].map((warning) => ({ ...warning, tone: 'waiting' }));
 }

@@ -29,16 +29,13 @@ const SELECT_SESSIONS = `
 export function describeSession(row: SessionRow) {
   const { name, id, short_id, agent, project, user, title, branch, started_at, ended_at, status, source } =
     row;
-  const figures = figuresOf(row);
   return {
     ...{ name, id, short_id, agent, project, project_id: row.shown_id, user, title, branch },
     ...{ started_at, ended_at, status, source, path: row.folder },
     models: JSON.parse(row.models) as string[],
     /** The session that it was forked or resumed from; `name` is null if the ledger lacks that one. */
     origin: row.origin === null ? null : { id: row.origin, name: row.origin_name },
-    ...figures,
-    // An agent that records no usage did not work for free.
-    cost_usd: row.model_calls === 0 && row.prompts > 0 ? null : figures.cost_usd,
+    ...figuresOf(row),
     /** Changes whenever anything shown of the session does. */
     revision: [
       row.tree,

@@ -8,6 +8,7 @@ export const MEASURES = [
   'failed_tool_calls',
   'model_calls',
   'unpriced_calls',
+  'unmetered_prompts',
   'provisional_calls',
   'input',
   'output',

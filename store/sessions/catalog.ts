@@ -19,7 +19,7 @@ const READ_AHEAD = 32;
 /** What listing and totals need, taken from each session's small derived files and never from transcripts. */
 const catalog: Projection = {
   name: 'sessions',
-  version: 2,
+  version: 3,
   folder: SESSIONS,
   schema: CATALOG_SCHEMA,
   dependsOn: async (ledger) => priceTable().hash + JSON.stringify(await ledger.settings(priceSettings)),
@@ -164,8 +164,9 @@ function itemsOf({ meta, turns, usage }: Derived, prices: PriceList): Item[] {
     const model = modelOf.get(turn) ?? meta.models[0] ?? '';
     const shared = { claim: inherited ? CLAIM.copied : CLAIM.own, turn, ts: ts ?? meta.started_at, model };
     const failures = new Set(failed);
+    const prompts = Number(prompt !== null);
     return [
-      { ...shared, id: `t${turn}`, measures: { prompts: Number(prompt !== null) } },
+      { ...shared, id: `t${turn}`, measures: { prompts, unmetered_prompts: usage.length ? 0 : prompts } },
       ...tools.map((id) => ({
         ...shared,
         id: `c${id}`,

@@ -44,6 +44,27 @@ test('an unknown model is unpriced, never free', async () => {
   expect(w.daybook(['stats', '--by', 'model']).stdout).toMatch(/house-model .* unpriced/);
 });
 
+test('a session without token counts is never free, alone or in a total', async () => {
+  const { w, ledger } = await ledgerWith(new ClaudeSession().prompt('Go').answer('Done.'));
+  const history = [
+    { _meta: { schema_version: '1', source: 'agent_reconstruction', agent_id: 'Ox00' } },
+    { seq: 1, type: 'user', content: 'Plan it' },
+    { seq: 2, type: 'assistant', content: 'Two steps.' },
+  ];
+  w.daybook(['capture-prior'], { input: history.map((line) => JSON.stringify(line)).join('\n') });
+  expect(await stats(ledger, { by: 'agent' })).toMatchObject({
+    cost_usd: CALL,
+    unmetered_prompts: 1,
+    groups: [
+      { cost_usd: CALL, unmetered_prompts: 0 },
+      { cost_usd: null, unmetered_prompts: 1 },
+    ],
+  });
+  expect(w.daybook(['stats', '--by', 'agent']).stdout).toMatch(
+    /unpriced\nTotal .*<\$0.01\+\n.*\nNot in .* 1 prompt in/,
+  );
+});
+
 test.each(GROUPINGS)('groups by %s add up to the total', async (by) => {
   const { groups, ...total } = await stats(ledger, { by });
   const sum = (of) => groups.reduce((all, group) => all + of(group), 0);
