@@ -1,20 +1,18 @@
 import * as z from 'zod';
 import { withIndex } from '../index/projection.js';
-import { type Passage, SCORE, searchIndex } from '../search/search-index.js';
+import { bestPassages } from '../search/rank.js';
+import { type Passage, searchIndex } from '../search/search-index.js';
 import { snippetOf } from '../search/snippet.js';
 import { readQuery } from '../search/terms.js';
 import { withCatalog } from '../sessions/catalog.js';
 import { pageOf, pagingInput, readCursor } from './paging.js';
 import { defineQuery } from './query.js';
-import { Conditions, listConditions, sessionFilterInput, SESSIONS_WITH_PROJECTS } from './session-filter.js';
+import { listConditions, sessionFilterInput, SESSIONS_WITH_PROJECTS } from './session-filter.js';
 import type { Snapshot } from '../git/snapshot.js';
 import { DEFAULT_PAGE_SIZE } from '../limits.js';
 
 type Hit = Passage & { key: number; folder: string };
 type SessionOfHit = Record<'name' | 'title' | 'project' | 'agent' | 'started_at', string>;
-
-// Most searches find their page among this many times as many of the best matches, and rank no others further.
-const SHORTLIST = 4;
 
 const MOST_REMEMBERED = 100;
 const recent = new WeakMap<Snapshot, Map<string, Hit[]>>();
@@ -42,7 +40,7 @@ export const search = defineQuery({
   }),
   async run(ledger, { query, limit, cursor, ...filter }) {
     const offset = readCursor(cursor, z.int().min(0)) ?? 0;
-    const { terms, match, symbols } = readQuery(query.toWellFormed().replaceAll('\0', ' '));
+    const parsed = readQuery(query.toWellFormed().replaceAll('\0', ' '));
     const scope = await withCatalog(ledger, (database) => {
       const where = listConditions(filter);
       const list = (sql: string) => database.get<{ list: string }>(sql, ...where.values)?.list;
@@ -61,32 +59,13 @@ export const search = defineQuery({
       };
     });
 
-    const where = new Conditions()
-      .add('folder IN (SELECT value FROM json_each(?))', scope.only)
-      .add("folder || coalesce(turn, '') NOT IN (SELECT value FROM json_each(?))", scope.except);
-    for (const symbol of symbols) where.add('instr(p.text, ?)', symbol);
-    // The index ignores punctuation, so a passage with the query exactly as typed goes first.
-    const asTyped = /[^\p{L}\p{N}\s]/u.test(terms.join('')) ? terms.join(' ') : '';
-    const found = await withIndex(ledger, searchIndex, (database, snapshot) => {
-      const keysOf = (matches: string) =>
-        database.all<{ key: number }>(
-          `${matches} SELECT key FROM ${matches && 'matches CROSS JOIN'} passages p ${matches && 'USING (key)'} WHERE ${where.sql}
-           ORDER BY ?${where.values.length + 1} != '' AND instr(lower(p.text), lower(?${where.values.length + 1})) DESC,
-             ${matches && 'score,'} folder DESC, seq, key
-           LIMIT ${limit + 1} OFFSET ${offset}`,
-          ...where.values,
-          asTyped,
-          ...(matches ? [match] : []),
-        );
-      const scored = `SELECT rowid AS key, ${SCORE} AS score FROM words WHERE words MATCH ?${where.values.length + 2}`;
-      const cutOff = `SELECT score FROM scored ORDER BY score LIMIT 1 OFFSET ${SHORTLIST * (offset + limit)}`;
-      const shortlist = `WITH scored AS MATERIALIZED (${scored}), matches AS (SELECT * FROM scored WHERE score <= coalesce((${cutOff}), 0))`;
-      return remembered(snapshot, [query, limit, offset, scope], () => {
-        const best = match && !asTyped ? keysOf(shortlist) : [];
-        const keys = best.length > limit ? best : keysOf(match && `WITH matches AS MATERIALIZED (${scored})`);
-        return keys.flatMap(({ key }) => database.all<Hit>('SELECT * FROM passages WHERE key = ?', key));
-      });
-    });
+    const found = await withIndex(ledger, searchIndex, (database, snapshot) =>
+      remembered(snapshot, [query, limit, offset, scope], () =>
+        bestPassages(database, parsed, scope, offset + limit + 1)
+          .slice(offset)
+          .flatMap((key) => database.all<Hit>('SELECT * FROM passages WHERE key = ?', key)),
+      ),
+    );
 
     const { rows, next_cursor } = pageOf(found, limit, () => offset + limit);
     const hits = await withCatalog(ledger, (database) =>
@@ -101,7 +80,7 @@ export const search = defineQuery({
             seq,
             entry,
             kind,
-            snippet: snippetOf(text, terms),
+            snippet: snippetOf(text, parsed.terms),
             ...session,
           })),
       ),

@@ -22,17 +22,22 @@ export function readQuery(query: string) {
     text: quoted ?? all,
     isExact: quoted !== undefined,
   }));
-  const phrases = terms
-    .filter(({ text }) => hasWord(text))
-    .map(
-      ({ text, isExact }) =>
-        `"${spaced(text).replaceAll('"', ' ')}"${!isExact && /[\p{L}\p{N}]{2}$/u.test(text) ? '*' : ''}`,
-    );
+  const texts = terms.map(({ text }) => text);
+  const words = terms.filter(({ text }) => hasWord(text));
+  const phrase = (text: string) => `"${spaced(text).replaceAll('"', ' ')}"`;
   return {
-    terms: terms.map(({ text }) => text),
+    terms: texts,
     /** For FTS5; empty when the query is all punctuation. */
-    match: phrases.join(' '),
+    wholeWords: words.map(({ text }) => phrase(text)).join(' '),
+    /** The same, where a term may also be the start of a longer word. */
+    beginnings: words
+      .map(({ text, isExact }) => phrase(text) + (!isExact && /[\p{L}\p{N}]{2}$/u.test(text) ? '*' : ''))
+      .join(' '),
     /** The terms that FTS5 cannot see, such as `=>`. */
-    symbols: terms.map(({ text }) => text).filter((text) => !hasWord(text)),
+    symbols: texts.filter((text) => !hasWord(text)),
+    /** FTS5 ignores punctuation, so where a query has any, a passage with exactly this goes first. */
+    asTyped: /[^\p{L}\p{N}\s]/u.test(texts.join('')) ? texts.join(' ') : '',
   };
 }
+
+export type Query = ReturnType<typeof readQuery>;

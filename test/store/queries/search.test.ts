@@ -63,6 +63,25 @@ test('hits are ranked, filtered and paged', async () => {
   expect(await seqs('menu', { cursor: next_cursor })).toEqual([5]);
 });
 
+test('whole words come before longer ones, and pages of any size give the same hits', async () => {
+  const session = new ClaudeSession().prompt('username');
+  for (let n = 0; n < 40; n++) session.answer(`${n % 4 ? 'user' : 'users'} ${'and more '.repeat(n % 3)}`);
+  const { ledger } = await ledgerWith(session);
+  const { hits } = await search(ledger, { query: 'user' });
+  expect(hits.map(({ snippet }) => /^user\b/.test(snippet))).toEqual(
+    Array.from({ length: 41 }, (_, at) => at < 30),
+  );
+  for (const limit of [1, 2, 7]) {
+    const paged = [];
+    for (let cursor; cursor !== null;) {
+      const page = await search(ledger, { query: 'user', limit, cursor });
+      paged.push(...page.hits);
+      cursor = page.next_cursor;
+    }
+    expect(paged).toEqual(hits);
+  }
+});
+
 test('any punctuation is text', async () => {
   const pieces = fc.constantFrom(...'"\'*^:()-+{}\\%_,.\0\ud800é日 ', 'NEAR', 'AND', 'text:', 'menu');
   await fc.assert(
