@@ -13,12 +13,12 @@ type Program = (
   url: string,
 ) => void;
 
-// Taking in compiled code costs time too, so the quickest commands have a form that holds only theirs.
+// Taking in code costs time too, so the commands of cli/commands/reads.ts have a bundle that holds only theirs.
 const isQuickRead = /^(stats|search|table query|session list)( |$)/.test(process.argv.slice(2, 4).join(' '));
-const form = isQuickRead ? 'reads.v8' : 'program.v8';
-const [source, compiled] = [new URL('program.cjs', import.meta.url), new URL(form, import.meta.url)];
+const name = isQuickRead ? 'reads' : 'program';
+const [source, compiled] = [new URL(`${name}.cjs`, import.meta.url), new URL(`${name}.v8`, import.meta.url)];
 const script = new Script(fs.readFileSync(source, 'latin1'), {
-  filename: 'daybook/dist/program.cjs',
+  filename: `daybook/dist/${name}.cjs`,
   cachedData: fs.existsSync(compiled) ? fs.readFileSync(compiled) : undefined,
 });
 if (process.env.DAYBOOK_SAVE_COMPILED)

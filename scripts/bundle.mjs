@@ -79,22 +79,34 @@ const keepingApart = {
   },
 };
 
-// One script, because Node 20 can keep compiled code for a script and not for modules. See cli/launcher.ts.
-const { outputFiles } = await build({
-  ...common,
-  entryPoints: ['cli/daybook.ts'],
-  format: 'cjs',
-  write: false,
-  plugins: [keepingApart],
-  define: { 'import.meta.url': 'moduleUrl' },
-  banner: { js: '(function (require, importModule, moduleUrl) { "use strict";' },
-  footer: { js: '})' },
-});
-// A script cannot import modules, so the launcher does that for it.
-const script = outputFiles[0].text.replace(/(?<![\w.$])import\(/g, 'importModule(');
 // Plain ASCII is read several times faster.
 const escape = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
-fs.writeFileSync('dist/program.cjs', script.replace(/[^\0-~]/g, escape));
+
+// One script, because Node 20 can keep compiled code for a script and not for modules. See cli/launcher.ts.
+async function buildScript(name, ...plugins) {
+  const { outputFiles } = await build({
+    ...common,
+    entryPoints: ['cli/daybook.ts'],
+    format: 'cjs',
+    write: false,
+    plugins: [keepingApart, ...plugins],
+    define: { 'import.meta.url': 'moduleUrl' },
+    banner: { js: '(function (require, importModule, moduleUrl) { "use strict";' },
+    footer: { js: '})' },
+  });
+  // A script cannot import modules, so the launcher does that for it.
+  const script = outputFiles[0].text.replace(/(?<![\w.$])import\(/g, 'importModule(');
+  fs.writeFileSync(`dist/${name}.cjs`, script.replace(/[^\0-~]/g, escape));
+}
+
+const onlyReads = {
+  name: 'only-reads',
+  setup: (bundler) =>
+    bundler.onLoad({ filter: /cli.commands.index\.ts$/ }, () => ({
+      contents: "export { reads as commands } from './reads.js'; export const groups = {};",
+    })),
+};
+await Promise.all([buildScript('program'), buildScript('reads', onlyReads)]);
 for (const [name, file] of apart) {
   const contents = IMPORT_ONLY.includes(name)
     ? `export * from '${name}';`
@@ -102,12 +114,12 @@ for (const [name, file] of apart) {
   const stdin = { contents, resolveDir: '.' };
   await build({ ...common, stdin, format: 'cjs', outfile: `dist/${file}` });
 }
-await build({ ...common, entryPoints: { daybook: 'cli/launcher.ts' }, outdir: 'dist', format: 'esm' });
-// Agents and commits wait for this one, so it holds nothing that they do not need.
+// Node starts a script sooner than a module. Agents and commits wait for the hook, which holds only what they need.
 await build({
   ...common,
-  entryPoints: ['engine/record/hook/main.ts'],
-  outfile: 'dist/hook.cjs',
+  entryPoints: { daybook: 'cli/launcher.ts', hook: 'engine/record/hook/main.ts' },
+  outdir: 'dist',
+  outExtension: { '.js': '.cjs' },
   format: 'cjs',
   define: { 'import.meta.url': 'moduleUrl' },
   banner: { js: '"use strict"; const moduleUrl = require("node:url").pathToFileURL(__filename).href;' },

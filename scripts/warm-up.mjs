@@ -9,7 +9,7 @@ const env = { PATH: process.env.PATH, SystemRoot: process.env.SystemRoot, HOME: 
 
 // A command that fails, as where git is missing, only leaves more to be compiled at each start.
 const run = (words, { input = '', save = true } = {}) =>
-  spawnSync(process.execPath, ['dist/daybook.js', ...words.split(' '), '--ledger', join(home, 'ledger')], {
+  spawnSync(process.execPath, ['dist/daybook.cjs', ...words.split(' '), '--ledger', join(home, 'ledger')], {
     input,
     env: { ...env, DAYBOOK_SAVE_COMPILED: save ? '1' : '' },
   });
@@ -25,7 +25,6 @@ run('capture-prior', { save: false, input: history.map((line) => JSON.stringify(
 // The first of each builds an index, which later ones need not.
 for (const save of [false, true]) for (const words of READS) run(words, { save });
 
-fs.copyFileSync('dist/reads.v8', 'dist/program.v8');
 // Help loads every command.
-for (const words of ['status', '--help']) run(words);
+for (const words of ['status', 'table show bugs', '--help']) run(words);
 fs.rmSync(home, { recursive: true, force: true });

@@ -36,6 +36,6 @@ export function archiveRoot() {
 export function lastingCommand(): [node: string, script: string] {
   const root = archiveRoot();
   return root
-    ? [join(root, 'current/node'), join(root, 'current/dist/daybook.js')]
-    : [process.execPath, packagePath('dist/daybook.js')];
+    ? [join(root, 'current/node'), join(root, 'current/dist/daybook.cjs')]
+    : [process.execPath, packagePath('dist/daybook.cjs')];
 }

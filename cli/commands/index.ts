@@ -1,4 +1,5 @@
 import type { CommandDefinition } from '../command.js';
+import { reads } from './reads.js';
 
 /** Every command, by the words that name it. Only the one that is run gets loaded. */
 export const commands: Record<string, () => Promise<{ default: CommandDefinition }>> = {
@@ -14,9 +15,9 @@ export const commands: Record<string, () => Promise<{ default: CommandDefinition
 
   // Sessions
   import: () => import('./import.js'),
-  search: () => import('./search.js'),
-  stats: () => import('./stats.js'),
-  'session list': () => import('./session/list.js'),
+  search: reads.search,
+  stats: reads.stats,
+  'session list': reads['session list'],
   'session show': () => import('./session/show.js'),
   'session export': () => import('./session/export.js'),
   'session summarize': () => import('./session/summarize.js'),
@@ -98,7 +99,7 @@ export const commands: Record<string, () => Promise<{ default: CommandDefinition
   'table upsert': () => import('./table/upsert.js'),
   'table update': () => import('./table/update.js'),
   'table delete': () => import('./table/delete.js'),
-  'table query': () => import('./table/query.js'),
+  'table query': reads['table query'],
   'table import': () => import('./table/import.js'),
   'table export': () => import('./table/export.js'),
   'table history': () => import('./table/history.js'),

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Database } from '../../store/database.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
 import { loadRedactor } from '../../store/ledger/redactor.js';

@@ -6,7 +6,7 @@ import { DaybookError } from '../../store/errors.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
 import { pageOf, pagingInput, readCursor } from '../../store/queries/paging.js';
 import { readInput } from '../../store/queries/query.js';
-import { z } from 'zod';
+import * as z from 'zod';
 import { KEPT_MS } from '../access/audit.js';
 import { openPrivateDatabase } from '../access/databases.js';
 import type { Args, Health, Listing } from './module.js';

@@ -76,7 +76,7 @@ class Stage {
   }
 
   async daybook(user: string, args: string[], ledger = this.dir): Promise<unknown> {
-    const command = [packagePath('dist/daybook.js'), ...args, '--ledger', ledger, '--json'];
+    const command = [packagePath('dist/daybook.cjs'), ...args, '--ledger', ledger, '--json'];
     return JSON.parse(await this.#run(user, process.execPath, command));
   }
 

@@ -1,6 +1,6 @@
 // Keeps answers within the limit, without losing any of them.
 import { hash } from 'node:crypto';
-import { z } from 'zod';
+import * as z from 'zod';
 import { DaybookError } from '../../store/errors.js';
 import { isObject, type Json } from '../../store/json.js';
 import { DEFAULT_PAGE_SIZE, MAX_MCP_ANSWER_BYTES } from '../../store/limits.js';

@@ -1,5 +1,5 @@
 // What daybook_list, daybook_search and daybook_execute reach.
-import { z } from 'zod';
+import * as z from 'zod';
 import { type Gate, passes, type Policy, readPolicy, type User } from '../../store/access/policy.js';
 import { DaybookError } from '../../store/errors.js';
 import type { Ledger } from '../../store/ledger/ledger.js';

@@ -1,5 +1,5 @@
 // Operations that are not one query as it stands.
-import { z } from 'zod';
+import * as z from 'zod';
 import { usageError } from '../../store/errors.js';
 import { hasGit } from '../../store/git/run.js';
 import { lineOrigins, showCheckpoint } from '../../store/queries/index.js';

@@ -1,6 +1,6 @@
 // Sessions and runs as resources.
 import { unescape } from 'node:querystring';
-import { z } from 'zod';
+import * as z from 'zod';
 import { DaybookError } from '../../store/errors.js';
 import { listRuns, listSessions } from '../../store/queries/index.js';
 import { readCursor } from '../../store/queries/paging.js';

@@ -1,5 +1,5 @@
 // A session for a model to read, a page at a time.
-import { z } from 'zod';
+import * as z from 'zod';
 import { DaybookError } from '../../store/errors.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
 import { readCursor } from '../../store/queries/paging.js';

@@ -1,6 +1,6 @@
 // The five tools. Their list never changes, so no client has to refresh it.
 import type { Tool } from '@modelcontextprotocol/sdk/types.js';
-import { z } from 'zod';
+import * as z from 'zod';
 import { usageError } from '../../store/errors.js';
 import { pagingInput } from '../../store/queries/paging.js';
 import { readInput } from '../../store/queries/query.js';

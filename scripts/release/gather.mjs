@@ -20,7 +20,7 @@ function readKey(pem) {
 }
 
 function signRules(key, scratch) {
-  const ask = [join(process.cwd(), 'dist/daybook.js'), 'redact', 'rules', '--json'];
+  const ask = [join(process.cwd(), 'dist/daybook.cjs'), 'redact', 'rules', '--json'];
   const env = { PATH: process.env.PATH, HOME: scratch, DAYBOOK_HOME: scratch };
   const { built_in_hash } = JSON.parse(execFileSync(process.execPath, ask, { cwd: scratch, env }));
   return {
@@ -61,5 +61,5 @@ export function gatherApplication(folder) {
     fs.cpSync(path, join(folder, path), { recursive: true, dereference: true, filter });
   }
   if (isWindows)
-    write(join(folder, 'bin/daybook.cmd'), '@"%~dp0..\\node.exe" "%~dp0..\\dist\\daybook.js" %*\r\n');
+    write(join(folder, 'bin/daybook.cmd'), '@"%~dp0..\\node.exe" "%~dp0..\\dist\\daybook.cjs" %*\r\n');
 }

@@ -11,7 +11,7 @@ const tar = (file, folder, level) =>
 
 /** A script that starts the Daybook at `path` from its own folder, however it is linked to. */
 const launcher = (path, words = '"$@"') =>
-  `#!/bin/sh\nhere=$(dirname "$(realpath "$0")")/${path}\nexec "$here/node" "$here/dist/daybook.js" ${words}\n`;
+  `#!/bin/sh\nhere=$(dirname "$(realpath "$0")")/${path}\nexec "$here/node" "$here/dist/daybook.cjs" ${words}\n`;
 
 /** Lends the application to a package's layout, which is far quicker than a copy. */
 async function movedTo(place, folder, work) {

@@ -1,5 +1,5 @@
 // access.yaml: who may use the server, and for what. It holds nothing secret.
-import { z } from 'zod';
+import * as z from 'zod';
 import { DaybookError } from '../errors.js';
 import type { Finding } from '../ledger/findings.js';
 import type { Ledger } from '../ledger/ledger.js';

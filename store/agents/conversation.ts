@@ -1,5 +1,5 @@
 // conversations/<id>/: a lasting thread. It holds no text of its own; that is in its agents' sessions.
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Snapshot } from '../git/snapshot.js';
 import { tryParseJson } from '../json.js';
 import type { Finding } from '../ledger/findings.js';

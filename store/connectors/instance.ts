@@ -1,5 +1,5 @@
 // connectors/<id>.yaml: one account at a service. It names secrets, and holds none.
-import { z } from 'zod';
+import * as z from 'zod';
 import { yesOrNo } from '../access/policy.js';
 import { DaybookError } from '../errors.js';
 import type { Snapshot } from '../git/snapshot.js';

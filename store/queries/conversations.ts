@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { type Conversation, readConversation } from '../agents/conversation.js';
 import { activityOf } from '../agents/inbox.js';
 import { conversationsProjection } from '../agents/projection.js';

@@ -1,5 +1,5 @@
 // Which sessions are behind a file or a line, as far as the ledger alone can tell.
-import { z } from 'zod';
+import * as z from 'zod';
 import { readCheckpoint } from '../checkpoints/checkpoint.js';
 import { hashLine, linesOf } from '../checkpoints/lines.js';
 import { checkpointsProjection } from '../checkpoints/projection.js';

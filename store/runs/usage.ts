@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { NANO } from '../prices/price.js';
 
 const count = z.number().default(0);

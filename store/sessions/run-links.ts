@@ -1,5 +1,5 @@
 // The runs that a session worked for. Each has a file, so that two clones never write the same one.
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Snapshot } from '../git/snapshot.js';
 import { tryParseJson } from '../json.js';
 import type { Transaction } from '../ledger/transaction.js';

@@ -1,5 +1,5 @@
 // tools/<key>/tool.yaml: all that can be known of a tool module without running it.
-import { z } from 'zod';
+import * as z from 'zod';
 import { gateFields, visibility, yesOrNo } from '../access/policy.js';
 import { DaybookError } from '../errors.js';
 import type { Snapshot } from '../git/snapshot.js';

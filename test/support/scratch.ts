@@ -6,7 +6,7 @@ import { dirname, join } from 'node:path';
 import { openLedger } from '../../store/ledger/open.js';
 import { packagePath } from '../../store/package.js';
 
-export const PROGRAM = packagePath('dist/daybook.js');
+export const PROGRAM = packagePath('dist/daybook.cjs');
 
 export function writeFile(file, content) {
   fs.mkdirSync(dirname(file), { recursive: true });

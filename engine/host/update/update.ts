@@ -79,7 +79,7 @@ async function unpack(file: string, version: string) {
     await extract({ file, cwd: dirname(file), strict: true, preserveOwner: false });
     const trial = await promisify(execFile)(
       join(folder, 'node'),
-      [join(folder, 'dist/daybook.js'), '--version'],
+      [join(folder, 'dist/daybook.cjs'), '--version'],
       { timeout: TRIAL_MS },
     );
     if (trial.stdout.split(/\s/)[0] !== version) throw new Error(`it says it is ${trial.stdout.trim()}`);

@@ -79,7 +79,7 @@ export function enqueue(checkout: Checkout, event: Event, snapshot?: string) {
 /** The command that does what hooks have left to do. */
 export const workerCommand = (...args: string[]) => [
   process.execPath,
-  packagePath('dist/daybook.js'),
+  packagePath('dist/daybook.cjs'),
   'hook',
   ...args,
 ];

@@ -53,7 +53,7 @@ if [ ! -x "$node" ] || [ ! -f "$dist/hook.cjs" ] || [ ! -f "$dist/program.cjs" ]
   exit 0
 fi
 case $1 in
-  prepare-commit-msg | post-checkout) "$node" "$dist/daybook.js" hook -- "$@" ;;
+  prepare-commit-msg | post-checkout) "$node" "$dist/daybook.cjs" hook -- "$@" ;;
   *) "$node" "$dist/hook.cjs" "$@" ;;
 esac
 exit 0
