@@ -1,24 +1,16 @@
 import type { Hints } from './rule.js';
 
 const CASE_BIT = 0x20;
-const SLOT_BITS = 15;
 const CHUNK = 4096;
-
-/** Takes four bytes in little-endian order, and uses the first three. */
-const slotOf = (bytes: number) => Math.imul((bytes | 0x202020) << 8, 0x9e3779b1) >>> (32 - SLOT_BITS);
-
-/** Uses all four. Most places that begin like a hint differ from it in their fourth or fifth character. */
-const sieveSlotOf = (bytes: number) => Math.imul(bytes | 0x20202020, 0x9e3779b1) >>> (32 - SLOT_BITS);
-/** Uses three, in their own case. */
-const exactSlotOf = (bytes: number) => Math.imul(bytes << 8, 0x9e3779b1) >>> (32 - SLOT_BITS);
-const [IS_WHOLE, BEGINS_LONG, CONTINUES, IS_EXACT] = [1, 2, 4, 8];
-
-const fourBytes = (text: string, at: number) =>
-  [0, 1, 2, 3].reduce((bytes, offset) => bytes | ((text.charCodeAt(at + offset) & 0xff) << (8 * offset)), 0);
+/** How many pairs of neighbouring characters of a hint the sieve knows. Each has a byte of its state. */
+const PAIRS = 4;
 
 // Reading bytes is several times faster than reading a string's characters.
-const chunk = Buffer.alloc(CHUNK + 8);
+const chunk = Buffer.alloc(CHUNK + 2 * PAIRS);
 const chunkView = new DataView(chunk.buffer, chunk.byteOffset);
+
+const startOf = (text: string, at: number) =>
+  [0, 1, 2].reduce((bytes, offset) => (bytes << 8) | ((text.charCodeAt(at + offset) | CASE_BIT) & 0xff), 0);
 
 function standsAt(text: string, at: number, hint: string) {
   for (let offset = hint.length - 1; offset >= 0; offset--) {
@@ -27,40 +19,46 @@ function standsAt(text: string, at: number, hint: string) {
   return true;
 }
 
-interface Entry {
-  text: string;
-  hints: Hints;
+/** The sieve cannot tell apart the hints of a group. Short ones let more through, so they are kept from the rest. */
+function groupOf(text: string, { keepsCase }: Hints) {
+  if (text.length > PAIRS) return startOf(text, 0) % 5;
+  return text.length === PAIRS ? 5 : keepsCase || text.startsWith('\\') ? 6 : 7;
 }
 
+/** Any pair will do as the fourth in groups 5 to 7, and as the third in groups 6 and 7. */
+const PAST_THE_END = 0xe0c00000;
+
+const endsAHint = (state: number) => state >> 24 !== -1;
+
 /**
- * Finds any of several hundred short texts, ignoring case, with one table look-up a character.
- * A regular expression with as many alternatives takes several times as long.
+ * Finds any of several hundred texts of three or more characters, ignoring case, with one table look-up a
+ * character (shift-or over pairs). A regular expression with as many alternatives takes many times as long.
  */
 export class HintIndex {
-  readonly #slots = new Uint16Array(1 << SLOT_BITS);
-  /** By slot, how a hint may go on from those three characters. Small enough for the processor's nearest cache. */
-  readonly #starts = new Uint8Array(1 << SLOT_BITS);
-  readonly #sieve = new Uint8Array(1 << SLOT_BITS);
-  readonly #buckets: Entry[][] = [[]];
+  /** By pair of characters. A bit of byte n is clear if the pair is the nth of a hint in that bit's group. */
+  readonly #sieve = new Int32Array(1 << 16).fill(~PAST_THE_END);
+  readonly #byStart = new Map<number, { text: string; hints: Hints }[]>();
 
   constructor(all: Iterable<Hints>) {
     for (const hints of new Set(all)) {
       for (const text of hints.texts) {
-        const slot = slotOf(fourBytes(text, 0));
-        this.#slots[slot] ||= this.#buckets.push([]) - 1;
-        this.#buckets[this.#slots[slot]]?.push({ text, hints });
+        const start = startOf(text, 0);
+        this.#byStart.set(start, [...(this.#byStart.get(start) ?? []), { text, hints }]);
         this.#addToSieve(text, hints);
       }
     }
   }
 
-  #addToSieve(text: string, { keepsCase }: Hints) {
-    const mark = (bytes: number, flag: number) => (this.#sieve[sieveSlotOf(bytes)]! |= flag);
-    const kind = text.length > 3 ? BEGINS_LONG : keepsCase ? IS_EXACT : IS_WHOLE;
-    this.#starts[slotOf(fourBytes(text, 0))]! |= kind;
-    if (kind === IS_EXACT) this.#sieve[exactSlotOf(fourBytes(text, 0))]! |= IS_EXACT;
-    if (text.length > 3) mark(fourBytes(text, 0), text.length > 4 ? BEGINS_LONG : IS_WHOLE);
-    if (text.length > 4) mark(fourBytes(text, 1), CONTINUES);
+  #addToSieve(text: string, hints: Hints) {
+    const spellingsAt = (at: number) => {
+      const byte = text.charCodeAt(at) & 0xff;
+      return hints.keepsCase ? [byte] : [byte, byte ^ CASE_BIT];
+    };
+    for (let at = 0; at < Math.min(PAIRS, text.length - 1); at++) {
+      const bit = 1 << (8 * at + groupOf(text, hints));
+      for (const first of spellingsAt(at))
+        for (const second of spellingsAt(at + 1)) this.#sieve[first | (second << 8)]! &= ~bit;
+    }
   }
 
   /** Where the first hint at or after `from` starts, or Infinity. */
@@ -77,10 +75,9 @@ export class HintIndex {
   /** Stops at the first hint, unless it is to collect them all in `found`. */
   #scan(text: string, from: number, found?: Set<Hints>) {
     for (let start = from; start < text.length - 2; start += CHUNK) {
-      const end = Math.min(CHUNK, chunk.write(text.slice(start, start + CHUNK + 4), 'latin1') - 2);
+      const end = Math.min(CHUNK, chunk.write(text.slice(start, start + chunk.length), 'latin1') - 2);
       for (let at = this.#candidate(0, end); at < end; at = this.#candidate(at + 1, end)) {
-        const bucket = this.#buckets[this.#slots[slotOf(chunkView.getInt32(at, true))] ?? 0];
-        for (const { text: hint, hints } of bucket ?? []) {
+        for (const { text: hint, hints } of this.#byStart.get(startOf(text, start + at)) ?? []) {
           if (
             !standsAt(text, start + at, hint) ||
             found?.has(hints) ||
@@ -95,18 +92,18 @@ export class HintIndex {
     return Infinity;
   }
 
+  /** The first place from `from` where a hint may start. It is `end` or later if there is none before that. */
   #candidate(from: number, end: number) {
-    const [starts, sieve, bytes] = [this.#starts, this.#sieve, chunkView];
-    let at = from;
-    for (; at < end; at++) {
-      const four = bytes.getInt32(at, true);
-      const start = starts[slotOf(four)]!;
-      if (start === 0) continue;
-      const flags = sieve[sieveSlotOf(four)]!;
-      if ((start | flags) & IS_WHOLE) break;
-      if (start & IS_EXACT && sieve[exactSlotOf(four)]! & IS_EXACT) break;
-      if (flags & BEGINS_LONG && sieve[sieveSlotOf(bytes.getInt32(at + 1, true))]! & CONTINUES) break;
+    const sieve = this.#sieve;
+    // Three steps for each read and test take half the time of single ones.
+    for (let at = from, state = -1; at < end + PAIRS - 1; at += 3) {
+      const bytes = chunkView.getInt32(at, true);
+      const first = (state << 8) | sieve[bytes & 0xffff]!;
+      const second = (first << 8) | sieve[(bytes >> 8) & 0xffff]!;
+      state = (second << 8) | sieve[bytes >>> 16]!;
+      if (endsAHint(first & second & state))
+        return at - (PAIRS - 1) + [first, second, state].findIndex(endsAHint);
     }
-    return at;
+    return end;
   }
 }

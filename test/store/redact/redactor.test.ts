@@ -69,3 +69,23 @@ test('a hint is found wherever it stands, in any case', () => {
   }
   expect(index.next('ab wxy toke passwor', 0)).toBe(Infinity);
 });
+
+test('the index of hints finds the same places as a plain search', () => {
+  const letters = (limits) => fc.string({ unit: fc.constantFrom(...'abAB合'), ...limits });
+  const hints = fc.array(letters({ minLength: 3, maxLength: 7 }), { maxLength: 6 });
+  fc.assert(
+    fc.property(
+      hints,
+      letters({ maxLength: 60, size: 'max' }),
+      fc.constantFrom(0, 4060),
+      (texts, end, padding) => {
+        const [index, text, found] = [new HintIndex([{ texts }]), '.'.repeat(padding) + end, []];
+        for (let at = index.next(text, 0); at < Infinity; at = index.next(text, at + 1))
+          found.push(at - padding);
+        const startsAt = (at) => texts.some((hint) => end.toLowerCase().startsWith(hint.toLowerCase(), at));
+        expect(found).toEqual([...Array(end.length).keys()].filter(startsAt));
+      },
+    ),
+    { numRuns: 1000 },
+  );
+});
