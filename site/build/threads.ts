@@ -9,6 +9,8 @@ import type { Made, Maker, Place } from './make.js';
 /** A thread takes about as long to start as this many parts take to make. */
 const PARTS_PER_THREAD = 100;
 const MOST_THREADS = 6;
+/** Nearly all that a page allocates is garbage once it is written, so collecting less often saves a tenth of the time. */
+const resourceLimits = { maxYoungGenerationSizeMb: 192 };
 
 export interface Job {
   ledger: string;
@@ -54,7 +56,7 @@ export async function makeParts(
   };
   const threads = Math.min(availableParallelism(), MOST_THREADS, Math.ceil(parts.length / PARTS_PER_THREAD));
   const helpers = Array.from({ length: Math.max(0, threads - 1) }, async () => {
-    const worker = new Worker(packagePath('dist/site-worker.js'), { workerData: job });
+    const worker = new Worker(packagePath('dist/site-worker.js'), { workerData: job, resourceLimits });
     return ((await once(worker, 'message')) as [Made[]])[0];
   });
   const shares = [takeParts(maker, parts, job, progress), ...helpers];
