@@ -1,5 +1,5 @@
 import { CommanderError } from '@commander-js/extra-typings';
-import { codeOf, DaybookError, diskFull, messageOf, usageError } from '../store/errors.js';
+import { asDiskFull, codeOf, DaybookError, messageOf, usageError } from '../store/errors.js';
 import { paint, write } from './terminal.js';
 
 /** Prints an error as the user asked for results, and returns the exit code. */
@@ -21,7 +21,8 @@ export function explain(error: unknown): DaybookError {
     const reason = code === 'commander.help' ? 'A command is missing.' : message.replace(/^error: /, '');
     return usageError(reason, 'Add --help to see what the command takes.');
   }
-  if (/^(ENOSPC|EDQUOT|SQLITE_FULL|SQLITE_IOERR_(SHMSIZE|WRITE))$/.test(code)) return diskFull(message);
+  const fullDisk = asDiskFull(error);
+  if (fullDisk) return fullDisk;
   if (/^(EACCES|EPERM|EROFS|SQLITE_READONLY)$/.test(code)) {
     return new DaybookError('not-allowed', {
       message,

@@ -37,6 +37,12 @@ export const usageError = (message: string, fix: string) => new DaybookError('us
 export const diskFull = (message: string) =>
   new DaybookError('disk-full', { message, fix: 'Free some disk space, then try again.', retryable: true });
 
+/** Undefined unless the system or SQLite ran out of room. */
+export const asDiskFull = (error: unknown) =>
+  /^(ENOSPC|EDQUOT|SQLITE_FULL|SQLITE_IOERR_(SHMSIZE|WRITE))$/.test(codeOf(error) ?? '')
+    ? diskFull(messageOf(error))
+    : undefined;
+
 /** Whether another program's message tells of a full disk. */
 export const tellsOfFullDisk = (text: string) => /No space left|quota exceeded|Out of diskspace/i.test(text);
 

@@ -1,14 +1,24 @@
 import { DaybookError } from '../errors.js';
 import { type GitConfig, identityOf, signsCommits } from './config.js';
-import { FastImport } from './fast-import.js';
-import { DURABLY, tryGit } from './run.js';
-import { FILE_MODE, type TreeEntry } from './trees.js';
+import { PackWriter } from './pack-writer.js';
+import { DURABLY, git, tryGit } from './run.js';
+import type { Snapshot } from './snapshot.js';
+import { TreeBytes } from './tree-bytes.js';
+import { TreeDraft, type TreeStore } from './tree-draft.js';
+import {
+  FILE_MODE,
+  folderEntry,
+  missingObject,
+  objectId,
+  type ObjectType,
+  openFolder,
+  type TreeEntry,
+} from './trees.js';
 
 /** New content, an object that the repository already holds, or null to remove the file or folder. */
 export type Edit = string | Buffer | TreeEntry | null;
 
 export interface NewCommit {
-  parent: string | undefined;
   /** Applied in order. */
   edits: ReadonlyMap<string, Edit>;
   message: string;
@@ -16,60 +26,107 @@ export interface NewCommit {
   author?: string;
 }
 
-// fast-import commits only to a ref, and never writes one that is reset before it ends.
-const SCRATCH_REF = 'refs/daybook/scratch';
+type Header = Record<'message' | 'author' | 'committer', string>;
+type AddObject = (type: ObjectType, content: string | Buffer) => string;
 
-/** Stores a commit, signed if git is set to sign, and returns its id. No ref moves. */
-export const writeCommit = (cwd: string, config: GitConfig, commit: NewCommit) =>
-  writeCommits(cwd, config, commit.parent, [commit]);
-
-/** As `writeCommit`, for commits that each follow the one before. Returns the id of the last. */
-export async function writeCommits(
-  cwd: string,
-  config: GitConfig,
-  parent: string | undefined,
-  commits: readonly Omit<NewCommit, 'parent'>[],
-): Promise<string> {
-  const { name, email } = identityOf(config);
-  const committer = `${name} <${email}> ${Math.floor(Date.now() / 1000)} +0000`;
-
-  const stream = new FastImport(cwd);
-  const ids: string[] = [];
-  for (const { edits, message, author = committer } of commits) {
-    await stream.sendData(
-      `commit ${SCRATCH_REF}\nmark :1\nauthor ${author}\ncommitter ${committer}\n`,
-      message,
-    );
-    let commands = parent && ids.length === 0 ? `from ${parent}\n` : '';
-    for (const [path, edit] of edits) {
-      if (edit === null) commands += `D ${quote(path)}\n`;
-      else if (isStored(edit)) commands += `M ${edit.mode} ${edit.id} ${quote(path)}\n`;
-      else {
-        await stream.sendData(`${commands}M ${FILE_MODE} inline ${quote(path)}\n`, edit);
-        commands = '';
-      }
-    }
-    ids.push(await stream.ask(`${commands}\nget-mark :1`));
-  }
-  await stream.send(`reset ${SCRATCH_REF}\n\n`);
-  await stream.finish();
-  if (!signsCommits(config)) return ids.at(-1) ?? '';
-
-  for (const [at, commit] of commits.entries()) {
-    const people = { AUTHOR: commit.author ?? committer, COMMITTER: committer };
-    parent = await signedCopy(cwd, ids[at] ?? '', { ...commit, parent }, people);
-  }
-  return parent ?? '';
-}
+const SUBMODULE_MODE = '160000';
 
 export const isStored = (edit: NonNullable<Edit>): edit is TreeEntry =>
   typeof edit !== 'string' && !Buffer.isBuffer(edit);
 
-const quote = (path: string) => `"${path.replace(/["\\]/g, '\\$&').replaceAll('\n', '\\n')}"`;
+/** Stores commits that each follow the one before, signed if git is set to sign. Returns the last id. No ref moves. */
+export async function writeCommits(
+  cwd: string,
+  config: GitConfig,
+  base: Snapshot,
+  commits: readonly NewCommit[],
+): Promise<string> {
+  await requireStored(cwd, commits);
+  const { name, email } = identityOf(config);
+  const committer = `${name} <${email}> ${Math.floor(Date.now() / 1000)} +0000`;
+  const pack = await PackWriter.open(cwd);
+  const add: AddObject = (type, content) => {
+    const bytes = typeof content === 'string' ? Buffer.from(content) : content;
+    const id = objectId(type, bytes, config.get('extensions.objectformat') ?? 'sha1');
+    pack.add(id, bytes, type);
+    return id;
+  };
 
-async function signedCopy(cwd: string, id: string, commit: NewCommit, people: Record<string, string>) {
+  let parent = base.commit;
+  const toSign: [tree: string, header: Header][] = [];
+  try {
+    const store = treeStore(base, add);
+    let root = await base.entry('');
+    for (const { edits, message, author = committer } of commits) {
+      root = await draftOf(edits, add).write(store, '', root);
+      const tree = root?.id ?? add('tree', '');
+      if (signsCommits(config)) toSign.push([tree, { message, author, committer }]);
+      else
+        parent = add(
+          'commit',
+          `tree ${tree}\n${parent ? `parent ${parent}\n` : ''}author ${author}\ncommitter ${committer}\n\n${message}`,
+        );
+    }
+  } catch (error) {
+    pack.discard();
+    throw error;
+  }
+  await pack.finish();
+  for (const [tree, header] of toSign) parent = await writeSigned(cwd, tree, parent, header);
+  return parent ?? '';
+}
+
+/** Nothing else would notice a commit that names a lost object. */
+async function requireStored(cwd: string, commits: readonly NewCommit[]) {
+  const ids = commits
+    .flatMap(({ edits }) => [...edits.values()])
+    .flatMap((edit) =>
+      edit !== null && isStored(edit) && edit.mode !== SUBMODULE_MODE ? [`${edit.id}\n`] : [],
+    );
+  if (ids.length === 0) return;
+  const answers = await git(cwd, ['cat-file', '--buffer', '--batch-check=%(objectname)'], {
+    input: ids.join(''),
+  });
+  const [, lost] = /^(\w+) missing$/m.exec(answers) ?? [];
+  if (lost) throw missingObject(lost);
+}
+
+function draftOf(edits: NewCommit['edits'], add: AddObject) {
+  const draft = new TreeDraft();
+  for (const [path, edit] of edits)
+    draft.set(
+      path.split('/'),
+      edit === null || isStored(edit) ? edit : { id: add('blob', edit), mode: FILE_MODE },
+    );
+  return draft;
+}
+
+/** Holds the last tree that was written at each path, since git can read none of them until the pack is finished. */
+function treeStore({ objects }: Snapshot, add: AddObject): TreeStore {
+  const written = new Map<string, { id: string; tree: Buffer }>();
+  return {
+    async open(path, entry) {
+      const last = written.get(path);
+      return last && last.id === entry?.id
+        ? new TreeBytes(last.tree, last.id.length / 2)
+        : openFolder(objects, entry);
+    },
+    keep(path, tree) {
+      const id = add('tree', tree);
+      written.set(path, { id, tree });
+      return folderEntry(id);
+    },
+  };
+}
+
+async function writeSigned(
+  cwd: string,
+  tree: string,
+  parent: string | undefined,
+  { message, author, committer }: Header,
+) {
   const env: NodeJS.ProcessEnv = {};
-  for (const [role, person] of Object.entries(people)) {
+  for (const [role, person] of Object.entries({ AUTHOR: author, COMMITTER: committer })) {
     const [, name, email, date] = /^(.*?) ?<(.*)> (.*)$/.exec(person) ?? [];
     Object.assign(env, {
       [`GIT_${role}_NAME`]: name,
@@ -77,9 +134,9 @@ async function signedCopy(cwd: string, id: string, commit: NewCommit, people: Re
       [`GIT_${role}_DATE`]: `@${date}`,
     });
   }
-  const args = [...DURABLY, 'commit-tree', '-S', ...(commit.parent ? ['-p', commit.parent] : [])];
-  const { status, stdout, stderr } = await tryGit(cwd, [...args, `${id}^{tree}`], {
-    input: commit.message,
+  const args = [...DURABLY, 'commit-tree', '-S', ...(parent ? ['-p', parent] : [])];
+  const { status, stdout, stderr } = await tryGit(cwd, [...args, tree], {
+    input: message,
     env,
   });
   if (status === 0) return stdout.toString().trim();

@@ -2,12 +2,13 @@ import { createHash, randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { crc32, deflateSync } from 'node:zlib';
+import { asDiskFull } from '../errors.js';
 import { MB } from '../limits.js';
 import { DURABLY, git } from './run.js';
-import { hashFunctionFor } from './trees.js';
+import { hashFunctionFor, type ObjectType } from './trees.js';
 
 const HEADER_BYTES = 12;
-const BLOB_TYPE = 3;
+const TYPE_NUMBERS = { commit: 1, tree: 2, blob: 3 };
 /** Fewer objects are stored loose, as git itself does, so that small writes do not pile up packs. */
 const FEWEST_PACKED = 100;
 /** Keeps every offset within the index's 31 bits. */
@@ -19,14 +20,15 @@ interface Packed {
 }
 
 /**
- * Writes blobs as a pack and its index (gitformat-pack, version 2). It takes a third of the time of
- * `git fast-import`, whose hashing and compression were most of a large import.
+ * Writes objects as a pack and its index (gitformat-pack, version 2). `git fast-import` takes three times as long
+ * over a large import, and searches a whole folder for each file that it adds.
  */
 export class PackWriter {
   readonly #objects = new Map<string, Packed>();
   readonly #draft: string;
   readonly #file: number;
   #size = HEADER_BYTES;
+  #hasEnded = false;
 
   private constructor(
     private readonly cwd: string,
@@ -35,32 +37,37 @@ export class PackWriter {
     // Git ignores files with this prefix, and its gc removes those that a crash left.
     this.#draft = join(folder, `tmp_pack_${randomUUID()}`);
     this.#file = fs.openSync(this.#draft, 'wx+', 0o444);
-    fs.writeFileSync(this.#file, Buffer.alloc(HEADER_BYTES));
   }
 
   static async open(cwd: string) {
     const folder = await git(cwd, ['rev-parse', '--path-format=absolute', '--git-path', 'objects/pack']);
-    fs.mkdirSync(folder, { recursive: true });
-    return new PackWriter(cwd, folder);
+    try {
+      fs.mkdirSync(folder, { recursive: true });
+      return new PackWriter(cwd, folder);
+    } catch (error) {
+      throw asDiskFull(error) ?? error;
+    }
   }
 
   get isFull() {
     return this.#size > FULL_BYTES;
   }
 
-  add(id: string, content: Buffer) {
+  add(id: string, content: Buffer, type: ObjectType = 'blob') {
+    // Its descriptor may be another file's by now.
+    if (this.#hasEnded) throw new Error('The pack has ended.');
     if (this.#objects.has(id)) return;
     const chunkSize = Math.max(1024, content.length >> 2);
     const entry = Buffer.concat([
-      entryHeader(content.length),
+      entryHeader(type, content.length),
       deflateSync(content, { level: 1, memLevel: 9, chunkSize }),
     ]);
-    fs.writeFileSync(this.#file, entry);
+    this.#writeAt(this.#size, entry);
     this.#objects.set(id, { offset: this.#size, crc: crc32(entry) });
     this.#size += entry.length;
   }
 
-  /** Once this resolves, the blobs are in the repository and on disk. */
+  /** Once this resolves, the objects are in the repository and on disk. */
   async finish() {
     try {
       const [anyId] = this.#objects.keys();
@@ -76,20 +83,32 @@ export class PackWriter {
       // Git sees a pack once it has an index.
       fs.renameSync(this.#draft, `${name}.pack`);
       fs.renameSync(`${this.#draft}_idx`, `${name}.idx`);
+    } catch (error) {
+      throw asDiskFull(error) ?? error;
     } finally {
-      fs.closeSync(this.#file);
-      for (const file of [this.#draft, `${this.#draft}_idx`]) fs.rmSync(file, { force: true });
+      this.discard();
+    }
+  }
+
+  /** Ends the pack without storing what `finish` has not. */
+  discard() {
+    this.#hasEnded = true;
+    fs.closeSync(this.#file);
+    for (const file of [this.#draft, `${this.#draft}_idx`]) fs.rmSync(file, { force: true });
+  }
+
+  /** By position, so that what a failed write left is written over. */
+  #writeAt(position: number, bytes: Buffer) {
+    try {
+      for (let done = 0; done < bytes.length;)
+        done += fs.writeSync(this.#file, bytes, done, bytes.length - done, position + done);
+    } catch (error) {
+      throw asDiskFull(error) ?? error;
     }
   }
 
   #seal(hashFunction: string) {
-    fs.writeSync(
-      this.#file,
-      Buffer.concat([Buffer.from('PACK'), words([2, this.#objects.size])]),
-      0,
-      HEADER_BYTES,
-      0,
-    );
+    this.#writeAt(0, Buffer.concat([Buffer.from('PACK'), words([2, this.#objects.size])]));
     const hash = createHash(hashFunction);
     const chunk = Buffer.allocUnsafe(MB);
     for (let at = 0; at < this.#size; at += chunk.length) {
@@ -98,14 +117,15 @@ export class PackWriter {
       );
     }
     const checksum = hash.digest();
-    fs.writeSync(this.#file, checksum, 0, checksum.length, this.#size);
+    this.#writeAt(this.#size, checksum);
+    fs.ftruncateSync(this.#file, this.#size + checksum.length);
     return checksum;
   }
 }
 
 /** The type and the low four bits of the size, then seven bits a byte. */
-function entryHeader(size: number) {
-  const bytes = [(BLOB_TYPE << 4) | (size & 0x0f)];
+function entryHeader(type: ObjectType, size: number) {
+  const bytes = [(TYPE_NUMBERS[type] << 4) | (size & 0x0f)];
   for (let rest = size >>> 4; rest > 0; rest >>>= 7) bytes.push(rest & 0x7f);
   return Buffer.from(bytes.map((byte, at) => (at < bytes.length - 1 ? byte | 0x80 : byte)));
 }

@@ -1,11 +1,13 @@
 const [SPACE, SLASH, FOLDER_MODE_START] = [0x20, 0x2f, 0x34];
 
+export const FOLDER_MODE = '40000';
+
 export interface TreeEntry {
   id: string;
   mode: string;
 }
 
-/** A tree object as git stores it. Finding one name, or what two trees do not share, decodes no other entry. */
+/** A tree object as git stores it. Finding or changing a name, or finding what two trees do not share, decodes no other entry. */
 export class TreeBytes {
   /** Where each entry starts, and where the last one ends. */
   readonly #starts = [0];
@@ -31,15 +33,54 @@ export class TreeBytes {
   find(name: string): TreeEntry | undefined {
     // A small folder is often asked for each of its names.
     if (this.#all || this.#count < 256) return this.all().get(name);
+    const at = this.#indexOf(name);
+    return at === undefined ? undefined : this.#entry(at)[1];
+  }
+
+  /** The bytes of this tree with these entries put in, or taken out where they are undefined. */
+  with(changes: readonly (readonly [name: string, entry: TreeEntry | undefined])[]): Buffer {
+    const steps = changes.flatMap(([name, entry]) => {
+      const old = this.#indexOf(name);
+      const key = Buffer.from(entry?.mode === FOLDER_MODE ? `${name}/` : name);
+      return [
+        ...(entry
+          ? [
+              {
+                key,
+                put: Buffer.concat([Buffer.from(`${entry.mode} ${name}\0`), Buffer.from(entry.id, 'hex')]),
+              },
+            ]
+          : []),
+        ...(old === undefined ? [] : [{ key: this.#key(old), put: undefined }]),
+      ];
+    });
+    const pieces: Buffer[] = [];
+    let copied = 0;
+    for (const { key, put } of steps.sort((a, b) => a.key.compare(b.key))) {
+      const at = this.#placeOf(key);
+      pieces.push(this.bytes.subarray(this.#starts[copied], this.#starts[at]));
+      if (put) pieces.push(put);
+      copied = put ? at : at + 1;
+    }
+    return Buffer.concat([...pieces, this.bytes.subarray(this.#starts[copied])]);
+  }
+
+  #indexOf(name: string) {
     for (const key of [Buffer.from(name), Buffer.from(`${name}/`)]) {
-      for (let [low, high] = [0, this.#count]; low < high;) {
-        const middle = (low + high) >>> 1;
-        const order = this.#key(middle).compare(key);
-        if (order === 0) return this.#entry(middle)[1];
-        [low, high] = order < 0 ? [middle + 1, high] : [low, middle];
-      }
+      const at = this.#placeOf(key);
+      if (at < this.#count && this.#key(at).equals(key)) return at;
     }
     return undefined;
+  }
+
+  /** How many entries come before this key. */
+  #placeOf(key: Buffer) {
+    let [low, high] = [0, this.#count];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      [low, high] = this.#key(middle).compare(key) < 0 ? [middle + 1, high] : [low, middle];
+    }
+    return low;
   }
 
   /** The entries that only this tree has, and those that only the other has. */

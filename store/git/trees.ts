@@ -1,10 +1,9 @@
 import { createHash } from 'node:crypto';
 import { DaybookError } from '../errors.js';
 import type { ObjectReader } from './objects.js';
-import { TreeBytes, type TreeEntry } from './tree-bytes.js';
+import { FOLDER_MODE, TreeBytes, type TreeEntry } from './tree-bytes.js';
 
 export const FILE_MODE = '100644';
-const FOLDER_MODE = '40000';
 
 export type { TreeEntry };
 
@@ -22,23 +21,29 @@ export const folderEntry = (id: string): TreeEntry => ({ id, mode: FOLDER_MODE }
 
 export const hashFunctionFor = (id: string) => (id.length === 64 ? 'sha256' : 'sha1');
 
-/** The id that git gives this content, in a repository whose ids look like `likeId`. */
-export function blobId(content: string | Buffer, likeId: string) {
-  const hash = createHash(hashFunctionFor(likeId));
-  return hash
-    .update(`blob ${Buffer.byteLength(content)}\0`)
+export type ObjectType = 'commit' | 'tree' | 'blob';
+
+export const objectId = (type: ObjectType, content: string | Buffer, hashFunction: string) =>
+  createHash(hashFunction)
+    .update(`${type} ${Buffer.byteLength(content)}\0`)
     .update(content)
     .digest('hex');
-}
+
+/** The id that git gives this content, in a repository whose ids look like `likeId`. */
+export const blobId = (content: string | Buffer, likeId: string) =>
+  objectId('blob', content, hashFunctionFor(likeId));
 
 export async function readExisting(objects: ObjectReader, id: string): Promise<Buffer> {
   const object = await objects.read(id);
   if (object) return object.content;
-  throw new DaybookError('missing-object', {
+  throw missingObject(id);
+}
+
+export const missingObject = (id: string) =>
+  new DaybookError('missing-object', {
     message: `The ledger's repository lacks the object ${id}.`,
     fix: 'Run `git fsck` there to see the damage. A fresh clone of the remote restores what was pushed.',
   });
-}
 
 export const readTree = async (objects: ObjectReader, id: string) =>
   new TreeBytes(await readExisting(objects, id), id.length / 2);

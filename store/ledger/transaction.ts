@@ -1,5 +1,5 @@
 import { DaybookError } from '../errors.js';
-import { type Edit, isStored, writeCommit } from '../git/commit.js';
+import { type Edit, isStored, writeCommits } from '../git/commit.js';
 import { readGitConfig } from '../git/config.js';
 import type { Snapshot } from '../git/snapshot.js';
 import { blobId, FILE_MODE } from '../git/trees.js';
@@ -52,7 +52,7 @@ export class Transaction {
     );
     const message = `${subject}\n${footer.length ? `\n${footer.join('\n')}\n` : ''}`;
     const config = await readGitConfig(ledger.dir);
-    return writeCommit(ledger.dir, config, { parent: this.base.commit, edits: this.#edits, message });
+    return writeCommits(ledger.dir, config, this.base, [{ edits: this.#edits, message }]);
   }
 
   #edit(path: string, edit: Edit) {

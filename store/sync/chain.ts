@@ -1,4 +1,4 @@
-import { type Edit, isStored, type NewCommit, writeCommit, writeCommits } from '../git/commit.js';
+import { type Edit, isStored, type NewCommit, writeCommits } from '../git/commit.js';
 import { type GitConfig, readGitConfig } from '../git/config.js';
 import type { Snapshot } from '../git/snapshot.js';
 import { blobId, type Change, FILE_MODE, sameEntry } from '../git/trees.js';
@@ -27,12 +27,12 @@ export async function copyUnits(source: Snapshot, units: Iterable<string>): Prom
 export async function draft(ledger: Ledger, base: Snapshot, edits: Edits) {
   if (await changesNothing(base, edits)) return base;
   const config = new Map([...(await readGitConfig(ledger.dir)), ['commit.gpgsign', 'false']]);
-  return ledger.at(await writeCommit(ledger.dir, config, { parent: base.commit, edits, message: 'Draft\n' }));
+  return ledger.at(await writeCommits(ledger.dir, config, base, [{ edits, message: 'Draft\n' }]));
 }
 
 /** Commits built one upon another, which no ref holds yet. They are stored in batches, since each costs a process. */
 export class Chain {
-  #waiting: Omit<NewCommit, 'parent'>[] = [];
+  #waiting: NewCommit[] = [];
   /** What the waiting commits have made of each path that they name, and the folders above those. */
   readonly #edited = new Map<string, Edit>();
   readonly #above = new Set<string>();
@@ -48,7 +48,7 @@ export class Chain {
   /** The last commit. */
   async tip(): Promise<Snapshot> {
     if (this.#waiting.length === 0) return this.stored;
-    const id = await writeCommits(this.ledger.dir, this.config, this.stored.commit, this.#waiting.splice(0));
+    const id = await writeCommits(this.ledger.dir, this.config, this.stored, this.#waiting.splice(0));
     this.#edited.clear();
     this.#above.clear();
     return (this.stored = await this.ledger.at(id));
