@@ -26,7 +26,7 @@ import { ImportMemory } from './memory.js';
 import { addToReport, emptyReport, type ImportReport } from './report.js';
 import { isInScope, isNarrowed, type Scope } from './scope.js';
 import { type Candidate, survey } from './survey.js';
-import { laneInAnotherThread } from './worker-lane.js';
+import { lanesInOtherThreads } from './worker-lane.js';
 
 /** Below this, starting a thread costs more than it saves. */
 const BYTES_PER_LANE = 16 * MB;
@@ -151,8 +151,9 @@ async function buildAll(
     batch.length,
     Math.ceil(sizeOf(batch) / BYTES_PER_LANE),
   );
-  const lanes = [laneInThisThread(ledger, setting, onRead)];
-  while (lanes.length < count) lanes.push(laneInAnotherThread(setting, onRead));
+  // A thread that built sessions itself would keep the others waiting for their next.
+  const lanes =
+    count > 1 ? lanesInOtherThreads(count, setting, onRead) : [laneInThisThread(ledger, setting, onRead)];
 
   // The largest go first, so that the lanes end together.
   const waiting = batch.toSorted((a, b) => a.bytes - b.bytes);

@@ -8,8 +8,9 @@ import { storedCopies } from '../../store/sessions/file.js';
 import { readerOf } from '../../store/sessions/streams.js';
 import { withoutUndefined } from '../../store/sessions/transcript.js';
 import { type ImportedSummary, readImportedSummary } from '../../store/summaries/imported.js';
-import type { SessionFacts, Source } from '../../store/transcripts/types.js';
+import type { SessionFacts, Source, SourceRecord } from '../../store/transcripts/types.js';
 import { reasonFor } from './discover.js';
+import { ReadAhead } from './read-ahead.js';
 import { isInScope, isNarrowed, type Scope, traitsOf } from './scope.js';
 
 /** What another tool knew of a transcript. Whatever the transcript itself says comes first. */
@@ -52,11 +53,16 @@ export function laneInThisThread(ledger: Ledger, setting: Setting, onRead: (byte
   return {
     async run(job) {
       base ??= await ledger.at(setting.commit);
+      const main = job.sources.find(({ subagent }) => subagent === undefined) ?? job.sources[0];
+      if (!main) return { ignored: 'empty' };
+      const mainRecords = new ReadAhead(() => readerOf(main).records(main));
       try {
-        return await build(job, { ledger, base, blobs, setting, onRead });
+        return await build(job, main, mainRecords, { ledger, base, blobs, setting, onRead });
       } catch (error) {
         if (error instanceof DaybookError && FATAL.test(error.code)) throw error;
         return { skipped: reasonFor(error) };
+      } finally {
+        await mainRecords.close();
       }
     },
     finish: () => blobs.finish(),
@@ -73,12 +79,12 @@ interface Surroundings {
 
 async function build(
   { shortId, sources, summary }: Job,
+  main: Source,
+  mainRecords: ReadAhead<SourceRecord[]>,
   { ledger, base, blobs, setting, onRead }: Surroundings,
 ): Promise<Outcome> {
-  const main = sources.find(({ subagent }) => subagent === undefined) ?? sources[0];
-  if (!main) return { ignored: 'empty' };
   // Whose rules apply must be known before the first record is redacted.
-  const traits = await traitsOf(main, setting.scope);
+  const traits = await traitsOf(main, mainRecords, setting.scope);
   if (isNarrowed(setting.scope) && !isInScope(setting.scope, traits)) return { ignored: 'out-of-scope' };
   const redactor = await loadRedactor(ledger, traits.cwd ?? undefined);
 
@@ -86,9 +92,7 @@ async function build(
     reader: source.reader,
     subagent: source.subagent,
     async *records() {
-      for await (const batch of source === main && traits.whole
-        ? [traits.whole]
-        : readerOf(source).records(source)) {
+      for await (const batch of source === main ? mainRecords.all() : readerOf(source).records(source)) {
         onRead(batch.reduce((bytes, { line }) => bytes + line.length, 0));
         yield batch;
       }

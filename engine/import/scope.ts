@@ -1,8 +1,9 @@
 import type { SessionMeta } from '../../store/sessions/meta.js';
 import { type Project, projectOf, segmentsOf } from '../../store/sessions/project.js';
-import { interpreterFor, readerOf, sinkOf } from '../../store/sessions/streams.js';
+import { interpreterFor, sinkOf } from '../../store/sessions/streams.js';
 import { withoutUndefined } from '../../store/sessions/transcript.js';
 import type { SessionFacts, Source, SourceRecord } from '../../store/transcripts/types.js';
+import type { ReadAhead } from './read-ahead.js';
 
 /** Which sessions an import takes. Plain data. */
 export interface Scope {
@@ -41,23 +42,21 @@ export function isInScope({ agent, project, repository, since }: Scope, session:
   );
 }
 
-/**
- * Reads a session as far as its folder, or to its end if the scope asks when that was. `whole` is its
- * records if the first batch was all of them, which spares reading a small file twice.
- */
-export async function traitsOf(main: Source, scope: Scope): Promise<Traits & { whole?: SourceRecord[] }> {
+/** Reads a session as far as its folder, or to its end if the scope asks when that was. */
+export async function traitsOf(
+  main: Source,
+  records: ReadAhead<SourceRecord[]>,
+  scope: Scope,
+): Promise<Traits> {
   const facts: SessionFacts = { ...main.facts };
   const sink = sinkOf({ facts: (more) => Object.assign(facts, withoutUndefined(more)) });
   const interpreter = interpreterFor(main, main.sessionId, sink);
-  let [whole, batches, isEnough]: [SourceRecord[] | undefined, number, boolean] = [undefined, 0, false];
-  for await (const records of readerOf(main).records(main)) {
-    whole = ++batches === 1 ? records : undefined;
-    if (isEnough) break;
-    isEnough = records.some(({ value }) => {
+  await records.lookUntil((batch) =>
+    batch.some(({ value }) => {
       interpreter.take(value);
       return scope.since === undefined && (facts.cwd !== undefined || Boolean(value.cwd));
-    });
-  }
+    }),
+  );
   interpreter.end();
-  return { agent: main.agent, ended_at: facts.ended_at, cwd: facts.cwd, ...(await projectOf(facts)), whole };
+  return { agent: main.agent, ended_at: facts.ended_at, cwd: facts.cwd, ...(await projectOf(facts)) };
 }

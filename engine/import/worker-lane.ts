@@ -8,8 +8,21 @@ export type WorkerMessage =
   | { result: unknown }
   | { error: ReturnType<DaybookError['toJSON']> | { message: string } };
 
-export function laneInAnotherThread(setting: Setting, onRead: (bytes: number) => void): Lane {
-  const worker = new Worker(packagePath('dist/import-worker.js'), { workerData: setting });
+/** Shared by all lanes. More room for garbage means that fewer records are copied while they are still in use. */
+const YOUNG_HEAP_MB = 192;
+
+export const lanesInOtherThreads = (count: number, setting: Setting, onRead: (bytes: number) => void) =>
+  Array.from({ length: count }, () => startLane(YOUNG_HEAP_MB / count, setting, onRead));
+
+function startLane(
+  maxYoungGenerationSizeMb: number,
+  setting: Setting,
+  onRead: (bytes: number) => void,
+): Lane {
+  const worker = new Worker(packagePath('dist/import-worker.js'), {
+    workerData: setting,
+    resourceLimits: { maxYoungGenerationSizeMb },
+  });
   let waiting: { resolve(result: unknown): void; reject(error: Error): void } | undefined;
   let crash: Error | undefined;
   worker.on('error', (error) => waiting?.reject((crash = error)));

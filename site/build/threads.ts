@@ -9,6 +9,7 @@ import type { Made, Maker, Place } from './make.js';
 /** A thread takes about as long to start as this many parts take to make. */
 const PARTS_PER_THREAD = 100;
 const MOST_THREADS = 6;
+const PROGRESS_MS = 100;
 /** Nearly all that a page allocates is garbage once it is written, so collecting less often saves a tenth of the time. */
 const resourceLimits = { maxYoungGenerationSizeMb: 192 };
 
@@ -55,12 +56,16 @@ export async function makeParts(
     next: new Int32Array(new SharedArrayBuffer(4)),
   };
   const threads = Math.min(availableParallelism(), MOST_THREADS, Math.ceil(parts.length / PARTS_PER_THREAD));
-  const helpers = Array.from({ length: Math.max(0, threads - 1) }, async () => {
+  if (threads <= 1) return takeParts(maker, parts, job, progress);
+
+  // This thread takes no share, because only a new one can be given `resourceLimits`.
+  const shares = Array.from({ length: threads }, async () => {
     const worker = new Worker(packagePath('dist/site-worker.js'), { workerData: job, resourceLimits });
     return ((await once(worker, 'message')) as [Made[]])[0];
   });
-  const shares = [takeParts(maker, parts, job, progress), ...helpers];
+  const timer = setInterval(() => progress?.(Math.min(Atomics.load(job.next, 0), parts.length)), PROGRESS_MS);
   // No thread may still be writing once the folder's lock is released.
   await Promise.allSettled(shares);
+  clearInterval(timer);
   return (await Promise.all(shares)).flat();
 }

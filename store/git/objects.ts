@@ -36,7 +36,11 @@ export class CatFile implements ObjectReader {
     return new Promise<GitObject | undefined>((resolve, reject) => {
       this.#git ??= this.#start();
       if (this.#waiting.push({ resolve, reject }) === 1) this.#keepAlive('ref');
-      this.#git.child.stdin.write(`${name}\n`);
+      const { stdin } = this.#git.child;
+      // Each write wakes git, so the requests of one turn go together.
+      stdin.cork();
+      stdin.write(`${name}\n`);
+      process.nextTick(() => stdin.uncork());
     });
   }
 

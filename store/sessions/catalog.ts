@@ -7,7 +7,7 @@ import { readParts } from '../ledger/parts.js';
 import { PriceList } from '../prices/price.js';
 import { priceSettings } from '../prices/settings.js';
 import { priceTable } from '../prices/table.js';
-import { CATALOG_SCHEMA, CLAIM, MEASURES, type Measures } from './catalog-schema.js';
+import { CATALOG_SCHEMA, CLAIM, type Measures } from './catalog-schema.js';
 import { creditSharedItems, relativesOf, rollUp } from './credit.js';
 import { changedSessionFolders, nameOfFolder, SESSIONS, shortIdOfFolder } from './identity.js';
 import { META_FILE, parseMeta, type SessionMeta } from './meta.js';
@@ -124,57 +124,80 @@ function addSession(database: Database, derived: Derived, prices: PriceList): nu
       0,
     ]),
   );
-  database.insert(
-    'items',
-    ['session', 'credit', 'id', 'claim', 'turn', 'subagent', 'time', 'model', ...MEASURES],
-    itemsOf(derived, prices).map(({ id, claim, turn, subagent, ts, model, measures }): SqlValue[] => [
-      ...[key, key, `${agent} ${id}`, claim, turn ?? null, subagent ?? null, Date.parse(ts), model],
-      ...MEASURES.map((measure) => measures[measure] ?? 0),
-    ]),
-  );
+  addModelCalls(database, key, derived, prices);
+  addActions(database, key, derived);
   return key;
 }
 
-interface Item {
-  /** With a letter for its kind, since an agent may give a message and its call one id. */
-  id: string;
-  claim: number;
-  turn?: string;
-  subagent?: string;
-  ts: string;
-  model: string;
-  measures: Partial<Measures>;
-}
+// An item's id has a letter for its kind, since an agent may give a message and its call one id.
+const ITEM_COLUMNS = ['session', 'credit', 'id', 'claim', 'turn', 'time', 'model'];
+const CALL_MEASURES: (keyof Measures)[] = [
+  'model_calls',
+  'unpriced_calls',
+  'input',
+  'output',
+  'cache_read',
+  'cache_creation',
+  'cost',
+  'savings',
+];
 
-function itemsOf({ meta, turns, usage }: Derived, prices: PriceList): Item[] {
-  const startOf = new Map(turns.map(({ id, ts }) => [id, ts ?? meta.started_at]));
-  // Prompts and tool calls go to the model that answered, so that groups by model add up too.
-  const modelOf = new Map(usage.filter(({ subagent }) => !subagent).map(({ turn, model }) => [turn, model]));
-
-  const calls = usage.map((call): Item => {
-    const { id, turn, subagent, model, inherited, input, output, cache_read, cache_creation } = call;
+function addModelCalls(database: Database, key: number, { meta, turns, usage }: Derived, prices: PriceList) {
+  const startOf = new Map(turns.map(({ id, ts }) => [id, ts]));
+  const rows = usage.map((call) => {
+    const {
+      id,
+      turn = null,
+      subagent = null,
+      model,
+      inherited,
+      input,
+      output,
+      cache_read,
+      cache_creation,
+    } = call;
     const ts = call.ts ?? startOf.get(turn ?? '') ?? meta.started_at;
     const price = prices.price(call, ts);
-    const unpriced_calls = Number(!price && input + output + cache_read + cache_creation > 0);
+    const unpriced = Number(!price && input + output + cache_read + cache_creation > 0);
     const claim = inherited === 'maybe' ? CLAIM.maybeCopied : inherited ? CLAIM.copied : CLAIM.own;
-    const measures = { model_calls: 1, unpriced_calls, input, output, cache_read, cache_creation, ...price };
-    return { id: `m${id}`, claim, turn, subagent, ts, model, measures };
-  });
-  const actions = turns.flatMap(({ id: turn, ts, prompt, inherited, tools, failed }) => {
-    const model = modelOf.get(turn) ?? meta.models[0] ?? '';
-    const shared = { claim: inherited ? CLAIM.copied : CLAIM.own, turn, ts: ts ?? meta.started_at, model };
-    const failures = new Set(failed);
-    const prompts = Number(prompt !== null);
+    const item = [key, key, `${meta.agent} m${id}`, claim, turn, Date.parse(ts), model];
     return [
-      { ...shared, id: `t${turn}`, measures: { prompts, unmetered_prompts: usage.length ? 0 : prompts } },
-      ...tools.map((id) => ({
-        ...shared,
-        id: `c${id}`,
-        measures: { tool_calls: 1, failed_tool_calls: Number(failures.has(id)) },
-      })),
+      ...item,
+      subagent,
+      1,
+      unpriced,
+      input,
+      output,
+      cache_read,
+      cache_creation,
+      price?.cost ?? 0,
+      price?.savings ?? 0,
     ];
   });
-  return [...calls, ...actions];
+  database.insert('items', [...ITEM_COLUMNS, 'subagent', ...CALL_MEASURES], rows);
+}
+
+function addActions(database: Database, key: number, { meta, turns, usage }: Derived) {
+  // Prompts and tool calls go to the model that answered, so that groups by model add up too.
+  const modelOf = new Map(usage.filter(({ subagent }) => !subagent).map(({ turn, model }) => [turn, model]));
+  const [prompts, toolCalls]: [SqlValue[][], SqlValue[][]] = [[], []];
+  for (const { id: turn, ts, prompt, inherited, tools, failed } of turns) {
+    const [time, model] = [Date.parse(ts ?? meta.started_at), modelOf.get(turn) ?? meta.models[0] ?? ''];
+    const item = (id: string) => [
+      key,
+      key,
+      `${meta.agent} ${id}`,
+      inherited ? CLAIM.copied : CLAIM.own,
+      turn,
+      time,
+      model,
+    ];
+    const [asked, failures] = [Number(prompt !== null), new Set(failed)];
+    prompts.push([...item(`t${turn}`), asked, usage.length ? 0 : asked]);
+    for (const id of tools) toolCalls.push([...item(`c${id}`), 1, Number(failures.has(id))]);
+  }
+  database.insert('items', [...ITEM_COLUMNS, 'prompts', 'unmetered_prompts'], prompts);
+  database.insert('items', [...ITEM_COLUMNS, 'tool_calls', 'failed_tool_calls'], toolCalls);
 }
 
 // A folder is known by its remote only where the agent recorded that or the folder was at hand. Its

@@ -1,10 +1,12 @@
 import { isUtf8 } from 'node:buffer';
 import { createHash, type Hash } from 'node:crypto';
 import fs from 'node:fs';
+import { promisify } from 'node:util';
 import { MAX_RECORD_BYTES, MB } from '../../limits.js';
 import { sniffUnicode } from '../../text/decode.js';
 
 const NEWLINE = 0x0a;
+const read = promisify(fs.read);
 
 export interface OversizedLine {
   bytes: number;
@@ -47,13 +49,13 @@ export async function* readLines(path: string, chunkBytes = MB): AsyncGenerator<
 }
 
 async function* utf8Chunks(path: string, chunkBytes: number): AsyncGenerator<Buffer> {
-  const file = await fs.promises.open(path);
+  const file = fs.openSync(path, 'r');
   try {
     let utf16: TextDecoder | undefined;
-    const { size } = await file.stat();
+    const { size } = fs.fstatSync(file);
     for (let position = 0; position < size;) {
       const buffer = Buffer.allocUnsafe(Math.min(chunkBytes, size - position));
-      const { bytesRead } = await file.read(buffer, 0, buffer.length, position);
+      const { bytesRead } = await read(file, buffer, 0, buffer.length, position);
       if (bytesRead === 0) return;
       const chunk = buffer.subarray(0, bytesRead);
       const encoding = position === 0 ? sniffUnicode(chunk) : 'utf-8';
@@ -62,7 +64,7 @@ async function* utf8Chunks(path: string, chunkBytes: number): AsyncGenerator<Buf
       yield utf16 ? Buffer.from(utf16.decode(chunk, { stream: true })) : chunk;
     }
   } finally {
-    await file.close();
+    fs.closeSync(file);
   }
 }
 
