@@ -37,8 +37,8 @@ function creditTurns(catalog: Database, checkpoints: readonly CheckpointSummary[
     }
   }
   const turns = catalog.all<{ session: number; short_id: string; id: string }>(
-    `SELECT session, short_id, t.id FROM sessions s JOIN turns t ON t.session = s.key
-     WHERE short_id IN (SELECT value FROM json_each(?)) ORDER BY session, position DESC`,
+    `SELECT session, short_id, t.id FROM json_each(?) named
+     CROSS JOIN sessions s ON short_id = named.value CROSS JOIN turns t ON t.session = s.key ORDER BY session, position DESC`,
     JSON.stringify([...firsts.keys()]),
   );
   let next: CheckpointSummary | undefined;

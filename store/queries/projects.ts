@@ -30,7 +30,7 @@ export const listProjects = defineQuery({
       const filesOf = (id: string) =>
         database.all<FileRow>(
           `SELECT path, count(*) AS sessions, sum(added) AS added, sum(removed) AS removed
-           FROM ${SESSIONS_WITH_PROJECTS} JOIN files ON files.session = s.key WHERE p.shown_id = ?
+           FROM ${SESSIONS_WITH_PROJECTS} CROSS JOIN files ON files.session = s.key WHERE p.shown_id = ?
            GROUP BY path ORDER BY 2 DESC, sum(added + removed) DESC, path LIMIT ${MOST_FILES}`,
           id,
         );

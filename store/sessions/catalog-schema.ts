@@ -32,6 +32,7 @@ export const CATALOG_SCHEMA = `
   );
   CREATE INDEX sessions_newest ON sessions (started_at, name);
   CREATE INDEX sessions_identity ON sessions (id, agent);
+  CREATE INDEX sessions_short_id ON sessions (short_id);
   CREATE INDEX sessions_origin ON sessions (origin) WHERE origin IS NOT NULL;
   CREATE INDEX sessions_project ON sessions (project_id, project_root);
 

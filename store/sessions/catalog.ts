@@ -19,7 +19,7 @@ const READ_AHEAD = 32;
 /** What listing and totals need, taken from each session's small derived files and never from transcripts. */
 const catalog: Projection = {
   name: 'sessions',
-  version: 3,
+  version: 4,
   folder: SESSIONS,
   schema: CATALOG_SCHEMA,
   dependsOn: async (ledger) => priceTable().hash + JSON.stringify(await ledger.settings(priceSettings)),

@@ -39,8 +39,11 @@ export default async (bench) => {
         );
       }
     };
+    const cpuBefore = process.cpuUsage();
     const total = await seconds(() => Promise.all(clients.map(work)));
-    const note = `${times.length} searches, ${Math.round(times.length / total)} a second`;
+    const { user, system } = process.cpuUsage(cpuBefore);
+    const ownMs = (user + system) / 1000 / times.length;
+    const note = `${times.length} searches, ${Math.round(times.length / total)} a second; the clients use ${ownMs.toFixed(1)} ms of CPU on each`;
     bench.report(`A search, ${name}: median`, median(times), ' ms', { atMost: 20, note });
     bench.report(
       'Its 99th percentile',
