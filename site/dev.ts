@@ -2,7 +2,7 @@
 import type { MiddlewareHandler } from 'astro';
 import { openLedger } from '../store/ledger/open.js';
 import { fileOf } from './build/output.js';
-import { assetFolder, assetsPart } from './build/renderer.js';
+import { assetFolder } from './build/renderer.js';
 import type { Locals } from './page.js';
 import { listParts, openSite } from './parts.js';
 import { paths, type Stamp } from './paths.js';
@@ -29,7 +29,7 @@ export const onRequest: MiddlewareHandler = async ({ url, locals }, next) => {
   const ledger = await openLedger(process.env.DAYBOOK_LEDGER ?? '');
   try {
     const site = await openSite(ledger);
-    const parts = [assetsPart(), ...(await listParts(site))].filter(({ key }) => path.startsWith(key));
+    const parts = (await listParts(site)).filter(({ key }) => path.startsWith(key));
     const [closest] = parts.sort((a, b) => b.key.length - a.key.length);
     for await (const file of closest?.files() ?? []) {
       if (fileOf(file.path) !== fileOf(path)) continue;

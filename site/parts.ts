@@ -1,6 +1,7 @@
-// The list of the site's pages.
+// The list of the site's pages and assets.
 import type { Ledger } from '../store/ledger/ledger.js';
 import { siteSettings } from '../store/site-settings.js';
+import { assetsPart } from './build/renderer.js';
 import { commitParts } from './models/commits.js';
 import { readContents } from './models/contents.js';
 import { costParts } from './models/costs.js';
@@ -25,6 +26,7 @@ export async function openSite(ledger: Ledger): Promise<Site> {
 export async function listParts(site: Site): Promise<Part[]> {
   const contents = await readContents(site.ledger);
   const parts = [
+    assetsPart(),
     overviewPart(site, contents),
     ...sessionListParts(site, contents),
     ...sessionParts(site, contents),

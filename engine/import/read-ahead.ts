@@ -19,9 +19,10 @@ export class ReadAhead<Batch> {
   async *all(): AsyncIterable<Batch> {
     const held = this.#held;
     this.#held = undefined;
-    if (!held) return yield* this.read();
-    yield* held.splice(0);
-    yield* { [Symbol.asyncIterator]: () => this.#rest };
+    if (held) {
+      yield* held.splice(0);
+      yield* { [Symbol.asyncIterator]: () => this.#rest };
+    } else yield* this.read();
   }
 
   async close() {

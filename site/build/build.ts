@@ -6,7 +6,6 @@ import { listParts, openSite } from '../parts.js';
 import { paths, type Stamp } from '../paths.js';
 import { Maker } from './make.js';
 import { type Manifest, Output } from './output.js';
-import { assetsPart } from './renderer.js';
 import { writeSearchIndex } from './search.js';
 import { makeParts } from './threads.js';
 
@@ -52,7 +51,7 @@ export async function buildSite(
   const maker = new Maker(site, output, { base: normaliseBase(base), served });
   return output.claim(async () => {
     const { commit, time } = await currentCommit(ledger, {});
-    const parts = [assetsPart(), ...(await listParts(site))];
+    const parts = await listParts(site);
     const manifest = output.readManifest();
     const present = output.list([...manifest.keys(), ...parts.map(({ key }) => key), paths.search]);
     const isFresh = (key: string, revision: string) =>

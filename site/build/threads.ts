@@ -2,6 +2,7 @@
 import { once } from 'node:events';
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
+import { DaybookError } from '../../store/errors.js';
 import { packagePath } from '../../store/package.js';
 import type { Part, Site } from '../page.js';
 import type { Made, Maker, Place } from './make.js';
@@ -44,6 +45,11 @@ export async function takeParts(
   }
 }
 
+/** An error that leaves a thread keeps its fields, but not its class. */
+function rethrowWithAdvice(error: DaybookError): never {
+  throw error.name === 'DaybookError' ? new DaybookError(error.code, error) : error;
+}
+
 export async function makeParts(
   site: Site,
   maker: Maker,
@@ -61,7 +67,7 @@ export async function makeParts(
   // This thread takes no share, because only a new one can be given `resourceLimits`.
   const shares = Array.from({ length: threads }, async () => {
     const worker = new Worker(packagePath('dist/site-worker.js'), { workerData: job, resourceLimits });
-    return ((await once(worker, 'message')) as [Made[]])[0];
+    return ((await once(worker, 'message').catch(rethrowWithAdvice)) as [Made[]])[0];
   });
   const timer = setInterval(() => progress?.(Math.min(Atomics.load(job.next, 0), parts.length)), PROGRESS_MS);
   // No thread may still be writing once the folder's lock is released.

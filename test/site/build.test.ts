@@ -33,6 +33,19 @@ test('an incremental build equals a full one of another clone, removed pages inc
   ).toEqual([]);
 });
 
+test('a build that is shared between threads equals two that are too small to share', () => {
+  const w = new Workshop().init();
+  const build = (out) => w.json(['build', '--out', w.path(out), '--no-search']);
+  for (const first of [1, 56]) {
+    for (let n = first; n < first + 55; n++)
+      new ClaudeSession({ id: sessionId(n) }).prompt(`Task ${n}.`).answer('Done.').write(w.home);
+    w.daybook(['import']);
+    expect(build('steps').rendered).toBeLessThan(100);
+  }
+  expect(build('shared').rendered).toBeGreaterThan(110);
+  expect(differing(filesOf(w.path('shared')), filesOf(w.path('steps')))).toEqual([]);
+});
+
 test('pages stay small for a 20 MB session and a wide table', () => {
   const w = new Workshop().init();
   const session = new ClaudeSession().prompt('<&>'.repeat(400_000));
