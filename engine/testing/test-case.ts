@@ -35,7 +35,8 @@ type Assertion = TestCase['assertions'][number];
 
 export const parseTestCase = (file: string, source: string) => readWritten(file, source, caseSchema);
 
-const printed = (value: Json | undefined) => printValue(value ?? null);
+/** An accent may be saved as one character or as two, and looks the same. */
+const printed = (value: Json | undefined) => printValue(value ?? null).normalize();
 const shown = (value: Json | undefined) => clip(JSON.stringify(value ?? null), 200);
 
 /** How a run departs from what its test expects. */

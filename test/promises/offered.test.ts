@@ -44,13 +44,13 @@ async function overMcp(w) {
 
 const OTHER_ROUTES = [
   ...['/healthz', '/mcp', '/authorize', '/tools/standup'].map((path) => `GET ${path}`),
-  ...['/token', '/register', '/revoke'].map((path) => `POST ${path}`),
+  ...['/token', '/register', '/revoke', '/hooks/any'].map((path) => `POST ${path}`),
   ...['authorization-server', 'protected-resource'].map((name) => `GET /.well-known/oauth-${name}`),
   ...['', 'sessions/', 'costs/', 'runs/', 'workflows/greet/', 'tables/parts/'].map((path) => `GET /${path}`),
 ];
 
 async function routes(w) {
-  const visitor = new Visitor((await serve(w)).url, {
+  const visitor = new Visitor((await serve(w, ['--engine'])).url, {
     authorization: `Bearer ${w.json(['token', 'create', 'test', '--user', 'ada']).token}`,
   });
   const isServed = async (route) => (await visitor.send(...route.split(' '))).status !== 404;

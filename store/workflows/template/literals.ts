@@ -2,6 +2,7 @@ import { ActionError } from './error.js';
 
 const INT = /^(?:0[xX](?:_?[\da-fA-F])+|0[bB](?:_?[01])+|0[oO]?(?:_?[0-7])+|0|[1-9](?:_?\d)*)$/;
 const FLOAT = /^(?=.*[.eE])(?=\.?\d)(?:\d(?:_?\d)*)?(?:\.(?:\d(?:_?\d)*)?)?(?:[eE][-+]?\d+)?$/;
+const HEX_FLOAT = /^0x(?=_?\.?[\da-f])((?:_?[\da-f])*)(?:\.((?:[\da-f](?:_?[\da-f])*)?))?p([-+]?\d+)$/i;
 
 /** A number as Go spells it: an int unless it has a dot or an exponent. */
 export function readNumber(text: string): bigint | number {
@@ -13,6 +14,10 @@ export function readNumber(text: string): bigint | number {
   } else if (digits.length < 1000 && FLOAT.test(unsigned)) {
     const float = Number(text.replaceAll('_', ''));
     if (Number.isFinite(float)) return float;
+  } else if (digits.length < 1000 && HEX_FLOAT.test(unsigned)) {
+    const [, whole = '', fraction = '', exponent] = HEX_FLOAT.exec(digits) ?? [];
+    const float = parseInt(whole + fraction, 16) * 2 ** (Number(exponent) - 4 * fraction.length);
+    if (Number.isFinite(float)) return text.startsWith('-') ? -float : float;
   }
   throw new ActionError('a number is malformed or too large');
 }

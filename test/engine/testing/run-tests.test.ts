@@ -69,3 +69,16 @@ test('a test uses mocks and scratch tables, and leaves the ledger alone', () => 
   expect(w.git(w.ledger, 'rev-parse', 'HEAD')).toBe(head);
   w.expectSound();
 });
+
+test('an accent compares the same as one character and as two', () => {
+  const w = new Workshop().init();
+  const assertions = ['==', '!='].map((operator) => ({
+    subject: 'node.done.result',
+    operator,
+    value: 'Zoe\u0308',
+  }));
+  w.commit({ 'workflows/w/__tests__/a.json': JSON.stringify({ assertions }) });
+  w.define('w', [end('done', 'Zo\u00eb')]);
+  const [{ tests }] = w.json(['workflow', 'test', 'w'], { status: 1 }).workflows;
+  expect(tests[0].failures).toEqual([expect.stringContaining('should not be')]);
+});

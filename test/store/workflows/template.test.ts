@@ -31,6 +31,7 @@ test.each([
   ['{{§.absent | default "d"}} {{default "d" 0}} [{{index .Env "B"}}]', 'd 0 []'],
   ['a  {{- /* gone */ -}}  b {{define "t"}}<{{.}}>{{end}}{{template "t" §.n}}', 'ab <3>'],
   ['{{truncate 3 §.name}} {{§.raw}} {{.Event.At.Format "Jan 2"}}', 'Zo… {{.Env}} May 1'],
+  ['{{0x1F}} {{017}} {{1_000}} {{0x1p-2}} {{-0X_1.8P+1}} {{0x.8p1}}', '31 15 1000 0.25 -3 1'],
 ])('%s', (source, expected) => expect(render(source)).toBe(expected));
 
 test.each([
