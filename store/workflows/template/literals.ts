@@ -4,22 +4,31 @@ const INT = /^(?:0[xX](?:_?[\da-fA-F])+|0[bB](?:_?[01])+|0[oO]?(?:_?[0-7])+|0|[1
 const FLOAT = /^(?=.*[.eE])(?=\.?\d)(?:\d(?:_?\d)*)?(?:\.(?:\d(?:_?\d)*)?)?(?:[eE][-+]?\d+)?$/;
 const HEX_FLOAT = /^0x(?=_?\.?[\da-f])((?:_?[\da-f])*)(?:\.((?:[\da-f](?:_?[\da-f])*)?))?p([-+]?\d+)$/i;
 
+const malformedNumber = () => new ActionError('a number is malformed or too large');
+
+/** NaN unless it is a decimal or hexadecimal float. */
+function readFloat(unsigned: string) {
+  if (FLOAT.test(unsigned)) return Number(unsigned.replaceAll('_', ''));
+  const parts = HEX_FLOAT.exec(unsigned);
+  if (!parts) return NaN;
+  const [whole = '', fraction = '', exponent] = [1, 2, 3].map((at) => parts[at]?.replaceAll('_', ''));
+  return parseInt(whole + fraction, 16) * 2 ** (Number(exponent) - 4 * fraction.length);
+}
+
 /** A number as Go spells it: an int unless it has a dot or an exponent. */
 export function readNumber(text: string): bigint | number {
   const unsigned = text.replace(/^[-+]/, '');
   const digits = unsigned.replaceAll('_', '');
-  if (digits.length < 1000 && INT.test(unsigned)) {
-    const int = BigInt(digits.replace(/^0(?=\d)/, '0o')) * (text.startsWith('-') ? -1n : 1n);
+  if (digits.length >= 1000) throw malformedNumber();
+  const sign = text.startsWith('-') ? -1 : 1;
+  if (INT.test(unsigned)) {
+    const int = BigInt(digits.replace(/^0(?=\d)/, '0o')) * BigInt(sign);
     if (BigInt.asIntN(64, int) === int) return int;
-  } else if (digits.length < 1000 && FLOAT.test(unsigned)) {
-    const float = Number(text.replaceAll('_', ''));
+  } else {
+    const float = readFloat(unsigned) * sign;
     if (Number.isFinite(float)) return float;
-  } else if (digits.length < 1000 && HEX_FLOAT.test(unsigned)) {
-    const [, whole = '', fraction = '', exponent] = HEX_FLOAT.exec(digits) ?? [];
-    const float = parseInt(whole + fraction, 16) * 2 ** (Number(exponent) - 4 * fraction.length);
-    if (Number.isFinite(float)) return text.startsWith('-') ? -float : float;
   }
-  throw new ActionError('a number is malformed or too large');
+  throw malformedNumber();
 }
 
 export const SHORT_ESCAPES = new Map(
