@@ -1,0 +1,19 @@
+import { expect, test, vi } from 'vitest';
+import { makeParts } from '../../site/build/threads.js';
+import { DaybookError } from '../../store/errors.js';
+import { openLedger } from '../../store/ledger/open.js';
+import { World } from '../support/world.js';
+
+vi.mock('node:os', async (original) => ({ ...(await original()), availableParallelism: () => 2 }));
+
+test("a failure in a build's thread keeps its code and advice", async () => {
+  const w = new World();
+  const dir = w.path('vanished');
+  const parts = Array.from({ length: 200 }, (_, n) => ({ key: `${n}/` }));
+  const here = await openLedger(dir).catch((error) => error);
+  const inThread = await makeParts({ ledger: { dir } }, { output: { dir: w.path('out') } }, parts).catch(
+    (error) => error,
+  );
+  expect(inThread).toBeInstanceOf(DaybookError);
+  expect(inThread.toJSON()).toEqual(here.toJSON());
+});
