@@ -2,8 +2,7 @@ import { Option } from '@commander-js/extra-typings';
 import { startEngine, startEngineAfterPush } from '../../engine/loop/start.js';
 import { plural } from '../../store/text/format.js';
 import { defineCommand } from '../command.js';
-import { engineListeners } from '../runs/engine-listeners.js';
-import { stopSignal } from '../signals.js';
+import { engineListeners, engineStopSignal } from '../runs/engine-listeners.js';
 import fs from 'node:fs';
 import { passSummary } from '../../engine/publish/summary.js';
 import type { RunState } from '../../store/runs/format.js';
@@ -18,7 +17,7 @@ export default defineCommand((command, env) =>
     )
     .action(async ({ once = false, afterPush, summary }) => {
       const ledger = await env.ledger();
-      const stop = stopSignal();
+      const stop = engineStopSignal(env);
       const runs: RunState[] = [];
       const { onRecorded, warn } = engineListeners(env);
       const started = await (afterPush ? startEngineAfterPush : startEngine)(ledger, {

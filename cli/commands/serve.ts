@@ -1,6 +1,5 @@
 import { defineCommand } from '../command.js';
-import { engineListeners } from '../runs/engine-listeners.js';
-import { stopSignal } from '../signals.js';
+import { engineListeners, engineStopSignal } from '../runs/engine-listeners.js';
 import { describePassphrase } from '../users.js';
 
 export default defineCommand((command, env) =>
@@ -21,7 +20,7 @@ export default defineCommand((command, env) =>
       const ledger = await env.ledger();
       const listeners = engineListeners(env);
       const started =
-        engine && (await startEngine(ledger, { ...listeners, once: false, stop: stopSignal() }));
+        engine && (await startEngine(ledger, { ...listeners, once: false, stop: engineStopSignal(env) }));
       const server = await startServer(ledger, { ...options, warn: listeners.warn, engine: started?.engine });
       const { url, first_admin } = server;
       if (first_admin) env.tell(describePassphrase(first_admin));

@@ -43,6 +43,7 @@ export class Engine {
   #nextLook = 0;
   #nextChores = 0;
   #reported = '';
+  #drained: Promise<unknown> | undefined;
 
   static async open(ledger: Ledger, options: EngineOptions) {
     const [settings, remote] = [await ledger.settings(engineSettings), await findRemote(ledger)];
@@ -77,6 +78,8 @@ export class Engine {
 
   /** Resolves once it has stopped. With `once`, it throws what kept it from finishing its work. */
   async run() {
+    // The pass under way may wait long for the remote, and nothing may start meanwhile.
+    this.options.stop.addEventListener('abort', () => void this.#drain());
     try {
       while (!this.isStopping && !((await this.#pass()) && this.options.once))
         await this.station.pause(TICK_MS);
@@ -132,7 +135,7 @@ export class Engine {
   async #look() {
     const { commit } = await this.ledger.head();
     const now = Date.now();
-    if (commit === this.#lookedAt && now < this.#nextLook) return false;
+    if (this.isStopping || (commit === this.#lookedAt && now < this.#nextLook)) return false;
     [this.#lookedAt, this.#nextLook] = [commit, now + RETRY_MS];
     if (!this.options.once) await this.#try('Listening to channels', () => this.switchboard.follow());
     return this.#try('Looking for work', () => this.#takeWork(now));
@@ -158,11 +161,15 @@ export class Engine {
     return adopted.length > 0 || !claim.isEmpty;
   }
 
+  #drain() {
+    return (this.#drained ??= Promise.all(
+      [this.station.dispatcher, this.#errands].map((work) => work.drain(this.settings.stop_grace_sec * 1000)),
+    ));
+  }
+
   async #windDown() {
     this.switchboard.stop();
-    await Promise.all(
-      [this.station.dispatcher, this.#errands].map((work) => work.drain(this.settings.stop_grace_sec * 1000)),
-    );
+    await this.#drain();
     await this.#try('Recording', () => this.#record('all'));
     if (await this.link?.isDue()) await this.#sync();
   }

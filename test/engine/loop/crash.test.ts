@@ -1,6 +1,14 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { end, eventually, linesOf, shell, workflowFiles, Workshop } from '../../support/workflows.js';
+import {
+  end,
+  eventually,
+  isAlive,
+  linesOf,
+  shell,
+  workflowFiles,
+  Workshop,
+} from '../../support/workflows.js';
 import { writeFile } from '../../support/world.js';
 
 const TABLE = { 'tables/marks/schema.yaml': 'columns: [{name: run}]\n' };
@@ -120,22 +128,58 @@ test('three engines on one remote run each request once', async () => {
   expect(w.json(['verify']).problems).toEqual([]);
 });
 
-test('a clone has one engine, which on a signal lets its node finish and leaves the rest to the next', async () => {
-  const w = withRequest((w) => [
-    tally(w, 'first', `until [ -e ${w.path('go')} ]; do sleep 0.05; done`),
-    tally(w, 'second'),
-  ]);
+test('a clone has one engine', async () => {
+  const w = withRequest((w) => [tally(w, 'first')]);
   const engine = w.start(['engine']);
   await eventually(() => expect(linesOf(w.path('tally'))).toEqual(['first']));
   expect(w.error(['engine', '--once']).code).toBe('engine-running');
   expect(w.json(['status']).engine).toMatchObject({ running: true, pid: engine.child.pid });
+});
+
+const waitFor = (w, file) => `until [ -e ${w.path(file)} ]; do sleep 0.05; done`;
+
+/** Signals an engine while its node `first` waits for `go`, and its push of that run for `answer`. */
+async function signalledDuringSync(graceSec) {
+  const hold = (w) => `cp ${w.path('hook')} ${w.remote}/hooks/pre-receive; echo $$ > ${w.path('pid')}`;
+  const w = withRequest(
+    (w) => [
+      { ...tally(w, 'first', `${hold(w)}; ${waitFor(w, 'go')}`), timeout_sec: 200 },
+      tally(w, 'second'),
+    ],
+    `engine: { stop_grace_sec: ${graceSec} }`,
+  );
+  const hook = `#!/bin/sh\nmkdir ${w.path('asked')} || exit 0\n${waitFor(w, 'answer')}\n`;
+  fs.chmodSync(writeFile(w.path('hook'), hook), 0o755);
+  const engine = w.start(['engine'], { env: { DAYBOOK_REMOTE_TIMEOUT: '200' } });
+  await eventually(() => fs.accessSync(w.path('asked')));
+  const pid = await eventually(() => Number(linesOf(w.path('pid'))[0] ?? expect.unreachable()));
+  w.push({ 'workflows/w/requests/later.yaml': 'n: 2\n' }, w.clone('other'));
   engine.child.kill('SIGTERM');
-  w.daybook(['status']);
+  await eventually(() => expect(engine.stderr).toContain('Stopping'));
+  return { w, engine, pid };
+}
+
+test('on a signal an engine lets its node finish and leaves the rest to the next, however slow its remote', async () => {
+  const { w, engine } = await signalledDuringSync(100);
   writeFile(w.path('go'), '');
+  const journals = w.path('ledger/.git/daybook/journal');
+  await eventually(() =>
+    expect(w.exec('grep', ['-r', 'node_completed', journals]).stdout).toContain('first'),
+  );
+  writeFile(w.path('answer'), '');
   expect(await engine.done).toBe(0);
-  expect(w.show(w.runs()[0])).toMatchObject({ status: 'running', completed: ['first'] });
+  expect(w.runs().map((run) => w.show(run))).toMatchObject([{ status: 'running', completed: ['first'] }]);
   w.daybook(['engine', '--once']);
-  expect([w.statuses(), linesOf(w.path('tally'))]).toEqual([['success'], ['first', 'second']]);
+  expect(w.statuses()).toEqual(['success', 'success']);
+  expect(linesOf(w.path('tally'))).toEqual(['first', 'second', 'first', 'second']);
+});
+
+test("a node's grace counts from the signal", async () => {
+  const { w, engine, pid } = await signalledDuringSync(0);
+  await eventually(() => expect(isAlive(pid)).toBe(false));
+  writeFile(w.path('answer'), '');
+  expect(await engine.done).toBe(0);
+  expect(w.show(w.runs()[0])).toMatchObject({ status: 'running', completed: [] });
 });
 
 test('without its remote an engine starts nothing, and says why', () => {
