@@ -73,11 +73,18 @@ export class Scratch {
     return this;
   }
 
-  /** Writes files and commits them as a person would. */
+  /** Writes files and commits them as a person would, who tries again when an engine is just committing. */
   commit(files, { ledger = this.ledger, message = 'Edit by hand' } = {}) {
     for (const [path, content] of Object.entries(files)) writeFile(join(ledger, path), content);
-    this.git(ledger, 'add', '-A');
-    this.git(ledger, 'commit', '-q', '-m', message);
+    for (let tries = 1; ; tries++) {
+      try {
+        this.git(ledger, 'add', '-A');
+        return void this.git(ledger, 'commit', '-q', '-m', message);
+      } catch (error) {
+        if (tries === 50 || !/index\.lock|cannot lock ref/.test(error.message)) throw error;
+        this.exec('sleep', ['0.1']);
+      }
+    }
   }
 
   /** Opens a ledger inside the test's own process. */

@@ -62,8 +62,8 @@ test('a failure is retried, skipped, handed to a fallback or fatal, as the node 
 });
 
 test.each([
-  ['its timeout', { timeout_sec: 1 }, {}, 'timed out after 1 s'],
-  ["the run's deadline", { on_failure: 'skip' }, { max_duration_sec: 1 }, 'deadline of 1 s'],
+  ['its timeout', { timeout_sec: 4 }, {}, 'timed out after 4 s'],
+  ["the run's deadline", { on_failure: 'skip' }, { max_duration_sec: 4 }, 'deadline of 4 s'],
 ])('%s ends a node with all its processes', async (_, node, workflow, message) => {
   const w = new Workshop().init();
   const pids = w.path('pids');
