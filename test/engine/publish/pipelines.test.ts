@@ -1,12 +1,15 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { NoOperationTraceWriter, parseWorkflow } from '@actions/workflow-parser';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { requireProgram } from '../../support/programs.js';
 import { npmSettings } from '../../support/scratch.js';
-import { end, workflowFiles, Workshop } from '../../support/workflows.js';
+import { end, linesOf, workflowFiles, Workshop } from '../../support/workflows.js';
 import { writeFile } from '../../support/world.js';
+
+const NPM = { ...npmSettings(), npm_config_prefer_offline: 'true' };
 
 /** A pushed ledger with a pipeline, on a runner that has no Daybook of its own. */
 function pushed(host) {
@@ -15,11 +18,7 @@ function pushed(host) {
   w.push(
     workflowFiles('hello', [end('say', 'Hello')], { triggers: [{ type: 'push', paths: ['notes/**'] }] }),
   );
-  const env = {
-    ...npmSettings(),
-    npm_config_prefer_offline: 'true',
-    PATH: w.env.PATH.replace(/^[^:]*:/, ''),
-  };
+  const env = { ...NPM, PATH: w.env.PATH.replace(/^[^:]*:/, '') };
   let jobs = 0;
   return Object.assign(w, {
     text: fs.readFileSync(join(w.ledger, pipeline), 'utf8'),
@@ -125,3 +124,19 @@ test(
     expect(w.tip()).toBe(after);
   },
 );
+
+test('a pipeline installs from an address in place of a kept package', { timeout: 300_000 }, () => {
+  const w = new Workshop().init();
+  const init = (address) => ['init', '--ci', 'github', '--install-from', address];
+  for (const address of ['https://me:word@example.com/a.tgz', "https://example.com/a';b"])
+    expect(w.error(init(address), { status: 2 }).message).toContain('plain address');
+
+  const maker = new Workshop().init('--ci', 'github');
+  const { pipeline } = w.json(init(pathToFileURL(join(maker.ledger, 'ci/daybook.tgz')).href));
+  expect(w.git(w.ledger, 'ls-files', 'ci')).toBe('');
+  const { steps } = parse(fs.readFileSync(join(w.ledger, pipeline), 'utf8')).jobs.engine;
+  const env = { ...NPM, RUNNER_TEMP: w.path('temp'), GITHUB_PATH: w.path('added') };
+  w.exec('bash', ['-ec', steps.find(({ run }) => run?.includes('npm ')).run], { cwd: w.ledger, env });
+  const installed = join(linesOf(env.GITHUB_PATH)[0], 'daybook');
+  expect(w.exec(installed, ['--version']).stdout).toBe(w.daybook(['--version']).stdout);
+});
