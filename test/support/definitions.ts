@@ -21,3 +21,6 @@ export const shell = (id, script, more = {}) => ({
   ...more,
 });
 export const end = (id, result = '') => ({ id, type: 'end', result });
+
+/** A shell command that waits for a file. */
+export const untilExists = (file) => `until [ -e '${file}' ]; do sleep 0.05; done`;

@@ -3,7 +3,7 @@ import { vi } from 'vitest';
 import { workflowFiles } from './definitions.js';
 import { World } from './world.js';
 
-export { end, shell, workflowFiles } from './definitions.js';
+export { end, shell, untilExists, workflowFiles } from './definitions.js';
 
 export const eventually = (check) => vi.waitFor(check, { timeout: 60_000, interval: 100 });
 

@@ -6,6 +6,7 @@ import {
   isAlive,
   linesOf,
   shell,
+  untilExists,
   workflowFiles,
   Workshop,
 } from '../../support/workflows.js';
@@ -136,19 +137,17 @@ test('a clone has one engine', async () => {
   expect(w.json(['status']).engine).toMatchObject({ running: true, pid: engine.child.pid });
 });
 
-const waitFor = (w, file) => `until [ -e ${w.path(file)} ]; do sleep 0.05; done`;
-
 /** Signals an engine while its node `first` waits for `go`, and its push of that run for `answer`. */
 async function signalledDuringSync(graceSec) {
   const hold = (w) => `cp ${w.path('hook')} ${w.remote}/hooks/pre-receive; echo $$ > ${w.path('pid')}`;
   const w = withRequest(
     (w) => [
-      { ...tally(w, 'first', `${hold(w)}; ${waitFor(w, 'go')}`), timeout_sec: 200 },
+      { ...tally(w, 'first', `${hold(w)}; ${untilExists(w.path('go'))}`), timeout_sec: 200 },
       tally(w, 'second'),
     ],
     `engine: { stop_grace_sec: ${graceSec} }`,
   );
-  const hook = `#!/bin/sh\nmkdir ${w.path('asked')} || exit 0\n${waitFor(w, 'answer')}\n`;
+  const hook = `#!/bin/sh\nmkdir ${w.path('asked')} || exit 0\n${untilExists(w.path('answer'))}\n`;
   fs.chmodSync(writeFile(w.path('hook'), hook), 0o755);
   const engine = w.start(['engine'], { env: { DAYBOOK_REMOTE_TIMEOUT: '200' } });
   await eventually(() => fs.accessSync(w.path('asked')));

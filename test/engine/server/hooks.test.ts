@@ -1,6 +1,6 @@
 import { createHmac } from 'node:crypto';
 import { expect, test } from 'vitest';
-import { end, eventually, shell, Workshop } from '../../support/workflows.js';
+import { end, eventually, shell, untilExists, Workshop } from '../../support/workflows.js';
 import { writeFile } from '../../support/world.js';
 
 const SECRET = 'correct horse battery';
@@ -18,7 +18,7 @@ async function serve(w) {
 }
 
 const gate = (w) =>
-  shell('wait', `until [ -e ${w.path('go')} ]; do sleep 0.05; done`, {
+  shell('wait', untilExists(w.path('go')), {
     retry: { max: 1, backoff_sec: 0.01 },
   });
 

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { nextTick } from '../../../engine/triggers/timers.js';
 import { ClaudeSession } from '../../support/transcripts.js';
-import { end, eventually, shell, workflowFiles, Workshop } from '../../support/workflows.js';
+import { end, eventually, shell, untilExists, workflowFiles, Workshop } from '../../support/workflows.js';
 import { jsonLines, writeFile } from '../../support/world.js';
 
 const once = (w) => w.json(['engine', '--once']).runs;
@@ -9,7 +9,7 @@ const results = (w) => w.runs().map((run) => w.show(run).outputs.done?.result);
 
 test('a push to a bare ledger returns at once, and its run arrives as a commit that starts nothing', async () => {
   const w = new Workshop().share();
-  const wait = shell('wait', `until [ -e ${w.path('go')} ]; do sleep 0.05; done`);
+  const wait = shell('wait', untilExists(w.path('go')));
   w.commit(
     workflowFiles('w', [wait, end('done', '{{.Event.Payload.files}}')], { triggers: [{ type: 'push' }] }),
   );

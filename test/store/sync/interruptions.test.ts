@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
+import { untilExists } from '../../support/definitions.js';
 import { writeFile } from '../../support/world.js';
 import { meet, team } from './team.js';
 
@@ -9,10 +10,7 @@ const run = (id) => `runs/build/2026-01-01/${id}/log`;
 test('a lost race is run again, and a write made during the push is neither blocked nor lost', async () => {
   const { w, desk, laptop, pushed, hook } = await team();
   const [reached, go] = [w.path('reached'), w.path('go')];
-  hook(
-    'pre-receive',
-    `[ -e '${reached}' ] && exit; touch '${reached}'; until [ -e '${go}' ]; do sleep 0.05; done`,
-  );
+  hook('pre-receive', `[ -e '${reached}' ] && exit; touch '${reached}'; ${untilExists(go)}`);
   await laptop.put({ [run('laptop')]: 'laptop' });
   const syncing = laptop.sync();
   await vi.waitUntil(() => fs.existsSync(reached), { timeout: 60_000 });
