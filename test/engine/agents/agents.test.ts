@@ -100,7 +100,14 @@ test('classify asks again, counts every call, and falls to default when unsure',
 
 test('the starter workflow summarises a session that ends, and never its own', async () => {
   const w = await withModel({
-    routes: [answering('Summarise', 'No JSON', '{"title": "Mend the cart", "summary": "It adds up now."}')],
+    routes: [
+      answering(
+        'Summarise',
+        'No JSON',
+        '{"title": "Mend the cart", "summary": "It adds up now."}',
+        '{"title": "Fix the total", "summary": "Done."}',
+      ),
+    ],
   });
   const path = 'workflows/summarize-sessions/workflow.yaml';
   w.commit({
@@ -129,6 +136,9 @@ test('the starter workflow summarises a session that ends, and never its own', a
     title: 'Mend the cart',
     written: { by: 'openai' },
   });
+
+  const again = await w.later(['session', 'summarize', session_name, '--with', 'openai']);
+  expect([again.summary.title, w.requests().length]).toEqual(['Fix the total', 3]);
 });
 
 test('input for a busy conversation waits in order, and survives kill -9', async () => {

@@ -72,6 +72,10 @@ test('with governance, only a definition approved under a trusted key runs', (co
   expect(w.json(['engine', '--once']).runs).toMatchObject([{ status: 'success' }]);
   w.commit({ 'workflows/w/helper.sh': 'echo changed' });
   expect(w.error(['run', 'w']).message).toContain('has changed since its approval');
+  approveWith(trusted);
+  expect(w.run('w').status).toBe('success');
+  w.daybook(['workflow', 'approve', 'w', '--revoke']);
+  expect(w.error(['run', 'w']).message).toContain('has no approval');
 });
 
 test('the guard blocks a risky step until somebody gives a reason', () => {
