@@ -11,91 +11,87 @@ const SECRET = 'plain words that only this run knows';
 const MODELS = { gemini: 'gemini-2.5-pro' };
 
 for (const provider of ['claude', 'codex', 'gemini', 'opencode']) {
-  test(
-    `${provider} works within its tools, goes on with its conversation, and is counted once`,
-    { timeout: 300_000 },
-    async (context) => {
-      const w = new Workshop().init();
-      const rig = new Rig(context, w, [provider]);
-      const step = (id, prompt, more = {}) => ({
-        id,
-        type: 'agent',
-        provider,
-        model: MODELS[provider],
-        prompt,
-        ...more,
-      });
-      w.commit({
-        'presets/terse/agent.md': 'Be terse, always.',
-        'workflows/work/private.txt': 'Not for the model',
-      });
-      const nodes = [
-        step('write', 'Write a note about {{.Secret.WORDS}}', { tools: ['Bash'], preset: 'terse' }),
-        step('bare', '/clear Now try with no tools, and see @private.txt'),
-        shell('look', 'ls *.md'),
-        step('fail', 'Provoke a refusal', { session: 'new', on_failure: 'skip' }),
-      ];
-      w.define('work', nodes, { env: [{ name: 'WORDS', widget: 'secret' }] });
-      const routes = [
-        { when: 'Provoke', steps: [{ error: { status: 400, message: 'scripted refusal' } }] },
-        { when: 'Now try', steps: [shellStep(provider, 'touch forbidden.md'), { text: 'I could not.' }] },
-        {
-          when: 'Write a note',
-          steps: [{ text: 'Writing.', ...shellStep(provider, 'touch note.md') }, { text: 'Written, café.' }],
-        },
-      ];
-      const run = JSON.parse(
-        rig.daybook(['run', 'work', '--json'], {
-          routes,
-          env: { DAYBOOK_SECRET_WORDS: SECRET },
-          status: null,
-        }).stdout,
-      );
-      const { write, bare, look, fail } = run.outputs;
-      expect([run.error, run.warnings]).toEqual([undefined, []]);
-      expect([write.text, bare.text, look.stdout, bare.session]).toEqual([
-        'Written, café.',
-        'I could not.',
-        'note.md\n',
-        write.session,
-      ]);
-      expect(fail.error).toContain('scripted refusal');
-      expect(
-        rig
-          .requests()
-          .flatMap(({ tools }) => tools)
-          .join(),
-      ).not.toMatch(/read|web|agent|task/i);
-      const said = JSON.stringify(rig.requests());
-      expect([said.includes('Be terse, always.'), said.includes('Not for the model')]).toEqual([true, false]);
+  test(`${provider} works within its tools, goes on with its conversation, and is counted once`, async (context) => {
+    const w = new Workshop().init();
+    const rig = new Rig(context, w, [provider]);
+    const step = (id, prompt, more = {}) => ({
+      id,
+      type: 'agent',
+      provider,
+      model: MODELS[provider],
+      prompt,
+      ...more,
+    });
+    w.commit({
+      'presets/terse/agent.md': 'Be terse, always.',
+      'workflows/work/private.txt': 'Not for the model',
+    });
+    const nodes = [
+      step('write', 'Write a note about {{.Secret.WORDS}}', { tools: ['Bash'], preset: 'terse' }),
+      step('bare', '/clear Now try with no tools, and see @private.txt'),
+      shell('look', 'ls *.md'),
+      step('fail', 'Provoke a refusal', { session: 'new', on_failure: 'skip' }),
+    ];
+    w.define('work', nodes, { env: [{ name: 'WORDS', widget: 'secret' }] });
+    const routes = [
+      { when: 'Provoke', steps: [{ error: { status: 400, message: 'scripted refusal' } }] },
+      { when: 'Now try', steps: [shellStep(provider, 'touch forbidden.md'), { text: 'I could not.' }] },
+      {
+        when: 'Write a note',
+        steps: [{ text: 'Writing.', ...shellStep(provider, 'touch note.md') }, { text: 'Written, café.' }],
+      },
+    ];
+    const run = JSON.parse(
+      rig.daybook(['run', 'work', '--json'], {
+        routes,
+        env: { DAYBOOK_SECRET_WORDS: SECRET },
+        status: null,
+      }).stdout,
+    );
+    const { write, bare, look, fail } = run.outputs;
+    expect([run.error, run.warnings]).toEqual([undefined, []]);
+    expect([write.text, bare.text, look.stdout, bare.session]).toEqual([
+      'Written, café.',
+      'I could not.',
+      'note.md\n',
+      write.session,
+    ]);
+    expect(fail.error).toContain('scripted refusal');
+    expect(
+      rig
+        .requests()
+        .flatMap(({ tools }) => tools)
+        .join(),
+    ).not.toMatch(/read|web|agent|task/i);
+    const said = JSON.stringify(rig.requests());
+    expect([said.includes('Be terse, always.'), said.includes('Not for the model')]).toEqual([true, false]);
 
-      const answered = rig.requests().filter(({ usage }) => usage);
-      const output = (requests) => requests.reduce((sum, { usage }) => sum + usage.output, 0);
-      expect([write.usage.output_tokens, bare.usage.output_tokens]).toEqual([
-        output(answered.slice(0, 2)),
-        output(answered.slice(2)),
-      ]);
-      expect(w.json(['session', 'show', write.session])).toMatchObject({
-        session: { project: 'work', source: 'workflow' },
-        runs: [{ run_id: run.run_id }],
-      });
-      w.json(['import']);
-      expect(w.json(['stats'])).toMatchObject({
-        cost_usd: run.usage.cost_usd,
-        tokens: { output: output(answered) },
-      });
-      expect(w.history()).not.toContain(SECRET);
+    const answered = rig.requests().filter(({ usage }) => usage);
+    const output = (requests) => requests.reduce((sum, { usage }) => sum + usage.output, 0);
+    expect([write.usage.output_tokens, bare.usage.output_tokens]).toEqual([
+      output(answered.slice(0, 2)),
+      output(answered.slice(2)),
+    ]);
+    expect(w.json(['session', 'show', write.session])).toMatchObject({
+      session: { project: 'work', source: 'workflow' },
+      runs: [{ run_id: run.run_id }],
+    });
+    w.json(['import']);
+    expect(w.json(['stats'])).toMatchObject({
+      cost_usd: run.usage.cost_usd,
+      tokens: { output: output(answered) },
+    });
+    expect(w.history()).not.toContain(SECRET);
 
-      const reply = rig.daybook(['conversation', 'send', write.session_id, 'Remember?'], {
-        routes: [{ when: 'Remember?', steps: [{ text: 'I do.' }] }],
-      });
-      expect([reply.stdout, JSON.stringify(rig.requests().at(-1).body).includes('Written, café.')]).toEqual([
-        'I do.\n',
-        true,
-      ]);
-      expect(w.json(['verify']).problems).toEqual([]);
-    },
-  );
+    const reply = rig.daybook(['conversation', 'send', write.session_id, 'Remember?'], {
+      routes: [{ when: 'Remember?', steps: [{ text: 'I do.' }] }],
+    });
+    expect([reply.stdout, JSON.stringify(rig.requests().at(-1).body).includes('Written, café.')]).toEqual([
+      'I do.\n',
+      true,
+    ]);
+    expect(w.json(['verify']).problems).toEqual([]);
+  });
 }
 
 test('claude is stopped at max_turns', (context) => {

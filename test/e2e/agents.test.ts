@@ -30,48 +30,44 @@ async function trustHooks(shop, rig) {
 }
 
 for (const agent of ['claude', 'codex', 'gemini', 'opencode']) {
-  test(
-    `${agent} is recorded, rewound, and resumed on another machine`,
-    { timeout: 300_000 },
-    async (context) => {
-      const shop = new Shop();
-      const rig = new Rig(context, shop, [agent]);
-      shop.enable('--agent', agent);
-      if (agent === 'codex') {
-        expect(shop.daybook(['doctor']).stdout).toContain('Codex skips the hooks');
-        await trustHooks(shop, rig);
-      }
-      expect(shop.json(['doctor']).checks.filter(({ status }) => status !== 'ok')).toEqual([]);
-      const turn = (prompt, command, resume = undefined) =>
-        rig.turn(agent, prompt, { cwd: shop.code, resume, steps: [shellStep(agent, command)] });
+  test(`${agent} is recorded, rewound, and resumed on another machine`, async (context) => {
+    const shop = new Shop();
+    const rig = new Rig(context, shop, [agent]);
+    shop.enable('--agent', agent);
+    if (agent === 'codex') {
+      expect(shop.daybook(['doctor']).stdout).toContain('Codex skips the hooks');
+      await trustHooks(shop, rig);
+    }
+    expect(shop.json(['doctor']).checks.filter(({ status }) => status !== 'ok')).toEqual([]);
+    const turn = (prompt, command, resume = undefined) =>
+      rig.turn(agent, prompt, { cwd: shop.code, resume, steps: [shellStep(agent, command)] });
 
-      turn('Add a discount', 'echo discount >> cart.txt');
-      const { id } = await eventually(() => shop.sessions().at(0) ?? expect.fail('not filed yet'));
-      turn('Try a wrong turn', 'echo wrong >> cart.txt', id);
-      const { transcript } = shop.here('rewind', shop.checkpoint('Add a discount'), '--yes');
-      shop.sh('echo mine >> cart.txt');
-      turn('Add the tax', 'echo tax >> cart.txt', id);
-      const asked = JSON.stringify(rig.requests().at(-1).body);
-      expect([asked.includes('Add a discount'), asked.includes('wrong turn')]).toEqual([
-        true,
-        transcript === null,
-      ]);
-      expect(transcript === null).toBe(agent === 'opencode');
+    turn('Add a discount', 'echo discount >> cart.txt');
+    const { id } = await eventually(() => shop.sessions().at(0) ?? expect.fail('not filed yet'));
+    turn('Try a wrong turn', 'echo wrong >> cart.txt', id);
+    const { transcript } = shop.here('rewind', shop.checkpoint('Add a discount'), '--yes');
+    shop.sh('echo mine >> cart.txt');
+    turn('Add the tax', 'echo tax >> cart.txt', id);
+    const asked = JSON.stringify(rig.requests().at(-1).body);
+    expect([asked.includes('Add a discount'), asked.includes('wrong turn')]).toEqual([
+      true,
+      transcript === null,
+    ]);
+    expect(transcript === null).toBe(agent === 'opencode');
 
-      shop.sh('git commit -qam Cart');
-      expect(shop.blame('cart.txt', 2, 3, 4)).toEqual(['Add a discount', 'human', 'Add the tax']);
-      expect(shop.sessions()).toMatchObject([{ agent, source: 'record', prompts: 3, model_calls: 6 }]);
-      expect(shop.here('status').hook_failures).toEqual([]);
+    shop.sh('git commit -qam Cart');
+    expect(shop.blame('cart.txt', 2, 3, 4)).toEqual(['Add a discount', 'human', 'Add the tax']);
+    expect(shop.sessions()).toMatchObject([{ agent, source: 'record', prompts: 3, model_calls: 6 }]);
+    expect(shop.here('status').hook_failures).toEqual([]);
 
-      const other = new World();
-      const [otherRig, cwd] = [new Rig(context, other, [agent]), other.path('clone')];
-      other.git(other.dir, 'clone', '-q', shop.code, cwd);
-      other.git(other.dir, 'clone', '-q', shop.ledger, other.ledger);
-      expect(otherRig.daybook(['resume', 'HEAD'], { cwd }).stdout).toContain(id);
-      otherRig.turn(agent, 'Go on', { cwd, resume: id });
-      expect(JSON.stringify(otherRig.requests().at(-1).body)).toMatch(/Add a discount.*Add the tax.*Go on/);
-    },
-  );
+    const other = new World();
+    const [otherRig, cwd] = [new Rig(context, other, [agent]), other.path('clone')];
+    other.git(other.dir, 'clone', '-q', shop.code, cwd);
+    other.git(other.dir, 'clone', '-q', shop.ledger, other.ledger);
+    expect(otherRig.daybook(['resume', 'HEAD'], { cwd }).stdout).toContain(id);
+    otherRig.turn(agent, 'Go on', { cwd, resume: id });
+    expect(JSON.stringify(otherRig.requests().at(-1).body)).toMatch(/Add a discount.*Add the tax.*Go on/);
+  });
 }
 
 test("a subagent's task leaves a checkpoint, and its lines belong to the turn that started it", async (context) => {

@@ -19,7 +19,7 @@ async function frontPageOf(w, line, options) {
   return page;
 }
 
-test("the README's commands do what it says", { timeout: 600_000 }, async () => {
+test("the README's commands do what it says", async () => {
   const w = new World();
   new ClaudeSession().prompt('Mend my own fence').answer('Mended.').write(w.home);
   const cwd = copyCheckout(w, w.path('checkout'));

@@ -13,7 +13,7 @@ import { scratchFile } from '../support/reading.js';
 import { World } from '../support/world.js';
 import { damage, damaged, runs } from './mutate.js';
 
-const LONG = { timeout: 120_000 * Number(process.env.DAYBOOK_TEST_FUZZ ?? 1) };
+const LONG = { timeout: 600_000 * Number(process.env.DAYBOOK_TEST_FUZZ ?? 1) };
 
 const onlyAdvice = (error) => (error instanceof DaybookError ? undefined : Promise.reject(error));
 

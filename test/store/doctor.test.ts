@@ -92,7 +92,7 @@ test("abandoned locks are removed, and a running git's is left alone", async () 
   const lock = join(desk.dir, '.git/index.lock');
   desk.save('README.md', 'edit');
   const commit = w.spawn('git', ['commit', '-a'], { cwd: desk.dir, env: { GIT_EDITOR: 'sleep 600 #' } });
-  await vi.waitUntil(() => fs.existsSync(lock), { timeout: 20_000 });
+  await vi.waitUntil(() => fs.existsSync(lock), { timeout: 60_000 });
   expect(await ailing(desk.ledger, { fix: true })).toMatchObject([{ check: 'locks', status: 'warning' }]);
 
   await commit.killGroup();

@@ -4,57 +4,53 @@ import { Rig, shellStep } from '../../support/agents/rig.js';
 import { withRedis } from '../../support/redis.js';
 import { eventually, isAlive, linesOf, shell, workflowFiles, Workshop } from '../../support/workflows.js';
 
-test(
-  'a worker, the engine and Redis are killed in turn, and no run is lost or finished twice',
-  { timeout: 200_000 },
-  async (context) => {
-    const w = new Workshop().init();
-    const redis = await withRedis(w, { context, settings: 'worker_timeout_sec: 5' });
-    const [starts, ends] = [w.path('starts'), w.path('ends')];
-    const script = `n={{.Event.Payload.n}}; echo "$n $PPID" >> ${starts}; until [ -e ${w.path('go')}$n ]; do sleep 0.1; done; echo $n >> ${ends}; echo done $n`;
-    w.define('job', [shell('wait', script, { timeout_sec: 150, retry: { max: 1, backoff_sec: 0.01 } })], {
-      concurrency: 6,
-    });
-    const workers = [1, 2, 3].map(() => w.start(['worker']));
-    const numbers = ['1', '2', '3', '4', '5', '6'];
-    w.commit(Object.fromEntries(numbers.map((n) => [`workflows/job/requests/${n}.yaml`, `n: ${n}`])));
-    const engine = w.start(['engine']);
-    const started = () => linesOf(starts).map((line) => line.split(' '));
-    const release = (n) => fs.writeFileSync(w.path(`go${n}`), '');
-    await eventually(() =>
-      expect(w.json(['status']).workers).toMatchObject({
-        workers: Array(3).fill({ busy: 1 }),
-        queues: [{ waiting: 3, active: 3 }],
-      }),
-    );
-    await eventually(() => expect(started()).toHaveLength(3));
+test('a worker, the engine and Redis are killed in turn, and no run is lost or finished twice', async (context) => {
+  const w = new Workshop().init();
+  const redis = await withRedis(w, { context, settings: 'worker_timeout_sec: 5' });
+  const [starts, ends] = [w.path('starts'), w.path('ends')];
+  const script = `n={{.Event.Payload.n}}; echo "$n $PPID" >> ${starts}; until [ -e ${w.path('go')}$n ]; do sleep 0.1; done; echo $n >> ${ends}; echo done $n`;
+  w.define('job', [shell('wait', script, { timeout_sec: 150, retry: { max: 1, backoff_sec: 0.01 } })], {
+    concurrency: 6,
+  });
+  const workers = [1, 2, 3].map(() => w.start(['worker']));
+  const numbers = ['1', '2', '3', '4', '5', '6'];
+  w.commit(Object.fromEntries(numbers.map((n) => [`workflows/job/requests/${n}.yaml`, `n: ${n}`])));
+  const engine = w.start(['engine']);
+  const started = () => linesOf(starts).map((line) => line.split(' '));
+  const release = (n) => fs.writeFileSync(w.path(`go${n}`), '');
+  await eventually(() =>
+    expect(w.json(['status']).workers).toMatchObject({
+      workers: Array(3).fill({ busy: 1 }),
+      queues: [{ waiting: 3, active: 3 }],
+    }),
+  );
+  await eventually(() => expect(started()).toHaveLength(3));
 
-    const [[victim, pid], [second], [third]] = started();
-    await workers.find(({ child }) => child.pid === Number(pid)).killGroup();
-    await engine.killGroup();
-    release(second);
-    await eventually(() => expect(linesOf(ends)).toEqual([second]));
-    w.start(['engine']);
-    await eventually(() => expect(started()).toHaveLength(4));
-    await redis.restart();
-    release(third);
-    await eventually(() => expect(started()).toHaveLength(5));
-    numbers.forEach(release);
+  const [[victim, pid], [second], [third]] = started();
+  await workers.find(({ child }) => child.pid === Number(pid)).killGroup();
+  await engine.killGroup();
+  release(second);
+  await eventually(() => expect(linesOf(ends)).toEqual([second]));
+  w.start(['engine']);
+  await eventually(() => expect(started()).toHaveLength(4));
+  await redis.restart();
+  release(third);
+  await eventually(() => expect(started()).toHaveLength(5));
+  numbers.forEach(release);
 
-    await eventually(() => expect(w.statuses()).toEqual(Array(6).fill('success')));
-    expect([
-      linesOf(ends).toSorted(),
-      started()
-        .map(([n]) => n)
-        .toSorted(),
-    ]).toEqual([numbers, [...numbers, victim].toSorted()]);
-    const attempts = w.runs().flatMap(({ run_id }) => w.json(['runs', 'logs', run_id]).attempts);
-    expect(attempts.flatMap(({ error }) => error ?? [])).toEqual([expect.stringContaining('went silent')]);
-    expect(attempts.flatMap(({ output }) => output?.stdout.trim() ?? []).toSorted()).toEqual(
-      numbers.map((n) => `done ${n}`),
-    );
-  },
-);
+  await eventually(() => expect(w.statuses()).toEqual(Array(6).fill('success')));
+  expect([
+    linesOf(ends).toSorted(),
+    started()
+      .map(([n]) => n)
+      .toSorted(),
+  ]).toEqual([numbers, [...numbers, victim].toSorted()]);
+  const attempts = w.runs().flatMap(({ run_id }) => w.json(['runs', 'logs', run_id]).attempts);
+  expect(attempts.flatMap(({ error }) => error ?? [])).toEqual([expect.stringContaining('went silent')]);
+  expect(attempts.flatMap(({ output }) => output?.stdout.trim() ?? []).toSorted()).toEqual(
+    numbers.map((n) => `done ${n}`),
+  );
+});
 
 test('a worker of another clone gets files and secrets unseen by Redis, streams its log, and obeys timeouts and cancellation', async (context) => {
   const w = new Workshop().share('--no-engine');

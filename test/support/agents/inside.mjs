@@ -9,4 +9,6 @@ if (Object.keys(networkInterfaces()).some((name) => name !== 'lo'))
 
 const [job, program, ...args] = process.argv.slice(2);
 await startModel(JSON.parse(fs.readFileSync(job, 'utf8')));
-spawn(program, args, { stdio: 'inherit', timeout: 40_000 }).on('exit', (code) => process.exit(code ?? 124));
+const child = spawn(program, args, { stdio: 'inherit' }).on('exit', (code) => process.exit(code ?? 124));
+// The time limit is the caller's, who reports it as such. Its signal must not leave the program behind.
+process.on('SIGTERM', () => child.kill());
