@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { codeOf, messageOf } from '../../store/errors.js';
+import { DaybookError } from '../../store/errors.js';
 import { showSession } from '../../store/queries/session.js';
 import { sumUsage, type Usage } from '../../store/runs/usage.js';
 import { pushSummary } from '../../store/sessions/push-summary.js';
@@ -33,8 +33,13 @@ export async function summarizeWith(
       };
       return { ...(await pushSummary(ledger, session.path, answer, cwd)), usage: sumUsage(used) };
     } catch (error) {
-      if (codeOf(error) !== 'invalid-summary' || used.length === TRIES) throw error;
-      correction = `\n\nAn earlier answer was refused. ${messageOf(error)}`;
+      if (!(error instanceof DaybookError) || error.code !== 'invalid-summary') throw error;
+      const { code, message, data } = error;
+      if (used.length === TRIES) {
+        const fix = 'Try again, or ask another model. No summary was stored.';
+        throw new DaybookError(code, { message, fix, data });
+      }
+      correction = `\n\nAn earlier answer was refused. ${message}`;
     }
   }
 }

@@ -139,6 +139,14 @@ test('the starter workflow summarises a session that ends, and never its own', a
 
   const again = await w.later(['session', 'summarize', session_name, '--with', 'openai']);
   expect([again.summary.title, w.requests().length]).toEqual(['Fix the total', 3]);
+
+  // The script is used up, and what the model says from here on is no summary.
+  const { error } = await w.later(['session', 'summarize', session_name, '--with', 'openai']);
+  expect(error).toMatchObject({ code: 'invalid-summary', fix: expect.stringContaining('another model') });
+  expect([w.json(['session', 'show', session_name]).summary.title, w.requests().length]).toEqual([
+    'Fix the total',
+    5,
+  ]);
 });
 
 test('input for a busy conversation waits in order, and survives kill -9', async () => {
