@@ -5,6 +5,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { openLedger } from '../../store/ledger/open.js';
 import { packagePath } from '../../store/package.js';
+import { removeFolder } from './remove.js';
 
 export const PROGRAM = packagePath('dist/daybook.cjs');
 
@@ -127,6 +128,6 @@ export class Scratch {
 
   async close() {
     for (const cleanup of this.#cleanups.splice(0)) await cleanup();
-    fs.rmSync(this.dir, { recursive: true, force: true, maxRetries: 10, retryDelay: 300 });
+    await removeFolder(this.dir);
   }
 }

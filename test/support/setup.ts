@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterAll } from 'vitest';
+import { removeFolder } from './remove.js';
 
 const KEPT = /^(PATH|DAYBOOK_TEST_.*|VITEST.*|NODE_ENV|npm_config_(cache|registry|cafile))$/;
 const scratch = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'daybook-test-')));
@@ -15,4 +16,4 @@ Object.assign(process.env, { HOME: join(scratch, 'home'), TMPDIR: scratch, LANG:
 fs.mkdirSync(process.env.HOME);
 
 fc.configureGlobal({ seed: 1 });
-afterAll(() => fs.rmSync(scratch, { recursive: true, force: true, maxRetries: 10, retryDelay: 200 }));
+afterAll(() => removeFolder(scratch));

@@ -1,0 +1,17 @@
+import fs from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+
+/**
+ * Removes a folder in which a detached process, such as a hook's worker, may still be writing.
+ * The `maxRetries` of Node 20 does not do: it never looks for the files that came meanwhile.
+ */
+export async function removeFolder(folder) {
+  for (let tries = 1; ; tries++) {
+    try {
+      return fs.rmSync(folder, { recursive: true, force: true });
+    } catch (error) {
+      if (tries === 200 || error.code !== 'ENOTEMPTY') throw error;
+      await sleep(300);
+    }
+  }
+}
