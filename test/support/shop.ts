@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
+import { removeFolder } from './remove.js';
 import { ClaudeSession } from './transcripts.js';
 import { World, writeFile } from './world.js';
 
@@ -36,11 +37,7 @@ export class Shop extends World {
 
   async close() {
     // Watchers end with their recording's file.
-    fs.rmSync(join(this.home, '.daybook/recording/recordings'), {
-      recursive: true,
-      force: true,
-      maxRetries: 10,
-    });
+    await removeFolder(join(this.home, '.daybook/recording/recordings'));
     await super.close();
   }
 }
