@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 
 export const filesOf = (dir) =>
   Object.fromEntries(
@@ -12,3 +13,18 @@ export const filesOf = (dir) =>
 
 export const differing = (a, b) =>
   [...new Set([...Object.keys(a), ...Object.keys(b)])].filter((name) => a[name] !== b[name]);
+
+/**
+ * Removes a folder in which a detached process, such as a hook's worker, may still be writing.
+ * The `maxRetries` of Node 20 does not do: it never looks for the files that came meanwhile.
+ */
+export async function removeFolder(folder) {
+  for (let tries = 1; ; tries++) {
+    try {
+      return fs.rmSync(folder, { recursive: true, force: true });
+    } catch (error) {
+      if (tries === 200 || error.code !== 'ENOTEMPTY') throw error;
+      await sleep(300);
+    }
+  }
+}

@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { openLedger } from '../../store/ledger/open.js';
 import { packagePath } from '../../store/package.js';
-import { removeFolder } from './remove.js';
+import { removeFolder } from './folders.js';
 
 export const PROGRAM = packagePath('dist/daybook.cjs');
 

@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterAll } from 'vitest';
-import { removeFolder } from './remove.js';
+import { removeFolder } from './folders.js';
 
 const KEPT = /^(PATH|DAYBOOK_TEST_.*|VITEST.*|NODE_ENV|npm_config_(cache|registry|cafile))$/;
 const scratch = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'daybook-test-')));

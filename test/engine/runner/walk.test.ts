@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { end, eventually, isAlive, linesOf, shell, Workshop } from '../../support/workflows.js';
+import { end, eventually, isAlive, linesOf, shell, untilExists, Workshop } from '../../support/workflows.js';
 
 const edges = (...list) =>
   list.map((text) => text.split(' ')).map(([from, to, verdict]) => ({ from, to, case: verdict }));
@@ -30,7 +30,7 @@ test('a join waits for every parent that can still run, and runs once', () => {
 
 test('independent nodes run at the same time', () => {
   const w = new Workshop().init();
-  const meet = (own, other) => shell(own, `touch ${own}; until [ -e ${other} ]; do sleep 0.02; done`);
+  const meet = (own, other) => shell(own, `touch ${own}; ${untilExists(other)}`);
   w.define('w', [end('start'), meet('a', 'b'), meet('b', 'a')], { edges: edges('start a', 'start b') });
   expect(w.run('w').status).toBe('success');
 });
