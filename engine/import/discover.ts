@@ -14,6 +14,8 @@ export interface FoundFile {
 export interface Skipped {
   path: string;
   reason: string;
+  /** It can be read, but its repository's redaction rules cannot. */
+  held_back?: true;
 }
 
 const NEVER_TRANSCRIPTS = new Set(['.git', 'node_modules']);

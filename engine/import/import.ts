@@ -7,12 +7,14 @@ import { transact } from '../../store/ledger/transaction.js';
 import { MB } from '../../store/limits.js';
 import { readState } from '../../store/recording/checkout.js';
 import { recordingFile, withheldAs } from '../../store/recording/machine.js';
+import { keepRules } from '../../store/redact/kept-rules.js';
 import { type BuiltSession, putSession } from '../../store/sessions/build.js';
 import { storedCopies } from '../../store/sessions/file.js';
 import { isDeleted, sessionFolders } from '../../store/sessions/identity.js';
 import { plural } from '../../store/text/format.js';
 import { readers } from '../../store/transcripts/readers.js';
 import type { Source } from '../../store/transcripts/types.js';
+import { enabledRepositories } from '../record/install/registry.js';
 import { reasonFor } from './discover.js';
 import {
   type Annotation,
@@ -41,6 +43,8 @@ export interface ImportOptions {
   dryRun?: boolean;
   /** By path, for the files of another tool's history. */
   annotations?: ReadonlyMap<string, Annotation>;
+  /** The code repositories that such a history came from. Their rules apply wherever the sessions ran. */
+  repositories?: readonly string[];
   /** Takes only this session from the paths, as a recording of it. */
   recording?: { shortId: string; isOpen: boolean };
   /** Which of the sessions that are found to look at. */
@@ -71,6 +75,8 @@ export async function importSessions(ledger: Ledger, options: ImportOptions): Pr
   const total = sizeOf(due);
   let done = 0;
   const onRead = (bytes: number) => onProgress?.((done += bytes), total);
+  // A session whose folder is gone may belong to one of these.
+  if (due.length) [process.cwd(), ...enabledRepositories().map(({ top }) => top)].forEach(keepRules);
   while (due.length) {
     // A broken rule stops the import before anything is read.
     await loadRedactor(ledger);
@@ -83,6 +89,7 @@ export async function importSessions(ledger: Ledger, options: ImportOptions): Pr
       scope,
       dryRun,
       isOpen: recording?.isOpen,
+      repositories: options.repositories,
     };
     const outcomes = await buildAll(ledger, takeBatch(due), setting, { onRead, annotations });
     const overtaken = dryRun ? [] : await commit(ledger, base, outcomes);
@@ -155,28 +162,43 @@ async function buildAll(
   const lanes =
     count > 1 ? lanesInOtherThreads(count, setting, onRead) : [laneInThisThread(ledger, setting, onRead)];
 
-  // The largest go first, so that the lanes end together.
-  const waiting = batch.toSorted((a, b) => a.bytes - b.bytes);
   const outcomes = new Map<Candidate, Outcome>(batch.map((candidate) => [candidate, { ignored: 'empty' }]));
-  const drain = async (lane: Lane) => {
-    try {
-      for (let next = waiting.pop(); next; next = waiting.pop()) {
-        const sources = await next.sources().catch(reasonFor);
-        outcomes.set(
-          next,
-          typeof sources === 'string'
-            ? { skipped: sources }
-            : await lane.run(jobFor(next.shortId, sources, annotations)),
-        );
+  const runAll = (candidates: Candidate[], isLast: boolean) => {
+    // The largest go first, so that the lanes end together.
+    const waiting = candidates.toSorted((a, b) => a.bytes - b.bytes);
+    return inEachLane(lanes, async (lane) => {
+      try {
+        for (let next = waiting.pop(); next; next = waiting.pop()) {
+          const sources = await next.sources().catch(reasonFor);
+          outcomes.set(
+            next,
+            typeof sources === 'string'
+              ? { skipped: sources }
+              : await lane.run({ ...jobFor(next.shortId, sources, annotations), isLast }),
+          );
+        }
+      } finally {
+        waiting.length = 0;
       }
-    } finally {
-      waiting.length = 0;
-      await lane.finish();
-    }
+    });
   };
-  for (const result of await Promise.allSettled(lanes.map(drain)))
-    if (result.status === 'rejected') throw result.reason;
+  try {
+    await runAll(batch, false);
+    const postponed = [...outcomes].filter(([, each]) => 'ignored' in each && each.ignored === 'until-last');
+    await runAll(
+      postponed.map(([candidate]) => candidate),
+      true,
+    );
+  } finally {
+    await inEachLane(lanes, (lane) => lane.finish());
+  }
   return outcomes;
+}
+
+/** Waits for all, even when one fails. */
+async function inEachLane(lanes: Lane[], work: (lane: Lane) => Promise<void>) {
+  for (const result of await Promise.allSettled(lanes.map(work)))
+    if (result.status === 'rejected') throw result.reason;
 }
 
 function jobFor(shortId: string, sources: Source[], annotations: ImportOptions['annotations']): Job {
@@ -221,7 +243,8 @@ async function account(
   memory: ImportMemory,
 ) {
   for (const [{ shortId, path, revision }, outcome] of outcomes) {
-    if ('skipped' in outcome) report.skipped.push({ path, reason: outcome.skipped });
+    if ('skipped' in outcome)
+      report.skipped.push({ path, reason: outcome.skipped, ...(outcome.heldBack && { held_back: true }) });
     else if ('ignored' in outcome && outcome.ignored === 'out-of-scope') report.left_out++;
     else {
       if ('built' in outcome) addToReport(report, outcome.built);

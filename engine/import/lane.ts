@@ -1,8 +1,7 @@
-import { DaybookError } from '../../store/errors.js';
+import { codeOf, DaybookError } from '../../store/errors.js';
 import type { Snapshot } from '../../store/git/snapshot.js';
 import { type BlobSink, BlobWriter } from '../../store/ledger/blobs.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
-import { loadRedactor } from '../../store/ledger/redactor.js';
 import { buildSession, type BuiltSession } from '../../store/sessions/build.js';
 import { storedCopies } from '../../store/sessions/file.js';
 import { readerOf } from '../../store/sessions/streams.js';
@@ -11,6 +10,7 @@ import { type ImportedSummary, readImportedSummary } from '../../store/summaries
 import type { SessionFacts, Source, SourceRecord } from '../../store/transcripts/types.js';
 import { reasonFor } from './discover.js';
 import { ReadAhead } from './read-ahead.js';
+import { hasRepositoryRules, lacksEarlierRules, rulesFor, untracedFolder } from './rules.js';
 import { isInScope, isNarrowed, type Scope, traitsOf } from './scope.js';
 
 /** What another tool knew of a transcript. Whatever the transcript itself says comes first. */
@@ -23,6 +23,8 @@ export interface Job {
   shortId: string;
   sources: Source[];
   summary?: ImportedSummary;
+  /** Whether the other sessions have been read, and with them the repositories that they ran in. */
+  isLast?: boolean;
 }
 
 /** What every job of one import shares. Plain data. */
@@ -34,9 +36,13 @@ export interface Setting {
   dryRun: boolean;
   /** Set for a recording. */
   isOpen?: boolean;
+  repositories?: readonly string[];
 }
 
-export type Outcome = { built: BuiltSession } | { skipped: string } | { ignored: 'empty' | 'out-of-scope' };
+export type Outcome =
+  | { built: BuiltSession }
+  | { skipped: string; heldBack?: boolean }
+  | { ignored: 'empty' | 'out-of-scope' | 'until-last' };
 
 /** Turns sources into built sessions, one at a time. What it built is stored once `finish` has resolved. */
 export interface Lane {
@@ -60,7 +66,7 @@ export function laneInThisThread(ledger: Ledger, setting: Setting, onRead: (byte
         return await build(job, main, mainRecords, { ledger, base, blobs, setting, onRead });
       } catch (error) {
         if (error instanceof DaybookError && FATAL.test(error.code)) throw error;
-        return { skipped: reasonFor(error) };
+        return { skipped: reasonFor(error), heldBack: codeOf(error) === 'missing-redaction-rules' };
       } finally {
         await mainRecords.close();
       }
@@ -78,7 +84,7 @@ interface Surroundings {
 }
 
 async function build(
-  { shortId, sources, summary }: Job,
+  { shortId, sources, summary, isLast }: Job,
   main: Source,
   mainRecords: ReadAhead<SourceRecord[]>,
   { ledger, base, blobs, setting, onRead }: Surroundings,
@@ -86,7 +92,8 @@ async function build(
   // Whose rules apply must be known before the first record is redacted.
   const traits = await traitsOf(main, mainRecords, setting.scope);
   if (isNarrowed(setting.scope) && !isInScope(setting.scope, traits)) return { ignored: 'out-of-scope' };
-  const redactor = await loadRedactor(ledger, traits.cwd ?? undefined);
+  if (!isLast && untracedFolder(traits)) return { ignored: 'until-last' };
+  const rules = await rulesFor(ledger, traits, setting.repositories);
 
   const streams = sources.map((source) => ({
     reader: source.reader,
@@ -109,8 +116,21 @@ async function build(
       source: setting.isOpen === undefined ? 'import' : 'record',
       user: setting.user,
       isOpen: setting.isOpen,
+      hasRepositoryRules: hasRepositoryRules(rules) && !untracedFolder(traits),
     },
   };
-  const built = await buildSession(draft, redactor, blobs);
+  const lacksRules = draft.stored.some(({ meta }) => lacksEarlierRules(traits, meta, rules));
+  // Without its rules, a session is built only to see whether it has grown, and none of it is stored.
+  const built = await buildSession(
+    draft,
+    rules.redactor,
+    lacksRules ? new BlobWriter(undefined, setting.commit) : blobs,
+  );
+  if (lacksRules && built?.changed) {
+    throw new DaybookError('missing-redaction-rules', {
+      message: `What is new in it is held back: it was redacted by rules that cannot be found, and ${traits.cwd} is gone.`,
+      fix: 'Make that folder again, with its .daybook/REDACT.md if the rules still matter, and import again.',
+    });
+  }
   return built ? { built } : { ignored: 'empty' };
 }

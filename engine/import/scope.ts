@@ -16,9 +16,10 @@ export interface Scope {
   since?: string;
 }
 
-type Traits = Pick<SessionMeta, 'agent' | 'project_id' | 'project_root'> & {
+export type Traits = Pick<SessionMeta, 'agent' | 'project_id' | 'project_root'> & {
   ended_at?: string;
   cwd?: string | null;
+  branch?: string | null;
 };
 
 export const isNarrowed = (scope: Scope) => Object.values(scope).some((value) => value !== undefined);
@@ -58,5 +59,6 @@ export async function traitsOf(
     }),
   );
   interpreter.end();
-  return { agent: main.agent, ended_at: facts.ended_at, cwd: facts.cwd, ...(await projectOf(facts)) };
+  const { ended_at, cwd, branch } = facts;
+  return { agent: main.agent, ended_at, cwd, branch, ...(await projectOf(facts)) };
 }

@@ -1,17 +1,20 @@
-import fs from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { join } from 'node:path';
 import * as z from 'zod';
+import { DaybookError, messageOf } from '../errors.js';
 import { readIfThere } from '../files.js';
 import type { Snapshot } from '../git/snapshot.js';
 import { daybookHome } from '../home.js';
+import { RULE_FILE } from '../redact/kept-rules.js';
 import { createRedactor } from '../redact/redactor.js';
+import { type Origin, repositoryRuleFiles } from '../redact/repository-rules.js';
 import { parseRuleFile } from '../redact/rule-file.js';
 import type { Rule } from '../redact/rule.js';
 import type { Redactor } from '../redact/types.js';
 import { decodeText } from '../text/decode.js';
 import type { Ledger } from './ledger.js';
 
-export const RULE_FILE = 'REDACT.md';
+export { RULE_FILE };
+
 const MOST_CACHED = 64;
 
 export const redactSettings = {
@@ -30,6 +33,8 @@ interface RuleFile {
   bytes: Buffer | undefined;
   /** A newer copy exists, so a broken line here has already been dealt with. */
   superseded?: boolean;
+  /** From another branch or work tree, or kept from earlier. */
+  isCopy?: boolean;
 }
 
 export interface RulesInForce {
@@ -40,15 +45,10 @@ export interface RulesInForce {
 
 const cache = new Map<string, Promise<RulesInForce>>();
 
-/** Each `.daybook/REDACT.md` from `dir` up: a worktree or submodule inside a repository keeps that repository's rules. */
-function repositoryRuleFiles(dir: string, personal: string): RuleFile[] {
-  const files: RuleFile[] = [];
-  for (let folder = resolve(dir); ; folder = dirname(folder)) {
-    const name = join(folder, '.daybook', RULE_FILE);
-    if (name !== personal && fs.existsSync(name))
-      files.unshift({ level: 'repository', name, bytes: readIfThere(name) });
-    if (dirname(folder) === folder) return files;
-  }
+async function codeRuleFiles(origin: Origin): Promise<RuleFile[]> {
+  const files = await repositoryRuleFiles(origin);
+  const hasOwn = files.some(({ isCopy }) => !isCopy);
+  return files.map((file) => ({ ...file, level: 'repository', superseded: file.isCopy && hasOwn }));
 }
 
 /** A rule counts from when it is saved until its removal is committed. */
@@ -62,33 +62,45 @@ async function ledgerRuleFiles(ledger: Ledger): Promise<RuleFile[]> {
   return [...files, { level: 'ledger', name: `HEAD:${RULE_FILE}`, bytes: committed, superseded: true }];
 }
 
+async function rulesIn({ name, bytes, superseded, isCopy }: RuleFile) {
+  try {
+    return bytes ? await parseRuleFile(name, await decodeText(bytes), { skipBroken: superseded }) : [];
+  } catch (error) {
+    if (!isCopy) throw error;
+    // Nobody may be able to correct a copy, so it holds back only the sessions that need it.
+    throw new DaybookError('missing-redaction-rules', {
+      message: `The only rules that can be found for this folder are broken. ${messageOf(error)}`,
+      fix: "Save corrected ones as .daybook/REDACT.md in the session's folder, which may have to be made again.",
+    });
+  }
+}
+
 async function compile(files: RuleFile[], allowed: string[]): Promise<RulesInForce> {
   const custom = new Map<string, RulesInForce['custom'][number]>();
-  for (const { level, name, bytes, superseded } of files) {
-    if (!bytes) continue;
-    for (const rule of await parseRuleFile(name, await decodeText(bytes), { skipBroken: superseded })) {
-      if (!custom.has(rule.definition)) custom.set(rule.definition, { ...rule, level });
+  for (const file of files) {
+    for (const rule of await rulesIn(file)) {
+      if (!custom.has(rule.definition)) custom.set(rule.definition, { ...rule, level: file.level });
     }
   }
   return { redactor: createRedactor([...custom.values()], allowed), custom: [...custom.values()], allowed };
 }
 
 /**
- * The rules for text from `codeRepositoryDir`, which may be any folder inside a code repository.
+ * The rules for text from `origin`, which may be just a folder inside a code repository.
  * `fetched` adds the rules of a commit that sync has not moved to yet. Without a ledger, the other levels apply.
  */
-export async function loadRules(ledger: Ledger | undefined, codeRepositoryDir?: string, fetched?: Snapshot) {
+export async function loadRules(ledger: Ledger | undefined, origin?: string | Origin, fetched?: Snapshot) {
   const personal = join(daybookHome(), RULE_FILE);
   const files: RuleFile[] = [
     ...(ledger ? await ledgerRuleFiles(ledger) : []),
     { level: 'ledger', name: `the remote's ${RULE_FILE}`, bytes: await fetched?.read(RULE_FILE) },
-    ...(codeRepositoryDir ? repositoryRuleFiles(codeRepositoryDir, personal) : []),
+    ...(origin ? await codeRuleFiles(typeof origin === 'string' ? { folders: [origin] } : origin) : []),
     { level: 'user', name: personal, bytes: readIfThere(personal) },
   ];
   const allowed = (await ledger?.settings(redactSettings))?.allow ?? [];
   const key = JSON.stringify([
     allowed,
-    files.map(({ name, bytes }) => bytes && [name, bytes.toString('latin1')]),
+    files.map(({ name, bytes, isCopy }) => bytes && [name, isCopy, bytes.toString('latin1')]),
   ]);
   let rules = cache.get(key);
   if (!rules) {
@@ -100,8 +112,8 @@ export async function loadRules(ledger: Ledger | undefined, codeRepositoryDir?: 
 
 export async function loadRedactor(
   ledger: Ledger,
-  codeRepositoryDir?: string,
+  origin?: string | Origin,
   fetched?: Snapshot,
 ): Promise<Redactor> {
-  return (await loadRules(ledger, codeRepositoryDir, fetched)).redactor;
+  return (await loadRules(ledger, origin, fetched)).redactor;
 }

@@ -58,6 +58,7 @@ export async function derive(draft: SessionDraft, digest: Digest, redactor: Reda
       manifest_hash:
         earlier && !records.haveChanged ? earlier.redaction.manifest_hash : redactor.manifestHash,
       marks: earlier && !records.haveChanged ? earlier.redaction.marks : records.marks,
+      ...(records.haveChanged && draft.incoming?.hasRepositoryRules && { repository_rules: true }),
     },
   };
   const described = {

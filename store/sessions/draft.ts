@@ -22,6 +22,7 @@ export interface SessionDraft {
     user: string;
     /** Whether its recording goes on. Undefined when that is not known. */
     isOpen?: boolean;
+    hasRepositoryRules?: boolean;
   };
   /** One that an agent or person wrote. It replaces an earlier one. */
   summary?: Summary;

@@ -66,7 +66,12 @@ export const metaSchema = z.looseObject({
       'started_at and ended_at must be times',
     )
     .default({}),
-  redaction: z.looseObject({ manifest_hash: z.string(), marks: z.array(z.string()).default([]) }),
+  redaction: z.looseObject({
+    manifest_hash: z.string(),
+    marks: z.array(z.string()).default([]),
+    /** Present once a code repository's rules have applied, so that no machine adds to it without them. */
+    repository_rules: z.boolean().optional(),
+  }),
 });
 
 export type SessionMeta = z.output<typeof metaSchema>;

@@ -5,10 +5,11 @@ import type { SessionMeta } from './meta.js';
 import { projectOf } from './project.js';
 
 /**
- * Today's rules for a stored session. Its repository's rules come from `here` if that is a checkout of
- * its project, else from the folder that it ran in, if this machine has it.
+ * Today's rules for a stored session. Its repository's rules come from the folder that it ran in, if this
+ * machine has or had it, and from `here` if that is a checkout of its project.
  */
-export async function redactorFor(ledger: Ledger, { project_id, cwd }: SessionMeta, here?: string) {
-  if (here && (await projectOf({ cwd: here })).project_id === project_id) return loadRedactor(ledger, here);
-  return loadRedactor(ledger, cwd && isAbsolute(cwd) ? cwd : undefined);
+export async function redactorFor(ledger: Ledger, { project_id, cwd, branch }: SessionMeta, here?: string) {
+  const folders = cwd && isAbsolute(cwd) ? [cwd] : [];
+  if (here && (await projectOf({ cwd: here })).project_id === project_id) folders.unshift(here);
+  return loadRedactor(ledger, { folders, branch });
 }

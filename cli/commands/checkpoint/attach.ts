@@ -18,7 +18,7 @@ export default defineCommand((command, env) =>
         await findSession(ledger, given),
       ];
       const checkpoint = await checkpointByContent(ledger, checkout, commit, [path], branch);
-      await storeNew(ledger, [checkpoint]);
+      await storeNew(ledger, checkout, [checkpoint]);
       const { agent_lines, other_lines } = countLines(checkpoint.files);
       env.print(
         { id: checkpoint.id, commit: commit.sha, session: name, agent_lines },

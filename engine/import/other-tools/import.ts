@@ -17,7 +17,12 @@ export async function importFromTool(ledger: Ledger, tool: keyof typeof TOOLS, o
     const unpacked = new Unpacked(dir);
     for (const repository of options.paths ?? []) await TOOLS[tool](repository, unpacked);
     const { annotations, origins, warnings } = unpacked;
-    const report = await importSessions(ledger, { ...options, paths: [...annotations.keys()], annotations });
+    const report = await importSessions(ledger, {
+      ...options,
+      paths: [...annotations.keys()],
+      annotations,
+      repositories: options.paths,
+    });
     const skipped = report.skipped.map(({ path, reason }) => ({ path: origins.get(path) ?? path, reason }));
     let commits_linked = 0;
     for (const [repository, links] of options.dryRun ? [] : unpacked.links)

@@ -5,6 +5,7 @@ import { messageOf } from '../../../store/errors.js';
 import { checkedOutRef, unfinishedOperation } from '../../../store/git/repository.js';
 import { type Checkout, findCheckout, readEnabled, readState } from '../../../store/recording/checkout.js';
 import { noteFailure } from '../../../store/recording/machine.js';
+import { keepRules } from '../../../store/redact/kept-rules.js';
 import { enqueue, startDetached, takeSnapshot, workerCommand } from './events.js';
 import { type Decision, decisionFile, settleTrailer } from './message.js';
 import { readPayload } from './payloads.js';
@@ -20,6 +21,7 @@ function onAgentEvent(checkout: Checkout, agent: string) {
   if (process.env.DAYBOOK_SESSION_NOTES) noteSession(process.env.DAYBOOK_SESSION_NOTES, event);
   let snapshot;
   try {
+    keepRules(process.cwd());
     if (!event.kind.startsWith('session-')) snapshot = takeSnapshot(checkout);
   } finally {
     // The session is still worth recording when its files are not to be had.

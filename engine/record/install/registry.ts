@@ -2,10 +2,12 @@
 import fs from 'node:fs';
 import { type Checkout, findCheckout, readEnabled } from '../../../store/recording/checkout.js';
 import { fileNameFor, recordingPath, statesIn, writeState } from '../../../store/recording/machine.js';
+import { keepRules } from '../../../store/redact/kept-rules.js';
 
 const entryOf = ({ commonDir }: Checkout) => recordingPath('repositories', fileNameFor(commonDir));
 
 export function register(checkout: Checkout) {
+  keepRules(checkout.top);
   const isMain = checkout.gitDir === checkout.commonDir;
   if (isMain || !fs.existsSync(entryOf(checkout))) writeState(entryOf(checkout), { top: checkout.top });
 }

@@ -4,6 +4,7 @@ import { type Checkpoint, readCheckpoint, writeCheckpoint } from '../../../store
 import { asRuns } from '../../../store/checkpoints/lines.js';
 import { isObject, type Json } from '../../../store/json.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';
+import { loadRedactor } from '../../../store/ledger/redactor.js';
 import { transact } from '../../../store/ledger/transaction.js';
 import type { Checkout } from '../../../store/recording/checkout.js';
 import { readSession } from '../../../store/sessions/meta.js';
@@ -89,12 +90,13 @@ export async function checkpointByContent(
 }
 
 /** Stores those that the ledger lacks, and returns how many that was. */
-export function storeNew(ledger: Ledger, checkpoints: readonly Checkpoint[]) {
+export async function storeNew(ledger: Ledger, { top }: Checkout, checkpoints: readonly Checkpoint[]) {
+  const redactor = await loadRedactor(ledger, top);
   return transact(ledger, async (transaction) => {
     let count = 0;
     for (const checkpoint of checkpoints) {
       if (await readCheckpoint(transaction.base, checkpoint.id)) continue;
-      writeCheckpoint(transaction, checkpoint);
+      writeCheckpoint(transaction, checkpoint, redactor);
       count++;
     }
     transaction.describe(`Link ${plural(count, 'commit')}`);

@@ -46,5 +46,5 @@ export async function linkEntireCommits(ledger: Ledger, dir: string, links: read
         ),
       );
   }
-  return storeNew(ledger, checkpoints);
+  return storeNew(ledger, checkout, checkpoints);
 }

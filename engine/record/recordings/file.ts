@@ -36,6 +36,12 @@ export async function fileRecording(ledger: Ledger, recording: Recording, { isOp
     const [problem] = skipped.filter(
       ({ path, reason }) => path === transcripts[0] && !reason.includes('deleted'),
     );
+    if (problem?.held_back) {
+      throw new DaybookError('missing-redaction-rules', {
+        message: problem.reason,
+        fix: 'The recording waits until then.',
+      });
+    }
     if (problem && recording.turn && !(await folderInLedger(ledger, short_id))) {
       const fix = `If it is gone for good, run \`daybook record abort ${short_id}\`.`;
       throw new DaybookError('no-transcript', {
