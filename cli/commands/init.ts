@@ -5,6 +5,7 @@ import type { Ledger } from '../../store/ledger/ledger.js';
 import { installPushHook } from '../../store/runs/push-hook.js';
 import { shellWord } from '../../store/sync/advice.js';
 import { setOrigin } from '../../store/sync/origin.js';
+import { remoteObjectFormat } from '../../store/sync/remote-format.js';
 import { parseAddress, withoutCredentials } from '../../store/sync/url.js';
 import { defineCommand } from '../command.js';
 import type { Env } from '../env.js';
@@ -50,7 +51,8 @@ export default defineCommand((command, env) =>
       const source = installFrom && checkPackageAddress(installFrom);
       const dir = given ? resolve(env.cwd, given) : env.ledgerDir;
       const existing = ci && (await openLedger(dir).catch(() => undefined));
-      const ledger = existing ?? (await createLedger(dir, { empty, bare }));
+      const objectFormat = address && !existing ? await remoteObjectFormat(address) : undefined;
+      const ledger = existing ?? (await createLedger(dir, { empty, bare, objectFormat }));
       if (bare && engine && !existing) await installPushHook(ledger);
       const pipeline = ci ? await writePipeline(ledger, ci, source) : null;
       const synced = address !== undefined && (await share(env, ledger, address));

@@ -3,13 +3,17 @@ import { join, resolve } from 'node:path';
 import { buildForReaders } from '../../site/build/for-readers.js';
 import { DaybookError, usageError } from '../../store/errors.js';
 import { readGitConfig } from '../../store/git/config.js';
-import { checkedOutRef } from '../../store/git/repository.js';
+import { initRepository, objectFormatOf } from '../../store/git/init.js';
+import { checkedOutRef } from '../../store/git/refs.js';
+import { repositoryAt } from '../../store/git/repository.js';
 import { git, NO_HOOKS, tryGit } from '../../store/git/run.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
 import { withLock } from '../../store/lock.js';
 import { remoteId } from '../../store/sessions/project.js';
 import { siteSettings } from '../../store/site-settings.js';
 import { requireAnswer } from '../../store/sync/network.js';
+import { push, pushError } from '../../store/sync/push.js';
+import { remoteObjectFormat } from '../../store/sync/remote-format.js';
 import { withoutCredentials } from '../../store/sync/url.js';
 
 const SUBJECT = 'Publish the Daybook site';
@@ -80,7 +84,11 @@ export async function publishToBranch(
   const destination = { url: withoutCredentials(address), config, interactive };
 
   return withLock(`${cwd}.lock`, async () => {
-    await git(ledger.dir, ['init', '--quiet', '--bare', cwd]);
+    if (!repositoryAt(cwd))
+      await initRepository(cwd, {
+        bare: true,
+        objectFormat: (await remoteObjectFormat(address)) ?? objectFormatOf(config),
+      });
     await git(cwd, ['config', 'include.path', join(ledger.repository.gitDir, 'config')]);
     const [tip = ''] = (await requireAnswer(cwd, destination, ['ls-remote', address, ref])).split('\t');
     if (tip)
@@ -117,13 +125,9 @@ export async function publishToBranch(
     if (written !== tree) {
       const commit = await git(out, [...own, 'commit-tree', '--no-gpg-sign', '-m', SUBJECT, written]);
       await git(cwd, ['update-ref', 'refs/heads/site', commit]);
-      await requireAnswer(cwd, destination, [
-        'push',
-        '--quiet',
-        `--force-with-lease=${ref}:${tip}`,
-        address,
-        `${commit}:${ref}`,
-      ]);
+      const request = { remote: address, updates: new Map([[ref, commit]]), leases: new Map([[ref, tip]]) };
+      const { ok, stdout, reason } = await push(cwd, destination, request);
+      if (!ok) throw pushError(destination.url, stdout, reason);
       await git(cwd, ['gc', '--auto', '--quiet']);
     }
     return { ...built, remote: destination.url, branch, pushed: written !== tree };

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { initRepository } from '../../store/git/init.js';
 import { git } from '../../store/git/run.js';
 import type { JsonObject } from '../../store/json.js';
 import { createLedger } from '../../store/ledger/create.js';
@@ -37,7 +38,7 @@ export class Sandbox {
 
   async #create() {
     this.#dir = fs.mkdtempSync(join(tmpdir(), 'daybook-sandbox-'));
-    await git(this.#dir, ['init', '--quiet']);
+    await initRepository(this.#dir);
     await git(this.#dir, ['config', 'commit.gpgsign', 'false']);
     return createLedger(this.#dir, { empty: true });
   }

@@ -1,5 +1,6 @@
 // A worker writes nothing to the ledger. It files an agent's turn in a stand-in, and the engine takes that over.
 import { conversationFolder, CONVERSATIONS, readConversation } from '../../store/agents/conversation.js';
+import { initRepository } from '../../store/git/init.js';
 import { git } from '../../store/git/run.js';
 import { createLedger } from '../../store/ledger/create.js';
 import { SETTINGS_FILE } from '../../store/ledger/format.js';
@@ -47,7 +48,7 @@ function writeAll(transaction: Transaction, files: Files) {
 }
 
 export async function openStandIn(dir: string, real: Ledger, records: Files) {
-  await git('.', ['init', '--quiet', '--bare', dir]);
+  await initRepository(dir, { bare: true });
   await git(dir, ['config', 'commit.gpgsign', 'false']);
   const ledger = await createLedger(dir, { bare: true, empty: true });
   await transact(ledger, (transaction) => writeAll(transaction, records));

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { Database } from '../database.js';
 import { codeOf } from '../errors.js';
-import { checkedOutRef, unfinishedOperation } from '../git/repository.js';
+import { checkedOutRef, unfinishedOperation } from '../git/refs.js';
 import { git, NO_HOOKS, tryGit } from '../git/run.js';
 import { dropIndexes } from '../index/projection.js';
 import { asOnlyWriter, wasInterrupted } from '../ledger/advance.js';

@@ -16,10 +16,13 @@ export const locksCheck: Check = {
 
 function gitLocks(repository: Repository) {
   const { gitDir } = repository;
-  const refs = fs.existsSync(join(gitDir, 'refs'))
-    ? fs.readdirSync(join(gitDir, 'refs'), { recursive: true, encoding: 'utf8' })
-    : [];
-  return [...fs.readdirSync(gitDir), ...refs.map((name) => join('refs', name))]
+  const namesBelow = (folder: string) =>
+    fs.existsSync(join(gitDir, folder))
+      ? fs
+          .readdirSync(join(gitDir, folder), { recursive: true, encoding: 'utf8' })
+          .map((name) => join(folder, name))
+      : [];
+  return [...fs.readdirSync(gitDir), ...namesBelow('refs'), ...namesBelow('reftable')]
     .filter((name) => name.endsWith('.lock') && !(name === 'index.lock' && daybookHoldsIndex(repository)))
     .map((name) => join(gitDir, name));
 }

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { DaybookError } from '../errors.js';
 import { identityOf, readGitConfig } from '../git/config.js';
-import { checkedOutRef, unfinishedOperation } from '../git/repository.js';
+import { checkedOutRef, unfinishedOperation } from '../git/refs.js';
 import { DURABLY, git, tryGit } from '../git/run.js';
 import { BRANCH } from '../ledger/create.js';
 import type { Ledger } from '../ledger/ledger.js';

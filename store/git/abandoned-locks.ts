@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { statIfThere } from '../files.js';
+import { refLockFiles } from './refs.js';
 
 // Git holds the lock of a ref for milliseconds.
 const ABANDONED_AFTER_MS = 3000;
@@ -14,4 +15,8 @@ export async function clearAbandonedLock(file: string) {
     if (Date.now() > deadline) return fs.rmSync(file, { force: true });
     await sleep(50);
   }
+}
+
+export async function clearAbandonedRefLocks(gitDir: string, refs: readonly string[]) {
+  for (const file of refLockFiles(gitDir, refs)) await clearAbandonedLock(file);
 }

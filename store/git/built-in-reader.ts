@@ -1,8 +1,9 @@
 import fs from 'node:fs';
 import { join, resolve } from 'node:path';
-import { codeOf } from '../errors.js';
+import { codeOf, DaybookError } from '../errors.js';
 import { readIfThere } from '../files.js';
 import type { GitObject, ObjectReader } from './objects.js';
+import { usesReftable } from './refs.js';
 import type { Repository } from './repository.js';
 
 const REVISION = /^([^~^]+)((?:[~^]\d*)*)(\^\{commit\})?$/;
@@ -16,6 +17,13 @@ export class BuiltInReader implements ObjectReader {
   constructor(private readonly repository: Repository) {
     const shared = readIfThere(join(repository.gitDir, 'commondir'))?.toString().trim();
     this.#gitdir = resolve(repository.gitDir, shared ?? '.');
+    const config = readIfThere(join(this.#gitdir, 'config'))?.toString() ?? '';
+    if (usesReftable(this.#gitdir) || /^\s*objectformat\s*=\s*sha256/im.test(config)) {
+      throw new DaybookError('no-git', {
+        message: `${repository.root} uses reftable or SHA-256, which only the git program reads, and git is not on PATH.`,
+        fix: 'Put git on the PATH of this program, then try again.',
+      });
+    }
   }
 
   async read(name: string) {

@@ -1,5 +1,6 @@
 import { DaybookError } from '../errors.js';
 import { type GitConfig, identityOf, signsCommits } from './config.js';
+import { objectFormatOf } from './init.js';
 import { PackWriter } from './pack-writer.js';
 import { DURABLY, git, tryGit } from './run.js';
 import type { Snapshot } from './snapshot.js';
@@ -47,7 +48,7 @@ export async function writeCommits(
   const pack = await PackWriter.open(cwd);
   const add: AddObject = (type, content) => {
     const bytes = typeof content === 'string' ? Buffer.from(content) : content;
-    const id = objectId(type, bytes, config.get('extensions.objectformat') ?? 'sha1');
+    const id = objectId(type, bytes, objectFormatOf(config));
     pack.add(id, bytes, type);
     return id;
   };

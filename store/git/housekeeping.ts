@@ -15,7 +15,7 @@ export function tidyWhenDue({ root, gitDir }: Repository) {
   });
   if (!due) return;
   const options = { cwd: root, env: gitEnvironment(), detached: true, windowsHide: true };
-  spawn('git', [...NO_HOOKS, 'gc', '--auto', '--quiet'], { ...options, stdio: 'ignore' })
+  spawn('git', ['--git-dir', gitDir, ...NO_HOOKS, 'gc', '--auto', '--quiet'], { ...options, stdio: 'ignore' })
     .on('error', () => undefined)
     .unref();
 }

@@ -1,8 +1,9 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { type GitConfig, identityOf } from './config.js';
-import { checkedOutRef, type Repository } from './repository.js';
-import { DURABLY, git } from './run.js';
+import { checkedOutRef } from './refs.js';
+import type { Repository } from './repository.js';
+import { DURABLY, git, tryGit } from './run.js';
 
 /**
  * Deletes this person's commits that no ref holds any more, with the files that only they held.
@@ -11,9 +12,9 @@ import { DURABLY, git } from './run.js';
  */
 export async function purgeAbandonedCommits(repository: Repository, config: GitConfig) {
   const { root, gitDir } = repository;
-  const logged = ['HEAD', checkedOutRef(repository) ?? 'HEAD'].filter((ref) =>
-    fs.existsSync(join(gitDir, 'logs', ref)),
-  );
+  const logged: string[] = [];
+  for (const ref of ['HEAD', checkedOutRef(repository) ?? 'HEAD'])
+    if ((await tryGit(root, ['reflog', 'exists', ref])).status === 0) logged.push(ref);
   const onlyLogged = (await git(root, ['rev-list', '--reflog', '--not', '--all'])).split('\n');
   if (logged.length)
     await git(root, [...DURABLY, 'reflog', 'expire', '--expire-unreachable=now', '--rewrite', ...logged]);

@@ -4,6 +4,7 @@ import { buffer } from 'node:stream/consumers';
 import { codeOf, DaybookError, diskFull, tellsOfFullDisk } from '../errors.js';
 import fs from 'node:fs';
 import { delimiter, join } from 'node:path';
+import { repositoryAt } from './repository.js';
 
 // These say how to reach a remote or where the user's settings are. Every other GIT_* variable may
 // point at the repository of a hook that started us.
@@ -26,6 +27,9 @@ export function gitEnvironment(extra: NodeJS.ProcessEnv = {}): NodeJS.ProcessEnv
   );
   return { ...Object.fromEntries(inherited), LANGUAGE: 'en', GIT_TERMINAL_PROMPT: '0', ...extra };
 }
+
+/** With `safe.bareRepository=explicit`, git refuses a bare repository that it merely finds itself in. */
+export const settingsToOpen = (cwd: string) => (repositoryAt(cwd)?.bare ? ['safe.bareRepository=all'] : []);
 
 export const hasGit = () =>
   (process.env.PATH ?? '')
@@ -54,7 +58,8 @@ export function gitFailed(args: readonly string[], stderr: string) {
 
 /** Starts git; `ended` resolves with its exit code and error output. */
 export function startGit(cwd: string, args: readonly string[], env?: NodeJS.ProcessEnv) {
-  const child = spawn('git', args, { cwd, env: gitEnvironment(env), windowsHide: true });
+  const settings = settingsToOpen(cwd).flatMap((setting) => ['-c', setting]);
+  const child = spawn('git', [...settings, ...args], { cwd, env: gitEnvironment(env), windowsHide: true });
   let stderr = '';
   child.stderr.setEncoding('utf8').on('data', (text: string) => (stderr += text));
   // A closed pipe means that git has exited, and its exit code says why.

@@ -1,11 +1,11 @@
 import fs from 'node:fs';
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DaybookError, messageOf } from '../errors.js';
 import { readIfThere, writeAtomically } from '../files.js';
+import { clearAbandonedLock } from '../git/abandoned-locks.js';
 import { tidyWhenDue } from '../git/housekeeping.js';
 import { daybookHoldsIndex, holdIndex, releaseIndex } from '../git/index-lock.js';
-import { checkedOutRef, unfinishedOperation } from '../git/repository.js';
+import { checkedOutRef, refLockFiles, unfinishedOperation, usesReftable } from '../git/refs.js';
 import { DURABLY, gitFailed, tryGit } from '../git/run.js';
 import { Snapshot } from '../git/snapshot.js';
 import { type Change, sameEntry } from '../git/trees.js';
@@ -103,7 +103,7 @@ async function takeIndex(ledger: Ledger) {
 const moveRef = ({ dir }: Ledger, { from, to }: Move) =>
   tryGit(dir, [
     ...DURABLY,
-    ...['-c', 'core.filesRefLockTimeout=2000'],
+    ...['-c', 'core.filesRefLockTimeout=2000', '-c', 'reftable.lockTimeout=2000'],
     ...['update-ref', '-m', 'daybook', 'HEAD', to, from ?? ''],
   ]);
 
@@ -141,12 +141,13 @@ async function recover(ledger: Ledger) {
 }
 
 async function clearRefLocks({ repository }: Ledger, { ref, to }: Move) {
-  const locks = [ref, 'HEAD'].map((name) => join(repository.gitDir, `${name}.lock`));
+  const locks = refLockFiles(repository.gitDir, [ref, 'HEAD']);
   // Time for a git that outlived its parent to finish.
   await sleep(locks.some((lock) => fs.existsSync(lock)) ? 1000 : 100);
   for (const lock of locks) {
     const content = readIfThere(lock)?.toString().trim();
-    if (content !== undefined && to.startsWith(content)) fs.rmSync(lock, { force: true });
+    if (usesReftable(repository.gitDir)) await clearAbandonedLock(lock);
+    else if (content !== undefined && to.startsWith(content)) fs.rmSync(lock, { force: true });
   }
 }
 

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { join, sep } from 'node:path';
 import { DaybookError } from '../errors.js';
+import { type InitOptions, initRepository } from '../git/init.js';
 import { repositoryAt } from '../git/repository.js';
 import { git } from '../git/run.js';
 import { packagePath } from '../package.js';
@@ -19,12 +20,15 @@ const STARTER_EXTRAS = /^(workflows\/|tables\/|tools\/|schemas\/workflow)/;
 export const HARMLESS_NAME = /^(\.git|\.gitignore|\.DS_Store|README(\.md)?|LICENSE(\.md|\.txt)?)$/i;
 
 /** Creates a ledger, with its first commit, in a folder that is new or all but empty. */
-export async function createLedger(dir: string, { bare = false, empty = false } = {}): Promise<Ledger> {
+export async function createLedger(
+  dir: string,
+  { bare = false, empty = false, objectFormat }: InitOptions & { empty?: boolean } = {},
+): Promise<Ledger> {
   const isNew = !fs.existsSync(dir);
   if (!isNew) await refuseUsedFolder(dir, bare);
   try {
     fs.mkdirSync(dir, { recursive: true });
-    if (!repositoryAt(dir)) await git(dir, ['init', '--quiet', ...(bare ? ['--bare'] : [])]);
+    if (!repositoryAt(dir)) await initRepository(dir, { bare, objectFormat });
     const ledger = new Ledger({ root: dir, gitDir: dir, bare, ...repositoryAt(dir) });
     if (!(await ledger.head()).commit) await git(dir, ['symbolic-ref', 'HEAD', `refs/heads/${BRANCH}`]);
     await transact(ledger, async (transaction) => {

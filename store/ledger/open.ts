@@ -1,7 +1,8 @@
 import fs from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { codeOf, DaybookError } from '../errors.js';
-import { repositoryAt, unfinishedOperation } from '../git/repository.js';
+import { unfinishedOperation } from '../git/refs.js';
+import { repositoryAt } from '../git/repository.js';
 import { tryGit } from '../git/run.js';
 import { daybookHome } from '../home.js';
 import { findCheckout, readEnabled } from '../recording/checkout.js';
@@ -16,7 +17,7 @@ export function locateLedger(named: string | undefined, cwd: string, env = proce
   const chosen = named ?? (env.DAYBOOK_LEDGER || undefined);
   if (chosen !== undefined) return resolve(cwd, chosen);
   for (let dir = cwd; ; dir = dirname(dir)) {
-    if (fs.existsSync(join(dir, SETTINGS_FILE)) && repositoryAt(dir)) return dir;
+    if (fs.existsSync(join(dir, SETTINGS_FILE)) && repositoryAt(dir)?.bare === false) return dir;
     if (dirname(dir) === dir) break;
   }
   const checkout = findCheckout(cwd);

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import type { Database } from '../database.js';
-import { checkedOutRef, unfinishedOperation } from '../git/repository.js';
+import { checkedOutRef, unfinishedOperation } from '../git/refs.js';
 import { uncommittedFiles } from '../git/status.js';
 import { withIndex } from '../index/projection.js';
 import type { Ledger } from '../ledger/ledger.js';

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { dirname, isAbsolute } from 'node:path';
+import { repositoryAt } from '../git/repository.js';
 import { tryGit } from '../git/run.js';
 import type { SessionFacts } from '../transcripts/types.js';
 
@@ -55,6 +56,8 @@ export function checkoutAt(folder: string) {
 
 async function inspect(folder: string): Promise<Checkout | undefined> {
   if (!isAbsolute(folder) || !fs.existsSync(`${folder}/.`)) return undefined;
+  // A transcript may name any folder, and one that poses as a bare repository must not have its settings read.
+  if (repositoryAt(folder)?.bare) return undefined;
   const ask = async (...args: string[]) => (await tryGit(folder, args)).stdout.toString().split('\n');
   const [top, common = ''] = await ask(
     'rev-parse',

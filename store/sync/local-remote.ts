@@ -1,6 +1,6 @@
 // What a git host does for its repositories, done for a bare remote on this machine.
-import { join, resolve } from 'node:path';
-import { clearAbandonedLock } from '../git/abandoned-locks.js';
+import { resolve } from 'node:path';
+import { clearAbandonedRefLocks } from '../git/abandoned-locks.js';
 import { repositoryAt } from '../git/repository.js';
 import { tryGit } from '../git/run.js';
 import type { Ledger } from '../ledger/ledger.js';
@@ -14,9 +14,7 @@ export function localFolderOf({ dir }: Ledger, { url }: Remote) {
 /** Such a remote is served by a child of the pusher, which is killed when the pusher is. */
 export async function clearAbandonedLocks(ledger: Ledger, remote: Remote) {
   const folder = localFolderOf(ledger, remote);
-  if (!folder) return;
-  for (const ref of [`refs/heads/${remote.branch}`, 'HEAD'])
-    await clearAbandonedLock(join(folder, `${ref}.lock`));
+  if (folder) await clearAbandonedRefLocks(folder, [`refs/heads/${remote.branch}`, 'HEAD']);
 }
 
 /** Without this, `git clone` would check out a default branch that does not exist. */

@@ -2,7 +2,9 @@ import { devNull } from 'node:os';
 import { isAbsolute } from 'node:path';
 import { DaybookError, diskFull, tellsOfFullDisk } from '../errors.js';
 import type { GitConfig } from '../git/config.js';
-import { gitEnvironment } from '../git/run.js';
+import { REFS_IN_FILES } from '../git/init.js';
+import { gitEnvironment, settingsToOpen } from '../git/run.js';
+import { SilenceTimer } from './silence.js';
 import { withoutCredentials } from './url.js';
 
 export interface Destination {
@@ -25,46 +27,59 @@ const SETTINGS = ['core.fsync=objects,pack-metadata,reference', 'core.logAllRefU
 // ssh asks on the controlling terminal even when standard input is not one.
 const NO_PROMPTS = { SSH_ASKPASS: 'false', SSH_ASKPASS_REQUIRE: 'force', GCM_INTERACTIVE: 'never' };
 
+export interface AskOptions {
+  /** Called after each spell of silence. The command goes on if it gives true, for five spells at most. */
+  isWorthWaiting?: () => Promise<boolean>;
+}
+
 /** Runs a git command that talks to a remote. It is ended if the remote falls silent. */
-export async function askRemote(cwd: string, destination: Destination, args: string[]): Promise<Answer> {
+export async function askRemote(
+  cwd: string,
+  destination: Destination,
+  args: string[],
+  { isWorthWaiting }: AskOptions = {},
+): Promise<Answer> {
   const { simpleGit } = await import('simple-git');
   const { url, config, interactive } = destination;
   const env = interactive
-    ? gitEnvironment({ GIT_TERMINAL_PROMPT: '1' })
-    : { ...NO_PROMPTS, ...gitEnvironment() };
-  const seconds = silenceLimit(interactive);
+    ? gitEnvironment({ ...REFS_IN_FILES, GIT_TERMINAL_PROMPT: '1' })
+    : { ...NO_PROMPTS, ...gitEnvironment(REFS_IN_FILES) };
+  const silence = new SilenceTimer(silenceLimit(interactive), isWorthWaiting);
   // Git's HTTP helper outlives git, and would wait on a silent remote for ever.
-  const patience = ['http.lowSpeedLimit=1', `http.lowSpeedTime=${Math.ceil(seconds) + 1}`];
-  const settings = [...SETTINGS, ...patience, ...withoutOwnHooks(config)];
+  const patience = ['http.lowSpeedLimit=1', `http.lowSpeedTime=${Math.ceil(silence.mostSeconds) + 1}`];
+  const settings = [...SETTINGS, ...patience, ...withoutOwnHooks(config), ...settingsToOpen(cwd)];
   const pipes: NodeJS.ReadableStream[] = [];
   let answer: Answer | undefined;
-  const client = simpleGit({
-    baseDir: cwd,
-    config: settings,
-    allowConfig: settings.map((setting) => setting.replace(/=.*/, '')),
-    allowEnvironment: Object.keys(env),
-    timeout: { block: seconds * 1000 },
-    errors: (error, { exitCode, stdOut, stdErr }) => {
-      const [stdout, stderr] = [Buffer.concat(stdOut).toString(), Buffer.concat(stdErr).toString()];
-      if (error instanceof Error && 'plugin' in error) return error;
-      answer = { ok: exitCode === 0, stdout, reason: reasonIn(stderr) };
-      return undefined;
-    },
-  });
   try {
+    const client = simpleGit({
+      baseDir: cwd,
+      config: settings,
+      allowConfig: settings.map((setting) => setting.replace(/=.*/, '')),
+      allowEnvironment: Object.keys(env),
+      abort: silence.signal,
+      errors: (error, { exitCode, stdOut, stdErr }) => {
+        if (error instanceof Error && 'plugin' in error) return error;
+        const reason = reasonIn(Buffer.concat(stdErr).toString());
+        answer = { ok: exitCode === 0, stdout: Buffer.concat(stdOut).toString(), reason };
+        return undefined;
+      },
+    });
     await client
       .env(env)
-      .outputHandler((_, ...streams) => pipes.push(streams[0], streams[1]))
+      .outputHandler((_, stdout, stderr) => {
+        for (const pipe of [stdout, stderr]) pipes.push(pipe.on('data', () => silence.reset()));
+      })
       .raw(args);
   } catch (error) {
-    if (!(error instanceof Error && 'plugin' in error && error.plugin === 'timeout')) throw error;
+    if (!silence.signal.aborted) throw error;
   } finally {
+    silence.stop();
     // What git started, such as ssh or a hook's engine, may hold these open long after git has gone.
     for (const pipe of pipes) (pipe as NodeJS.ReadStream).destroy();
   }
   if (answer) return answer;
   throw new DaybookError('remote-unreachable', {
-    message: `${url} gave no answer for ${seconds} seconds.`,
+    message: `${url} gave no answer for ${silence.seconds} seconds.`,
     fix: 'Check the network, then try again. Set DAYBOOK_REMOTE_TIMEOUT to a number of seconds to wait longer.',
     retryable: true,
   });
@@ -77,8 +92,19 @@ export async function requireAnswer(cwd: string, destination: Destination, args:
   throw connectionError(destination.url, reason);
 }
 
+export const hashMismatch = (url: string) =>
+  new DaybookError('hash-mismatch', {
+    message: `One of ${url} and this ledger names its objects by SHA-1 and the other by SHA-256, and git cannot exchange commits between them. Nothing was sent.`,
+    fix: [
+      'Make a new remote with the hash that `git rev-parse --show-object-format` prints in the ledger. Or copy the ledger to the other hash, and sync the copy:',
+      '  git init --object-format=sha1 -b main NEW   (or sha256)',
+      '  git -C OLD fast-export main | git -C NEW fast-import && git -C NEW reset --hard',
+    ].join('\n'),
+  });
+
 export function connectionError(url: string, reason: string) {
   if (tellsOfFullDisk(reason)) return diskFull(reason);
+  if (/mismatched algorithms|support this repository's hash algorithm/.test(reason)) return hashMismatch(url);
   if (
     /Authentication failed|could not read (User|Pass)|Permission denied|key verif|error: 40[13]/i.test(reason)
   ) {

@@ -1,6 +1,6 @@
 import { DaybookError } from '../errors.js';
 import { readGitConfig } from '../git/config.js';
-import { checkedOutRef } from '../git/repository.js';
+import { checkedOutRef } from '../git/refs.js';
 import { tryGit } from '../git/run.js';
 import { Snapshot } from '../git/snapshot.js';
 import { BRANCH } from '../ledger/create.js';

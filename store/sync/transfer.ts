@@ -1,16 +1,18 @@
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DaybookError } from '../errors.js';
-import { clearAbandonedLock } from '../git/abandoned-locks.js';
-import { mergeBase } from '../git/history.js';
+import { clearAbandonedRefLocks } from '../git/abandoned-locks.js';
+import { mergeBase, reaches } from '../git/history.js';
+import { objectFormatOf } from '../git/init.js';
 import { DURABLY, git } from '../git/run.js';
 import { Snapshot } from '../git/snapshot.js';
+import { hashFunctionFor } from '../git/trees.js';
 import { BRANCH, HARMLESS_NAME } from '../ledger/create.js';
 import { parseSettings, SETTINGS_FILE } from '../ledger/format.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { withLock } from '../lock.js';
 import { clearAbandonedLocks, makeDefaultBranch } from './local-remote.js';
-import { askRemote, connectionError, type Destination, requireAnswer } from './network.js';
+import { type Destination, hashMismatch, requireAnswer } from './network.js';
+import { push, pushError, verdictIn } from './push.js';
 import { lastSeenTip, refuseSideBranch, rememberUpstream, type Remote, trackingRef } from './remote.js';
 
 export interface Fetched {
@@ -34,6 +36,8 @@ export async function fetchTip(ledger: Ledger, known: Remote): Promise<Fetched> 
   };
   refuseSideBranch(ledger, remote);
   const advertised = listed.tips.get(remote.branch);
+  if (advertised && hashFunctionFor(advertised) !== objectFormatOf(remote.config))
+    throw hashMismatch(remote.url);
   if (advertised && advertised !== (await lastSeenTip(ledger, remote)).commit) {
     await clearTrackingLock(ledger, remote);
     await requireAnswer(ledger.dir, remote, [
@@ -53,39 +57,31 @@ export async function fetchTip(ledger: Ledger, known: Remote): Promise<Fetched> 
 /** Pushes a descendant of the fetched tip. False means that somebody else pushed first. */
 export async function pushOnto(ledger: Ledger, { remote, tip, hasBranch }: Fetched, commit: string) {
   await clearTrackingLock(ledger, remote);
-  const { ok, stdout, reason } = await askRemote(ledger.dir, remote, [
-    ...['push', '--porcelain', '--progress', '--no-follow-tags', '--recurse-submodules=no'],
-    ...['--', remote.name, `${commit}:refs/heads/${remote.branch}`],
-  ]);
+  const { ok, stdout, reason } = await push(ledger.dir, remote, {
+    remote: remote.name,
+    updates: new Map([[`refs/heads/${remote.branch}`, commit]]),
+    isBuiltOn: async (theirs) =>
+      theirs !== tip.commit && reaches(ledger.dir, (await fetchTip(ledger, remote)).tip.commit, commit),
+  });
   if (ok) {
-    if ((await lastSeenTip(ledger, remote)).commit !== commit) {
+    if (!(await reaches(ledger.dir, (await lastSeenTip(ledger, remote)).commit, commit))) {
       await git(ledger.dir, [...DURABLY, 'update-ref', '--create-reflog', trackingRef(remote), commit]);
     }
     if (!hasBranch) await makeDefaultBranch(ledger, remote);
     // Two clones can make the very same commit, and only one of them has won.
     return !/^=\t/m.test(stdout);
   }
-  const verdict = /^!\t.*\t(.*)$/m.exec(stdout)?.[1];
-  // A pre-push hook that says no leaves the remote nothing to give a verdict on.
-  if (!verdict && /failed to push/.test(reason) && !/hung up|RPC failed|disconnect|unpack/.test(reason)) {
-    throw refusal(remote, reason);
-  }
-  if (!verdict) throw connectionError(remote.url, reason);
+  const verdict = verdictIn(stdout);
+  if (!verdict) throw pushError(remote.url, stdout, reason);
   if (/fetch first|non-fast-forward/.test(verdict)) return false;
-  if (/cannot lock ref|failed to lock/.test(verdict + reason)) {
+  if (/cannot lock ref|failed to lock|data is locked/.test(verdict + reason)) {
     await clearAbandonedLocks(ledger, remote);
     return false;
   }
   const now = (await listBranches(ledger.dir, remote, remote.name)).tips.get(remote.branch);
   if (now !== (hasBranch ? tip.commit : undefined)) return false;
-  throw refusal(remote, `${verdict} ${reason}`);
+  throw pushError(remote.url, stdout, reason);
 }
-
-const refusal = ({ url, branch }: Remote, reason: string) =>
-  new DaybookError('push-refused', {
-    message: `The push to ${url} was refused: ${reason.replace(/ ?failed to push some refs.*/, '')}`,
-    fix: `Put that right, then sync again. The remote must be a bare repository that lets you push to ${branch}.`,
-  });
 
 const TRIES = 12;
 
@@ -132,4 +128,4 @@ export async function refuseForeign(tip: Snapshot, url: string) {
 }
 
 const clearTrackingLock = ({ repository }: Ledger, remote: Remote) =>
-  clearAbandonedLock(join(repository.gitDir, `${trackingRef(remote)}.lock`));
+  clearAbandonedRefLocks(repository.gitDir, [trackingRef(remote)]);

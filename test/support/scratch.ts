@@ -3,9 +3,11 @@ import { once } from 'node:events';
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
+import { repositoryAt } from '../../store/git/repository.js';
 import { openLedger } from '../../store/ledger/open.js';
 import { packagePath } from '../../store/package.js';
 import { removeFolder } from './folders.js';
+import { extraGitConfig } from './git-defaults.js';
 
 export const PROGRAM = packagePath('dist/daybook.cjs');
 
@@ -29,7 +31,10 @@ export class Scratch {
     this.dir = fs.mkdtempSync(join(tmpdir(), 'world-'));
     this.home = this.path('home');
     this.ledger = this.path('ledger');
-    writeFile(join(this.home, '.gitconfig'), '[user]\nname = Dev\nemail = dev@example.com\n');
+    writeFile(
+      join(this.home, '.gitconfig'),
+      `[user]\nname = Dev\nemail = dev@example.com\n${extraGitConfig()}`,
+    );
     const launcher = `#!/bin/sh\nexec '${process.execPath}' '${PROGRAM}' "$@"\n`;
     fs.chmodSync(writeFile(this.path('bin/daybook'), launcher), 0o755);
     fs.mkdirSync(this.path('tmp'));
@@ -46,7 +51,9 @@ export class Scratch {
 
   /** Runs a program to its end, and throws unless it exits with `status` (null: any). */
   exec(program, args, { cwd = this.dir, env = {}, input = '', status = 0, encoding = 'utf8' } = {}) {
-    const options = { cwd, env: { ...this.env, ...env }, input: Buffer.from(input), encoding };
+    // Under safe.bareRepository=explicit, a person too has to name a bare repository.
+    const named = program === 'git' && repositoryAt(cwd)?.bare && extraGitConfig() ? { GIT_DIR: cwd } : {};
+    const options = { cwd, env: { ...this.env, ...named, ...env }, input: Buffer.from(input), encoding };
     const result = spawnSync(program, args, { ...options, timeout: 600_000, maxBuffer: 1 << 29 });
     if (result.error) throw result.error;
     if (status !== null && result.status !== status) {

@@ -4,7 +4,7 @@ import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { basename, sep } from 'node:path';
 import { DaybookError, usageError } from '../../../store/errors.js';
-import { checkedOutRef } from '../../../store/git/repository.js';
+import { checkedOutRef } from '../../../store/git/refs.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';
 import { packagePath } from '../../../store/package.js';
 import { findCheckout } from '../../../store/recording/checkout.js';

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { basename, join, relative, sep } from 'node:path';
 import { DaybookError, usageError } from '../../../store/errors.js';
-import { unfinishedOperation } from '../../../store/git/repository.js';
+import { unfinishedOperation } from '../../../store/git/refs.js';
 import { git, tryGit } from '../../../store/git/run.js';
 import { daybookHome } from '../../../store/home.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';

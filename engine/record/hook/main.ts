@@ -2,7 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { messageOf } from '../../../store/errors.js';
-import { checkedOutRef, unfinishedOperation } from '../../../store/git/repository.js';
+import { checkedOutRef, unfinishedOperation } from '../../../store/git/refs.js';
 import { type Checkout, findCheckout, readEnabled, readState } from '../../../store/recording/checkout.js';
 import { noteFailure } from '../../../store/recording/machine.js';
 import { keepRules } from '../../../store/redact/kept-rules.js';

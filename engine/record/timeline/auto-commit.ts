@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import fs from 'node:fs';
 import { TRAILER } from '../../../store/checkpoints/trailer.js';
-import { checkedOutRef, unfinishedOperation } from '../../../store/git/repository.js';
+import { checkedOutRef, unfinishedOperation } from '../../../store/git/refs.js';
 import type { Checkout } from '../../../store/recording/checkout.js';
 import { clip, oneLine } from '../../../store/text/clip.js';
 import { changesBetween, emptyTree, requireCommit, resolveCommit, run } from '../code.js';

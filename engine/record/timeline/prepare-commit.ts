@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import fs from 'node:fs';
 import { resolve } from 'node:path';
 import { readGitConfig } from '../../../store/git/config.js';
-import { unfinishedOperation } from '../../../store/git/repository.js';
+import { unfinishedOperation } from '../../../store/git/refs.js';
 import type { Checkout } from '../../../store/recording/checkout.js';
 import { writeState } from '../../../store/recording/machine.js';
 import { changedFiles, resolveCommit, run } from '../code.js';
