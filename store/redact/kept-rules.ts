@@ -3,7 +3,7 @@
 import fs from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { readIfThere } from '../files.js';
-import { checkedOutRef } from '../git/repository.js';
+import { checkedOutRef } from '../git/refs.js';
 import { daybookHome } from '../home.js';
 import { type Checkout, findCheckout, readState } from '../recording/checkout.js';
 import { fileNameFor, statesIn, writeState } from '../recording/machine.js';
