@@ -33,16 +33,35 @@ test('an incremental build equals a full one of another clone, removed pages inc
   ).toEqual([]);
 });
 
+/** Loaded into each thread of the command. It claims two cores on any machine, and notes the parts that a thread reports. */
+const WATCH_THREADS = `
+  require('node:os').availableParallelism = () => 2;
+  require('node:module').syncBuiltinESMExports();
+  const { parentPort } = require('node:worker_threads');
+  const post = parentPort?.postMessage.bind(parentPort);
+  if (post) parentPort.postMessage = (parts) => {
+    require('node:fs').appendFileSync(process.env.THREAD_LOG, parts.map(({ key }) => key + '\\n').join(''));
+    post(parts);
+  };`;
+
 test('a build that is shared between threads equals two that are too small to share', () => {
   const w = new Workshop().init();
-  const build = (out) => w.json(['build', '--out', w.path(out), '--no-search']);
+  const env = {
+    NODE_OPTIONS: `--require "${writeFile(w.path('watch-threads.cjs'), WATCH_THREADS)}"`,
+    THREAD_LOG: writeFile(w.path('threads.log'), ''),
+  };
+  const build = (out) => w.json(['build', '--out', w.path(out), '--no-search'], { env });
+  const sessionsMadeInThreads = () =>
+    fs.readFileSync(env.THREAD_LOG, 'utf8').match(/^sessions\/[^/\n]+\/$/gm) ?? [];
   for (const first of [1, 56]) {
     for (let n = first; n < first + 55; n++)
       new ClaudeSession({ id: sessionId(n) }).prompt(`Task ${n}.`).answer('Done.').write(w.home);
     w.daybook(['import']);
     expect(build('steps').rendered).toBeLessThan(100);
   }
+  expect(sessionsMadeInThreads()).toHaveLength(0);
   expect(build('shared').rendered).toBeGreaterThan(110);
+  expect(sessionsMadeInThreads()).toHaveLength(110);
   expect(differing(filesOf(w.path('shared')), filesOf(w.path('steps')))).toEqual([]);
 });
 

@@ -1,3 +1,4 @@
+import { checkpointPath } from '../../store/checkpoints/checkpoint.js';
 import { sessionId } from '../support/history.js';
 import { ClaudeSession } from '../support/transcripts.js';
 import { end, shell } from '../support/workflows.js';
@@ -15,7 +16,7 @@ export function fillLedger(w) {
       { type: 'image', source: { type: 'base64', media_type: 'image/png', data: PIXEL } },
     ])
     .answer([{ type: 'thinking', thinking: 'Perhaps rounding.' }])
-    .tool('Bash', { command: 'make test' }, MARKUP, { isError: true })
+    .tool('Bash', { command: 'make test' }, `${MARKUP}\n`.repeat(20), { isError: true })
     .tool('Edit', {
       file_path: '/home/dev/shop/cart.js',
       old_string: 'let a = 1;',
@@ -61,5 +62,35 @@ export function fillLedger(w) {
   }));
   w.daybook(['table', 'import', 'parts', writeFile(w.path('rows.json'), JSON.stringify(rows))]);
   const [longName, richName] = w.json(['session', 'list']).sessions.map(({ name }) => name);
-  return { rich: richName, long: longName, passed, failed };
+  return { rich: richName, long: longName, passed, failed, commit: linkCommit(w, richName) };
+}
+
+/** Records a code commit that holds two lines from the session's first turn, and one from a person. */
+function linkCommit(w, name) {
+  const { session, turns } = w.json(['session', 'show', name]);
+  const id = 'c0ffee123456';
+  const checkpoint = {
+    id,
+    created_at: session.ended_at,
+    updated_at: session.ended_at,
+    project_id: session.project_id,
+    branch: session.branch,
+    subject: `Round once. ${MARKUP}`,
+    author: MARKUP,
+    patch_id: null,
+    commits: [{ sha: 'ab'.repeat(20), parent: null, inferred: true }],
+    attribution: 'snapshots',
+    turns: [{ session: session.short_id, turn: turns[0].id }],
+    files: [
+      {
+        path: `cart/${MARKUP}.js`,
+        runs: [
+          { line: 1, turn: 0, hashes: 'a1a1a1 b2b2b2' },
+          { line: 3, turn: null, hashes: 'c3c3c3' },
+        ],
+      },
+    ],
+  };
+  w.commit({ [checkpointPath(id)]: JSON.stringify(checkpoint) });
+  return id;
 }

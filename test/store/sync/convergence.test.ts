@@ -14,7 +14,7 @@ import { World, writeFile } from '../../support/world.js';
 import { Model, stem } from './model.js';
 import { meet, member, team } from './team.js';
 
-const RUNS = Number(process.env.DAYBOOK_TEST_SYNC_RUNS ?? 1);
+const RUNS = Number(process.env.DAYBOOK_TEST_SYNC_RUNS ?? 3);
 const SEED = Number(process.env.DAYBOOK_TEST_SYNC_SEED ?? 1);
 const NAMES = ['desk', 'laptop', 'server'];
 const SCHEMA = 'columns: [{ name: title, type: string }, { name: a, type: int }, { name: b, type: int }]\n';
@@ -93,19 +93,31 @@ const WEIGHTS = { insert: 4, edit: 8, delete: 2, editByHand: 2, importSession: 2
 const action = fc.oneof(
   ...Object.keys(ACTIONS).map((name) => ({ arbitrary: fc.constant(name), weight: WEIGHTS[name] ?? 1 })),
 );
-const history = fc.array(fc.tuple(action, fc.constantFrom(...NAMES), fc.nat(999), fc.nat(999)), {
-  minLength: 40,
-  maxLength: 40,
-});
 
-async function play(w, steps) {
-  const members = await team(NAMES, w);
-  const clones = NAMES.map((name) => members[name]);
+/** Every action once, so that no seed leaves one out, and then more, in any order and by any of the clones. */
+function stepsOf(names, more) {
+  const steps = [...Object.keys(ACTIONS), ...more].map((name) =>
+    fc.tuple(fc.constant(name), fc.constantFrom(...names), fc.nat(999), fc.nat(999)),
+  );
+  return fc.tuple(...steps).chain((drawn) => fc.shuffledSubarray(drawn, { minLength: drawn.length }));
+}
+
+const history = fc
+  .tuple(
+    fc.shuffledSubarray(NAMES, { minLength: 2 }),
+    fc.array(action, { minLength: 6, maxLength: 24, size: 'max' }),
+  )
+  .chain(([names, more]) => stepsOf(names, more).map((steps) => ({ names, steps })));
+
+async function play({ names, steps }) {
+  const w = new World();
+  const members = await team(names, w);
+  const clones = names.map((name) => members[name]);
   const remote = await member(w, 'remote.git');
   remote.git('config', 'receive.denyNonFastForwards', 'true');
   const model = new Model();
-  await createTable(members.desk.ledger, 'tasks', parseSchema('schema.yaml', SCHEMA, 1));
-  for (const step of [-2, -1]) await ACTIONS.insert({ clone: members.desk, model, step });
+  await createTable(clones[0].ledger, 'tasks', parseSchema('schema.yaml', SCHEMA, 1));
+  for (const step of [-2, -1]) await ACTIONS.insert({ clone: clones[0], model, step });
   for (const clone of clones) await clone.sync();
   const checkPushedIds = async () => {
     model.pushed((await rowsOf(remote)).map(({ title, id }) => [title, id]));
@@ -134,14 +146,7 @@ async function play(w, steps) {
   }
 }
 
-test(
-  'three clones converge, and keep every write and every pushed id',
-  { timeout: RUNS * 300_000 },
-  async () => {
-    const property = fc.asyncProperty(fc.noBias(history), async (steps) => {
-      const w = new World({ lasting: true });
-      await play(w, steps).finally(() => w.close());
-    });
-    await fc.assert(property, { numRuns: RUNS, seed: SEED, endOnFailure: true });
-  },
+test.for(fc.sample(fc.noBias(history), { numRuns: RUNS, seed: SEED }))(
+  `clones converge, and keep every write and every pushed id: seed ${SEED}, history %# of $names`,
+  play,
 );
