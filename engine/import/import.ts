@@ -74,7 +74,7 @@ export async function importSessions(ledger: Ledger, options: ImportOptions): Pr
   const due = await keepThoseDue(await ledger.head(), candidates, { memory, scope, report });
   const total = sizeOf(due);
   let done = 0;
-  const onRead = (bytes: number) => onProgress?.((done += bytes), total);
+  const onRead = (bytes: number) => onProgress?.((done = Math.min(total, done + bytes)), total);
   // A session whose folder is gone may belong to one of these.
   if (due.length) [process.cwd(), ...enabledRepositories().map(({ top }) => top)].forEach(keepRules);
   while (due.length) {

@@ -25,10 +25,15 @@ export class AttemptLog {
     return this.#lines.slice(0, this.#lines.lastIndexOf('\n', LIVE_LENGTH) + 1);
   }
 
+  /** All of it, not yet redacted. */
+  get whole() {
+    const rest = Object.values(this.#unfinished).flatMap((line) => (line ? [`${line}\n`] : []));
+    return this.#lines + rest.join('');
+  }
+
   /** It is redacted before it is cut, or the cut could leave half a secret. */
   finish(redactor: Redactor): string {
-    const rest = Object.values(this.#unfinished).flatMap((line) => (line ? [`${line}\n`] : []));
-    const bytes = Buffer.from(redactor.text(this.#lines + rest.join('')));
+    const bytes = Buffer.from(redactor.text(this.whole));
     const excess = bytes.length - MAX_LOG_BYTES;
     if (excess <= 0) return bytes.toString();
     const [head, tail] = [bytes.subarray(0, MAX_LOG_BYTES / 2), bytes.subarray(-MAX_LOG_BYTES / 2)];

@@ -1,5 +1,6 @@
 import type { JsonObject } from '../../store/json.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
+import { printedBy } from '../../store/redact/printed/commands.js';
 import type { Redactor } from '../../store/redact/types.js';
 import { hasEnded, type RunEvent, runFolder, type RunState } from '../../store/runs/format.js';
 import type { RunRecord } from '../../store/runs/write.js';
@@ -17,6 +18,7 @@ import { AttemptLog, logFileOf } from './attempt-log.js';
 import { describeError, timedOut, Waiting } from './attempts.js';
 import { describeStarts } from './describe-starts.js';
 import { guardMarks } from './marks.js';
+import { printerOfStep } from './printer.js';
 import { endedBy, Progress } from './progress.js';
 import { RunData, type RunValues } from './run-data.js';
 import type { Surroundings } from './surroundings.js';
@@ -113,7 +115,7 @@ export class Run {
         ...{
           isStopping: () => this.#isDraining,
           secrets: () => this.notes.secrets ?? [],
-          redactor: () => redactor,
+          redactor: () => surroundings.withSecretsOf(this, redactor),
         },
       });
       const execute = (node: WorkflowNode, data: TemplateContext, signal: AbortSignal) =>
@@ -222,8 +224,10 @@ export class Run {
     const attempt = { id: `${this.id}-${node.id}-${number}`, hasBegun: hasBegun(this.progress, node.id) };
     const run: RunNode<NodeType> = foreman ? (_, context) => foreman.run(node, context, attempt) : runNode;
     const log = new AttemptLog();
+    const printer = printerOfStep(node, data);
+    let hasFailed = true;
     try {
-      return await run(node, {
+      const output = await run(node, {
         data,
         signal,
         host,
@@ -236,9 +240,14 @@ export class Run {
         log: (stream, text) => {
           if (text) this.liveLogs.set(file, log);
           log.add(stream, text);
+          // The live log must not show it either.
+          if (printer && text.includes('\n')) this.hideSecrets(printedBy(printer, log.soFar, true));
         },
       });
+      hasFailed = Boolean(output.exit_code);
+      return output;
     } finally {
+      if (printer) this.hideSecrets(printedBy(printer, log.whole, hasFailed));
       if (this.liveLogs.delete(file)) this.note({ logs: { [file]: log.finish(host.redactor()) } });
     }
   }

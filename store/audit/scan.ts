@@ -7,6 +7,7 @@ import { loadRedactor } from '../ledger/redactor.js';
 import type { IsOpaque, Match, Redactor } from '../redact/types.js';
 import { folderOfPath } from '../runs/format.js';
 import { redactStoredRun } from '../runs/redact.js';
+import { withPrintedIn } from '../sessions/build.js';
 import { sessionFolderOf, SESSIONS } from '../sessions/identity.js';
 import { META_FILE, parseMeta, type SessionMeta } from '../sessions/meta.js';
 import { TURNS_FILE, USAGE_FILE } from '../sessions/turns.js';
@@ -105,7 +106,9 @@ async function metaIn(snapshot: Snapshot, folder: string) {
 
 async function scanUnit(ledger: Ledger, snapshot: Snapshot, unit: string, paths: string[], here?: string) {
   const meta = sessionFolderOf(unit) ? await metaIn(snapshot, unit) : undefined;
-  const redactor = await (meta ? redactorFor(ledger, meta, here) : loadRedactor(ledger));
+  const redactor = meta
+    ? await withPrintedIn({ snapshot, folder: unit, meta }, await redactorFor(ledger, meta, here))
+    : await loadRedactor(ledger);
   const changedInRun = isRunFolder(unit) ? await redactStoredRun(snapshot, unit, redactor) : undefined;
   const exposures: Exposure[][] = [];
   for (const path of paths.filter((each) => changedInRun?.has(each) ?? true)) {

@@ -1,5 +1,6 @@
 import { assignmentRule } from './built-in/assignments.js';
 import { commandRules } from './built-in/commands.js';
+import { kubernetesSecretRule, registryLoginRule } from './built-in/encoded.js';
 import { isSecretLiteral } from './built-in/literals.js';
 import { kindOfName } from './built-in/names.js';
 import { privateKeyRule } from './built-in/private-keys.js';
@@ -19,8 +20,10 @@ interface TextScanner {
   unlessExempt(text: string, spans: Span[]): Span[];
 }
 
-const HEADER_RULES = [authorizationRule, cookieRule];
-const LINE_RULES = [privateKeyRule, markupRule, passwordFileRule];
+const HEADER_RULES = [authorizationRule, cookieRule, registryLoginRule];
+const LINE_RULES = [privateKeyRule, markupRule, passwordFileRule, kubernetesSecretRule];
+/** They go by one member of an object to hide another. */
+const DOCUMENT_RULES = [webKeyRule, kubernetesSecretRule];
 const ARGUMENT_RULES = [...commandRules, ...HEADER_RULES];
 const OPAQUE_SHAPE = /^(?:data:[\w/+.-]{1,100};base64,)?[\w+/=\r\n-]{16}[\w+/=\r\n-]*$/;
 /** From this length on, asking whether a string is opaque costs less than scanning it. */
@@ -56,7 +59,7 @@ export class JsonScan implements TokenVisitor {
   spans(): Span[] {
     if (!this.#readsAll && this.#hint === Infinity) return [];
     visitTokens(this.json, this);
-    return this.#spans.concat(spansOf([webKeyRule], this.json));
+    return this.#spans.concat(spansOf(DOCUMENT_RULES, this.json));
   }
 
   key(start: number, end: number) {
@@ -123,7 +126,7 @@ export class JsonScan implements TokenVisitor {
       const whole = { start: 0, end: value.length, rule: assignmentRule, mark: assignmentRule.mark };
       return this.scanner.unlessExempt(value, [whole]);
     }
-    if (!/(?:authorization|cookie)$/i.test(name)) return [];
+    if (!/(?:authorization|cookie|auth)$/i.test(name)) return [];
     const header = `${name}: ${value}`;
     const shift = header.length - value.length;
     return this.scanner

@@ -5,6 +5,7 @@ import { sniffUnicode } from '../text/decode.js';
 import { BUILT_IN_REVISION, builtInRules } from './built-in/all.js';
 import { JsonScan } from './json-scan.js';
 import { knownSecretsRule } from './known-secrets.js';
+import { printedRule } from './printed/rule.js';
 import type { Rule, Span } from './rule.js';
 import { type RuleSet, Scanner } from './scanner.js';
 import { mergeSpans, replaceSpans } from './spans.js';
@@ -119,6 +120,12 @@ class RuleRedactor implements Redactor {
   withSecrets(values: Iterable<string>): Redactor {
     const rule = knownSecretsRule(values);
     return rule ? new RuleRedactor({ ...this.rules, known: [...this.rules.known, rule] }) : this;
+  }
+
+  withPrinted(values: readonly string[]): Redactor {
+    const hidden = values.filter((value) => !this.rules.allowed.includes(value));
+    if (hidden.length === 0) return this;
+    return new RuleRedactor({ ...this.rules, known: [...this.rules.known, printedRule(hidden)] });
   }
 
   #hideInJson(json = 'null', isOpaque?: (path: JsonPath, text: string) => boolean) {

@@ -19,7 +19,7 @@ export interface Rule {
   definition: string;
   /** A rule without hints is tried on every string. */
   hints?: Hints;
-  /** From a REDACT.md. */
+  /** From a REDACT.md, or otherwise able to match the ids and field names of a record. */
   isCustom?: boolean;
   find: (text: string) => Iterable<Range>;
 }

@@ -1,5 +1,7 @@
 import { tryParseJson } from '../json.js';
+import { base64Rule, encodedTexts, nextEncoded } from './base64.js';
 import { builtInRules } from './built-in/all.js';
+import { isLogin } from './built-in/encoded.js';
 import { vendorRules } from './built-in/vendors.js';
 import { HintIndex } from './hints.js';
 import { JsonScan } from './json-scan.js';
@@ -45,7 +47,7 @@ const worthTrying = (rules: readonly Rule[], found: ReadonlySet<Hints>) =>
 
 const isJsonDocument = (text: string) => /^\s{0,80}[[{]/.test(text) && tryParseJson(text) !== undefined;
 
-/** Finds what a set of rules would hide, through colour codes, escapes and nested JSON. */
+/** Finds what a set of rules would hide, through colour codes, escapes, nested JSON and base64. */
 export class Scanner {
   /** Whether some rule has no hints, and so must see every string. */
   readonly readsAll: boolean;
@@ -62,7 +64,8 @@ export class Scanner {
 
   /** Where a rule might next find something, in a text or in the JSON that encodes it. */
   nextHint(text: string, from: number) {
-    return this.#index.next(text, from);
+    const hint = this.#index.next(text, from);
+    return Math.min(hint, nextEncoded(text, from, hint)?.start ?? Infinity);
   }
 
   /** In no order, and possibly overlapping. */
@@ -88,7 +91,7 @@ export class Scanner {
 
   #inPlainText(text: string, layer: number): Span[] {
     const hints = this.#index.allIn(text);
-    if (hints.size === 0 && !this.readsAll) return [];
+    if (hints.size === 0 && !this.readsAll && !nextEncoded(text, 0, Infinity)) return [];
     const added = spansOf(worthTrying(this.#added, hints), text);
     const mayNest = layer < MOST_LAYERS;
     if (mayNest && isJsonDocument(text)) {
@@ -100,6 +103,16 @@ export class Scanner {
     const builtIn = hints.size > 0 ? spansOf(worthTrying(builtInRules, hints), text) : [];
     const view = mayNest && text.includes('\\') ? withoutEscapes(text) : undefined;
     const escaped = view && view.text !== text ? spansBehind(view, this.inText(view.text, layer + 1)) : [];
-    return this.unlessExempt(text, builtIn.concat(added, escaped));
+    return this.unlessExempt(
+      text,
+      builtIn.concat(added, escaped, mayNest ? this.#inBase64(text, layer) : []),
+    );
+  }
+
+  /** A run is hidden whole, since a part of base64 cannot be replaced. */
+  #inBase64(text: string, layer: number): Span[] {
+    return [...encodedTexts(text)]
+      .filter(({ decoded }) => isLogin(decoded) || this.inText(decoded, layer + 1).length > 0)
+      .map(({ range: [start, end] }) => ({ start, end, rule: base64Rule, mark: base64Rule.mark }));
   }
 }

@@ -48,4 +48,6 @@ export interface Redactor {
   findInRecord(line: string, parsed: Json, isOpaque?: IsOpaque): Match[];
   /** The same rules, which also hide these values, plain or URL-encoded, JSON-escaped or in base64. */
   withSecrets(values: Iterable<string>): Redactor;
+  /** The same for values that a command printed. One that is allowed stays, and so does a plain word in a sentence. */
+  withPrinted(values: readonly string[]): Redactor;
 }

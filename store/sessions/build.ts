@@ -12,7 +12,9 @@ import { Digest } from './digest.js';
 import type { Copy, SessionDraft } from './draft.js';
 import { sessionFolders, shortIdOfFolder } from './identity.js';
 import { META_FILE, type SessionMeta, type StoredSession, type Stream } from './meta.js';
+import { PrintedCredentials, printedIn } from './printed.js';
 import { RecordUnion, type StoredRecord } from './record-union.js';
+import { Scratch } from './scratch.js';
 import {
   inReadingOrder,
   interpreterFor,
@@ -39,11 +41,11 @@ export interface BuiltSession {
 
 /**
  * The one way a session's files are made: the union of its stored and incoming records, all redacted by
- * `redactor`, and what derives from them. Undefined for a new session that holds no conversation.
+ * `rules` and cleared of what its commands printed as a credential, and what derives from them. Undefined for a new session that holds no conversation.
  */
 export async function buildSession(
   draft: SessionDraft,
-  redactor: Redactor,
+  rules: Redactor,
   blobs: BlobSink,
 ): Promise<BuiltSession | undefined> {
   const before = await filesOf(draft.stored[0]);
@@ -53,29 +55,27 @@ export async function buildSession(
     files.set(path, await blobs.add(path, content, known));
   };
   const marks = [
-    ...new Set([...draft.stored.flatMap(({ meta }) => meta.redaction.marks), ...redactor.customMarks]),
+    ...new Set([...draft.stored.flatMap(({ meta }) => meta.redaction.marks), ...rules.customMarks]),
   ];
-  const digest = new Digest();
-  const sink = onceAcrossStreams(digest);
-  const tally = { secrets: 0 };
-
-  const streams: Stream[] = [];
-  for (const { stream, copies } of planStreams(draft)) {
-    const interpreter = interpreterFor(stream, draft.identity.id, sink);
-    const cutter = new PartCutter<Buffer>(stream.file);
-    for await (const records of unionOf(stream, copies, redactor, marks, tally)) {
-      for (const { line, value, bytes } of records) {
-        digest.count(value);
-        interpreter.take(value);
-        const part = cutter.add(bytes ?? Buffer.from(line));
-        if (part) await put(part.path, joined(part.lines));
-      }
+  // Any record may hold what a later command prints, so none is stored until all have been read.
+  const scratch = new Scratch();
+  let redactor = rules;
+  let read;
+  try {
+    read = await readRecords(draft, redactor, marks, scratch);
+    // It looks again after each reading, since the agent may have gone on meanwhile.
+    for (let hidden = 0; read.hasPrinter;) {
+      const values = await printedIn(draft.identity.id, planStreams(draft));
+      if (values.length <= hidden) break;
+      hidden = values.length;
+      redactor = rules.withPrinted(values);
+      read = await readRecords(draft, redactor, marks, scratch);
     }
-    interpreter.end();
-    const last = cutter.end();
-    if (last) await put(last.path, joined(last.lines));
-    if (files.has(stream.file)) streams.push(stream);
+    for (const [path, content] of read.parts) await put(path, content() as RedactedBytes);
+  } finally {
+    scratch.close();
   }
+  const { digest, streams, tally } = read;
   if (draft.stored.length === 0 && digest.isEmpty) return undefined;
 
   const haveChanged = [...files].some(([path, { id }]) => before.get(path)?.id !== id);
@@ -104,6 +104,40 @@ export async function buildSession(
   };
 }
 
+/** Redacts and interprets every record. The parts of the streams' files wait in `scratch`. */
+async function readRecords(draft: SessionDraft, redactor: Redactor, marks: string[], scratch: Scratch) {
+  const digest = new Digest();
+  const printed = new PrintedCredentials();
+  const sink = printed.watching(onceAcrossStreams(digest));
+  const tally = { secrets: 0 };
+  const parts = new Map<string, () => Buffer>();
+  const streams: Stream[] = [];
+  for (const { stream, copies } of planStreams(draft)) {
+    const interpreter = interpreterFor(stream, draft.identity.id, sink);
+    const cutter = new PartCutter<Buffer>(stream.file);
+    for await (const records of unionOf(stream, copies, redactor, marks, tally)) {
+      for (const { line, value, bytes } of records) {
+        digest.count(value);
+        interpreter.take(value);
+        const part = cutter.add(bytes ?? Buffer.from(line));
+        if (part) parts.set(part.path, scratch.keep(joined(part.lines)));
+      }
+    }
+    interpreter.end();
+    const last = cutter.end();
+    if (last) parts.set(last.path, scratch.keep(joined(last.lines)));
+    if (parts.has(stream.file)) streams.push(stream);
+  }
+  return { digest, streams, tally, parts, hasPrinter: printed.hasPrinter };
+}
+
+/** The redactor with which a stored session would be built again. `verify` reports one that cannot be read. */
+export async function withPrintedIn(session: StoredSession, rules: Redactor) {
+  const identity = session.meta;
+  const streams = planStreams({ identity, stored: [session] });
+  return rules.withPrinted(await printedIn(identity.id, streams).catch(() => []));
+}
+
 /** Files the session, in place of every folder that it had. */
 export async function putSession(transaction: Transaction, { folder, files }: BuiltSession) {
   const folders = (await sessionFolders(transaction.base)).get(shortIdOfFolder(folder)) ?? [];
@@ -112,7 +146,7 @@ export async function putSession(transaction: Transaction, { folder, files }: Bu
 }
 
 const NEWLINE = Buffer.from('\n');
-const joined = (lines: Buffer[]) => Buffer.concat(lines.flatMap((line) => [line, NEWLINE])) as RedactedBytes;
+const joined = (lines: Buffer[]) => Buffer.concat(lines.flatMap((line) => [line, NEWLINE]));
 
 function planStreams({ stored, incoming }: SessionDraft) {
   const plans: { stream: Stream; copies: Copy[] }[] = [];

@@ -1,18 +1,15 @@
-import { createHash, randomUUID } from 'node:crypto';
-import fs from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { createHash } from 'node:crypto';
 import type { JsonObject } from '../json.js';
 import { mergeRedactions } from '../redact/merge.js';
 import type { Redacted } from '../redact/types.js';
 import type { SourceRecord } from '../transcripts/types.js';
+import { Scratch } from './scratch.js';
 
 export type StoredRecord = SourceRecord & { line: Redacted };
 
-/** A record of the union. Its text waits in a scratch file, since a transcript may not fit in memory. */
+/** A record of the union. */
 interface Slot {
-  offset: number;
-  length: number;
+  text: () => Buffer;
   key: string;
   digest: string;
 }
@@ -27,19 +24,14 @@ const MOST_COMPARED = 50;
  */
 export class RecordUnion {
   readonly #slots: Slot[] = [];
-  readonly #file: number;
-  #size = 0;
+  readonly #scratch = new Scratch();
   #unmatchedByDigest = new Map<string, Set<Slot>>();
   #unmatchedByKey = new Map<string, Set<Slot>>();
 
   constructor(
     private readonly keyOf: (record: JsonObject) => string,
     private readonly customMarks: readonly string[],
-  ) {
-    const path = join(tmpdir(), `daybook-${randomUUID()}`);
-    this.#file = fs.openSync(path, 'wx+', 0o600);
-    fs.rmSync(path);
-  }
+  ) {}
 
   beginCopy() {
     const groupBy = (field: 'key' | 'digest') => {
@@ -81,7 +73,7 @@ export class RecordUnion {
   }
 
   close() {
-    fs.closeSync(this.#file);
+    this.#scratch.close();
   }
 
   #match(slot: Slot) {
@@ -90,15 +82,11 @@ export class RecordUnion {
   }
 
   #store(line: Redacted, key: string, digest = digestOf(line)): Slot {
-    const bytes = Buffer.from(line);
-    fs.writeFileSync(this.#file, bytes);
-    this.#size += bytes.length;
-    return { offset: this.#size - bytes.length, length: bytes.length, key, digest };
+    return { text: this.#scratch.keep(Buffer.from(line)), key, digest };
   }
 
-  #read({ offset, length }: Slot): StoredRecord {
-    const bytes = Buffer.allocUnsafe(length);
-    fs.readSync(this.#file, bytes, 0, length, offset);
+  #read({ text }: Slot): StoredRecord {
+    const bytes = text();
     const line = bytes.toString() as Redacted;
     return { line, value: JSON.parse(line) as JsonObject, bytes };
   }

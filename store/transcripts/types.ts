@@ -100,6 +100,8 @@ export interface TranscriptSink {
   subagent(id: string, about: { type?: string; description?: string; spawned_by?: string }): void;
   /** A record type that the reader does not know. */
   unknown(type: string): void;
+  /** The output of a command that is in the record and in no entry. Redaction needs to know of it. */
+  unshownOutput?(command: string, output: string): void;
 }
 
 /** Turns one stream's records into entries, holding no more than the calls that still await a result. */

@@ -147,8 +147,11 @@ export class CodexInterpreter implements Interpreter {
 
   #completed(item: JsonObject) {
     const execution = executionOf(item);
-    if (item.source === 'user_shell' && execution) this.#note('command', `!${commandOf(item.command) ?? ''}`);
-    else if (execution) this.#tools.execution(execution, this.#toolBase(execution.id));
+    if (item.source === 'user_shell' && execution) {
+      const command = commandOf(item.command) ?? '';
+      this.#note('command', `!${command}`);
+      this.sink.unshownOutput?.(command, execution.outcome.tool_output ?? '');
+    } else if (execution) this.#tools.execution(execution, this.#toolBase(execution.id));
     else if (item.type === 'UserMessage') this.#prompts.add(promptOfEvent(item, this.#ts));
     else if (item.type === 'AgentMessage') this.#assistant(textOf(item.content), true);
     else if (item.type === 'Plan')
