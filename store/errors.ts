@@ -43,6 +43,22 @@ export const asDiskFull = (error: unknown) =>
     ? diskFull(messageOf(error))
     : undefined;
 
+const PASSING_CODES = [
+  'broken-redaction-rule',
+  'ledger-mid-operation',
+  'signing-failed',
+  'work-tree-behind',
+  'git-failed',
+];
+
+/** Whether the machine or the clone is at fault, and not what was being written, so that it will work once that is put right. */
+export function isPassingFault(error: unknown) {
+  if (error instanceof DaybookError) return error.retryable || PASSING_CODES.includes(error.code);
+  return /^(E(NOSPC|DQUOT|ROFS|IO|MFILE|NFILE|NOMEM|AGAIN|BUSY|ACCES|PERM)$|SQLITE_)/.test(
+    codeOf(error) ?? '',
+  );
+}
+
 /** Whether another program's message tells of a full disk. */
 export const tellsOfFullDisk = (text: string) => /No space left|quota exceeded|Out of diskspace/i.test(text);
 

@@ -20,12 +20,22 @@ export const MAX_PAGE_SIZE = 5000;
 export const MAX_DEFINITION_BYTES = 1 * MB;
 export const MAX_NODES = 1000;
 export const MAX_ALIASES = 100;
+/** Maps and lists inside each other, there and in any other input: a webhook, a request, an MCP call. */
 export const MAX_LEVELS = 64;
+/** A node's output may wrap an input several times. */
+export const MAX_OUTPUT_LEVELS = 128;
 /** The most that one template or one node may put out. */
 export const MAX_OUTPUT_BYTES = 16 * MB;
 export const MAX_SECRET_BYTES = 64 * KB;
 /** A larger output goes to a file beside its run. */
 export const INLINE_OUTPUT_BYTES = 256 * KB;
+/** One run's artifacts, in all. */
+export const MAX_ARTIFACTS = 10_000;
+export const MAX_ARTIFACTS_BYTES = 200 * MB;
+/** macOS allows a path 1,024 bytes, and the ledger's own place takes some of them. */
+export const MAX_ARTIFACT_PATH_BYTES = 512;
+/** The runs of one workflow that an engine holds before they start. */
+export const MAX_WAITING_RUNS = 1000;
 
 export const MAX_TABLE_ROWS = 1_000_000;
 export const MAX_TABLE_COLUMNS = 200;

@@ -4,7 +4,14 @@ import { basename } from 'node:path';
 import { conversationFolder, readConversation, writeConversation } from '../../store/agents/conversation.js';
 import { addMessage, type Message, saveMessage, waitingMessages } from '../../store/agents/inbox.js';
 import { providerNamed } from '../../store/agents/providers.js';
-import { DaybookError, type ErrorDetails, messageOf, usageError } from '../../store/errors.js';
+import {
+  codeOf,
+  DaybookError,
+  type ErrorDetails,
+  isPassingFault,
+  messageOf,
+  usageError,
+} from '../../store/errors.js';
 import { writeAtomically } from '../../store/files.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
 import type { Redactor } from '../../store/redact/types.js';
@@ -15,7 +22,7 @@ import { readState } from '../../store/recording/checkout.js';
 import { fileNameOf } from '../../store/runs/format.js';
 import { committedFiles } from '../../store/workflows/folder.js';
 import { inheritedEnvironment } from '../nodes/process/environment.js';
-import { fileLeftTurns } from './filing.js';
+import { fileTurnsBefore } from './filing.js';
 import { presetText } from './instructions.js';
 import { conversationPath, inWorktree, ownFolder, requireFolder, workspaceFolder } from './places.js';
 import { inConversation, type Waiter } from './pool.js';
@@ -51,7 +58,7 @@ async function requestFor(ledger: Ledger, { conversation: id, text, options }: M
 }
 
 async function answer(ledger: Ledger, message: Message, sender: Sender & Pick<Customer, 'begin'>) {
-  await fileLeftTurns(ledger);
+  await fileTurnsBefore(ledger, message.conversation);
   const request = await requestFor(ledger, message);
   const { id, workspace, worktree, workflow_id } = request.conversation;
   const customer = { ...sender, ledger, env: inheritedEnvironment(), secrets: [] };
@@ -95,6 +102,8 @@ export function answerWaiting(ledger: Ledger, id: string, sender: Sender, last?:
         wasBegun ? Promise.reject(INTERRUPTED) : answer(ledger, message, { ...sender, begin })
       ).catch((error) => {
         if (sender.signal.aborted && !message.begun) return undefined;
+        // An engine tries again later. A git that fails here is more likely to be about the message's own workspace.
+        if (!last && !message.begun && isPassingFault(error) && codeOf(error) !== 'git-failed') throw error;
         if (file !== last) sender.warn(`A message to ${id} failed. ${messageOf(error)}`);
         return {
           error:
@@ -145,7 +154,7 @@ export async function endConversation(
 ) {
   const { id } = await findConversation(ledger, given);
   return inConversation(ledger, id, waiter, async () => {
-    await fileLeftTurns(ledger);
+    await fileTurnsBefore(ledger, id);
     await transact(ledger, async (transaction) => {
       const conversation = await readConversation(transaction.base, id);
       const agents = conversation?.agents.map(({ resume_key, ...agent }) => agent) ?? [];

@@ -1,5 +1,6 @@
 // Puts a provider's turn in the ledger.
 import fs from 'node:fs';
+import { basename, join } from 'node:path';
 import {
   type Conversation,
   type ConversationAgent,
@@ -7,14 +8,16 @@ import {
   writeConversation,
 } from '../../store/agents/conversation.js';
 import type { ProviderName } from '../../store/agents/providers.js';
+import { DaybookError, isPassingFault, messageOf } from '../../store/errors.js';
+import { readIfThere, writeAtomically } from '../../store/files.js';
 import { identityOf, readGitConfig } from '../../store/git/config.js';
 import type { JsonObject } from '../../store/json.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
 import { loadRedactor } from '../../store/ledger/redactor.js';
 import { type Transaction, transact } from '../../store/ledger/transaction.js';
 import { tryLock } from '../../store/lock.js';
-import { readState } from '../../store/recording/checkout.js';
 import { namesIn } from '../../store/recording/machine.js';
+import { setAsidePath } from '../../store/runs/set-aside.js';
 import { fileSession } from '../../store/sessions/file.js';
 import { shortIdOf } from '../../store/sessions/identity.js';
 import { linkRun, type RunLink } from '../../store/sessions/run-links.js';
@@ -82,19 +85,50 @@ async function updateConversation(
   });
 }
 
-/** Files the turns whose process died, or could not write to the ledger. */
+/** Whether no later try could file the turn. What a person can put right in the ledger is worth waiting for. */
+const isTurnAtFault = (error: unknown) =>
+  error instanceof DaybookError
+    ? ['invalid-path', 'file-too-large'].includes(error.code)
+    : !isPassingFault(error);
+
+/** Files the turns whose process died, or could not write to the ledger. Returns those that have to wait longer. */
 export async function fileLeftTurns(ledger: Ledger) {
-  for (const name of namesIn(openTurnsFolder(ledger))) {
+  const waiting: { conversation: string | undefined; error: unknown }[] = [];
+  // A turn has its lock before it has a file.
+  const names = new Set(namesIn(openTurnsFolder(ledger)).map((name) => name.replace(/\.lock$/, '')));
+  for (const name of names) {
     const file = `${openTurnsFolder(ledger)}/${name}`;
     const release = tryLock(`${file}.lock`);
     if (!release) continue;
+    let turn: Turn | undefined;
     try {
-      const turn = readState<Turn>(file);
-      if (turn) await fileTurn(ledger, turn);
-      fs.rmSync(file, { force: true });
+      const text = readIfThere(file)?.toString();
+      if (text !== undefined) {
+        turn = JSON.parse(text) as Turn;
+        await fileTurn(ledger, turn);
+        fs.rmSync(file, { force: true });
+      }
+    } catch (error) {
+      if (isTurnAtFault(error)) setTurnAside(ledger, file, error);
+      else waiting.push({ conversation: turn?.conversation?.id, error });
     } finally {
       release();
     }
     fs.rmSync(`${file}.lock`, { force: true });
   }
+  return waiting;
+}
+
+function setTurnAside(ledger: Ledger, file: string, error: unknown) {
+  const folder = setAsidePath(ledger, `turn-${basename(file, '.json')}`);
+  writeAtomically(join(folder, 'reason.txt'), `${messageOf(error)}\n`);
+  fs.renameSync(file, join(folder, 'turn.json'));
+}
+
+/** A conversation goes on from its last turn, so it needs that in the ledger. Other turns never hold it up. */
+export async function fileTurnsBefore(ledger: Ledger, conversation: string | undefined) {
+  const waiting = await fileLeftTurns(ledger);
+  const own =
+    conversation === undefined ? undefined : waiting.find((turn) => turn.conversation === conversation);
+  if (own) throw own.error;
 }

@@ -19,7 +19,7 @@ import { sessionFolders, shortIdOf } from '../../store/sessions/identity.js';
 import { type Asker, askProvider } from '../providers/ask.js';
 import type { Heard, Question } from '../providers/provider.js';
 import { restoreSession } from '../record/resume/resume.js';
-import { fileLeftTurns, fileTurn, openTurnsFolder, type Turn } from './filing.js';
+import { fileTurn, fileTurnsBefore, openTurnsFolder, type Turn } from './filing.js';
 import { usageOf } from './usage.js';
 import { inPool, type Waiter } from './pool.js';
 import { PriceList } from '../../store/prices/price.js';
@@ -86,7 +86,7 @@ async function askAndFile(provider: ProviderName, request: Request, customer: Cu
     project,
     conversation,
   } = request;
-  await fileLeftTurns(ledger);
+  await fileTurnsBefore(ledger, conversation?.id);
   const cwd = fs.realpathSync(request.cwd);
   const resume = await resumeKeyOf(ledger, provider, { ...request, cwd });
   await customer.begin?.();

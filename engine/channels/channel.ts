@@ -1,5 +1,8 @@
 import type { ModuleName } from '../../store/connectors/instance.js';
-import type { JsonObject } from '../../store/json.js';
+import type { Json, JsonObject } from '../../store/json.js';
+import { MAX_OUTPUT_LEVELS } from '../../store/limits.js';
+import { withinLevels } from '../../store/nesting.js';
+import { objectOf } from '../../store/transcripts/values.js';
 import type { Connection } from '../connectors/module.js';
 import type { Delivery } from '../triggers/webhook.js';
 
@@ -7,10 +10,15 @@ export interface ChannelEvent {
   subtype: string;
   /** The same for every delivery of one event. */
   key: string | undefined;
+  /** Whether the service never sends it again, to this engine or another. Its run then waits for no remote. */
+  comesOnce?: boolean;
   /** With the payload's `channel_id`, it names a conversation. */
   thread?: string;
   payload: JsonObject;
 }
+
+/** What a service sent, cut to a depth that is safe to read. If its payload still passes the limit, its run fails. */
+export const bodyOf = (sent: Json | undefined) => objectOf(withinLevels(sent, MAX_OUTPUT_LEVELS));
 
 /** Resolves once the event's runs would survive a crash. False: it was not taken, and should come again. */
 export type Hear = (event: ChannelEvent | undefined) => Promise<boolean>;

@@ -1,6 +1,7 @@
 // Turns channels' events into runs, and keeps the connections that bring them.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Instance, instanceIds, readInstance } from '../../store/connectors/instance.js';
+import { isPassingFault } from '../../store/errors.js';
 import type { TriggerEvent } from '../../store/runs/format.js';
 import { findRunFolder, readRunState } from '../../store/runs/read.js';
 import { shownText } from '../../store/transcripts/values.js';
@@ -8,7 +9,7 @@ import type { TriggerOf } from '../../store/workflows/schema/triggers.js';
 import type { Workflow } from '../../store/workflows/workflow.js';
 import { connect, moduleOf, withoutCredentials } from '../connectors/connect.js';
 import type { Connection } from '../connectors/module.js';
-import { startMatched } from '../loop/deliver.js';
+import { type Match, startMatched } from '../loop/deliver.js';
 import type { Engine } from '../loop/engine.js';
 import { describeError } from '../runner/attempts.js';
 import { runIdOf } from '../runner/start.js';
@@ -128,42 +129,48 @@ export class Switchboard {
       at: new Date().toISOString(),
       payload: JSON.parse(JSON.stringify({ ...given, conversation })) as typeof given,
     };
-    const matched = [];
+    const matched: Match[] = [];
+    const faults: unknown[] = [];
     for (const workflow of await this.#workflows()) {
-      for (const trigger of workflow.definition.triggers.filter(hears(line.id))) {
-        if (
-          !matchesEvent(trigger, line.id, heard) ||
-          !(await this.#isWhitelisted(line, trigger, shownText(given.user)))
-        )
-          continue;
-        matched.push({
-          workflow,
-          cause: {
-            trigger,
-            event,
-            key: heard.key && (await this.#keyFor(workflow, event, `${line.id} ${heard.key}`)),
-          },
-        });
-        break;
+      try {
+        const trigger = await this.#triggerFor(workflow, line, heard);
+        if (!trigger) continue;
+        const key = heard.key && (await this.#keyFor(workflow, event, `${line.id} ${heard.key}`));
+        matched.push({ workflow, cause: { trigger, event, key }, comesOnce: heard.comesOnce });
+      } catch (error) {
+        faults.push(error);
       }
     }
-    return (await startMatched(this.engine, matched)) !== undefined;
+    const isTaken = (await startMatched(this.engine, matched)) !== undefined;
+    // The event is not acknowledged, so that it comes again. Its key keeps these runs from starting twice.
+    if (faults.length) throw faults[0];
+    return isTaken;
   }
 
+  async #triggerFor({ definition }: Workflow, line: Line, heard: ChannelEvent) {
+    for (const trigger of definition.triggers.filter(hears(line.id))) {
+      if (!matchesEvent(trigger, line.id, heard)) continue;
+      if (await this.#isWhitelisted(line, trigger, shownText(heard.payload.user))) return trigger;
+    }
+  }
+
+  /** It throws when the service cannot say for now. */
   async #isWhitelisted(
     { id, channel, connection }: Line,
     { whitelist: { users, groups, ips } }: TriggerOf<'channel'>,
     user: string,
   ) {
     if (users.length + groups.length + ips.length === 0 || users.includes(user)) return true;
+    const faults: unknown[] = [];
     const asked = groups.map((group) =>
-      channel
-        .isInGroup(connection, user, group)
-        .catch((error) =>
-          this.warn(`Cannot tell who is in the group ${group} of ${id}. ${describeError(error)}`),
-        ),
+      channel.isInGroup(connection, user, group).catch((error) => {
+        if (isPassingFault(error)) faults.push(error);
+        this.warn(`Cannot tell who is in the group ${group} of ${id}. ${describeError(error)}`);
+      }),
     );
-    return (await Promise.all(asked)).some(Boolean);
+    if ((await Promise.all(asked)).some(Boolean)) return true;
+    if (faults.length) throw faults[0];
+    return false;
   }
 
   /** The key of the run that this event has, unless it has not been seen for `dedup_ttl_sec`. */
@@ -176,7 +183,9 @@ export class Switchboard {
       const key = `${own} ${round}`;
       const id = runIdOf(workflow, { event, key });
       const folder = await findRunFolder(head, workflow.id, id);
-      const earlier = journal.get(id)?.state ?? (folder ? await readRunState(head, folder) : undefined);
+      // A record that is damaged still shows that the event has had its run.
+      const stored = folder ? await readRunState(head, folder).catch(() => undefined) : undefined;
+      const earlier = journal.get(id)?.state ?? stored;
       if (!earlier) return key;
       if (Date.now() - (this.#repeats.get(id) ?? Date.parse(earlier.queued_at)) > seconds * 1000) continue;
       this.#repeats.delete(id);

@@ -4,6 +4,8 @@ import { DaybookError, messageOf, usageError } from '../../store/errors.js';
 import type { JsonObject } from '../../store/json.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
 import { loadRedactor } from '../../store/ledger/redactor.js';
+import { MAX_OUTPUT_LEVELS } from '../../store/limits.js';
+import { isTooDeep, tooDeep } from '../../store/nesting.js';
 import type { Redactor } from '../../store/redact/types.js';
 import { clip } from '../../store/text/clip.js';
 import { didYouMean } from '../../store/text/suggest.js';
@@ -155,15 +157,18 @@ export async function callConnector(ledger: Ledger, instance: Instance, call: Ca
     replay_of,
     outcome: 'running',
   });
-  const end = (outcome: 'ok' | 'error', answer: string) =>
-    records.end({
-      ...record,
-      outcome,
-      answer: clip(redactor.text(answer), 2000),
-      latency_ms: Date.now() - Date.parse(record.at),
-    });
+  const end = (outcome: 'ok' | 'error', answer: string) => {
+    try {
+      const latency_ms = Date.now() - Date.parse(record.at);
+      records.end({ ...record, outcome, answer: clip(redactor.text(answer), 2000), latency_ms });
+    } catch {
+      // The service has acted. To report a failure for want of this note would invite a second call.
+    }
+  };
   try {
-    const result = withoutCredentials(await operation.run(args, connection), connection);
+    const answer = await operation.run(args, connection);
+    if (isTooDeep(answer, MAX_OUTPUT_LEVELS)) throw tooDeep('The answer', MAX_OUTPUT_LEVELS);
+    const result = withoutCredentials(answer, connection);
     end('ok', JSON.stringify(result));
     return { call: record.id, result };
   } catch (cause) {

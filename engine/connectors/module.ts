@@ -43,10 +43,11 @@ export interface Module<Name extends ModuleName = ModuleName> {
   channel?: Channel<Name>;
 }
 
-export const refusal = (service: string, reason: string, fix: string) =>
+export const refusal = (service: string, reason: string, fix: string, { retryable = false } = {}) =>
   new DaybookError('connector-failed', {
     message: `${service} refused it: ${clip(reason, 500).replace(/\.$/, '')}.`,
     fix,
+    retryable,
   });
 
 export function jsonArgument(name: string, text: string | undefined) {

@@ -1,3 +1,4 @@
+import { DaybookError, isPassingFault, messageOf } from '../../store/errors.js';
 import type { Transaction } from '../../store/ledger/transaction.js';
 import { keptDefinition } from '../../store/runs/definitions.js';
 import { cursors, idOfFolder, isSpent, type Order, orders } from '../../store/runs/engine-files.js';
@@ -10,18 +11,35 @@ import { describeError } from '../runner/attempts.js';
 import { pausedRun } from '../runner/from-ledger.js';
 import { endedBy, type Ending } from '../runner/progress.js';
 import type { Run } from '../runner/run.js';
-import { askOnce } from '../triggers/history.js';
+import { askOnce, definitionPath } from '../triggers/history.js';
+import { roomForRequests } from '../triggers/requests.js';
 import type { Look, Scanner } from '../triggers/scanner.js';
 import { nextTick, removeSpentTriggers, timersOf } from '../triggers/timers.js';
+import type { Batch } from './batch.js';
 import { cancelledBy } from './dispatcher.js';
 import { closeStored, OtherLeases } from './leases.js';
 import type { Station } from './station.js';
+import { writeOrSetAside } from './write-run.js';
 
 /** What to claim: everything that is due, or only the run at rest that somebody is giving an order. */
 export type Wanted = { scanner: Scanner; from: number; until: number } | { order: Order };
 
-// Bounds the size of one commit. Further requests wait in the ledger for the next.
-const MOST_WAITING = 1000;
+/** The ledger holds no trace of these causes, so their runs are claimed from the journal. */
+const wasDelivered = ({ state }: Run) => ['webhook', 'channel'].includes(state.event.type);
+
+function failureOf({ id }: Workflow, error: unknown) {
+  const {
+    code = 'unexpected',
+    fix = 'The other workflows go on.',
+    retryable,
+  } = error instanceof DaybookError ? error : {};
+  return new DaybookError(code, {
+    message: `Workflow "${id}": ${messageOf(error)}`,
+    fix,
+    retryable,
+    cause: error,
+  });
+}
 
 /**
  * One try at the commit that makes work this process's own. Nothing in it starts before `begin`, and
@@ -30,6 +48,8 @@ const MOST_WAITING = 1000;
 export class Claim {
   /** When the passing of time alone will next give something to claim. */
   nextDue = Infinity;
+  /** What kept a workflow or a run out of the commit. The others are in it regardless. */
+  readonly failures: unknown[] = [];
   readonly #records = new Map<Run, RunRecord>();
   readonly #resumed = new Map<Run, Order[]>();
   /** The other runs that the commit is about. */
@@ -38,8 +58,12 @@ export class Claim {
 
   constructor(
     private readonly station: Station,
-    readonly transaction: Transaction,
+    private readonly batch: Batch,
   ) {}
+
+  get transaction() {
+    return this.batch.transaction;
+  }
 
   get isEmpty() {
     return this.#records.size + this.#resumed.size + this.#tidied.length === 0;
@@ -62,11 +86,7 @@ export class Claim {
     else {
       await this.#settleUnclaimed();
       await this.#takeOrders(others);
-      const reaped = await others.reap(
-        transaction,
-        (folder) => station.journal.get(idOfFolder(folder)) !== undefined,
-      );
-      this.#tidied.push(...reaped);
+      await this.#reap(others);
       await this.#takeCauses(
         wanted.scanner,
         { ...wanted, tip: transaction.base, ask: askOnce(station.ledger) },
@@ -76,7 +96,9 @@ export class Claim {
     if (this.isEmpty) return;
 
     const claimed = [...this.#records.keys(), ...this.#resumed.keys()];
-    const held = station.journal.runs.filter((run) => !run.isAtRest || this.#resumed.has(run));
+    const held = station.journal.runs.filter(
+      (run) => station.recorder.needsLease(run) || this.#resumed.has(run),
+    );
     const open = held.filter(
       (run) => this.#resumed.has(run) || station.recorder.mayBeInLedger(run) || others.held(run.folder),
     );
@@ -114,20 +136,37 @@ export class Claim {
     const lost: Run[] = [];
     for (const run of this.station.journal.runs.filter((run) => run.notes.unclaimed && !run.hasEnded)) {
       const stored = await readRunState(tip, run.folder).catch(() => undefined);
-      const { owner, queued_at, event } = run.state;
+      const { owner, queued_at } = run.state;
       if (stored?.status === 'queued' && stored.owner === owner && stored.queued_at === queued_at)
         this.#confirm(run);
-      else if (event.type === 'webhook' && !(await findRunFolder(tip, run.workflow.id, run.id)))
-        await this.#record(run);
+      else if (wasDelivered(run) && !(await findRunFolder(tip, run.workflow.id, run.id)))
+        await this.#record([run]).catch((error) => this.failures.push(failureOf(run.workflow, error)));
       else lost.push(run);
     }
     await this.station.dispatcher.abandon(lost);
   }
 
-  async #record(run: Run) {
-    const record = run.record();
-    this.#records.set(run, record);
-    await this.station.recorder.write(this.transaction, run, record);
+  /** Adds the runs to the commit together with `more`, or none of it. */
+  async #record(runs: readonly Run[], more?: (part: Transaction) => Promise<void>) {
+    const records = new Map<Run, RunRecord>();
+    await this.batch.add(async (part) => {
+      await more?.(part);
+      for (const run of runs)
+        records.set(run, await writeOrSetAside(part, this.station.surroundings, run, run.record()));
+    });
+    for (const [run, record] of records) this.#records.set(run, record);
+  }
+
+  async #reap(others: OtherLeases) {
+    const isMine = (folder: string) => this.station.journal.get(idOfFolder(folder)) !== undefined;
+    for (const name of others.lapsedNames) {
+      await this.batch
+        .add((part) => others.reap(part, name, isMine))
+        .then(
+          (listed) => this.#tidied.push(...listed),
+          (error) => this.failures.push(error),
+        );
+    }
   }
 
   /** A run that is under way anywhere hears of its orders there. */
@@ -148,17 +187,22 @@ export class Claim {
     );
     for (const folder of new Set(all.map(([, { run }]) => run))) {
       if (!this.#isFree(folder, others)) continue;
-      const state = await readRunState(transaction.base, folder).catch(() => undefined);
-      const due: Order[] = [];
-      for (const [name, order] of all.filter(([, { run }]) => run === folder)) {
-        if (!state || isSpent(order, state)) {
-          orders.remove(transaction, name);
-          this.#tidied.push(folder);
-        } else if (order.action !== 'expire' || Date.parse(order.at) <= Date.now()) due.push(order);
-        else this.nextDue = Math.min(this.nextDue, Date.parse(order.at));
-      }
-      if (state && due.length) await this.#resume(state, due);
+      const own = all.filter(([, { run }]) => run === folder);
+      await this.#takeOrdersTo(folder, own).catch((error) => this.failures.push(error));
     }
+  }
+
+  async #takeOrdersTo(folder: string, given: [name: string, order: Order][]) {
+    const state = await readRunState(this.transaction.base, folder).catch(() => undefined);
+    const due: Order[] = [];
+    for (const [name, order] of given) {
+      if (!state || isSpent(order, state)) {
+        await this.batch.add((part) => orders.remove(part, name));
+        this.#tidied.push(folder);
+      } else if (order.action !== 'expire' || Date.parse(order.at) <= Date.now()) due.push(order);
+      else this.nextDue = Math.min(this.nextDue, Date.parse(order.at));
+    }
+    if (state && due.length) await this.#resume(state, due);
   }
 
   async #resume(state: RunState, given: Order[]) {
@@ -175,6 +219,7 @@ export class Claim {
       await station.surroundings.requireAllowed(workflow, transaction.base);
       this.#resumed.set(await pausedRun(station.ledger, transaction.base, workflow, state), given);
     } catch (error) {
+      if (isPassingFault(error)) throw error;
       const advice = `\`daybook runs retry ${state.run_id}\` goes on with the current definition.`;
       await this.#close(
         state,
@@ -185,45 +230,53 @@ export class Claim {
 
   async #close(state: RunState, ending: Ending) {
     const folder = runFolder(state);
-    await closeStored(this.transaction, folder, ending);
-    for (const [name, order] of await orders.readAll(this.transaction.base))
-      if (order.run === folder) orders.remove(this.transaction, name);
+    await this.batch.add(async (part) => {
+      await closeStored(part, folder, ending);
+      for (const [name, order] of await orders.readAll(part.base))
+        if (order.run === folder) orders.remove(part, name);
+    });
     this.#tidied.push(folder);
   }
 
   async #takeCauses(scanner: Scanner, look: Look, others: OtherLeases) {
     const workflows = await this.station.surroundings.runnable(look.tip);
-    const ticks = workflows.flatMap(timersOf).map((timer) => nextTick(timer, look.until));
-    this.nextDue = Math.min(this.nextDue, ...ticks);
-    const free = workflows.filter(({ id, definition }) => others.runsOf(id) < definition.concurrency);
-    await Promise.all(free.map((workflow) => this.#takeCausesOf(workflow, scanner, look)));
+    const take = async (workflow: Workflow) => {
+      const ticks = timersOf(workflow).map((timer) => nextTick(timer, look.until));
+      this.nextDue = Math.min(this.nextDue, ...ticks);
+      if (others.runsOf(workflow.id) < workflow.definition.concurrency)
+        await this.#takeCausesOf(workflow, scanner, look);
+    };
+    await Promise.all(
+      workflows.map((workflow) =>
+        take(workflow).catch((error) => this.failures.push(failureOf(workflow, error))),
+      ),
+    );
   }
 
   async #takeCausesOf(workflow: Workflow, scanner: Scanner, look: Look) {
-    const { transaction, station } = this;
-    const waiting = station.dispatcher.waitingFor(workflow);
-    const { found, cursor } = await scanner.scan(
-      workflow,
-      look,
-      waiting > MOST_WAITING / 2 ? 0 : MOST_WAITING,
-    );
+    const { dispatcher, journal } = this.station;
+    const scanned = await scanner.scan(workflow, look, roomForRequests(dispatcher.waitingFor(workflow)));
+    // A request that somebody is editing waits for them, and holds up no other.
+    const obstacles = scanned.found.map(({ file }) => (file ? this.batch.obstacleTo(file) : undefined));
+    const found = scanned.found.filter((_, at) => !obstacles[at]);
+    for (const error of [...scanned.failures, ...obstacles])
+      if (error) this.failures.push(failureOf(workflow, error));
     if (found.length === 0) return;
-    cursors.write(transaction, workflow.id, cursor);
-    await removeSpentTriggers(transaction, workflow, found);
-    for (const cause of found) {
-      const run = station.dispatcher.newRun(workflow, cause);
-      if (cause.file) transaction.remove(cause.file);
-      // A forced push can bring back the cause of a run that is still going.
-      if (station.journal.get(run.id)) {
-        this.#tidied.push(run.folder);
-        continue;
-      }
-      if (cause.problem) run.progress.end(endedBy('failed', cause.problem));
-      else {
-        run.note({ unclaimed: true });
-        station.journal.add(run);
-      }
-      await this.#record(run);
+
+    const runs = found.map((cause) => dispatcher.newRun(workflow, cause));
+    // A forced push can bring back the cause of a run that is still going.
+    const known = runs.filter((run) => journal.get(run.id));
+    const fresh = runs.filter((run) => !journal.get(run.id));
+    await this.#record(fresh, async (part) => {
+      cursors.write(part, workflow.id, scanned.cursor);
+      // A spent trigger may stay in a file that somebody is editing, since its cursor keeps it from firing again.
+      if (!this.batch.obstacleTo(definitionPath(workflow))) await removeSpentTriggers(part, workflow, found);
+      for (const { file } of found) if (file) part.remove(file);
+    });
+    this.#tidied.push(...known.map(({ folder }) => folder));
+    for (const run of fresh.filter(({ hasEnded }) => !hasEnded)) {
+      run.note({ unclaimed: true });
+      journal.add(run);
     }
   }
 }

@@ -1,15 +1,15 @@
+import { isTooDeep } from '../../store/nesting.js';
 import { findRunFolder } from '../../store/runs/read.js';
 import { workflowSecret } from '../../store/workflows/env.js';
 import type { TriggerOf } from '../../store/workflows/schema/triggers.js';
 import type { Workflow } from '../../store/workflows/workflow.js';
-import type { Run } from '../runner/run.js';
 import { causeOf, type Delivery, isSigned, isWhitelisted, matches } from '../triggers/webhook.js';
 import type { Engine } from './engine.js';
 import type { Cause } from '../runner/start.js';
 
 /** Why a delivery was not taken, most telling first. */
 const REFUSALS = ['bad-signature', 'not-whitelisted', 'from-a-browser', 'login-required'] as const;
-export type Refusal = (typeof REFUSALS)[number] | 'queue-full';
+export type Refusal = (typeof REFUSALS)[number] | 'queue-full' | 'too-deep';
 
 /** Starts a run of each workflow that a webhook matches. */
 export async function deliver(
@@ -28,13 +28,16 @@ export async function deliver(
   }
   const refusal = REFUSALS.find((one) => refusals.has(one));
   if (refusal && matched.length === 0) return { refusal };
+  if (matched.some(({ cause }) => isTooDeep(cause.event.payload.body))) return { refusal: 'too-deep' };
   const runs = await startMatched(engine, matched);
   return runs ? { runs } : { refusal: 'queue-full' };
 }
 
-interface Match {
+export interface Match {
   workflow: Workflow;
   cause: Cause;
+  /** Whether its sender never sends it again, so that no other engine can have it, and it needs no claim. */
+  comesOnce?: boolean;
 }
 
 /**
@@ -43,27 +46,34 @@ interface Match {
  */
 export async function startMatched(engine: Engine, matched: readonly Match[]) {
   const { journal, dispatcher, ledger } = engine.station;
-  const runs = matched.map(({ workflow, cause }) => ({
-    run: dispatcher.newRun(workflow, cause),
-    hasKey: cause.key !== undefined,
-  }));
+  // Nothing is taken on that cannot be kept.
+  if (journal.failure) await journal.saved();
+  const runs = matched.map(({ workflow, cause, comesOnce }) => {
+    const run = dispatcher.newRun(workflow, cause);
+    const hasKey = cause.key !== undefined;
+    if (engine.isShared && hasKey && !comesOnce && !run.hasEnded) run.note({ unclaimed: true });
+    return { run, hasKey };
+  });
   const known = new Set<string>();
-  for (const { run } of runs.filter(({ hasKey }) => hasKey))
-    if (journal.get(run.id) || (await findRunFolder(await ledger.head(), run.workflow.id, run.id)))
-      known.add(run.id);
+  for (const { run } of runs.filter(({ hasKey }) => hasKey)) {
+    const isHeld = engine.hasYetToAdopt(run.id) || journal.get(run.id);
+    if (isHeld || (await findRunFolder(await ledger.head(), run.workflow.id, run.id))) known.add(run.id);
+  }
 
   // Nothing is awaited from here until the runs are queued, or two copies of a delivery could both pass.
   const fresh = runs.filter(({ run }) => !known.has(run.id) && !journal.get(run.id));
-  // A service sends a channel's event only a few times, so there the workflow's own choice is needed to refuse it.
-  const rejects = ({ workflow, state }: Run) =>
-    (workflow.definition.queue.on_overflow ?? (state.event.type === 'webhook' && 'reject')) === 'reject';
-  if (fresh.some(({ run }) => rejects(run) && dispatcher.isFull(run.workflow))) return undefined;
-  for (const { run, hasKey } of fresh) {
-    if (engine.isShared && hasKey) run.note({ unclaimed: true });
-    engine.station.start(run);
-  }
-  await journal.saved();
+  if (fresh.some(({ run }) => dispatcher.refuses(run))) return undefined;
+  for (const { run } of fresh) engine.station.start(run);
   if (fresh.some(({ run }) => run.notes.unclaimed)) engine.lookSoon();
+  try {
+    await journal.saved();
+  } catch (error) {
+    // The sender is told to try again, and without a key its next try would start a second run.
+    await dispatcher
+      .abandon(fresh.flatMap(({ run, hasKey }) => (hasKey ? [] : [run])))
+      .catch(() => undefined);
+    throw error;
+  }
   return runs.map(({ run }) => run.id);
 }
 

@@ -41,8 +41,10 @@ export class Errands {
 
   /** Files the sessions of turns whose process died. */
   async tidy() {
-    if (fs.existsSync(this.ledger.localPath('agents')))
-      await (await import('../agents/filing.js')).fileLeftTurns(this.ledger);
+    if (!fs.existsSync(this.ledger.localPath('agents'))) return;
+    const { fileLeftTurns } = await import('../agents/filing.js');
+    const [waiting] = await fileLeftTurns(this.ledger);
+    if (waiting) throw waiting.error;
   }
 
   async drain(graceMs: number) {

@@ -21,7 +21,7 @@ export interface Watcher {
 const TICK_MS = 100;
 
 export async function withStation<T>(ledger: Ledger, work: (station: Station) => Promise<T>) {
-  const station = new Station(ledger, { takesWork: false });
+  const station = new Station(ledger, { takesWork: false, stays: false });
   try {
     return await work(station);
   } finally {
@@ -71,5 +71,7 @@ export async function seeThrough(station: Station, signal: AbortSignal) {
       .catch(() => undefined);
   }
   await station.record('all');
+  const failure = dispatcher.fault ?? station.recorder.failures[0];
+  if (failure) throw failure as Error;
   await pruneRuns(station.ledger);
 }

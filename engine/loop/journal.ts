@@ -1,10 +1,13 @@
 import { randomBytes } from 'node:crypto';
 import fs from 'node:fs';
+import { basename } from 'node:path';
 import type { Ledger } from '../../store/ledger/ledger.js';
 import { tryLock } from '../../store/lock.js';
 import { cloneId, journalFile, journalFolder } from '../../store/runs/local.js';
+import { setAsidePath } from '../../store/runs/set-aside.js';
 import type { Run } from '../runner/run.js';
-import { lineOf, openingLines, readJournal, wholeJournal } from './journal-entries.js';
+import { lineOf, linesOfRun, wholeJournal } from './journal-entries.js';
+import { readJournal, runIdsInJournal } from './journal-replay.js';
 import { replaceFile, SyncedFile } from './synced-file.js';
 
 const lockOf = (file: string) => `${file}.lock`;
@@ -24,7 +27,11 @@ export class Journal {
   readonly #file: SyncedFile;
   readonly #release: (() => void) | undefined;
 
-  constructor(private readonly ledger: Ledger) {
+  /** With `isPatient`, its runs wait for a full disk and the like to pass, and do not fail. */
+  constructor(
+    private readonly ledger: Ledger,
+    private readonly isPatient: boolean,
+  ) {
     this.owner = cloneId(ledger);
     this.name = `${this.owner}-${randomBytes(4).toString('hex')}`;
     this.#path = journalFile(ledger, this.name);
@@ -37,15 +44,24 @@ export class Journal {
     return [...this.#runs.values()];
   }
 
+  /** Why it cannot be written, while it cannot. */
+  get failure() {
+    return this.#file.failure;
+  }
+
   get = (id: string) => this.#runs.get(id);
   saved = () => this.#file.saved();
 
   /** From now on, all that happens to the run is written down. */
   add(run: Run) {
     const file = this.#file;
+    for (const line of linesOfRun(run, this.#definitions)) file.append(line);
     this.#runs.set(run.id, run);
-    for (const line of openingLines(run, this.#definitions)) file.append(line);
-    run.progress.sink = { append: (event) => file.append(lineOf({ run: run.id, event })), saved: this.saved };
+    run.isPatient = this.isPatient;
+    run.progress.sink = {
+      append: (event) => file.append(lineOf({ run: run.id, event })),
+      saved: () => run.patiently(this.saved),
+    };
     run.onNote = (notes) => file.append(lineOf({ run: run.id, notes }));
   }
 
@@ -60,39 +76,54 @@ export class Journal {
     for (const run of runs) run.workspace.remove();
   }
 
-  /** Takes over runs from the journals that other processes have left behind. */
-  async adopt(isWanted: (run: Run) => boolean): Promise<Run[]> {
-    const names = fs
-      .readdirSync(journalFolder(this.ledger))
-      .flatMap((file) => /^(.+)\.jsonl$/.exec(file)?.[1] ?? []);
-    const adopted: Run[][] = [];
-    for (const path of names
-      .filter((name) => name !== this.name)
-      .map((name) => journalFile(this.ledger, name))) {
+  /** The ids of the runs in this clone's other journals, such as those that are yet to be taken over. */
+  async runIdsOfOthers() {
+    const ids = this.#otherFiles().map((path) => runIdsInJournal(path).catch(() => []));
+    return new Set((await Promise.all(ids)).flat());
+  }
+
+  /** Takes over runs from the journals that other processes have left behind. One that fails is left for next time. */
+  async adopt(isWanted: (run: Run) => boolean) {
+    const adopted: Run[] = [];
+    const failures: unknown[] = [];
+    for (const path of this.#otherFiles()) {
       const release = tryLock(lockOf(path));
       if (!release) continue;
       try {
-        if (fs.existsSync(path)) adopted.push(await this.#adoptFrom(path, isWanted));
+        if (fs.existsSync(path)) await this.#adoptFrom(path, isWanted, adopted);
+      } catch (error) {
+        failures.push(error);
       } finally {
         release();
         if (!fs.existsSync(path)) fs.rmSync(lockOf(path), { force: true });
       }
     }
-    return adopted.flat().filter((run) => this.#runs.get(run.id) === run);
+    return { runs: adopted.filter((run) => this.#runs.get(run.id) === run), failures };
   }
 
-  async #adoptFrom(path: string, isWanted: (run: Run) => boolean) {
-    const all = await readJournal(this.ledger, path);
+  #otherFiles() {
+    return fs
+      .readdirSync(journalFolder(this.ledger))
+      .flatMap((file) => /^(.+)\.jsonl$/.exec(file)?.[1] ?? [])
+      .filter((name) => name !== this.name)
+      .map((name) => journalFile(this.ledger, name));
+  }
+
+  /** Adds to `adopted` before it writes, because a run that is in hand must be started even if that fails. */
+  async #adoptFrom(path: string, isWanted: (run: Run) => boolean, adopted: Run[]) {
+    const { runs: all, isDamaged } = await readJournal(this.ledger, path);
+    if (isDamaged) fs.copyFileSync(path, setAsidePath(this.ledger, `journal-${basename(path)}`));
     // A crash during an earlier adoption leaves a run in two journals.
     const isFurther = ({ id, progress }: Run) =>
       progress.events.length > (this.#runs.get(id)?.progress.events.length ?? -1);
-    const adopted = all.filter((run) => isWanted(run) && isFurther(run));
-    for (const run of adopted) this.add(run);
+    for (const run of all.filter((run) => isWanted(run) && isFurther(run))) {
+      this.add(run);
+      adopted.push(run);
+    }
     await this.saved();
     const left = all.filter((run) => !isWanted(run));
     if (left.length === 0) for (const file of [`${path}.tmp`, path]) fs.rmSync(file, { force: true });
     else if (left.length < all.length) fs.closeSync(await replaceFile(path, wholeJournal(left)));
-    return adopted;
   }
 
   /** Leaves the runs that are still open to the next process. */

@@ -32,6 +32,10 @@ export class OtherLeases {
     return others;
   }
 
+  get lapsedNames() {
+    return [...this.#lapsed.keys()];
+  }
+
   get nextExpiry() {
     return Math.min(...this.#live.map(({ expires_at }) => Date.parse(expires_at)));
   }
@@ -45,13 +49,13 @@ export class OtherLeases {
     return all.filter((folder) => folder.startsWith(`runs/${workflow}/`)).length;
   }
 
-  /** Removes the lapsed leases, and closes the runs that nobody has taken over. Returns all that they listed. */
-  async reap(transaction: Transaction, isMine: (folder: string) => boolean): Promise<string[]> {
-    const listed = new Set([...this.#lapsed.values()].flatMap(({ runs }) => runs));
-    for (const name of this.#lapsed.keys()) leases.remove(transaction, name);
+  /** Removes a lapsed lease, and closes the runs that nobody has taken over. Returns all that it listed. */
+  async reap(transaction: Transaction, name: string, isMine: (folder: string) => boolean): Promise<string[]> {
+    const listed = this.#lapsed.get(name)?.runs ?? [];
+    leases.remove(transaction, name);
     for (const folder of listed)
       if (!isMine(folder) && !this.holds(folder)) await closeStored(transaction, folder, interrupted(folder));
-    return [...listed];
+    return listed;
   }
 }
 

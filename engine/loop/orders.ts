@@ -64,13 +64,14 @@ async function carryOut(
   remote: Remote | undefined,
   watcher: Watcher,
 ) {
-  const [held] = await station.adopt(({ id }) => id === state.run_id);
+  const [held] = (await station.adopt(({ id }) => id === state.run_id)).runs;
   if (held && !held.isAtRest) {
     station.dispatcher.obey(held, [order]);
   } else {
     // Approving another machine's run is no consent to running its steps on this one.
     if (!held && remote && order.action !== 'cancel') return false;
     const claim = await station.claim({ order }, remote);
+    if (claim.failures.length) throw claim.failures[0];
     if (claim.isEmpty) return false;
     if (remote) await sync(station.ledger);
     claim.resumed.forEach(watcher.onStart);

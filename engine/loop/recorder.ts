@@ -1,21 +1,24 @@
 import type { Snapshot } from '../../store/git/snapshot.js';
+import { MAX_ARTIFACTS_BYTES } from '../../store/limits.js';
 import { transact, type Transaction } from '../../store/ledger/transaction.js';
-import { keepDefinition } from '../../store/runs/definitions.js';
-import { idOfFolder, isSpent, leases, orders } from '../../store/runs/engine-files.js';
+import { idOfFolder, isSpent, leases, type Order, orders } from '../../store/runs/engine-files.js';
 import { fileNameOf, hasEnded, type RunEvent, runFolder, type RunState } from '../../store/runs/format.js';
 import { readRunState } from '../../store/runs/read.js';
 import { engineSettings } from '../../store/runs/settings.js';
-import { type RunRecord, writeRun } from '../../store/runs/write.js';
+import type { RunRecord } from '../../store/runs/write.js';
 import { plural } from '../../store/text/format.js';
 import type { Run } from '../runner/run.js';
 import type { Surroundings } from '../runner/surroundings.js';
+import type { Batch, BatchWriter } from './batch.js';
 import type { Journal } from './journal.js';
+import { writeOrSetAside } from './write-run.js';
 
 // A commit costs as much as a hundred runs, so a busy engine gathers them.
 const BUSY_INTERVAL_MS = 1000;
 // A run that ends sooner than this gets one commit. A longer one shows as running, and later its progress.
 const FIRST_RECORD_MS = 1000;
 const PROGRESS_INTERVAL_MS = 10_000;
+const RETRY_MS = 2000;
 
 const isPause = ({ event }: RunEvent) => event === 'workflow_paused';
 
@@ -39,56 +42,113 @@ export async function isSuperseded(snapshot: Snapshot, run: Run) {
 /** Commits the journal's runs in batches, and keeps the lease on those that are still open. */
 export class Recorder {
   readonly #recorded = new WeakMap<Run, Recorded>();
+  /** The runs that the last try had to leave out. They stay in the journal. */
+  readonly #heldBack = new WeakMap<Run, { error: unknown; at: number }>();
   #committedAt = -Infinity;
   #renewAt = Infinity;
 
   constructor(
     private readonly surroundings: Surroundings,
     private readonly journal: Journal,
+    private readonly writer: BatchWriter,
     private readonly takesWork: boolean,
   ) {}
 
-  /** Returns the runs that it committed. */
-  async flush(urgency: Urgency): Promise<Run[]> {
+  /** Why runs were left out of their commits. */
+  get failures() {
+    return this.journal.runs.flatMap((run) =>
+      this.#heldBack.has(run) ? [this.#heldBack.get(run)?.error] : [],
+    );
+  }
+
+  /** Returns the states that it committed, with their real values. */
+  async flush(urgency: Urgency): Promise<RunState[]> {
     if (urgency === 'patient' && performance.now() - this.#committedAt < BUSY_INTERVAL_MS) return [];
     const due = this.journal.runs.filter((run) => this.#isDue(run, urgency === 'all'));
     if (due.length === 0 && Date.now() < this.#renewAt) return [];
-    const records = new Map(due.map((run) => [run, run.record()]));
-    const open = this.journal.runs.filter(
-      (run) => !run.isAtRest && (records.has(run) || this.mayBeInLedger(run)),
-    );
-    // The ledger must never be ahead of the journal. But where only the journal's disk is full, it is all that is left.
-    await this.journal.saved().catch(() => undefined);
-    const renewAt = await transact(this.surroundings.ledger, async (transaction) => {
-      for (const [run, record] of records) {
-        if (!(await isSuperseded(transaction.base, run))) await this.write(transaction, run, record);
-      }
-      await updateOrders(
-        transaction,
-        [...records.values()].map(({ state }) => state),
-      );
-      transaction.describe(subjectOf([...records.values()]), {
-        runs: (due.length ? due : open).map(({ id }) => id),
-      });
-      return this.writeLease(transaction, open);
-    });
-    this.noteCommitted(records, renewAt);
-    this.#committedAt = performance.now();
-    await this.journal.forget(due.filter((run) => hasEnded(records.get(run)?.state.status ?? 'queued')));
-    return due;
+    const states: RunState[] = [];
+    for (const records of this.#inBatches(due)) states.push(...(await this.#commit(records)));
+    return states;
   }
 
   requireWritable() {
     return transact(this.surroundings.ledger, () => undefined);
   }
 
-  async write(transaction: Transaction, run: Run, record: RunRecord) {
-    // A run that has not started knows no secrets yet, but its payload may hold one.
-    if (record.state.status === 'queued' || !run.notes.secrets)
-      run.hideSecrets(await this.surroundings.secretsOf(run.workflow));
-    const redactor = this.surroundings.withSecretsOf(run, transaction.redactor);
-    await keepDefinition(transaction, redactor, run.workflow);
-    writeRun(transaction, redactor, record);
+  /** Whether the lease must list it. A run that has ended is this process's own until that is recorded. */
+  needsLease(run: Run) {
+    return !run.isAtRest || (run.hasEnded && this.#heldBack.has(run));
+  }
+
+  /** Artifacts are held in memory until they are committed, so one commit takes only so many. */
+  *#inBatches(runs: readonly Run[]) {
+    let records = new Map<Run, RunRecord>();
+    let bytes = 0;
+    for (const run of runs) {
+      if (bytes > MAX_ARTIFACTS_BYTES) {
+        yield records;
+        records = new Map();
+        bytes = 0;
+      }
+      try {
+        const record = run.record();
+        records.set(run, record);
+        for (const artifact of record.artifacts?.values() ?? []) bytes += artifact.length;
+      } catch (error) {
+        this.#holdBack(run, error);
+      }
+    }
+    yield records;
+  }
+
+  async #commit(records: ReadonlyMap<Run, RunRecord>) {
+    const going = new Set(this.journal.runs.filter((run) => !run.isAtRest));
+    // The ledger must never be ahead of the journal. But where only the journal's disk is full, it is all that is left.
+    await this.journal.saved().catch(() => undefined);
+    const { written, renewAt } = await this.writer.commit(async (batch) => {
+      const written = await this.#writeEach(batch, records);
+      if (written.size === 0 && Date.now() < this.#renewAt) return { written, renewAt: this.#renewAt };
+      const open = this.journal.runs.filter(
+        (run) => (going.has(run) || this.needsLease(run)) && (written.has(run) || this.mayBeInLedger(run)),
+      );
+      const runs = written.size ? [...written.keys()] : open;
+      batch.transaction.describe(subjectOf([...written.values()]), { runs: runs.map(({ id }) => id) });
+      return { written, renewAt: await this.writeLease(batch.transaction, open) };
+    });
+    this.noteCommitted(written, renewAt);
+    this.#committedAt = performance.now();
+    await this.journal.forget(
+      [...written].flatMap(([run, { state }]) => (hasEnded(state.status) ? [run] : [])),
+    );
+    return [...written.values()].map(({ state }) => state);
+  }
+
+  /** A run that cannot be written is held back, and the others go on without it. */
+  async #writeEach(batch: Batch, records: ReadonlyMap<Run, RunRecord>) {
+    const { base } = batch.transaction;
+    const given = await orders.readAll(base);
+    const written = new Map<Run, RunRecord>();
+    for (const [run, record] of records) {
+      const write = async (part: Transaction) => {
+        const obstacle = batch.obstacleTo(run.folder);
+        if (obstacle) throw obstacle;
+        updateOrders(part, given, record.state);
+        return (await isSuperseded(base, run))
+          ? record
+          : writeOrSetAside(part, this.surroundings, run, record);
+      };
+      try {
+        written.set(run, await batch.add(write));
+        this.#heldBack.delete(run);
+      } catch (error) {
+        this.#holdBack(run, error);
+      }
+    }
+    return written;
+  }
+
+  #holdBack(run: Run, error: unknown) {
+    this.#heldBack.set(run, { error, at: performance.now() });
   }
 
   /** Returns when the lease is next to be renewed. */
@@ -123,6 +183,8 @@ export class Recorder {
   #isDue(run: Run, isLastChance: boolean) {
     const { status, started_at } = run.state;
     const recorded = this.#recorded.get(run);
+    const heldBack = this.#heldBack.get(run);
+    if (heldBack) return isLastChance || performance.now() - heldBack.at >= RETRY_MS;
     if (run.hasEnded) return true;
     if (run.notes.unclaimed || recorded?.events === run.progress.events.length) return false;
     if (isLastChance || status === 'paused') return true;
@@ -141,16 +203,12 @@ function subjectOf(records: readonly RunRecord[]) {
     : `Record ${plural(records.length, 'run')} of ${of}`;
 }
 
-/** Removes the orders that these runs have carried out, and adds one for each approval that can time out. */
-async function updateOrders(transaction: Transaction, states: readonly RunState[]) {
-  for (const [name, order] of await orders.readAll(transaction.base)) {
-    const state = states.find(({ run_id }) => run_id === idOfFolder(order.run));
-    if (state && isSpent(order, state)) orders.remove(transaction, name);
-  }
-  for (const state of states) {
-    for (const { node, since, expires_at: at } of state.waiting) {
-      const name = `${state.run_id}-${fileNameOf(node)}-${Date.parse(since)}`;
-      if (at) orders.write(transaction, name, { run: runFolder(state), action: 'expire', node, since, at });
-    }
+/** Removes the orders that a run has carried out, and adds one for each approval that can time out. */
+function updateOrders(transaction: Transaction, given: ReadonlyMap<string, Order>, state: RunState) {
+  for (const [name, order] of given)
+    if (idOfFolder(order.run) === state.run_id && isSpent(order, state)) orders.remove(transaction, name);
+  for (const { node, since, expires_at: at } of state.waiting) {
+    const name = `${state.run_id}-${fileNameOf(node)}-${Date.parse(since)}`;
+    if (at) orders.write(transaction, name, { run: runFolder(state), action: 'expire', node, since, at });
   }
 }

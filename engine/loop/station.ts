@@ -1,10 +1,10 @@
 import type { Snapshot } from '../../store/git/snapshot.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
-import { transact, type Transaction } from '../../store/ledger/transaction.js';
 import { folderOfPath } from '../../store/runs/format.js';
 import type { Remote } from '../../store/sync/remote.js';
 import type { Run } from '../runner/run.js';
 import { Surroundings } from '../runner/surroundings.js';
+import { Batch, BatchWriter } from './batch.js';
 import { Claim, type Wanted } from './claim.js';
 import { Dispatcher } from './dispatcher.js';
 import { Journal } from './journal.js';
@@ -17,20 +17,25 @@ export class Station {
   readonly journal: Journal;
   readonly dispatcher: Dispatcher;
   readonly recorder: Recorder;
+  readonly #writer: BatchWriter;
   readonly #liveLogs: LiveLogs;
   #seen: Snapshot | undefined;
   #wake: (() => void) | undefined;
   #wasNudged = false;
 
-  /** `takesWork` tells other engines that this one will also start its workflows' next runs. */
+  /**
+   * `takesWork` tells other engines that this one will also start its workflows' next runs.
+   * `stays` is for a process that goes on until it is stopped, and so can wait for a fault to pass.
+   */
   constructor(
     readonly ledger: Ledger,
-    { takesWork }: { takesWork: boolean },
+    { takesWork, stays }: { takesWork: boolean; stays: boolean },
   ) {
     this.surroundings = new Surroundings(ledger);
-    this.journal = new Journal(ledger);
+    this.journal = new Journal(ledger, stays);
+    this.#writer = new BatchWriter(ledger);
     this.dispatcher = new Dispatcher(this.surroundings, this.journal);
-    this.recorder = new Recorder(this.surroundings, this.journal, takesWork);
+    this.recorder = new Recorder(this.surroundings, this.journal, this.#writer, takesWork);
     this.#liveLogs = new LiveLogs(this.surroundings);
     this.dispatcher.on('rest', () => this.dispatcher.isIdle && this.nudge());
   }
@@ -43,9 +48,10 @@ export class Station {
 
   /** Takes over what stopped processes of this clone left, less what another engine has dealt with since. */
   async adopt(isWanted: (run: Run) => boolean = () => true) {
-    const adopted = await this.journal.adopt(isWanted);
-    await this.#dropSuperseded(adopted, await this.ledger.head());
-    return adopted.filter((run) => this.journal.get(run.id) === run);
+    const head = await this.ledger.head();
+    const { runs, failures } = await this.journal.adopt(isWanted);
+    await this.#dropSuperseded(runs, head).catch((error) => failures.push(error));
+    return { runs: runs.filter((run) => this.journal.get(run.id) === run), failures };
   }
 
   /** Acts on what others have committed about the runs held here. */
@@ -68,14 +74,14 @@ export class Station {
 
   /** Returns once the claim has been accepted. Nothing of it runs until its `begin`. */
   async claim(wanted: Wanted, remote: Remote | undefined): Promise<Claim> {
-    const build = async (transaction: Transaction) => {
-      const claim = new Claim(this, transaction);
+    const build = async (batch: Batch) => {
+      const claim = new Claim(this, batch);
       await claim.build(wanted);
       return claim;
     };
-    if (!remote) return transact(this.ledger, build);
+    if (!remote) return this.#writer.commit(build);
     const { transactOnRemote } = await import('../../store/sync/claim.js');
-    return transactOnRemote(this.ledger, remote, build);
+    return transactOnRemote(this.ledger, remote, (transaction) => build(new Batch(this.ledger, transaction)));
   }
 
   /** Commits the runs that are due, and shows the others to whoever follows them. */

@@ -8,6 +8,8 @@ const PRIVATE = 0o600;
 
 /** A file of lines that only its owner can read. All that is appended during one fsync shares the next. */
 export class SyncedFile {
+  /** Why the latest write failed, if it did. */
+  failure: unknown;
   #descriptor: number | undefined;
   #lines: string[] = [];
   #latest: Promise<void> = Promise.resolve();
@@ -55,10 +57,14 @@ export class SyncedFile {
     const lines = this.#lines.splice(0);
     this.#isScheduled = false;
     try {
-      if (this.#needsRewrite || this.#descriptor === undefined) return await this.#rewrite();
-      fs.writeFileSync(this.#descriptor, `${lines.join('\n')}\n`);
-      await dataSync(this.#descriptor);
+      if (this.#needsRewrite || this.#descriptor === undefined) await this.#rewrite();
+      else {
+        writeLines(this.#descriptor, lines);
+        await dataSync(this.#descriptor);
+      }
+      this.failure = undefined;
     } catch (error) {
+      this.failure = error;
       // The file may now end in half a line.
       this.#needsRewrite = true;
       throw error;
@@ -75,23 +81,29 @@ export class SyncedFile {
 
 const CHUNK_LENGTH = 1 << 20;
 
+function writeLines(descriptor: number, lines: readonly string[]) {
+  let chunk = '';
+  for (const line of lines) {
+    if ((chunk += `${line}\n`).length < CHUNK_LENGTH) continue;
+    fs.writeFileSync(descriptor, chunk);
+    chunk = '';
+  }
+  fs.writeFileSync(descriptor, chunk);
+}
+
 /** Replaces a private file durably, and returns a descriptor that appends to it. */
 export async function replaceFile(path: string, lines: readonly string[]) {
   const descriptor = fs.openSync(`${path}.tmp`, 'w', PRIVATE);
   try {
-    let chunk = '';
-    for (const line of lines) {
-      if ((chunk += `${line}\n`).length < CHUNK_LENGTH) continue;
-      fs.writeFileSync(descriptor, chunk);
-      chunk = '';
-    }
-    fs.writeFileSync(descriptor, chunk);
+    writeLines(descriptor, lines);
     await dataSync(descriptor);
     fs.renameSync(`${path}.tmp`, path);
     if (process.platform !== 'win32') await syncFolder(dirname(path));
     return descriptor;
   } catch (error) {
     fs.closeSync(descriptor);
+    // On a full disk, the draft would keep the last of the room.
+    fs.rmSync(`${path}.tmp`, { force: true });
     throw error;
   }
 }

@@ -12,6 +12,8 @@ import {
 import { AjvJsonSchemaValidator } from '@modelcontextprotocol/sdk/validation/ajv';
 import { DaybookError, messageOf } from '../../store/errors.js';
 import type { Json } from '../../store/json.js';
+import { MAX_LEVELS } from '../../store/limits.js';
+import { isTooDeep, tooDeep, withinLevels } from '../../store/nesting.js';
 import { clip } from '../../store/text/clip.js';
 import type { Audit } from '../access/audit.js';
 import type { Caller } from './operations.js';
@@ -62,13 +64,21 @@ export function mcpServer(caller: Caller, record: (call: Call) => Promise<void>)
     work: () => Promise<Result>,
   ) {
     const started = performance.now();
-    const done = await work().then(
+    const isRefused = isTooDeep(input);
+    const done = await (isRefused ? Promise.reject(tooDeep('The input')) : work()).then(
       (result) => ({ result, error: undefined }),
       (error) => ({ result: undefined, error: explained(error) }),
     );
     const { user, via, address } = caller;
     await record({
-      ...{ endpoint, user: user.id, via, address, operation, input: (input ?? {}) as Json },
+      ...{
+        endpoint,
+        user: user.id,
+        via,
+        address,
+        operation,
+        input: withinLevels(input ?? {}, MAX_LEVELS) as Json,
+      },
       outcome: done.error ? (done.error.code === 'forbidden' ? 'denied' : 'error') : 'ok',
       error: done.error?.message ?? null,
       latency_ms: performance.now() - started,

@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DaybookError, messageOf } from '../../store/errors.js';
 import type { JsonObject } from '../../store/json.js';
-import { MAX_OUTPUT_BYTES, MB } from '../../store/limits.js';
+import { MAX_OUTPUT_BYTES, MAX_OUTPUT_LEVELS, MB } from '../../store/limits.js';
+import { isTooDeep, tooDeep } from '../../store/nesting.js';
 import { timeoutOf } from '../../store/workflows/graph.js';
 import { asksProvider, isTableNode, type WorkflowNode } from '../../store/workflows/schema/nodes.js';
 import type { Progress } from './progress.js';
@@ -100,6 +101,8 @@ export const describeError = (error: unknown) =>
 const MOST_JSON_BYTES = 2.5 * MAX_OUTPUT_BYTES;
 
 export function withinLimit(output: JsonObject): Result {
+  if (isTooDeep(output, MAX_OUTPUT_LEVELS))
+    return { error: describeError(tooDeep('Its output', MAX_OUTPUT_LEVELS)) };
   if (Buffer.byteLength(JSON.stringify(output)) <= MOST_JSON_BYTES) return { output };
   return {
     error: `Its output passes the limit of ${MAX_OUTPUT_BYTES / MB} MB. Write large results to $DAYBOOK_ARTIFACTS.`,

@@ -9,12 +9,13 @@ import { readArtifacts, readRunEvents, readRunState, withWholeValues } from '../
 import { envWithoutSecrets } from '../../store/workflows/env.js';
 import { requireValid, type Workflow } from '../../store/workflows/workflow.js';
 import { holdsMark } from './marks.js';
-import { retryState } from './retry.js';
+import { requireValues, retryState } from './retry.js';
 import { RunData } from './run-data.js';
 import { Run } from './run.js';
 
 /** A paused run whose journal is elsewhere, as far as the ledger knows it. */
 export async function pausedRun(ledger: Ledger, snapshot: Snapshot, workflow: Workflow, state: RunState) {
+  requireValues(state);
   const folder = runFolder(state);
   const whole = await withWholeValues(snapshot, folder, state);
   const run = new Run(ledger, workflow, whole, (await readRunEvents(snapshot, folder)).events);

@@ -34,12 +34,15 @@ const text = (value: unknown) => (typeof value === 'string' ? value : '');
 export class Progress {
   readonly state: RunState;
   readonly events: RunEvent[] = [];
+  /** The run as this process first knew it. The later events lead from there to `state`. */
+  readonly beginning: { state: RunState; events: readonly RunEvent[] };
   sink: EventSink | undefined;
   onEvent: ((event: RunEvent) => void) | undefined;
   readonly #byNode = new Map<string, RunEvent[]>();
 
   /** `earlier` are the events that `state` already reflects. */
   constructor(state: RunState, earlier: readonly RunEvent[] = []) {
+    this.beginning = { state, events: earlier };
     // A node may be called __proto__.
     this.state = { ...state, outputs: Object.assign(Object.create(null) as object, state.outputs) };
     for (const event of earlier) this.#remember(event);
@@ -66,8 +69,8 @@ export class Progress {
   }
 
   apply(event: RunEvent) {
-    this.#remember(event);
     Object.assign(this.state, changesOf(this.state, event), { updated_at: event.ts });
+    this.#remember(event);
   }
 
   eventsOf(node: string): readonly RunEvent[] {

@@ -8,6 +8,7 @@ import { queuedState } from './start.js';
 /** A new run that keeps what `parent` finished, less the node `from` and all that follows it. */
 export function retryState(workflow: Workflow, parent: RunState, owner: string, from?: string): RunState {
   refuseNeedlessRetry(parent, from);
+  requireValues(parent);
   const formerTrigger = workflow.definition.triggers[parent.trigger_index ?? -1];
   const isSame = formerTrigger?.type === parent.event.type && !parent.event.trigger_id;
   const state = queuedState(
@@ -35,6 +36,15 @@ export function retryState(workflow: Workflow, parent: RunState, owner: string, 
   const reused = [...completed, ...skipped, ...failed];
   const outputs = Object.fromEntries(Object.entries(parent.outputs).filter(([id]) => reused.includes(id)));
   return { ...state, completed, skipped, failed, outputs, parent_run_id: parent.run_id, reused };
+}
+
+/** A run that was set aside has neither its payload nor its outputs in the ledger. */
+export function requireValues({ run_id, workflow_id, set_aside }: RunState) {
+  if (!set_aside) return;
+  throw new DaybookError('not-retryable', {
+    message: `The values of run ${run_id} could not be stored, so nothing can go on from it.`,
+    fix: `Start it again with \`daybook run ${workflow_id}\`.`,
+  });
 }
 
 function staleAfter(plan: Plan, starts: string[], named: string | undefined) {

@@ -1,3 +1,5 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { isPassingFault } from '../../store/errors.js';
 import type { JsonObject } from '../../store/json.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
 import { printedBy } from '../../store/redact/printed/commands.js';
@@ -5,6 +7,7 @@ import type { Redactor } from '../../store/redact/types.js';
 import { hasEnded, type RunEvent, runFolder, type RunState } from '../../store/runs/format.js';
 import type { RunRecord } from '../../store/runs/write.js';
 import {
+  isTableNode,
   type NodeOf,
   type NodeType,
   startsProcess,
@@ -25,7 +28,7 @@ import type { Surroundings } from './surroundings.js';
 import { type Outcome, Walk } from './walk.js';
 import { Workspace } from './workspace.js';
 import { hasBegun, type Host, hostsOf } from './host.js';
-import type { RunNode } from '../nodes/node.js';
+import type { NodeContext, RunNode } from '../nodes/node.js';
 import type { Foreman } from '../workers/foreman.js';
 
 /** What the journal knows of a run besides its state and events. */
@@ -42,6 +45,8 @@ export interface RunNotes {
   logs?: Record<string, string>;
 }
 
+const FAULT_PAUSE_MS = 1000;
+
 /** A run in this process's hands, with its real values. */
 export class Run {
   readonly progress: Progress;
@@ -49,11 +54,14 @@ export class Run {
   readonly folder: string;
   readonly notes: RunNotes = {};
   onNote: ((notes: RunNotes) => void) | undefined;
+  /** Whether its process stays, so that it can wait for a fault of the machine to pass. */
+  isPatient = false;
   /** The logs of the attempts under way. */
   readonly liveLogs = new Map<string, AttemptLog>();
   #walk: Walk | undefined;
   #stopped: Outcome | undefined;
   #isDraining = false;
+  #payloadLength: number | undefined;
 
   constructor(
     private readonly ledger: Ledger,
@@ -72,6 +80,11 @@ export class Run {
 
   get state() {
     return this.progress.state;
+  }
+
+  /** As JSON. */
+  get payloadLength() {
+    return (this.#payloadLength ??= JSON.stringify(this.state.event.payload).length);
   }
 
   get hasEnded() {
@@ -94,14 +107,26 @@ export class Run {
     if (added.length) this.note({ secrets: [...known, ...added] });
   }
 
-  /** Walks on from where the run stands. Whatever goes wrong is an outcome. */
-  async advance(surroundings: Surroundings): Promise<Outcome> {
+  /** Tries a write again for as long as the machine is at fault, and the run is meant to go on. */
+  async patiently<T>(write: () => T | Promise<T>, signal?: AbortSignal): Promise<T> {
+    for (;;) {
+      try {
+        return await write();
+      } catch (error) {
+        if (!this.isPatient || this.#isDraining || this.#stopped || !isPassingFault(error)) throw error;
+        await sleep(FAULT_PAUSE_MS, undefined, { signal });
+      }
+    }
+  }
+
+  /** Walks on from where the run stands. Whatever goes wrong is an outcome. `rules` are the machine's redaction rules. */
+  async advance(surroundings: Surroundings, rules: Redactor): Promise<Outcome> {
     this.#emitStart();
     for (const warning of surroundings.warningsOf(this.workflow)) this.progress.warn(warning);
     try {
       this.hideSecrets(await surroundings.secretsOf(this.workflow));
       const values = await surroundings.valuesOf(this.workflow);
-      const redactor = await surroundings.redactorFor(this);
+      const redactor = surroundings.withSecretsOf(this, rules);
       const foreman = this.workflow.definition.graph.nodes.some(startsProcess)
         ? await surroundings.foreman()
         : undefined;
@@ -150,17 +175,13 @@ export class Run {
 
   /** The run as it stands now. Later events leave the result as it is. */
   record(): RunRecord {
-    const { artifacts, refusals } = this.isAtRest
-      ? this.workspace.readArtifacts()
-      : { artifacts: undefined, refusals: [] };
-    const warnings = [...new Set([...this.state.warnings, ...refusals])];
-    const state = { ...this.state, outputs: { ...this.state.outputs }, warnings };
+    const state = { ...this.state, outputs: { ...this.state.outputs } };
     const logs = new Map(Object.entries(this.notes.logs ?? {}));
     return {
       state,
       events: describeStarts(this.workflow, state, this.progress.events, logs),
       logs,
-      artifacts,
+      ...(this.isAtRest && this.workspace.readArtifacts()),
     };
   }
 
@@ -225,25 +246,29 @@ export class Run {
     const run: RunNode<NodeType> = foreman ? (_, context) => foreman.run(node, context, attempt) : runNode;
     const log = new AttemptLog();
     const printer = printerOfStep(node, data);
+    const context: NodeContext = {
+      data,
+      signal,
+      host,
+      ledger: this.ledger,
+      runId: this.id,
+      writesAs: this.notes.writesAs,
+      workflow: this.workflow,
+      scratchFolder: () => this.workspace.scratchFolder(this.workflow.files),
+      artifactsFolder: () => this.workspace.artifactsFolder(),
+      log: (stream, text) => {
+        if (text) this.liveLogs.set(file, log);
+        log.add(stream, text);
+        // The live log must not show it either.
+        if (printer && text.includes('\n')) this.hideSecrets(printedBy(printer, log.soFar, true));
+      },
+    };
     let hasFailed = true;
     try {
-      const output = await run(node, {
-        data,
-        signal,
-        host,
-        ledger: this.ledger,
-        runId: this.id,
-        writesAs: this.notes.writesAs,
-        workflow: this.workflow,
-        scratchFolder: () => this.workspace.scratchFolder(this.workflow.files),
-        artifactsFolder: () => this.workspace.artifactsFolder(),
-        log: (stream, text) => {
-          if (text) this.liveLogs.set(file, log);
-          log.add(stream, text);
-          // The live log must not show it either.
-          if (printer && text.includes('\n')) this.hideSecrets(printedBy(printer, log.soFar, true));
-        },
-      });
+      // A table remembers which node has written to it, so trying again doubles nothing.
+      const output = await (isTableNode(node)
+        ? this.patiently(() => run(node, context), signal)
+        : run(node, context));
       hasFailed = Boolean(output.exit_code);
       return output;
     } finally {

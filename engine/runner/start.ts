@@ -11,6 +11,8 @@ export interface Cause {
   trigger?: Trigger;
   /** What tells this cause from every other. The same key gives the same run id on any machine. */
   key?: string;
+  /** Why its run must fail without starting. */
+  problem?: string;
 }
 
 const ID_LENGTH = 16;

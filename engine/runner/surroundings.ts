@@ -1,10 +1,12 @@
+import { isPassingFault } from '../../store/errors.js';
 import type { Snapshot } from '../../store/git/snapshot.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
 import { loadRedactor } from '../../store/ledger/redactor.js';
 import type { Redactor } from '../../store/redact/types.js';
 import { isSecretField, resolveEnv, workflowSecret } from '../../store/workflows/env.js';
 import { admitWorkflow } from '../../store/workflows/governance/admit.js';
-import { workflowsAt } from '../../store/workflows/load.js';
+import { readPolicy } from '../../store/workflows/governance/settings.js';
+import { workflowAt } from '../../store/workflows/load.js';
 import { requireValid, type Workflow } from '../../store/workflows/workflow.js';
 import { describeError } from './attempts.js';
 import type { Run } from './run.js';
@@ -24,7 +26,7 @@ export class Surroundings {
   readonly #warnings = new WeakMap<Workflow, string[]>();
   readonly #redactors = new WeakMap<Redactor, Map<string, Redactor>>();
   #runnable: { commit: string | undefined; workflows: Promise<Workflow[]> } | undefined;
-  #current: Promise<{ head: Snapshot; redactor: Redactor }> | undefined;
+  #current: Promise<Redactor> | undefined;
 
   #foreman: Promise<Foreman | undefined> | undefined;
 
@@ -66,7 +68,7 @@ export class Surroundings {
   }
 
   async valuesOf(workflow: Workflow) {
-    return resolveEnv(workflow, (await this.#now()).head);
+    return resolveEnv(workflow, await this.ledger.head());
   }
 
   /** Every secret value that a run of the workflow could come by. One that cannot be read is none of them. */
@@ -77,13 +79,13 @@ export class Surroundings {
       ...fields.map(({ name }) => name),
       ...triggers.flatMap((trigger) => (trigger.type === 'webhook' && trigger.secret_ref) || []),
     ];
-    const read = async (name: string) => workflowSecret(workflow, (await this.#now()).head, name);
+    const read = async (name: string) => workflowSecret(workflow, await this.ledger.head(), name);
     const values = await Promise.all(names.map((name) => read(name).catch(() => undefined)));
     return [...values, ...fields.map((field) => field.default)].filter((value) => value !== undefined);
   }
 
   async redactorFor(run: Run) {
-    return this.withSecretsOf(run, (await this.#now()).redactor);
+    return this.withSecretsOf(run, await this.rules());
   }
 
   withSecretsOf({ notes: { secrets = [] } }: Run, redactor: Redactor) {
@@ -95,22 +97,26 @@ export class Surroundings {
     return extended;
   }
 
-  /** Runs that start together share one look at the ledger. */
-  #now() {
-    const look = async () => ({ head: await this.ledger.head(), redactor: await loadRedactor(this.ledger) });
-    return (this.#current ??= look().finally(() => (this.#current = undefined)));
+  /** The redaction rules in force. Runs that start together share one look at them. */
+  rules() {
+    return (this.#current ??= loadRedactor(this.ledger).finally(() => (this.#current = undefined)));
   }
 
+  /** It throws when the machine is at fault. A refusal would have the workflow's causes acknowledged and dropped. */
   async #admitAll(snapshot: Snapshot) {
     const allowed: Workflow[] = [];
     const refusals: Refusal[] = [];
-    for (const loaded of await workflowsAt(snapshot)) {
+    await readPolicy(this.ledger);
+    for (const id of [...(await snapshot.list('workflows')).keys()].sort()) {
       try {
+        const loaded = await workflowAt(snapshot, id);
+        if (!loaded) continue;
         const workflow = requireValid(loaded);
         await this.requireAllowed(workflow, snapshot);
         allowed.push(workflow);
       } catch (error) {
-        refusals.push({ workflow: loaded.id, message: describeError(error) });
+        if (isPassingFault(error)) throw error;
+        refusals.push({ workflow: id, message: describeError(error) });
       }
     }
     this.refusals = refusals;

@@ -1,13 +1,12 @@
 import fs from 'node:fs';
-import { dirname, join, relative, sep } from 'node:path';
-import { messageOf } from '../../store/errors.js';
+import { dirname, join } from 'node:path';
 import type { Ledger } from '../../store/ledger/ledger.js';
-import { checkStorable } from '../../store/ledger/paths.js';
 import { ARTIFACTS_FOLDER } from '../../store/runs/format.js';
 import type { Files } from '../../store/workflows/folder.js';
 import { asksProvider } from '../../store/workflows/schema/nodes.js';
 import type { Workflow } from '../../store/workflows/workflow.js';
 import { workPath } from '../agents/places.js';
+import { collectArtifacts } from './artifacts.js';
 
 /** A run's own folders on this machine. They outlast a crash or a pause, and are made on first need. */
 export class Workspace {
@@ -36,33 +35,8 @@ export class Workspace {
     if (!name.split('/').includes('..')) writeFile(join(this.artifactsFolder(), name), content);
   }
 
-  /** The artifacts that a ledger can hold, and why it cannot hold the others. */
   readArtifacts() {
-    const folder = join(this.#root, ARTIFACTS_FOLDER);
-    const artifacts = new Map<string, Buffer>();
-    const refusals: string[] = [];
-    const foldedNames = new Set<string>();
-    const read = (file: string, name: string) => {
-      const found = fs.lstatSync(file);
-      if (found.isDirectory())
-        return void fs.readdirSync(file).forEach((inner) => tryRead(join(file, inner)));
-      if (!found.isFile()) throw new Error('It is a link or a device. Copy the file itself.');
-      if (foldedNames.has(name.toLowerCase())) throw new Error('Another has the same name but for its case.');
-      if (/(^|\/)\.git(attributes|modules)$/i.test(name)) throw new Error('Git would act on it. Rename it.');
-      checkStorable(name, found.size);
-      artifacts.set(name, fs.readFileSync(file));
-      foldedNames.add(name.toLowerCase());
-    };
-    const tryRead = (file: string) => {
-      const name = relative(folder, file).replaceAll(sep, '/');
-      try {
-        read(file, name);
-      } catch (error) {
-        refusals.push(`The artifact "${name}" was left out: ${messageOf(error)}`);
-      }
-    };
-    if (fs.existsSync(folder)) tryRead(folder);
-    return { artifacts, refusals };
+    return collectArtifacts(join(this.#root, ARTIFACTS_FOLDER));
   }
 
   remove() {

@@ -1,5 +1,5 @@
 import express, { type ErrorRequestHandler, type Response, Router } from 'express';
-import { MAX_REQUEST_BYTES, MB } from '../../store/limits.js';
+import { MAX_LEVELS, MAX_REQUEST_BYTES, MB } from '../../store/limits.js';
 import { headersOf } from '../http-headers.js';
 import { deliver } from '../loop/deliver.js';
 import type { Engine } from '../loop/engine.js';
@@ -29,6 +29,11 @@ const ANSWERS = {
     413,
     `The body is larger than the limit of ${MAX_REQUEST_BYTES / MB} MB.`,
     'Send a link to the data.',
+  ],
+  'too-deep': [
+    400,
+    `The body nests more than ${MAX_LEVELS} levels, which is the limit.`,
+    'Flatten the deepest value.',
   ],
   unreadable: [400, 'The body could not be read.', 'Check its length and Content-Encoding.'],
   unavailable: [503, 'The engine cannot take it now.', 'Send it again later. `daybook status` says why.'],

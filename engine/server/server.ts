@@ -3,6 +3,7 @@ import type { AddressInfo } from 'node:net';
 import express, { type RequestHandler } from 'express';
 import { usageError } from '../../store/errors.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
+import { engineCannotRecord } from '../../store/runs/engine-report.js';
 import { Accounts } from '../access/accounts.js';
 import { Audit } from '../access/audit.js';
 import { serverId } from '../access/databases.js';
@@ -66,7 +67,11 @@ async function buildApp(
   // These two come through proxies, tunnels and probes, under any host name.
   if (engine) app.use('/hooks', nameEndpoint('/hooks/'), hooks(engine, services));
   app.get('/healthz', nameEndpoint('/healthz'), async (_request, response) => {
-    const ok = !engine?.isStopping && (await services.accounts.policy().then(Boolean, () => false));
+    // Without an engine of its own, it speaks for the one that another process runs on this clone.
+    const isRecording = engine
+      ? !engine.isStopping && !engine.cannotRecord
+      : !engineCannotRecord(services.ledger);
+    const ok = isRecording && (await services.accounts.policy().then(Boolean, () => false));
     response
       .status(ok ? 200 : 503)
       .set('Cache-Control', 'no-store')

@@ -17,9 +17,8 @@ export interface Scan {
   ask: (args: string[]) => Promise<string>;
 }
 
-/** A cause that waited in the ledger. `problem` is why its run must fail at once. */
+/** A cause that waited in the ledger. */
 export interface Found extends Cause {
-  problem?: string;
   /** The request's file, which the claim removes. */
   file?: string;
 }

@@ -4,7 +4,7 @@ import { type Cursor, cursors } from '../../store/runs/engine-files.js';
 import type { Workflow } from '../../store/workflows/workflow.js';
 import type { Found, Scan } from './history.js';
 import { findPush } from './push.js';
-import { findRequests } from './requests.js';
+import { findRequests, type Room } from './requests.js';
 import { findSessions } from './sessions.js';
 import { findTicks } from './timers.js';
 
@@ -23,15 +23,21 @@ export class Scanner {
 
   constructor(private readonly ledger: Ledger) {}
 
-  /** `cursor` is what to store if the causes are claimed. */
-  async scan(workflow: Workflow, { tip, ask, from, until }: Look, mostRequests: number) {
+  /** `cursor` is what to store if the causes are claimed. One kind that cannot be looked for stops no other. */
+  async scan(workflow: Workflow, { tip, ask, from, until }: Look, room: Room) {
     const stored: Cursor = (await cursors.read(tip, workflow.id)) ?? {};
     const scan: Scan = { ledger: this.ledger, tip, workflow, cursor: stored, ask };
+    const failures: unknown[] = [];
+    const orNone = (finding: Promise<Found[]>) =>
+      finding.catch((error): Found[] => {
+        failures.push(error);
+        return [];
+      });
     const [pushes, requests, sessions, ticks] = await Promise.all([
-      this.#beyondQuiet(scan, 'pushes', findPush),
-      mostRequests > 0 ? findRequests(scan, mostRequests) : [],
-      this.#beyondQuiet(scan, 'sessions', findSessions),
-      findTicks(scan, from, until),
+      orNone(this.#beyondQuiet(scan, 'pushes', findPush)),
+      orNone(findRequests(scan, room)),
+      orNone(this.#beyondQuiet(scan, 'sessions', findSessions)),
+      orNone(findTicks(scan, from, until)),
     ]);
     const cursor: Cursor = {
       ...stored,
@@ -40,7 +46,7 @@ export class Scanner {
       ...(sessions.length > 0 && { sessions: tip.commit }),
       ...(ticks.length > 0 && { timers: new Date(until).toISOString() }),
     };
-    return { found: [...pushes, ...requests, ...sessions, ...ticks], cursor };
+    return { found: [...pushes, ...requests, ...sessions, ...ticks], cursor, failures };
   }
 
   async #beyondQuiet(scan: Scan, kind: 'pushes' | 'sessions', find: (scan: Scan) => Promise<Found[]>) {

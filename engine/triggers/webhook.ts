@@ -50,7 +50,7 @@ export function isWhitelisted({ whitelist: { users, groups, ips } }: Webhook, { 
   const listed = new BlockList();
   for (const [ip = '', bits] of ips.map((entry) => entry.trim().split('/'))) {
     // Validation warns of an entry that is no address.
-    if (!isIP(ip) || !(Number(bits ?? 0) <= (isIP(ip) === 6 ? 128 : 32))) continue;
+    if (!isIP(ip) || !/^\d+$/.test(bits ?? '0') || Number(bits ?? 0) > (isIP(ip) === 6 ? 128 : 32)) continue;
     if (bits === undefined) listed.addAddress(ip, familyOf(ip));
     else listed.addSubnet(ip, Number(bits), familyOf(ip));
   }

@@ -7,7 +7,9 @@ import { git, NO_HOOKS, tryGit } from '../git/run.js';
 import { dropIndexes } from '../index/projection.js';
 import { asOnlyWriter, wasInterrupted } from '../ledger/advance.js';
 import { openLedger } from '../ledger/open.js';
+import { engineCheck } from '../runs/engine-report.js';
 import { pushHookCheck } from '../runs/push-hook.js';
+import { setAsideCheck } from '../runs/set-aside.js';
 import { lastFailure } from '../sync/last-sync.js';
 import { findRemote } from '../sync/remote.js';
 import { listBranches } from '../sync/transfer.js';
@@ -130,5 +132,7 @@ export const ledgerChecks = [
   settingsCheck,
   cachesCheck,
   pushHookCheck,
+  engineCheck,
+  setAsideCheck,
   remoteCheck,
 ];

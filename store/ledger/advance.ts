@@ -57,7 +57,8 @@ export async function advance(ledger: Ledger, from: Snapshot, to: string): Promi
   await takeIndex(ledger);
   try {
     if ((await ledger.head()).commit !== from.commit) return false;
-    if (changes.length) refuseToOverwrite(ledger, await pathsInTheWay(repository, changes));
+    const blocked = changes.length ? await pathsInTheWay(repository, changes) : [];
+    if (blocked.length) throw editsInTheWay(ledger, blocked);
     writeAtomically(moveFile(ledger), JSON.stringify(move));
     const { status, stderr } = await moveRef(ledger, move);
     if (status !== 0) {
@@ -85,10 +86,9 @@ export function writableRef({ repository, dir }: Ledger): string {
   });
 }
 
-function refuseToOverwrite({ dir }: Ledger, paths: string[]) {
-  if (paths.length === 0) return;
+export function editsInTheWay({ dir }: Ledger, paths: string[]) {
   const more = paths.length > 5 ? ` and ${paths.length - 5} more` : '';
-  throw new DaybookError('edit-in-the-way', {
+  return new DaybookError('edit-in-the-way', {
     message: `Uncommitted changes in ${dir} stand in the way: ${paths.slice(0, 5).join(', ')}${more}.`,
     fix: 'Commit them or move them away, then try again. Nothing was written.',
     data: { paths },

@@ -36,6 +36,16 @@ export class Transaction {
     this.#edit(path, null);
   }
 
+  /** The files and folders that it writes or removes. */
+  get paths() {
+    return [...this.#edits.keys()];
+  }
+
+  /** Takes over the edits of another transaction on the same base. */
+  include(part: Transaction) {
+    for (const [path, edit] of part.#edits) this.#edit(path, edit);
+  }
+
   /** Says what happened. `runs` are the runs that the commit records or was made for. */
   describe(subject: string, { runs = [] }: { runs?: readonly string[] } = {}) {
     this.#subject = subject;

@@ -22,7 +22,8 @@ export async function keepDefinition(
     if (!path.split('/').every(isPortableName) || content.length > MAX_FILE_BYTES) continue;
     const committed = await transaction.base.entry(`${folderOf(id)}/${path}`);
     const isCommitted = committed && committed.id === blobId(content, committed.id);
-    transaction.write(`${folder}/${path}`, isCommitted ? asStored(committed) : redactor.bytes(content));
+    const copy = isCommitted ? asStored(committed) : redactor.bytes(content);
+    if (!Buffer.isBuffer(copy) || copy.length <= MAX_FILE_BYTES) transaction.write(`${folder}/${path}`, copy);
   }
 }
 

@@ -69,6 +69,8 @@ export const runStateSchema = z.looseObject({
   /** The run that this one retries, and the nodes whose results it took over. */
   parent_run_id: z.string().optional(),
   reused: z.array(z.string()).optional(),
+  /** Its values could not be stored, so the record holds none, and nothing can go on from it. */
+  set_aside: z.boolean().optional(),
   queued_at: time,
   /** The same as `queued_at` until the run starts. */
   started_at: time,
@@ -121,8 +123,11 @@ const DEFINITIONS_FOLDER = 'engine/definitions';
 export const definitionFolder = (hash: string) =>
   `${DEFINITIONS_FOLDER}/${hash.replace(/^\w+:/, '')}` as const;
 
-/** A node's id as a file's name. Ids may be long, differ only in case, or name a Windows device. */
-export function fileNameOf(node: string) {
-  if (/^[a-z0-9_-]{1,80}$/.test(node) && isPortableName(node)) return node;
-  return `${node.slice(0, 80).toLowerCase()}+${createHash('sha256').update(node).digest('hex').slice(0, 8)}`;
+/** An id as a file's name. Ids may be long, differ only in case, hold any character, or name a Windows device. */
+export function fileNameOf(id: string) {
+  if (/^[a-z0-9_-]{1,80}$/.test(id) && isPortableName(id)) return id;
+  const start = id.slice(0, 80).toLowerCase().toWellFormed();
+  const ending = `+${createHash('sha256').update(id).digest('hex').slice(0, 8)}`;
+  const isUsable = (start + ending).split('/').every(isPortableName);
+  return (isUsable ? start : start.replace(/[^\w-]/g, '_')) + ending;
 }

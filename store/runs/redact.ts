@@ -4,18 +4,26 @@ import { readExisting } from '../git/trees.js';
 import { tryParseJson } from '../json.js';
 import { firstPartPath } from '../ledger/parts.js';
 import type { RedactedBytes, Redactor } from '../redact/types.js';
+import { storedArtifactPaths } from './artifact-names.js';
 import { ARTIFACTS_FOLDER, EVENTS_FILE, parseRunState, runEventSchema, STATE_FILE } from './format.js';
 import { RunRedactor } from './write.js';
 
 /** The files of a stored run that `redactor` changes, by path. Null is an artifact whose name it changes. */
 export async function redactStoredRun(snapshot: Snapshot, folder: string, redactor: Redactor) {
   const changed = new Map<string, RedactedBytes | null>();
-  for (const { path, id } of await snapshot.files(folder)) {
+  const files = await snapshot.files(folder);
+  const prefix = `${folder}/${ARTIFACTS_FOLDER}/`;
+  const artifactAt = (path: string) => (path.startsWith(prefix) ? path.slice(prefix.length) : undefined);
+  const storedPaths = storedArtifactPaths(
+    files.flatMap(({ path }) => artifactAt(path) ?? []),
+    redactor,
+  );
+  for (const { path, id } of files) {
     const bytes = await readExisting(snapshot.objects, id);
-    const name = path.slice(folder.length + 1);
-    const artifact = name.startsWith(`${ARTIFACTS_FOLDER}/`) && name.slice(ARTIFACTS_FOLDER.length + 1);
-    const target = artifact ? `${folder}/${ARTIFACTS_FOLDER}/${redactor.text(artifact)}` : path;
-    const hidden = artifact ? redactor.bytes(bytes) : redactRecord(posix.basename(name), bytes, redactor);
+    const artifact = artifactAt(path);
+    const target =
+      artifact && redactor.text(artifact) !== artifact ? `${prefix}${storedPaths.get(artifact)}` : path;
+    const hidden = artifact ? redactor.bytes(bytes) : redactRecord(posix.basename(path), bytes, redactor);
     if (target !== path) changed.set(path, null);
     if (target !== path || !hidden.equals(bytes)) changed.set(target, hidden);
   }

@@ -1,19 +1,19 @@
-import { isObject, type Json, type JsonObject } from '../json.js';
+import { isObject, type Json } from '../json.js';
 import { cutIntoParts } from '../ledger/parts.js';
 import type { Transaction } from '../ledger/transaction.js';
-import { INLINE_OUTPUT_BYTES, MB } from '../limits.js';
-import type { Redacted, Redactor } from '../redact/types.js';
-import { clip } from '../text/clip.js';
+import { MAX_FILE_BYTES, MB } from '../limits.js';
+import type { Redacted, RedactedBytes, Redactor } from '../redact/types.js';
+import { formatCount } from '../text/format.js';
+import { storedArtifactPaths } from './artifact-names.js';
 import {
   ARTIFACTS_FOLDER,
   EVENTS_FILE,
-  fileNameOf,
-  type FileReference,
   type RunEvent,
   runFolder,
   type RunState,
   STATE_FILE,
 } from './format.js';
+import { shortened, withoutLargeValues, withShortMessages } from './large-values.js';
 
 /** A run with its real values. */
 export interface RunRecord {
@@ -23,27 +23,60 @@ export interface RunRecord {
   logs: ReadonlyMap<string, string>;
   /** By path from the artifacts folder. */
   artifacts?: ReadonlyMap<string, Buffer>;
+  /** Says of each file in that folder which is not among them why it is not. */
+  leftOut?: readonly string[];
 }
 
-const EVENT_VALUE_BYTES = 4096;
-const PREVIEW_LENGTH = 512;
-// Many middling outputs must not add up to a state.json that is too large to store.
-const INLINE_BYTES_IN_ALL = 4 * MB;
+const MOST_ARTIFACT_WARNINGS = 20;
 
-/** Adds a run's files to a commit. `redactor` must know the run's secrets. */
+/** Adds a run's files to a commit. `redactor` must know the run's secrets. It reads nothing, so a failure is the run's own. */
 export function writeRun(transaction: Transaction, redactor: Redactor, record: RunRecord) {
   const folder = runFolder(record.state);
-  const write = (path: string, content: Redacted) => transaction.write(`${folder}/${path}`, content);
+  const write = (path: string, content: Redacted | RedactedBytes) =>
+    transaction.write(`${folder}/${path}`, content);
   const hide = new RunRedactor(redactor);
 
-  const state = withoutLargeValues(hide.state(record.state), write);
+  const artifacts = storableArtifacts(record, redactor);
+  for (const [path, bytes] of artifacts.files) write(`${ARTIFACTS_FOLDER}/${path}`, bytes);
+  const warnings = [...record.state.warnings, ...artifacts.warnings];
+  const { state, files } = withoutLargeValues(hide.state({ ...record.state, warnings }));
+  for (const [path, content] of files) write(path, content as Redacted);
   write(STATE_FILE, `${JSON.stringify(state, null, 2)}\n` as Redacted);
-  const lines = record.events.map((event) => JSON.stringify(hide.event(event)) as Redacted);
+  const lines = record.events.map(
+    (event) => JSON.stringify(withShortMessages(hide.event(event))) as Redacted,
+  );
   for (const { path, content } of cutIntoParts(EVENTS_FILE, lines)) write(path, content);
   for (const [path, text] of record.logs) write(path, redactor.text(text));
-  for (const [path, bytes] of record.artifacts ?? []) {
-    transaction.write(`${folder}/${ARTIFACTS_FOLDER}/${redactor.text(path)}`, redactor.bytes(bytes));
+}
+
+function storableArtifacts(
+  { artifacts = new Map<string, Buffer>(), leftOut = [] }: RunRecord,
+  redactor: Redactor,
+) {
+  const files = new Map<string, RedactedBytes>();
+  const lost = [...leftOut];
+  const renamed: string[] = [];
+  const paths = storedArtifactPaths(artifacts.keys(), redactor);
+  for (const [name, bytes] of artifacts) {
+    const path = paths.get(name) ?? name;
+    const hidden = redactor.bytes(bytes);
+    if (hidden.length > MAX_FILE_BYTES) {
+      lost.push(
+        `The artifact "${name}" was left out: Once redacted, it passes the limit of ${MAX_FILE_BYTES / MB} MB.`,
+      );
+      continue;
+    }
+    files.set(path, hidden);
+    if (path !== name && path !== redactor.text(name))
+      renamed.push(`The artifact "${name}" is stored as "${path}".`);
   }
+  return { files, warnings: [...firstOf(lost, 'left out'), ...firstOf(renamed, 'renamed')] };
+}
+
+function firstOf(warnings: readonly string[], fate: string) {
+  const more = warnings.length - MOST_ARTIFACT_WARNINGS;
+  if (more <= 1) return warnings;
+  return [...warnings.slice(0, MOST_ARTIFACT_WARNINGS), `${formatCount(more)} more artifacts were ${fate}.`];
 }
 
 /**
@@ -93,31 +126,4 @@ const NAMES_AND_TIMES = new Set([
 
 function mapValues<From, To>(map: Record<string, From>, change: (value: From, key: string) => To) {
   return Object.fromEntries(Object.entries(map).map(([key, value]) => [key, change(value, key)]));
-}
-
-function shortened(value: JsonObject): JsonObject {
-  const json = JSON.stringify(value);
-  const size = Buffer.byteLength(json);
-  return size > EVENT_VALUE_BYTES
-    ? { _truncated: true, _size: size, preview: clip(json, PREVIEW_LENGTH) }
-    : value;
-}
-
-function withoutLargeValues(redacted: RunState, write: (path: string, content: Redacted) => void): RunState {
-  let room = INLINE_BYTES_IN_ALL;
-  const place = (value: JsonObject, _file: string, limit: number): JsonObject => {
-    const json = JSON.stringify(value);
-    const _size = Buffer.byteLength(json);
-    if (_size <= PREVIEW_LENGTH || _size <= Math.min(limit, room)) {
-      room -= _size;
-      return value;
-    }
-    write(_file, `${json}\n` as Redacted);
-    return { _file, _size, preview: clip(json, PREVIEW_LENGTH) } satisfies FileReference;
-  };
-  const payload = place(redacted.event.payload, 'payload.json', INLINE_BYTES_IN_ALL);
-  const outputs = mapValues(redacted.outputs, (output, id) =>
-    place(output, `outputs/${fileNameOf(id)}.json`, INLINE_OUTPUT_BYTES),
-  );
-  return { ...redacted, outputs, event: { ...redacted.event, payload } };
 }

@@ -2,6 +2,7 @@ import { visit } from 'yaml';
 import { DaybookError } from '../errors.js';
 import type { Json } from '../json.js';
 import { MAX_ALIASES, MAX_DEFINITION_BYTES, MAX_LEVELS, MB } from '../limits.js';
+import { isTooDeep } from '../nesting.js';
 import { decodeText } from '../text/decode.js';
 import { YamlFile } from '../text/yaml.js';
 import type { Source } from './read-fields.js';
@@ -15,11 +16,6 @@ const tooDeep = (name: string) =>
     `It nests more than ${MAX_LEVELS} levels, which is the limit.`,
     'Flatten the deepest value.',
   );
-
-function isTooDeep(value: unknown, level = 1): boolean {
-  if (!value || typeof value !== 'object') return false;
-  return level > MAX_LEVELS || Object.values(value).some((inner) => isTooDeep(inner, level + 1));
-}
 
 /** Parses workflow.yaml or env.yaml within the limits. */
 export async function parseWorkflowYaml(name: string, bytes: Buffer) {

@@ -1,7 +1,7 @@
 // Texts go without a parse_mode, so nothing in them is markup.
 import { type Json, type JsonObject, tryParseJson } from '../../../store/json.js';
 import { numberOf, objectOf, objectsOf, shownText } from '../../../store/transcripts/values.js';
-import type { ChannelEvent } from '../../channels/channel.js';
+import { bodyOf, type ChannelEvent } from '../../channels/channel.js';
 import { type Answer, callService } from '../../service-call.js';
 import { isSameSecret } from '../../triggers/webhook.js';
 import { type Connection, inPieces, type Module, pick, refusal } from '../module.js';
@@ -28,6 +28,7 @@ async function callBot(
     answer.status === 409
       ? 'Only one engine can poll a bot, and only while it has no webhook.'
       : 'Check the arguments and the token.',
+    { retryable: answer.status >= 500 },
   );
 }
 
@@ -117,14 +118,14 @@ export const telegram: Module<'telegram'> = {
         for (const update of objectsOf(
           await callBot(bot, 'getUpdates', { offset, timeout: POLL_SECONDS, allowed_updates: ['message'] }),
         )) {
-          if (!(await hear(eventOf(update)))) return;
+          if (!(await hear(eventOf(bodyOf(update))))) return;
           offset = Number(update.update_id) + 1;
         }
       }
     },
     receive: ({ secrets: { webhook_secret } }, { headers, body }) =>
       webhook_secret && isSameSecret(headers['X-Telegram-Bot-Api-Secret-Token'], webhook_secret)
-        ? { event: eventOf(objectOf(tryParseJson(body.toString()))) }
+        ? { event: eventOf(bodyOf(tryParseJson(body.toString()))) }
         : undefined,
     async isInGroup(bot, user, chat_id) {
       const { status, is_member } = objectOf(

@@ -1,3 +1,4 @@
+import { isPortableName } from '../../ledger/paths.js';
 import type { Findings } from '../findings.js';
 import type { Files } from '../folder.js';
 import type { Definition } from '../schema/definition.js';
@@ -22,6 +23,10 @@ export async function checkDefinition(draft: Draft, findings: Findings) {
   if (!WORKFLOW_ID.test(draft.id)) {
     const fix = 'Rename the folder, with only lower-case letters, digits and dashes.';
     findings.error(['id'], `"${draft.id}" cannot be the id of a workflow.`, fix);
+  } else if (!isPortableName(`${draft.id}.json`)) {
+    const fix =
+      'Rename the folder. Windows keeps names such as "con" and "aux" for devices, and 250 letters are the most.';
+    findings.error(['id'], `The runs of "${draft.id}" could not be stored under that name.`, fix);
   }
   checkTemplates(draft, findings);
   checkNodes(draft, findings);

@@ -57,7 +57,9 @@ export async function callSlack(slack: Slack, method: string, args: JsonObject =
           .map(shownText)
           .filter(Boolean)
           .join(' ');
-        throw refusal('Slack', reason, FIXES[shownText(code)] ?? 'Check the arguments.');
+        throw refusal('Slack', reason, FIXES[shownText(code)] ?? 'Check the arguments.', {
+          retryable: !(error instanceof WebAPIPlatformError),
+        });
       }
       await waitOutLimit('Slack', error.retryAfter, tries, slack.signal);
     }

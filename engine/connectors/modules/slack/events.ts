@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { type JsonObject, tryParseJson } from '../../../../store/json.js';
 import { objectOf, objectsOf, shownText, stringOf } from '../../../../store/transcripts/values.js';
 import { isSameSecret } from '../../../triggers/webhook.js';
-import type { Channel, ChannelEvent } from '../../../channels/channel.js';
+import { bodyOf, type Channel, type ChannelEvent } from '../../../channels/channel.js';
 import { pick } from '../../module.js';
 import { callSlack, clientOptions, SILENT } from './api.js';
 import { unescaped } from './text.js';
@@ -47,7 +47,7 @@ function fromEvent({ event_id, event: given }: JsonObject): ChannelEvent | undef
   };
 }
 
-/** Undefined for what starts nothing. */
+/** Undefined for what starts nothing. Slack sends only events again, and never a command or an interaction. */
 function eventOf(body: JsonObject): ChannelEvent | undefined {
   if (body.type === 'event_callback') return fromEvent(body);
   const [key, shared] = [stringOf(body.trigger_id), pick(body, 'trigger_id response_url')];
@@ -55,6 +55,7 @@ function eventOf(body: JsonObject): ChannelEvent | undefined {
     return {
       subtype: 'command',
       key,
+      comesOnce: true,
       payload: {
         ...shared,
         ...pick(body, 'command channel_id'),
@@ -88,7 +89,7 @@ function eventOf(body: JsonObject): ChannelEvent | undefined {
     },
   };
   const subtype = body.type === 'block_actions' ? 'block_action' : stringOf(body.type);
-  return subtype && body.user ? { subtype, key, thread, payload } : undefined;
+  return subtype && body.user ? { subtype, key, comesOnce: true, thread, payload } : undefined;
 }
 
 export const slackChannel: Channel<'slack'> = {
@@ -106,7 +107,7 @@ export const slackChannel: Channel<'slack'> = {
     const lost = new Promise((resolve) => client.once('disconnected', resolve));
     client.on('slack_event', ({ ack, body }: { ack: () => Promise<void>; body: JsonObject }) => {
       // What is not acknowledged, Slack sends again.
-      void hear(eventOf(objectOf(body)))
+      void hear(eventOf(bodyOf(body)))
         .then((isTaken) => (isTaken ? ack() : undefined))
         .catch(() => undefined);
     });
@@ -124,7 +125,7 @@ export const slackChannel: Channel<'slack'> = {
     if (!signing_secret || !isFresh || !isSameSecret(headers['X-Slack-Signature'], `v0=${signature}`))
       return undefined;
     const form = Object.fromEntries(new URLSearchParams(body.toString()));
-    const content = objectOf(tryParseJson(body.toString()) ?? tryParseJson(form.payload ?? '') ?? form);
+    const content = bodyOf(tryParseJson(body.toString()) ?? tryParseJson(form.payload ?? '') ?? form);
     return content.type === 'url_verification'
       ? { reply: shownText(content.challenge) }
       : { event: eventOf(content) };
