@@ -58,7 +58,7 @@ export class Stage extends Shop {
         keys: JSON.parse((await ledger.exportTable({ slug: 'marks', format: 'json' })).text).map(
           ({ key }) => key,
         ),
-        runs: (await ledger.listRuns()).runs,
+        runs: (await ledger.listRuns({ limit: 5000 })).runs,
       };
     } finally {
       ledger.close();

@@ -6,6 +6,7 @@ import { expect } from 'vitest';
 import { differing, filesOf } from '../support/folders.js';
 import { ClaudeSession } from '../support/transcripts.js';
 import { writeFile } from '../support/world.js';
+import { withHostileCauses } from './hostile.js';
 
 function importing(stage) {
   const { dice, promised } = stage;
@@ -65,7 +66,9 @@ const runIds = async (stage) => new Set((await stage.contents()).runs.map(({ run
 
 /** A run that a fault cut short may fail. It must end, and a success must have written its row. */
 async function settleRun(stage, key, known, atLeast) {
-  const made = (await stage.contents()).runs.filter(({ run_id }) => !known.has(run_id));
+  const made = (await stage.contents()).runs.filter(
+    ({ run_id, workflow_id }) => workflow_id === 'mark' && !known.has(run_id),
+  );
   expect([atLeast, 1]).toContain(made.length);
   for (const { run_id, status } of made) {
     expect(['success', 'failed', 'interrupted']).toContain(status);
@@ -141,6 +144,7 @@ export const WORKS = {
   'a requested run': requesting,
   build: building,
   rewind: rewinding,
+  'hostile causes': withHostileCauses(requesting),
 };
 
-export const USE_THE_REMOTE = ['sync', 'a requested run'];
+export const USE_THE_REMOTE = ['sync', 'a requested run', 'hostile causes'];
