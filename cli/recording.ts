@@ -14,7 +14,10 @@ export async function caughtUp(env: Env) {
 }
 
 export const describeFailures = (failures: readonly HookFailure[]) =>
-  failures.map(({ what, where, message }) => `${paint('red', `${what} failed in ${where}:`)} ${message}`);
+  failures.map(
+    ({ what, where, message, fix }) =>
+      `${paint('red', `${what} failed in ${where}:`)} ${message}${fix ? `\n${fix}` : ''}`,
+  );
 
 export const describePrompts = (turns: Awaited<ReturnType<typeof describeTurns>>) =>
   turns.map(

@@ -1,9 +1,10 @@
-import { findLeftovers, removeLeftovers } from '../../engine/record/checkpoints.js';
-import { plural } from '../../store/text/format.js';
+import { findLeftovers, type Leftovers, removeLeftovers } from '../../engine/record/clean.js';
+import { KB } from '../../store/limits.js';
+import { formatCount, plural } from '../../store/text/format.js';
 import { defineCommand } from '../command.js';
 import { caughtUp } from '../recording.js';
 
-const listOf = ({ checkpoints, refs, files }: Awaited<ReturnType<typeof findLeftovers>>) => [
+const listOf = ({ checkpoints, refs, files }: Leftovers) => [
   ...checkpoints.map((id) => `checkpoint ${id}`),
   ...refs,
   ...files,
@@ -11,22 +12,29 @@ const listOf = ({ checkpoints, refs, files }: Awaited<ReturnType<typeof findLeft
 
 export default defineCommand((command, env) =>
   command
-    .description('Remove the snapshots and state that no session or uncommitted work needs')
+    .description(
+      'Remove the snapshots and state that no session or uncommitted work needs, and free their space',
+    )
+    .option('--all', 'remove every snapshot, and the states that rewinds have saved')
     .option('--dry-run', 'list them, and remove nothing')
-    .action(async ({ dryRun = false }) => {
+    .action(async ({ all = false, dryRun = false }) => {
       const { checkout } = await caughtUp(env);
-      const found = await findLeftovers(checkout);
-      const preview = ['This removes, so that they can no longer be rewound to:', ...listOf(found)].join(
-        '\n  ',
-      );
-      if (listOf(found).length === 0)
-        return env.print({ ...found, dry_run: dryRun }, () => 'There is nothing to clean.');
-      if (dryRun) return env.print({ ...found, dry_run: true }, () => preview);
-      await env.confirm(preview);
-      const removed = await removeLeftovers(checkout, found);
+      const { objects, ...found } = await findLeftovers(checkout, all);
+      const items = [
+        ...listOf(found),
+        ...(objects ? [`${plural(objects, 'object')} of abandoned snapshots`] : []),
+      ];
+      const preview = ['This removes, so that they can no longer be rewound to:', ...items].join('\n  ');
+      if (dryRun || items.length === 0)
+        return env.print({ ...found, freed_bytes: 0, dry_run: dryRun }, () =>
+          items.length ? preview : 'There is nothing to clean.',
+        );
+      if (listOf(found).length) await env.confirm(preview);
+      const removed = await removeLeftovers(checkout, found, all);
       env.print(
         { ...removed, dry_run: false },
-        () => `Removed ${plural(listOf(removed).length, 'leftover')}.`,
+        () =>
+          `Removed ${plural(listOf(removed).length, 'leftover')}, and freed ${formatCount(Math.ceil(removed.freed_bytes / KB))} KB.`,
       );
     }),
 );

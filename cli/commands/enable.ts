@@ -1,8 +1,8 @@
 import { relative } from 'node:path';
 import { Option } from '@commander-js/extra-typings';
 import { requireCheckout } from '../../engine/record/code.js';
-import { obstaclesIn } from '../../engine/record/doctor.js';
 import { enable } from '../../engine/record/install/enable.js';
+import { obstaclesIn } from '../../engine/record/install/obstacles.js';
 import { AGENTS, STRATEGIES } from '../../store/recording/checkout.js';
 import { defineCommand } from '../command.js';
 
@@ -18,7 +18,7 @@ export default defineCommand((command, env) =>
     .action(async ({ agent: agents, strategy, syncOnPush: sync_on_push }) => {
       const checkout = requireCheckout(env.cwd);
       const result = await enable(await env.ledger(), checkout, { agents, strategy, sync_on_push });
-      const warnings = (await obstaclesIn(checkout)).map(({ message, fix }) => `${message} ${fix}`);
+      const warnings = (await obstaclesIn(checkout, result)).map(({ message, fix }) => `${message} ${fix}`);
       env.print({ ...result, warnings }, ({ repository, ledger, agents, strategy, files }) =>
         [
           `Recording ${agents.join(', ')} in ${repository} (${strategy}), to the ledger at ${ledger}.`,

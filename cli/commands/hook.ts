@@ -1,5 +1,5 @@
 import { prepareCommit } from '../../engine/record/timeline/prepare-commit.js';
-import { guarded } from '../../engine/record/guarded.js';
+import { guarded, guardedOnce } from '../../engine/record/guarded.js';
 import { install } from '../../engine/record/install/enable.js';
 import { finishWork, withLedger } from '../../engine/record/work.js';
 import { findCheckout, readEnabled } from '../../store/recording/checkout.js';
@@ -17,7 +17,9 @@ export default defineCommand((command, env) =>
     .action(async (name, [first = '', second]) => {
       if (name === 'work' || name === 'sync') {
         const checkout = findCheckout(first);
-        await guarded('Recording in the background', first, () => finishWork([first]));
+        await guarded('Recording in the background', first, () =>
+          finishWork([first], { isAfterHook: name === 'work' }),
+        );
         const dir = name === 'sync' && checkout && readEnabled(checkout)?.ledger;
         if (dir)
           await guarded('Syncing after a push', first, () => withLedger(dir, (ledger) => sync(ledger, {})));
@@ -35,7 +37,7 @@ export default defineCommand((command, env) =>
         );
         process.exit(0);
       }, LONGEST_WAIT_MS).unref();
-      await guarded(what, checkout.top, () =>
+      await guardedOnce(what, checkout.top, () =>
         name === 'post-checkout' ? install(checkout, enabled) : prepareCommit(checkout, first, second),
       );
     }),

@@ -31,17 +31,19 @@ export default defineCommand((command, env) =>
     }),
 );
 
-const preview = ({ checkpoint, restored, deleted, transcript }: Rewound) =>
+const preview = ({ checkpoint, restored, deleted, left_alone, transcript }: Rewound) =>
   [
     `Rewinding to ${checkpoint} saves the present state, and then ${restored.length + deleted.length || transcript ? 'does this:' : 'changes nothing.'}`,
     ...restored.map((path) => `restore  ${path}`),
     ...deleted.map((path) => `delete   ${path}`),
+    ...left_alone.map((path) => `leave    ${path} (snapshots do not hold it)`),
     ...(transcript ? [`rewind   ${transcript}`] : []),
   ].join('\n  ');
 
-const describe = ({ checkpoint, restored, deleted, resume }: Rewound) =>
+const describe = ({ checkpoint, restored, deleted, left_alone, resume }: Rewound) =>
   [
     `Rewound to ${checkpoint}: restored ${plural(restored.length, 'file')} and deleted ${deleted.length}.`,
+    ...(left_alone.length ? [`Left alone, since snapshots do not hold them: ${left_alone.join(', ')}`] : []),
     resume
       ? `Quit the agent if it is running, and continue with: ${resume}`
       : "The agent's transcript was left as it is.",

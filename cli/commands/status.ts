@@ -8,7 +8,7 @@ import { paint } from '../terminal.js';
 import { workersStatus } from '../../engine/workers/redis.js';
 
 type Status = Awaited<ReturnType<typeof getStatus>> &
-  ReturnType<typeof recordingStatus> & { workers: Awaited<ReturnType<typeof workersStatus>> };
+  Awaited<ReturnType<typeof recordingStatus>> & { workers: Awaited<ReturnType<typeof workersStatus>> };
 
 const LABEL_WIDTH = 13;
 const FILES_SHOWN = 5;
@@ -18,7 +18,11 @@ export default defineCommand((command, env) =>
     const ledger = await env.ledger();
     await finishWork();
     env.print(
-      { ...(await getStatus(ledger, {})), ...recordingStatus(ledger), workers: await workersStatus(ledger) },
+      {
+        ...(await getStatus(ledger, {})),
+        ...(await recordingStatus(ledger, env.cwd)),
+        workers: await workersStatus(ledger),
+      },
       describe,
     );
   }),

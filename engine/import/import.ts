@@ -45,8 +45,8 @@ export interface ImportOptions {
   annotations?: ReadonlyMap<string, Annotation>;
   /** The code repositories that such a history came from. Their rules apply wherever the sessions ran. */
   repositories?: readonly string[];
-  /** Takes only this session from the paths, as a recording of it. */
-  recording?: { shortId: string; isOpen: boolean };
+  /** Takes only this session from the paths, as a recording of it. `branch` counts if the transcript names none. */
+  recording?: { shortId: string; isOpen: boolean; branch?: string };
   /** Which of the sessions that are found to look at. */
   only?: (candidate: Candidate) => Promise<boolean>;
   onProgress?: (bytesDone: number, bytesInAll: number) => void;
@@ -91,7 +91,7 @@ export async function importSessions(ledger: Ledger, options: ImportOptions): Pr
       isOpen: recording?.isOpen,
       repositories: options.repositories,
     };
-    const outcomes = await buildAll(ledger, takeBatch(due), setting, { onRead, annotations });
+    const outcomes = await buildAll(ledger, takeBatch(due), setting, { onRead, annotations, recording });
     const overtaken = dryRun ? [] : await commit(ledger, base, outcomes);
     due.push(...(await keepThoseDue(await ledger.head(), overtaken, { memory, scope, report })));
     for (const candidate of overtaken) outcomes.delete(candidate);
@@ -150,7 +150,11 @@ async function buildAll(
   ledger: Ledger,
   batch: Candidate[],
   setting: Setting,
-  { onRead, annotations }: Pick<ImportOptions, 'annotations'> & { onRead: (bytes: number) => void },
+  {
+    onRead,
+    annotations,
+    recording,
+  }: Pick<ImportOptions, 'annotations' | 'recording'> & { onRead: (bytes: number) => void },
 ) {
   const count = Math.min(
     availableParallelism(),
@@ -174,7 +178,7 @@ async function buildAll(
             next,
             typeof sources === 'string'
               ? { skipped: sources }
-              : await lane.run({ ...jobFor(next.shortId, sources, annotations), isLast }),
+              : await lane.run({ ...jobFor(next.shortId, sources, annotations, recording?.branch), isLast }),
           );
         }
       } finally {
@@ -201,11 +205,16 @@ async function inEachLane(lanes: Lane[], work: (lane: Lane) => Promise<void>) {
     if (result.status === 'rejected') throw result.reason;
 }
 
-function jobFor(shortId: string, sources: Source[], annotations: ImportOptions['annotations']): Job {
+function jobFor(
+  shortId: string,
+  sources: Source[],
+  annotations: ImportOptions['annotations'],
+  branch?: string,
+): Job {
   const notes = sources.map(({ path }) => annotations?.get(path));
   const annotated = sources.map((source, at) => ({
     ...source,
-    facts: { ...notes[at]?.facts, ...source.facts },
+    facts: { branch, ...notes[at]?.facts, ...source.facts },
   }));
   return { shortId, sources: annotated, summary: notes.find((note) => note?.summary)?.summary };
 }

@@ -2,8 +2,10 @@
 import fs from 'node:fs';
 import { type AddedLine, hashLine } from '../../store/checkpoints/lines.js';
 import { DaybookError } from '../../store/errors.js';
+import { checkedOutRef, unfinishedOperation } from '../../store/git/refs.js';
 import { git, NO_HOOKS, tryGit } from '../../store/git/run.js';
 import { type Checkout, findCheckout } from '../../store/recording/checkout.js';
+import { STATUS } from './snapshot/selection.js';
 
 export interface FileChange {
   path: string;
@@ -31,7 +33,7 @@ export function requireCheckout(cwd: string): Checkout {
 export const run = (
   { top }: Checkout,
   args: string[],
-  { index, input }: { index?: string; input?: string } = {},
+  { index, input }: { index?: string; input?: string | Buffer } = {},
 ) =>
   git(top, [...NO_HOOKS, '--literal-pathspecs', ...args], {
     input,
@@ -58,23 +60,46 @@ export async function requireCommit(checkout: Checkout, revision: string) {
   });
 }
 
+const repositoryOf = ({ top, gitDir }: Checkout) => ({ root: top, gitDir, bare: false });
+
+/** Null when HEAD is detached. */
+export const currentBranch = (checkout: Checkout) =>
+  checkedOutRef(repositoryOf(checkout))?.replace('refs/heads/', '') ?? null;
+
+/** Whether a rebase, a merge, a cherry-pick or a revert is under way. */
+export const isMidOperation = (checkout: Checkout) =>
+  unfinishedOperation(repositoryOf(checkout)) !== undefined;
+
+export const uncommittedPaths = async (checkout: Checkout) =>
+  (await run(checkout, STATUS)).split('\0').flatMap((entry) => entry.slice(3) || []);
+
 export const emptyTree = (checkout: Checkout) => run(checkout, ['hash-object', '-t', 'tree', '--stdin']);
 
-export async function readCommits(checkout: Checkout, selection: string[]) {
-  const listed = await run(checkout, [
-    'log',
-    '--no-show-signature',
-    '--encoding=UTF-8',
-    '-z',
-    '--format=%H%n%P%n%ct%n%an%n%B',
-    ...selection,
-    '--',
-  ]);
+export async function readCommits(
+  checkout: Checkout,
+  selection: string[],
+  { tips, paths = [] }: { tips?: readonly string[]; paths?: readonly string[] } = {},
+) {
+  const listed = await run(
+    checkout,
+    [
+      'log',
+      '--no-show-signature',
+      '--encoding=UTF-8',
+      '-z',
+      '--format=%H%n%P%n%ct%n%an%n%ae %at%n%B',
+      ...selection,
+      ...(tips ? ['--stdin'] : []),
+      '--',
+      ...paths,
+    ],
+    { input: tips?.map((tip) => `${tip}\n`).join('') },
+  );
   return listed
     .split('\0')
     .filter(Boolean)
     .map((entry) => {
-      const [sha = '', parents = '', seconds, author = '', ...lines] = entry.split('\n');
+      const [sha = '', parents = '', seconds, author = '', authored = '', ...lines] = entry.split('\n');
       const time = new Date(Number(seconds) * 1000).toISOString();
       return {
         sha,
@@ -83,6 +108,8 @@ export async function readCommits(checkout: Checkout, selection: string[]) {
         time,
         author,
         subject: lines[0] ?? '',
+        /** A cherry-pick, a rebase and `git am` keep this as it was. */
+        stamp: `${authored} ${lines[0]}`,
         message: lines.join('\n'),
       };
     });
@@ -115,11 +142,12 @@ export async function changedFiles(
   checkout: Checkout,
   from: string | null,
   to: string,
+  paths: readonly string[] = [],
 ): Promise<ChangedFile[]> {
   const compare = ['diff-tree', '-r', '-M', from ?? (await emptyTree(checkout)), to];
   const [raw, patch] = await Promise.all([
-    run(checkout, [...compare, '--raw', '-z']),
-    run(checkout, [...compare, '-U0', '--full-index']),
+    run(checkout, [...compare, '--raw', '-z', '--', ...paths]),
+    run(checkout, [...compare, '-U0', '--full-index', '--', ...paths]),
   ]);
   // Paths in a patch are quoted in many ways, and blob ids in one.
   const byBlobs = new Map(
@@ -129,6 +157,12 @@ export async function changedFiles(
     .filter(({ mode }) => mode !== SUBMODULE_MODE)
     .map((change) => ({ ...change, added: addedIn(byBlobs.get(`${change.before}..${change.after}`) ?? '') }));
 }
+
+/** Braces and blank lines are in every commit, and tell nothing of where it came from. */
+export const isTelling = ({ text }: { text: string }) => /[\p{L}\p{N}]/u.test(text);
+
+export const hashesIn = async (checkout: Checkout, blob: string) =>
+  new Set(isAbsent(blob) ? [] : (await run(checkout, ['cat-file', 'blob', blob])).split('\n').map(hashLine));
 
 function addedIn(patch: string) {
   const added: ChangedFile['added'] = [];

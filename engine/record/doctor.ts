@@ -1,71 +1,59 @@
 import fs from 'node:fs';
 import { type Ailment, type Check, RUN_FIX } from '../../store/doctor/check.js';
-import type { Ledger } from '../../store/ledger/ledger.js';
-import { type Checkout, findCheckout, readEnabled } from '../../store/recording/checkout.js';
-import { hookFailures } from '../../store/recording/machine.js';
+import { findCheckout, readEnabled } from '../../store/recording/checkout.js';
+import { type HookFailure, hookFailures, noteFailure } from '../../store/recording/machine.js';
 import { plural } from '../../store/text/format.js';
 import { workTreesOf } from './code.js';
-import { isTrustedByCodex } from './install/agent-hooks.js';
-import { hooksOf, install } from './install/enable.js';
-import { isApplied } from './install/patches.js';
-import { enabledRepositories } from './install/registry.js';
-import { shimFile, STARTING } from './install/shim.js';
+import { MISSED_ONCE } from './guarded.js';
+import { enqueue } from './hook/events.js';
+import { install } from './install/enable.js';
+import { displacedIn, obstaclesIn } from './install/obstacles.js';
+import { repositoriesOf } from './install/registry.js';
+import { STARTING } from './install/shim.js';
 import { allRecordings, statusOf } from './recordings/recording.js';
+import { takeSnapshot } from './snapshot/take.js';
+import { DISMISS } from './status.js';
 import { finishWork } from './work.js';
 
-const TRUST_CODEX = 'Start `codex` there, type /hooks, and trust each of the five.';
+const TRIES_AGAIN = 'Put the cause right. Daybook tries again by itself.';
 
-/** What `enable` cannot put right by itself. */
-export async function obstaclesIn(checkout: Checkout): Promise<Ailment[]> {
-  const enabled = readEnabled(checkout);
-  const obstacles: Ailment[] = [];
-  if (enabled?.agents.includes('codex') && !(await isTrustedByCodex(checkout)))
-    obstacles.push({
-      level: 'warning',
-      message: `Codex skips the hooks in ${checkout.top} until you trust them.`,
-      fix: TRUST_CODEX,
-    });
-  if ((await hooksOf(checkout, { agents: [] })).length === 0) {
-    const fix = 'Run `git config --unset core.hooksPath`, then `daybook enable`.';
-    obstacles.push({
-      level: 'warning',
-      message: `core.hooksPath turns git's hooks off in ${checkout.top}, so no commit is linked.`,
-      fix,
-    });
-  }
-  return obstacles;
-}
-
-async function examineHooks(checkout: Checkout): Promise<Ailment[]> {
-  const enabled = readEnabled(checkout);
-  if (!enabled) return [];
-  const missing = fs.existsSync(shimFile(checkout)) ? [] : [shimFile(checkout)];
-  for (const tree of await workTreesOf(checkout))
-    for (const hook of await hooksOf(tree, enabled)) if (!(await isApplied(hook))) missing.push(hook.path);
-  const messages = [
-    ...(missing.length ? [`Daybook's hook is missing from ${[...new Set(missing)].join(', ')}.`] : []),
-    ...hookFailures().flatMap(({ what, where, message }) =>
-      what === STARTING && where === checkout.top ? message : [],
-    ),
+async function examineHooks({
+  checkout,
+  enabled,
+}: ReturnType<typeof repositoriesOf>[number]): Promise<Ailment[]> {
+  const problems = [
+    ...(await displacedIn(await workTreesOf(checkout), enabled)),
+    ...hookFailures().filter(({ what, where }) => what === STARTING && where === checkout.top),
   ];
   const repair = () => install(checkout, enabled).then(() => 'The hooks were installed again.');
   return [
-    ...messages.map((message): Ailment => ({ level: 'problem', message, fix: RUN_FIX, repair })),
-    ...(await obstaclesIn(checkout)),
+    ...problems.map(({ message }): Ailment => ({ level: 'problem', message, fix: RUN_FIX, repair })),
+    ...(await obstaclesIn(checkout, enabled)).map((obstacle): Ailment => ({ level: 'warning', ...obstacle })),
   ];
 }
 
-function repositoriesOf({ dir }: Ledger, cwd: string) {
-  const all = [...enabledRepositories(), ...[findCheckout(cwd) ?? []].flat()].filter(
-    (checkout) => readEnabled(checkout)?.ledger === dir,
-  );
-  return [...new Map(all.map((checkout) => [checkout.commonDir, checkout])).values()];
+function ailmentOf(failure: HookFailure): Ailment {
+  const message = `${failure.what} failed in ${failure.where}: ${failure.message}`;
+  return MISSED_ONCE.test(failure.what)
+    ? { level: 'warning', message, fix: DISMISS, repair: () => dismiss(failure) }
+    : { level: 'warning', message, fix: TRIES_AGAIN };
+}
+
+/** A failure stays listed for as long as the files cannot be saved. */
+async function dismiss({ what, where }: HookFailure) {
+  const checkout = fs.existsSync(where) && findCheckout(where);
+  if (checkout && readEnabled(checkout)) {
+    enqueue(checkout, { kind: 'progress' }, takeSnapshot(checkout));
+    await finishWork([where]);
+  }
+  noteFailure(what, where, undefined);
+  return 'It was taken off the list. What that hook missed stays unknown.';
 }
 
 export const recordingChecks = (cwd: string): Check[] => [
   {
     name: 'hooks',
-    examine: async (ledger) => (await Promise.all(repositoriesOf(ledger, cwd).map(examineHooks))).flat(),
+    examine: async ({ dir }) => (await Promise.all(repositoriesOf(dir, cwd).map(examineHooks))).flat(),
   },
   {
     name: 'recordings',
@@ -74,19 +62,13 @@ export const recordingChecks = (cwd: string): Check[] => [
       const waiting = allRecordings().filter(
         (recording) => recording.ledger === ledger.dir && /orphan|paused/.test(statusOf(recording)),
       );
-      const messages = [
-        ...(waiting.length
-          ? [`${plural(waiting.length, 'recording')} ended and could not be filed yet.`]
-          : []),
-        ...hookFailures().flatMap(({ what, where, message }) =>
-          what === STARTING ? [] : `${what} failed in ${where}: ${message}`,
-        ),
+      const message = `${plural(waiting.length, 'recording')} ended and could not be filed yet.`;
+      return [
+        ...(waiting.length ? [{ level: 'warning' as const, message, fix: TRIES_AGAIN }] : []),
+        ...hookFailures()
+          .filter(({ what }) => what !== STARTING)
+          .map(ailmentOf),
       ];
-      return messages.map((message) => ({
-        level: 'warning',
-        message,
-        fix: 'Put the cause right. Daybook tries again by itself.',
-      }));
     },
   },
 ];

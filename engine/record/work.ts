@@ -3,11 +3,13 @@ import fs from 'node:fs';
 import type { Ledger } from '../../store/ledger/ledger.js';
 import { openLedger } from '../../store/ledger/open.js';
 import { withLock } from '../../store/lock.js';
-import { findCheckout } from '../../store/recording/checkout.js';
+import { findCheckout, readEnabled } from '../../store/recording/checkout.js';
 import { noteFailure, recordingPath } from '../../store/recording/machine.js';
 import { workTreesOf } from './code.js';
 import { guarded } from './guarded.js';
+import { hasQueued } from './hook/events.js';
 import { enabledRepositories } from './install/registry.js';
+import { catchUp } from './links/catch-up.js';
 import { waitingJobs } from './links/jobs.js';
 import { writeLink } from './links/write.js';
 import { finishRecording } from './recordings/file.js';
@@ -19,16 +21,22 @@ import {
   removeRecording,
   statusOf,
 } from './recordings/recording.js';
-import { hasQueued, withTimeline } from './timeline/queue.js';
+import { withTimeline } from './timeline/queue.js';
 
 export const asOnlyFiler = <T>(work: () => Promise<T>) => withLock(recordingPath('filing.lock'), work);
 
 /** Takes in what the hooks of these folders, or of all enabled ones, have queued, and files what is due. */
-export async function finishWork(tops?: readonly string[]) {
+export async function finishWork(tops?: readonly string[], { isAfterHook = false } = {}) {
   if (!fs.existsSync(recordingPath())) return;
   const checkouts = tops ? tops.flatMap((top) => findCheckout(top) ?? []) : await allWorkTrees();
   for (const checkout of checkouts)
     if (hasQueued(checkout)) await withTimeline(checkout, () => Promise.resolve());
+  // After one hook, that of the next commit may be on its way, and knows more than a search would.
+  const repositories = new Map(
+    checkouts.filter(readEnabled).map((checkout) => [checkout.commonDir, checkout]),
+  );
+  for (const checkout of isAfterHook ? [] : repositories.values())
+    await guarded('Looking for new commits', checkout.top, () => catchUp(checkout));
   await asOnlyFiler(async () => {
     for (const { file, job } of waitingJobs()) {
       const link = () => withLedger(job.ledger, (ledger) => writeLink(ledger, job));

@@ -70,7 +70,12 @@ function limited(grid: Grid): Grid {
 async function commitPage({ ledger, clock }: Site, id: string, cost: string): Promise<Page> {
   const shown = await showCheckpoint(ledger, { id });
   const title = brief(shown.subject, 160) || shortSha(shown);
-  const others = shown.attribution === 'snapshots' ? 'By people' : 'Not known';
+  const others =
+    shown.attribution === 'content'
+      ? 'Not known'
+      : shown.unknown_lines
+        ? 'By people, or not known'
+        : 'By people';
   const where = [
     shortSha(shown),
     shown.author,

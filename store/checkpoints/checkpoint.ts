@@ -20,7 +20,15 @@ const commitSchema = z.looseObject({
 const fileSchema = z.looseObject({
   path: z.string(),
   /** Its added lines in order, as runs. `turn` is a position in `turns`, and null stands for anybody else. */
-  runs: z.array(z.looseObject({ line: count, turn: count.nullable(), hashes: z.string() })),
+  runs: z.array(
+    z.looseObject({
+      line: count,
+      turn: count.nullable(),
+      hashes: z.string(),
+      /** No snapshot saw who wrote these. */
+      unknown: z.boolean().optional(),
+    }),
+  ),
 });
 
 const checkpointSchema = z.looseObject({
@@ -34,7 +42,7 @@ const checkpointSchema = z.looseObject({
   patch_id: z.string().nullable(),
   /** Every commit that has held this work, the latest last. */
   commits: z.array(commitSchema).min(1),
-  /** By `snapshots`, the other lines are a person's. By `content`, nothing is known of them. */
+  /** By `snapshots`, the other lines are a person's unless marked `unknown`. By `content`, nothing is known of them. */
   attribution: z.enum(['snapshots', 'content']),
   /** `session` is a short id, and `turn` the id of the turn's first entry. */
   turns: z.array(z.looseObject({ session: z.string(), turn: z.string().nullable() })),
@@ -43,6 +51,7 @@ const checkpointSchema = z.looseObject({
 
 /** A code commit, with the turns that wrote its lines. */
 export type Checkpoint = z.output<typeof checkpointSchema>;
+export type TurnReference = Checkpoint['turns'][number];
 export type LinkedCommit = z.output<typeof commitSchema>;
 export type AttributedFile = z.output<typeof fileSchema>;
 

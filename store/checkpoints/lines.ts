@@ -1,7 +1,6 @@
 // A checkpoint knows its lines by their content, so that it still fits after a rebase has moved them.
 import { hash } from 'node:crypto';
-import { diffArrays } from 'diff';
-import type { AttributedFile, Checkpoint } from './checkpoint.js';
+import type { AttributedFile, Checkpoint, TurnReference } from './checkpoint.js';
 
 export interface AddedLine {
   line: number;
@@ -9,52 +8,46 @@ export interface AddedLine {
 }
 
 /** `turn` is a position in a checkpoint's `turns`, or null. */
-export type OwnedLine = AddedLine & { turn: number | null };
+type OwnedLine = AddedLine & { turn: number | null; unknown?: boolean };
 
-const LONGEST_SEARCH = 2000;
+/** `by` is the turn of an agent's line. */
+export type AuthoredLine = OwnedLine & { author: 'agent' | 'human' | 'unknown'; by?: TurnReference };
 
 /** Short enough to tell nothing of a line to somebody who lacks the code, and long enough within one file. */
 export const hashLine = (text: string) => hash('sha256', text.trim()).slice(0, 6);
 
 export function asRuns(lines: readonly OwnedLine[]): AttributedFile['runs'] {
   const runs: AttributedFile['runs'] = [];
-  lines.forEach(({ line, hash, turn }, at) => {
+  lines.forEach(({ line, hash, turn, unknown = false }, at) => {
     const last = runs.at(-1);
-    if (last?.turn === turn && lines[at - 1]?.line === line - 1) last.hashes += ` ${hash}`;
-    else runs.push({ line, turn, hashes: hash });
+    const isAlike = last?.turn === turn && (last.unknown ?? false) === unknown;
+    if (isAlike && lines[at - 1]?.line === line - 1) last.hashes += ` ${hash}`;
+    else runs.push({ line, turn, hashes: hash, ...(unknown && { unknown }) });
   });
   return runs;
 }
 
 export const linesOf = ({ runs }: AttributedFile): OwnedLine[] =>
-  runs.flatMap(({ line, turn, hashes }) =>
-    hashes.split(' ').map((hash, at) => ({ line: line + at, hash, turn })),
+  runs.flatMap(({ line, turn, hashes, unknown }) =>
+    hashes.split(' ').map((hash, at) => ({ line: line + at, hash, turn, unknown })),
   );
 
-export function countLines(files: Checkpoint['files']) {
-  const lines = files.flatMap(linesOf);
-  const agent_lines = lines.filter(({ turn }) => turn !== null).length;
-  return { agent_lines, other_lines: lines.length - agent_lines };
-}
+type Context = Pick<Checkpoint, 'turns' | 'attribution'>;
 
-/** For each line that a commit adds to a file, the checkpoint's line that it is, if any. */
-export function align(
-  added: readonly AddedLine[],
-  { files }: Checkpoint,
-  path: string,
-): (OwnedLine | undefined)[] {
-  const file = files.find((each) => each.path === path);
-  const known = file ? linesOf(file) : [];
-  const [before, after] = [known.map(({ hash }) => hash), added.map(({ hash }) => hash)];
-  const changes = diffArrays(before, after, { maxEditLength: LONGEST_SEARCH });
-  if (!changes) {
-    const byHash = new Map(known.map((line) => [line.hash, line]));
-    return after.map((hash) => byHash.get(hash));
-  }
-  let at = 0;
-  return changes.flatMap(({ added, removed, count }) => {
-    if (added) return Array<undefined>(count).fill(undefined);
-    at += count;
-    return removed ? [] : known.slice(at - count, at);
+export const authoredLines = (file: AttributedFile, { turns, attribution }: Context) =>
+  linesOf(file).map((line): AuthoredLine => {
+    const by = turns[line.turn ?? -1];
+    const isPerson = line.turn === null && !line.unknown && attribution === 'snapshots';
+    return { ...line, by, author: by ? 'agent' : isPerson ? 'human' : 'unknown' };
   });
+
+/** `unknown_lines` are among `other_lines`. */
+export function countLines(checkpoint: Context & Pick<Checkpoint, 'files'>) {
+  const lines = checkpoint.files.flatMap((file) => authoredLines(file, checkpoint));
+  const count = (wanted: string) => lines.filter(({ author }) => author === wanted).length;
+  return {
+    agent_lines: count('agent'),
+    other_lines: lines.length - count('agent'),
+    unknown_lines: count('unknown'),
+  };
 }

@@ -1,5 +1,6 @@
 import { readExisting } from '../git/trees.js';
 import type { Projection } from '../index/projection.js';
+import { realBranch } from '../sessions/branch.js';
 import { type Checkpoint, checkpointPath, CHECKPOINTS, parseCheckpoint } from './checkpoint.js';
 import { countLines } from './lines.js';
 
@@ -29,20 +30,20 @@ function summaryOf(checkpoint: Checkpoint): CheckpointSummary {
     inferred,
     created_at,
     project_id,
-    branch,
+    branch: realBranch(branch) ?? null,
     subject,
     author,
     patch_id,
     commits,
     attribution,
     turns,
-    ...countLines(checkpoint.files),
+    ...countLines(checkpoint),
   };
 }
 
 export const checkpointsProjection: Projection = {
   name: 'checkpoints',
-  version: 2,
+  version: 3,
   folder: CHECKPOINTS,
   schema: `
     CREATE TABLE checkpoints (path TEXT PRIMARY KEY, id TEXT, created_at TEXT, project_id TEXT, summary TEXT);

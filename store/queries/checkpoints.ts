@@ -74,7 +74,7 @@ export const showCheckpoint = defineQuery({
     return {
       ...summary,
       turns: await describeTurns(ledger, summary.turns),
-      files: files.map((file) => ({ path: file.path, ...countLines([file]) })),
+      files: files.map((file) => ({ path: file.path, ...countLines({ ...summary, files: [file] }) })),
     };
   },
 });

@@ -1,7 +1,7 @@
 // Which sessions are behind a file or a line, as far as the ledger alone can tell.
 import * as z from 'zod';
 import { readCheckpoint } from '../checkpoints/checkpoint.js';
-import { hashLine, linesOf } from '../checkpoints/lines.js';
+import { authoredLines, hashLine } from '../checkpoints/lines.js';
 import { checkpointsProjection } from '../checkpoints/projection.js';
 import { withIndex } from '../index/projection.js';
 import type { Ledger } from '../ledger/ledger.js';
@@ -71,8 +71,8 @@ async function linesCommittedTo(ledger: Ledger, path: string) {
     if (!checkpoint) return [];
     return checkpoint.files
       .filter((each) => each.path === file)
-      .flatMap(linesOf)
-      .map((line) => ({ ...line, file, checkpoint, turn: checkpoint.turns[line.turn ?? -1] }));
+      .flatMap((each) => authoredLines(each, checkpoint))
+      .map((line) => ({ ...line, file, checkpoint, turn: line.by }));
   });
   return (await Promise.all(lines)).flat();
 }
@@ -92,8 +92,8 @@ export const lineOrigins = defineQuery({
     const [wanted, offset] = [hashLine(text), readCursor(cursor, z.int().min(0)) ?? 0];
     const found = (await linesCommittedTo(ledger, withSlashes(file))).filter(({ hash }) => hash === wanted);
     const { rows, next_cursor } = pageOf(found.slice(offset), limit, () => offset + limit);
-    const origins = rows.map(async ({ file, line, checkpoint, turn }) => {
-      const { id, commits, subject, project_id, created_at, attribution } = checkpoint;
+    const origins = rows.map(async ({ file, line, checkpoint, turn, author }) => {
+      const { id, commits, subject, project_id, created_at } = checkpoint;
       const [described] = turn ? await describeTurns(ledger, [turn]) : [];
       return {
         ...{
@@ -105,7 +105,7 @@ export const lineOrigins = defineQuery({
           file,
           line,
         },
-        author: turn ? 'agent' : attribution === 'snapshots' ? 'human' : 'unknown',
+        author,
         session: described?.session ?? null,
         prompt: described?.prompt ?? null,
       };

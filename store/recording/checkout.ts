@@ -21,6 +21,8 @@ export const STRATEGIES = ['manual-commit', 'auto-commit'] as const;
 export interface Enabled {
   ledger: string;
   agents: readonly AgentName[];
+  /** No agent was named or found, so all were taken. */
+  agents_guessed?: boolean;
   strategy: (typeof STRATEGIES)[number];
   sync_on_push: boolean;
 }

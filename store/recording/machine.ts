@@ -46,6 +46,7 @@ export interface HookFailure {
   where: string;
   message: string;
   at: string;
+  fix?: string;
 }
 
 export const hookFailures = () => statesIn<HookFailure>(recordingPath('failures'));

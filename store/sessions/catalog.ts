@@ -7,6 +7,7 @@ import { readParts } from '../ledger/parts.js';
 import { PriceList } from '../prices/price.js';
 import { priceSettings } from '../prices/settings.js';
 import { priceTable } from '../prices/table.js';
+import { realBranch } from './branch.js';
 import { CATALOG_SCHEMA, CLAIM, type Measures } from './catalog-schema.js';
 import { creditSharedItems, relativesOf, rollUp } from './credit.js';
 import { changedSessionFolders, nameOfFolder, SESSIONS, shortIdOfFolder } from './identity.js';
@@ -19,7 +20,7 @@ const READ_AHEAD = 32;
 /** What listing and totals need, taken from each session's small derived files and never from transcripts. */
 const catalog: Projection = {
   name: 'sessions',
-  version: 4,
+  version: 5,
   folder: SESSIONS,
   schema: CATALOG_SCHEMA,
   dependsOn: async (ledger) => priceTable().hash + JSON.stringify(await ledger.settings(priceSettings)),
@@ -96,7 +97,15 @@ function addSession(database: Database, derived: Derived, prices: PriceList): nu
       origin,
       source,
     },
-    ...{ user, title, branch, status, project_id, project_root, models: JSON.stringify(meta.models) },
+    ...{
+      user,
+      title,
+      branch: realBranch(branch) ?? null,
+      status,
+      project_id,
+      project_root,
+      models: JSON.stringify(meta.models),
+    },
     started_at: new Date(meta.started_at).toISOString(),
     ended_at: new Date(meta.ended_at).toISOString(),
   };

@@ -1,4 +1,5 @@
 import type { JsonObject } from '../json.js';
+import { realBranch } from './branch.js';
 import { SummaryBuilder } from '../summaries/computed.js';
 import { placeholderOf } from '../transcripts/placeholder.js';
 import type { Entry, ModelCall, SessionFacts, TranscriptSink } from '../transcripts/types.js';
@@ -38,7 +39,7 @@ export class Digest implements TranscriptSink {
   facts(facts: SessionFacts) {
     this.#saw(facts.started_at);
     this.#saw(facts.ended_at);
-    Object.assign(this.found, withoutUndefined(facts));
+    Object.assign(this.found, withoutUndefined({ ...facts, branch: realBranch(facts.branch) }));
   }
 
   subagent(id: string, about: Parameters<TranscriptSink['subagent']>[1]) {

@@ -37,6 +37,11 @@ for (const agent of ['claude', 'codex', 'gemini', 'opencode']) {
     if (agent === 'codex') {
       expect(shop.daybook(['doctor']).stdout).toContain('Codex skips the hooks');
       await trustHooks(shop, rig);
+      // Codex trusts a hook only as it was.
+      const trusted = shop.read('.codex/hooks.json');
+      shop.write('.codex/hooks.json', trusted.replace('"type"', '"timeout": 5, "type"'));
+      expect(shop.daybook(['status']).stdout).toContain('Codex skips the hooks');
+      shop.write('.codex/hooks.json', trusted);
     }
     expect(shop.json(['doctor']).checks.filter(({ status }) => status !== 'ok')).toEqual([]);
     const turn = (prompt, command, resume = undefined) =>

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
+import { whyLine } from '../../engine/record/links/why.js';
 import { removeFolder } from './folders.js';
 import { ClaudeSession } from './transcripts.js';
 import { World, writeFile } from './world.js';
@@ -34,6 +35,25 @@ export class Shop extends World {
   /** For each line, its prompt, or else who wrote it. */
   blame = (file, ...lines) =>
     lines.map((line) => this.here('why', `${file}:${line}`)).map(({ prompt, author }) => prompt ?? author);
+
+  /** The same for all of a file's lines, and quicker, since it reads the ledger in this process. */
+  async authors(file, cwd = this.code) {
+    this.daybook(['record', 'status'], { cwd });
+    const ledger = await (this.opened ??= this.open());
+    const lines = fs.readFileSync(join(cwd, file), 'utf8').trimEnd().split('\n');
+    const authors = [];
+    for (const at of lines.keys()) {
+      const { prompt, author } = await whyLine(ledger, cwd, file, at + 1);
+      authors.push(prompt ?? author);
+    }
+    return authors;
+  }
+
+  /** Every file, link and folder of the work tree, with its mode and a sum of its bytes. */
+  everyFile = () =>
+    this.sh(`find . -path ./.git -prune -o -printf '%p %m %l\\n' -type f -exec cksum {} + | sort`, {
+      encoding: 'latin1',
+    });
 
   async close() {
     // Watchers end with their recording's file.

@@ -19,7 +19,7 @@ export default defineCommand((command, env) =>
       ];
       const checkpoint = await checkpointByContent(ledger, checkout, commit, [path], branch);
       await storeNew(ledger, checkout, [checkpoint]);
-      const { agent_lines, other_lines } = countLines(checkpoint.files);
+      const { agent_lines, other_lines } = countLines(checkpoint);
       env.print(
         { id: checkpoint.id, commit: commit.sha, session: name, agent_lines },
         () =>

@@ -11,7 +11,7 @@ export default defineCommand((command, env) =>
     const [ledger, checkout] = [await env.ledger(), findCheckout(env.cwd)];
     await finishWork();
     const enabled = (checkout && readEnabled(checkout)) ?? null;
-    env.print({ enabled, ...recordingStatus(ledger) }, ({ recordings, hook_failures }) => {
+    env.print({ enabled, ...(await recordingStatus(ledger, env.cwd)) }, ({ recordings, hook_failures }) => {
       const rows = recordings.map(({ id, agent, state, folder, title }) => [
         id,
         agent,

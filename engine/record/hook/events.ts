@@ -1,11 +1,14 @@
 // What hooks tell the rest of recording. A hook only takes a snapshot and leaves a note; a worker does the rest.
-import { spawn, spawnSync } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { gitEnvironment } from '../../../store/git/run.js';
 import { linkOrCopy } from '../../../store/files.js';
 import { packagePath } from '../../../store/package.js';
 import { type Checkout, ownPath } from '../../../store/recording/checkout.js';
+import { namesIn } from '../../../store/recording/machine.js';
+import type { Remarks } from '../snapshot/selection.js';
+import type { TakenSnapshot } from '../snapshot/take.js';
 
 export interface AgentEvent {
   kind: 'session-start' | 'prompt' | 'task' | 'turn' | 'session-end';
@@ -21,17 +24,28 @@ export interface AgentEvent {
 export type Event =
   | AgentEvent
   | { kind: 'progress' }
+  /** An agent has been at work whose turn is not recorded. */
+  | { kind: 'gap' }
   | { kind: 'commit'; commit: string; branch: string | null }
   | { kind: 'rewrite'; pairs: [from: string, to: string][] };
 
 /** `snapshot` is a git index of the files as they were. */
-export type QueuedEvent = Event & { at: string; snapshot?: string };
-
-const SNAPSHOT_MS = 30_000;
+export type QueuedEvent = Event & { at: string; snapshot?: string; remarks?: Remarks };
 
 /** While this file exists, git's hooks look for an agent's work. Without it they start nothing. */
 export const pendingMark = (checkout: Checkout) => ownPath(checkout, 'pending');
 export const queueFolder = (checkout: Checkout) => ownPath(checkout, 'queue');
+
+/** Oldest first. */
+export const queuedFiles = (checkout: Checkout) =>
+  namesIn(queueFolder(checkout)).flatMap((name) =>
+    name.endsWith('.json') ? join(queueFolder(checkout), name) : [],
+  );
+export const hasQueued = (checkout: Checkout) => queuedFiles(checkout).length > 0;
+
+/** Whatever the repository keeps its refs in, these are folders. `git am` has the second too. */
+export const isRebasing = ({ gitDir }: Checkout) =>
+  ['rebase-merge', 'rebase-apply'].some((name) => fs.existsSync(join(gitDir, name)));
 
 let taken = 0;
 const uniqueName = () => `${Date.now()}-${process.pid}-${++taken}`;
@@ -44,36 +58,18 @@ export function copyIndex(checkout: Checkout, index = join(checkout.gitDir, 'ind
   return copy;
 }
 
-/** Stores the files that git does not ignore, and returns the private index that lists them. */
-export function takeSnapshot(checkout: Checkout): string {
-  const index = copyIndex(checkout);
-  const settings = ['core.safecrlf=false', 'core.splitIndex=false', 'core.hooksPath=/dev/null'].flatMap(
-    (each) => ['-c', each],
-  );
-  const { status, stderr, error } = spawnSync(
-    'git',
-    [...settings, 'add', '--all', '--ignore-errors', '--no-warn-embedded-repo'],
-    {
-      cwd: checkout.top,
-      env: gitEnvironment({ GIT_INDEX_FILE: index }),
-      stdio: ['ignore', 'ignore', 'pipe'],
-      timeout: SNAPSHOT_MS,
-      windowsHide: true,
-    },
-  );
-  // 1 means that some files were left out, such as a nested repository without a commit.
-  if (status === 0 || status === 1) return index;
-  for (const file of [index, `${index}.lock`]) fs.rmSync(file, { force: true });
-  throw new Error(`The files could not be saved: ${error?.message ?? stderr.toString().trim()}`);
-}
-
-export function enqueue(checkout: Checkout, event: Event, snapshot?: string) {
+export function enqueue(checkout: Checkout, event: Event, snapshot?: TakenSnapshot) {
   const file = join(queueFolder(checkout), `${uniqueName()}.json`);
-  const queued: QueuedEvent = { ...event, snapshot, at: new Date().toISOString() };
+  const queued: QueuedEvent = {
+    ...event,
+    snapshot: snapshot?.index,
+    remarks: snapshot?.remarks,
+    at: new Date().toISOString(),
+  };
   fs.mkdirSync(queueFolder(checkout), { recursive: true, mode: 0o700 });
   fs.writeFileSync(`${file}.tmp`, JSON.stringify(queued), { mode: 0o600 });
   fs.renameSync(`${file}.tmp`, file);
-  if (snapshot) fs.writeFileSync(pendingMark(checkout), '');
+  if (snapshot || event.kind === 'prompt') fs.writeFileSync(pendingMark(checkout), '');
 }
 
 /** The command that does what hooks have left to do. */

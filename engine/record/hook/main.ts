@@ -2,11 +2,11 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { messageOf } from '../../../store/errors.js';
-import { checkedOutRef, unfinishedOperation } from '../../../store/git/refs.js';
 import { type Checkout, findCheckout, readEnabled, readState } from '../../../store/recording/checkout.js';
 import { noteFailure } from '../../../store/recording/machine.js';
 import { keepRules } from '../../../store/redact/kept-rules.js';
-import { enqueue, startDetached, takeSnapshot, workerCommand } from './events.js';
+import { takeSnapshot } from '../snapshot/take.js';
+import { enqueue, isRebasing, startDetached, workerCommand } from './events.js';
 import { type Decision, decisionFile, settleTrailer } from './message.js';
 import { readPayload } from './payloads.js';
 import { callingProcess } from './processes.js';
@@ -14,8 +14,22 @@ import { noteSession } from './session-notes.js';
 
 const readInput = () => fs.readFileSync(0, 'utf8');
 
+function readEvent(checkout: Checkout, agent: string) {
+  try {
+    return readPayload(agent, readInput());
+  } catch (error) {
+    enqueue(checkout, { kind: 'gap' });
+    throw error;
+  }
+}
+
 function onAgentEvent(checkout: Checkout, agent: string) {
-  const event = readPayload(agent, readInput());
+  // A workflow files the sessions of its steps itself.
+  if (process.env.DAYBOOK_AGENT_STEP) {
+    enqueue(checkout, { kind: 'gap' });
+    return false;
+  }
+  const event = readEvent(checkout, agent);
   if (!event) return false;
   event.pid ??= callingProcess();
   if (process.env.DAYBOOK_SESSION_NOTES) noteSession(process.env.DAYBOOK_SESSION_NOTES, event);
@@ -31,23 +45,23 @@ function onAgentEvent(checkout: Checkout, agent: string) {
 }
 
 function onCommit(checkout: Checkout) {
-  const repository = { root: checkout.top, gitDir: checkout.gitDir, bare: false };
   fs.rmSync(decisionFile(checkout), { force: true });
-  if (unfinishedOperation(repository)) return false;
-  const commit = execFileSync('git', ['rev-parse', 'HEAD'], { encoding: 'utf8' }).trim();
-  enqueue(checkout, {
-    kind: 'commit',
-    commit,
-    branch: checkedOutRef(repository)?.replace('refs/heads/', '') ?? null,
+  if (isRebasing(checkout)) return false;
+  const named = execFileSync('git', ['rev-parse', 'HEAD', '--symbolic-full-name', 'HEAD', '--'], {
+    encoding: 'utf8',
   });
+  const [commit = '', ref = ''] = named.split('\n');
+  enqueue(checkout, { kind: 'commit', commit, branch: /^refs\/heads\/(.+)/.exec(ref)?.[1] ?? null });
   return true;
 }
 
 /** Returns whether there is work left for a worker. */
 function handle(checkout: Checkout, name: string, [argument = '']: string[]) {
-  if (name === 'agent') return !process.env.DAYBOOK_AGENT_STEP && onAgentEvent(checkout, argument);
+  if (name === 'agent') return onAgentEvent(checkout, argument);
   if (name === 'post-commit') return onCommit(checkout);
   if (name === 'post-rewrite') {
+    // A rebase amends as it goes, and names the commits that came of it at its end.
+    if (argument === 'amend' && isRebasing(checkout)) return false;
     const pairs = Array.from(
       readInput().matchAll(/^(\w+) (\w+)/gm),
       ([, from = '', to = '']): [string, string] => [from, to],
@@ -65,7 +79,6 @@ if (checkout && readEnabled(checkout)) {
   let hasWork = true;
   try {
     hasWork = handle(checkout, name, args);
-    noteFailure(`The ${name} hook`, checkout.top, undefined);
   } catch (error) {
     noteFailure(`The ${name} hook`, checkout.top, messageOf(error));
   }

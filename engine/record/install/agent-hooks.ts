@@ -124,17 +124,16 @@ function settingsPatch(path: string, events: readonly string[], command: string)
 
 export const codexHome = () => process.env.CODEX_HOME || join(homedir(), '.codex');
 
-/** Whether Codex's own settings hold a trust entry for each of Daybook's hooks in this work tree. */
-export async function isTrustedByCodex({ top }: Checkout) {
-  const path = join(top, FILES.codex);
+/** Daybook's hooks in an agent's settings, each with its place there. */
+export async function ownHooksIn(top: string, agent: AgentName) {
+  const path = join(top, FILES[agent]);
   const settings = new SettingsText(path, await decodeText(readIfThere(path) ?? Buffer.from('{}')));
-  const tables = (readIfThere(join(codexHome(), 'config.toml'))?.toString() ?? '').split(/^\s*\[/m);
-  const trusted = tables.filter(
-    (table) => /^\s*trusted_hash\s*=/m.test(table) && !/^\s*enabled\s*=\s*false/m.test(table),
+  return Object.keys(objectOf(settings.value.hooks)).flatMap((event) =>
+    settings
+      .groupsOf(event)
+      .flatMap((each, group) =>
+        hooksIn(each).map((hook, position) => ({ path, event, group, position, hook })),
+      )
+      .filter(({ hook }) => isOwn(hook)),
   );
-  return Object.keys(CLAUDE_EVENTS).every((event) => {
-    const group = settings.groupsOf(event).findIndex((each) => hooksIn(each).some(isOwn));
-    const key = `${path}:${event.replace(/\B[A-Z]/g, '_$&').toLowerCase()}:${group}:`;
-    return trusted.some((table) => table.replaceAll('\\\\', '\\').includes(key));
-  });
 }

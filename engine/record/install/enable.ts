@@ -13,16 +13,22 @@ import {
   readEnabled,
   sharedPath,
 } from '../../../store/recording/checkout.js';
-import { forgetFailures, recordingPath, writeState } from '../../../store/recording/machine.js';
+import { forgetFailures, noteFailure, recordingPath, writeState } from '../../../store/recording/machine.js';
 import { run, workTreesOf } from '../code.js';
+import { MISSED_ONCE } from '../guarded.js';
+import { readSeen, tipsOf, writeSeen } from '../links/seen.js';
 import { allRecordings, updateRecording } from '../recordings/recording.js';
+import { freeSnapshots } from '../snapshot/free.js';
+import { startWatching } from '../timeline/advance.js';
+import { withTimeline } from '../timeline/queue.js';
 import { REFS } from '../timeline/timeline.js';
 import { finishWork } from '../work.js';
 import { agentHook } from './agent-hooks.js';
 import { type GitHook, gitHooksOf, moveAside, moveBack } from './git-hooks.js';
+import { missesAgents } from './obstacles.js';
 import { applyPatch, blockPatch, revertPatch } from './patches.js';
 import { register, unregister } from './registry.js';
-import { writeShim } from './shim.js';
+import { STARTING, writeShim } from './shim.js';
 
 const excludeFile = ({ commonDir }: Checkout) => join(commonDir, 'info', 'exclude');
 const asOnlyInstaller = <T>(work: () => Promise<T>) => withLock(recordingPath('install.lock'), work);
@@ -35,7 +41,7 @@ export const hooksOf = async (
   ...(await gitHooksOf(checkout)),
 ];
 
-/** Those that are installed or have been used here. With none, all of them. */
+/** Those that are installed or have been used here. */
 function likelyAgents({ top }: Checkout) {
   const folders = (process.env.PATH ?? '').split(delimiter).filter(Boolean);
   const signsOf = (agent: string) => [
@@ -43,8 +49,7 @@ function likelyAgents({ top }: Checkout) {
     join(homedir(), `.${agent}`),
     ...folders.map((folder) => join(folder, agent)),
   ];
-  const found = AGENTS.filter((agent) => signsOf(agent).some((sign) => fs.existsSync(sign)));
-  return found.length ? found : AGENTS;
+  return AGENTS.filter((agent) => signsOf(agent).some((sign) => fs.existsSync(sign)));
 }
 
 /** What is not chosen stays as an earlier `enable` left it, and agents are only ever added. */
@@ -62,11 +67,14 @@ export async function enable(ledger: Ledger, checkout: Checkout, chosen: Partial
   ];
   const enabled: Enabled = {
     ledger: ledger.dir,
-    agents: AGENTS.filter((agent) => wanted.includes(agent)),
+    agents: AGENTS.filter((agent) => wanted.length === 0 || wanted.includes(agent)),
+    agents_guessed: wanted.length === 0 || (earlier?.agents_guessed && !chosen.agents) || undefined,
     strategy: chosen.strategy ?? earlier?.strategy ?? 'manual-commit',
     sync_on_push: chosen.sync_on_push ?? earlier?.sync_on_push ?? false,
   };
-  return { repository: checkout.top, ...enabled, files: await install(checkout, enabled) };
+  const files = await install(checkout, enabled);
+  for (const { top } of await workTreesOf(checkout)) forgetFailures(top, MISSED_ONCE);
+  return { repository: checkout.top, ...enabled, files };
 }
 
 /** Puts the hooks in every work tree, and returns the files that hold them. */
@@ -77,6 +85,13 @@ export const install = (checkout: Checkout, enabled: Enabled) =>
     );
     // A file that cannot be read stops this before any other is changed.
     for (const hook of plans.flatMap(({ hooks }) => hooks)) await hook.apply(readIfThere(hook.path));
+    const unwatched = [];
+    for (const { tree } of plans) if (await missesAgents(tree)) unwatched.push(tree);
+    if (!readSeen(checkout)) {
+      const tips = await tipsOf(checkout, await workTreesOf(checkout));
+      writeSeen(checkout, { at_first: tips, lately: tips });
+    }
+    for (const tree of unwatched) await withTimeline(tree, () => startWatching(tree));
     writeShim(checkout, enabled);
     writeState(sharedPath(checkout, 'settings.json'), enabled);
     register(checkout);
@@ -92,7 +107,7 @@ export const install = (checkout: Checkout, enabled: Enabled) =>
           .filter((path) => !/^\.(\.|git)\//.test(path));
         for (const path of inside) patterns.add(`/${path.replace(/[\\*?[]/g, '\\$&')}`);
       }
-      forgetFailures(tree.top, /hook/);
+      noteFailure(STARTING, tree.top, undefined);
     }
     // What Daybook added to the work tree stays out of the user's commits.
     if (patterns.size) await applyPatch(checkout, blockPatch(excludeFile(checkout), [...patterns]));
@@ -123,8 +138,10 @@ export async function disable(checkout: Checkout) {
       ...['refs/daybook', 'logs/refs/daybook'].map((path) => join(checkout.commonDir, path)),
     ];
     for (const folder of folders) fs.rmSync(folder, { recursive: true, force: true });
-    for (const top of tops) forgetFailures(top, /hook|^Recording/);
+    for (const top of tops) forgetFailures(top, /hook|^Recording|^Looking/);
     unregister(checkout);
+    // If git is busy or finds damage, `daybook clean` frees the space later.
+    if (refs) await freeSnapshots(checkout).catch(() => undefined);
   });
   return { repository: checkout.top, was_enabled };
 }

@@ -75,14 +75,23 @@ export function moveBack({ path }: GitHook) {
   if (fs.existsSync(folder) && fs.readdirSync(folder).length === 0) fs.rmdirSync(folder);
 }
 
+const hooksFolder = async (top: string) => resolve(top, await git(top, ['rev-parse', '--git-path', 'hooks']));
+
+/** Husky writes its own folder anew on every install, and runs the files beside it with sh. */
+const isHuskys = (folder: string) =>
+  basename(folder) === '_' &&
+  (basename(dirname(folder)) === '.husky' || fs.existsSync(join(folder, 'husky.sh')));
+
+/** Git does not track husky's folder, so a new work tree lacks it. */
+export async function lacksHusky({ top }: Checkout) {
+  const folder = await hooksFolder(top);
+  return isHuskys(folder) && !fs.existsSync(join(folder, 'post-commit'));
+}
+
 /** What to change so that git, as it is set up in this work tree, runs Daybook's hooks. */
 export async function gitHooksOf({ top }: Checkout): Promise<GitHook[]> {
-  const folder = resolve(top, await git(top, ['rev-parse', '--git-path', 'hooks']));
-  // Husky writes its own folder anew on every install, and runs the files beside it with sh.
-  if (
-    basename(folder) === '_' &&
-    (basename(dirname(folder)) === '.husky' || fs.existsSync(join(folder, 'husky.sh')))
-  )
+  const folder = await hooksFolder(top);
+  if (isHuskys(folder))
     return GIT_HOOKS.map((name) => blockPatch(join(dirname(folder), name), linesFor(name)));
   if (fs.statSync(folder, { throwIfNoEntry: false })?.isDirectory() === false) return [];
   const paths = GIT_HOOKS.map((name) => join(folder, name));

@@ -14,6 +14,15 @@ export function register(checkout: Checkout) {
 
 export const unregister = (checkout: Checkout) => fs.rmSync(entryOf(checkout), { force: true });
 
+/** Those that record to a ledger. The one at `cwd` counts even if it has been moved there. */
+export function repositoriesOf(ledger: string, cwd: string) {
+  const all = [...enabledRepositories(), ...[findCheckout(cwd) ?? []].flat()].flatMap((checkout) => {
+    const enabled = readEnabled(checkout);
+    return enabled?.ledger === ledger ? { checkout, enabled } : [];
+  });
+  return [...new Map(all.map((each) => [each.checkout.commonDir, each])).values()];
+}
+
 export const enabledRepositories = () =>
   statesIn<{ top: string }>(recordingPath('repositories'))
     .flatMap(({ top }) => (fs.existsSync(top) && findCheckout(top)) || [])

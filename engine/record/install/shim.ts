@@ -1,12 +1,15 @@
 // The one script that every hook calls. It is in the git folder, so the hooks themselves name nothing of this machine.
+import fs from 'node:fs';
+import { dirname } from 'node:path';
 import { writeAtomically } from '../../../store/files.js';
 import { daybookHome } from '../../../store/home.js';
 import { lastingCommand } from '../../../store/package.js';
 import { type Checkout, type Enabled, sharedPath, STATE_FOLDER } from '../../../store/recording/checkout.js';
 import { failureFile, type HookFailure } from '../../../store/recording/machine.js';
-import { dirname } from 'node:path';
 
 export const STARTING = 'Starting a hook';
+
+export const failsToStart = ({ top }: Checkout) => fs.existsSync(failureFile(STARTING, top));
 
 export const shimFile = (checkout: Checkout) => sharedPath(checkout, 'hook');
 

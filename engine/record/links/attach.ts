@@ -1,7 +1,6 @@
 // Links made without snapshots: a line is a turn's if that turn's calls spell it out.
 import { hash } from 'node:crypto';
 import { type Checkpoint, readCheckpoint, writeCheckpoint } from '../../../store/checkpoints/checkpoint.js';
-import { asRuns } from '../../../store/checkpoints/lines.js';
 import { isObject, type Json } from '../../../store/json.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';
 import { loadRedactor } from '../../../store/ledger/redactor.js';
@@ -12,7 +11,7 @@ import { readTranscript } from '../../../store/sessions/transcript.js';
 import { plural } from '../../../store/text/format.js';
 import { changedFiles, type Commit } from '../code.js';
 import { describeCommit } from './jobs.js';
-import { tidied } from './write.js';
+import { withFiles } from './carry.js';
 
 /** A shorter line could stand in a command by chance. */
 const TELLING_LENGTH = 8;
@@ -69,24 +68,24 @@ export async function checkpointByContent(
       const writing = own.find(
         ({ lines, text }) => lines.has(wanted) || (wanted.length >= TELLING_LENGTH && text.includes(wanted)),
       );
-      return {
-        ...line,
-        turn: writing ? turns.push({ session: writing.session, turn: writing.turn }) - 1 : null,
-      };
+      const by = writing && { session: writing.session, turn: writing.turn };
+      if (by) turns.push(by);
+      return { ...line, by, author: by ? ('agent' as const) : ('unknown' as const) };
     });
-    return { path, runs: asRuns(lines) };
+    return { path, lines };
   });
   const unmatched = lastTurns.filter((last) => !turns.some(({ session }) => session === last.session));
   const id = hash('sha256', [commit.sha, ...lastTurns.map(({ session }) => session)].join()).slice(0, 12);
   const about = await describeCommit(checkout, commit, branch);
-  return tidied({
+  const empty: Checkpoint = {
     ...about,
     id,
     updated_at: about.created_at,
     attribution: 'content',
-    turns: [...turns, ...unmatched],
-    files,
-  });
+    turns: [],
+    files: [],
+  };
+  return withFiles(empty, files, [...turns, ...unmatched]);
 }
 
 /** Stores those that the ledger lacks, and returns how many that was. */

@@ -1,6 +1,7 @@
 import { type Checkpoint, type LinkedCommit, readCheckpoint } from '../../../store/checkpoints/checkpoint.js';
 import { allCheckpoints } from '../../../store/checkpoints/credit.js';
-import { align, countLines } from '../../../store/checkpoints/lines.js';
+import { claimsOn, ENOUGH } from '../../../store/checkpoints/claims.js';
+import { countLines } from '../../../store/checkpoints/lines.js';
 import { trailersIn } from '../../../store/checkpoints/trailer.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';
 import type { Checkout } from '../../../store/recording/checkout.js';
@@ -8,8 +9,6 @@ import { type ChangedFile, changedFiles, patchIdOf, readCommits, requireCommit, 
 
 const MOST_COMMITS = 1000;
 const CLOCK_SLACK_MS = 86_400_000;
-/** Review changes some lines before a squash. */
-const ENOUGH = 0.6;
 
 export interface Repair {
   id: string;
@@ -60,15 +59,12 @@ export async function findRepairs(ledger: Ledger, checkout: Checkout): Promise<R
 
 /** Braces and blank lines are in every commit, so at least one line that says something must be among those found. */
 function holdsWorkOf(files: readonly ChangedFile[], checkpoint: Checkpoint) {
-  const found = files
-    .filter(({ path }) => checkpoint.files.some((file) => file.path === path))
-    .flatMap(({ path, added }) =>
-      align(added, checkpoint, path).flatMap((line, at) =>
-        line && line.turn !== null ? [added[at]?.text ?? ''] : [],
-      ),
-    );
+  const own = files.filter(({ path }) => checkpoint.files.some((file) => file.path === path));
+  const found = claimsOn(own, [checkpoint]).flatMap((claims, file) =>
+    claims.flatMap((claim, at) => (claim?.by ? [own[file]?.added[at]?.text ?? ''] : [])),
+  );
   return (
     found.some((text) => /[\p{L}\p{N}]{3}/u.test(text)) &&
-    found.length >= ENOUGH * countLines(checkpoint.files).agent_lines
+    found.length >= ENOUGH * countLines(checkpoint).agent_lines
   );
 }

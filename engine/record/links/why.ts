@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import { paths, entryAnchor, fragment } from '../../../site/paths.js';
 import { type Checkpoint, readCheckpoint } from '../../../store/checkpoints/checkpoint.js';
-import { align } from '../../../store/checkpoints/lines.js';
+import { claimsOn } from '../../../store/checkpoints/claims.js';
 import { trailersIn } from '../../../store/checkpoints/trailer.js';
 import { codeOf, DaybookError, messageOf } from '../../../store/errors.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';
@@ -41,21 +41,24 @@ export async function checkpointsOf(ledger: Ledger, { sha, message }: Commit): P
     }));
 }
 
-/** For each line that the commit adds to a file: who wrote it, and which checkpoint says so. */
-function authorsOf({ path, added }: ChangedFile, linked: readonly Linked[]) {
-  const aligned = linked.map((link) => ({ ...link, lines: align(added, link.checkpoint, path) }));
-  return added.map((_, at) => {
-    const source =
-      aligned.find(({ lines }) => lines[at] && lines[at].turn !== null) ??
-      aligned.find(({ lines }) => lines[at]) ??
-      aligned[0];
-    const turn = source?.checkpoint.turns[source.lines[at]?.turn ?? -1];
-    // A line that no checkpoint knows came with an amend, unless the link itself is only a guess.
-    const isPerson =
-      source?.checkpoint.attribution === 'snapshots' && (source.lines[at] !== undefined || !source.inferred);
-    const author: 'agent' | 'human' | 'unknown' = turn ? 'agent' : isPerson ? 'human' : 'unknown';
-    return { author, turn, source };
-  });
+/** For each line that a commit adds: who wrote it, and which checkpoint says so. */
+function authorsOf(files: readonly ChangedFile[], linked: readonly Linked[]) {
+  const claims = claimsOn(
+    files,
+    linked.map(({ checkpoint }) => checkpoint),
+  );
+  return files.flatMap(({ path, added }, file) =>
+    added.map(({ line }, at) => {
+      const { author = 'unknown', by: turn, checkpoint } = claims[file]?.[at] ?? {};
+      return {
+        path,
+        line,
+        author,
+        turn,
+        source: linked.find((link) => link.checkpoint === checkpoint) ?? linked[0],
+      };
+    }),
+  );
 }
 
 export async function whyLine(ledger: Ledger, cwd: string, file: string, line: number) {
@@ -79,15 +82,12 @@ export async function whyLine(ledger: Ledger, cwd: string, file: string, line: n
   if (!origin || isAbsent(origin.commit)) return nothing;
   const commit = await readCommit(checkout, origin.commit);
   const linked = await checkpointsOf(ledger, commit);
-  const changed = linked.length
-    ? (await changedFiles(checkout, commit.parent, commit.sha)).find((each) => each.path === origin.path)
-    : undefined;
+  const files = linked.length ? await changedFiles(checkout, commit.parent, commit.sha) : [];
   const {
     author = 'unknown',
     turn,
     source,
-  } = (changed && authorsOf(changed, linked)[changed.added.findIndex((each) => each.line === origin.line)]) ??
-  {};
+  } = authorsOf(files, linked).find((each) => each.path === origin.path && each.line === origin.line) ?? {};
   const inferred = source !== undefined && (source.inferred || source.checkpoint.attribution === 'content');
   const answer = {
     ...nothing,
@@ -128,14 +128,12 @@ async function blameLine(checkout: Checkout, path: string, line: number) {
 export async function whyCommit(ledger: Ledger, checkout: Checkout, revision: string) {
   const commit = await readCommit(checkout, revision);
   const linked = await checkpointsOf(ledger, commit);
-  const authors = (await changedFiles(checkout, commit.parent, commit.sha)).flatMap((file) =>
-    authorsOf(file, linked),
-  );
+  const authors = authorsOf(await changedFiles(checkout, commit.parent, commit.sha), linked);
   const count = (wanted: string) => authors.filter(({ author }) => author === wanted).length;
-  const turns = await describeTurns(
-    ledger,
-    linked.toReversed().flatMap(({ checkpoint }) => checkpoint.turns),
-  );
+  const named = linked.toReversed().flatMap(({ checkpoint }) => checkpoint.turns);
+  const turns = await describeTurns(ledger, [
+    ...new Map(named.map((each) => [`${each.session} ${each.turn}`, each])).values(),
+  ]);
   const keys = new Set(linked.map(({ checkpoint }) => checkpoint.id));
   const costs = linked.length
     ? (await stats(ledger, { by: 'checkpoint' })).groups

@@ -1,4 +1,3 @@
-import { hash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import {
   type Checkpoint,
@@ -8,10 +7,12 @@ import {
   withCommits,
   writeCheckpoint,
 } from '../../../store/checkpoints/checkpoint.js';
-import { align, asRuns, linesOf } from '../../../store/checkpoints/lines.js';
+import { linesOf } from '../../../store/checkpoints/lines.js';
+import type { Snapshot } from '../../../store/git/snapshot.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';
 import { loadRedactor } from '../../../store/ledger/redactor.js';
 import { transact } from '../../../store/ledger/transaction.js';
+import { MAX_PAGE_SIZE } from '../../../store/limits.js';
 import { listCheckpoints } from '../../../store/queries/checkpoints.js';
 import { withheldAs } from '../../../store/recording/machine.js';
 import { withCatalog } from '../../../store/sessions/catalog.js';
@@ -20,39 +21,23 @@ import { fileRecording } from '../recordings/file.js';
 import { readRecording } from '../recordings/recording.js';
 import { promptKeyOf } from '../timeline/authorship.js';
 import type { Actor } from '../timeline/timeline.js';
-import type { Draft, Job } from './jobs.js';
+import { carry, type Earlier } from './carry.js';
+import { type Draft, idFor, type Job, type Origin } from './jobs.js';
+import { RELATIONS } from './sources.js';
 import type { Redactor } from '../../../store/redact/types.js';
-
-type TurnReference = Checkpoint['turns'][number];
 
 const FLUSH_MS = 1000;
 
 export async function writeLink(ledger: Ledger, job: Job) {
   if ('draft' in job) return writeDraft(ledger, job.draft, job.top);
-  const idsOn = async (commit: string) =>
-    (await listCheckpoints(ledger, { commit })).checkpoints.map(({ id }) => id);
   const links = [];
-  for (const { from, to, subject } of job.rewrites) {
-    const [before, [own]] = [await idsOn(from), await idsOn(to.sha)];
-    // An amend that replaced the message has made a second checkpoint of the same work.
-    if (own && before[0] && before.length === 1 && own !== before[0]) await absorb(ledger, before[0], own);
-    else links.push(...before.map((id) => ({ id, commit: to, subject })));
-  }
+  for (const { from, to, subject } of job.rewrites)
+    links.push(...(await idsOn(ledger, from)).map((id) => ({ id, commit: to, subject })));
   await addLinks(ledger, links, await loadRedactor(ledger, job.top));
 }
 
-function absorb(ledger: Ledger, earlierId: string, laterId: string) {
-  return transact(ledger, async (transaction) => {
-    const [earlier, later] = [
-      await readCheckpoint(transaction.base, earlierId),
-      await readCheckpoint(transaction.base, laterId),
-    ];
-    if (!earlier || !later) return;
-    writeCheckpoint(transaction, tidied(amended(earlier, later), [...earlier.turns, ...later.turns]));
-    transaction.remove(checkpointPath(earlierId));
-    transaction.describe('Follow an amended commit');
-  });
-}
+const idsOn = async (ledger: Ledger, commit: string) =>
+  (await listCheckpoints(ledger, { commit, limit: MAX_PAGE_SIZE })).checkpoints.map(({ id }) => id);
 
 interface Link {
   id: string;
@@ -80,30 +65,64 @@ export function addLinks(ledger: Ledger, links: readonly Link[], redactor?: Reda
   });
 }
 
-async function writeDraft(ledger: Ledger, { actors, ...draft }: Draft, top: string) {
+async function writeDraft(ledger: Ledger, { actors, origins = [], ...draft }: Draft, top: string) {
   let found = await findTurns(ledger, actors);
   // An agent that commits in the middle of a turn may not have written that turn's prompt yet.
   if (found.some(({ isSure }) => !isSure))
     found = await sleep(FLUSH_MS).then(() => findTurns(ledger, actors));
-  const turns = found.map(({ session, turn }) => ({ session, turn }));
-  const fresh: Checkpoint = { ...draft, turns, updated_at: draft.created_at, attribution: 'snapshots' };
-  const inOrder = found
-    .toSorted((a, b) => a.until.localeCompare(b.until))
-    .map(({ session, turn }) => ({ session, turn }));
+  const inOrder = found.toSorted((a, b) => a.until.localeCompare(b.until));
+  const positions = found.map((turn) => inOrder.indexOf(turn));
+  const own: Checkpoint = {
+    ...{ ...draft, updated_at: draft.created_at, attribution: 'snapshots' },
+    turns: inOrder.map(({ session, turn }) => ({ session, turn })),
+    files: draft.files.map(({ path, runs }) => ({
+      path,
+      runs: runs.map((run) => ({ ...run, turn: positions[run.turn ?? -1] ?? null })),
+    })),
+  };
+  const doubtful = new Set(positions.filter((_, at) => actors[at]?.moved_lines));
+  const sha = draft.commits[0]?.sha ?? '';
+  const named = await Promise.all(
+    origins.map(async (origin) => ({
+      ...origin,
+      ids: [...(await idsOn(ledger, origin.sha)), ...origin.trailers],
+    })),
+  );
   const redactor = await loadRedactor(ledger, top);
   await transact(ledger, async (transaction) => {
-    const [commit] = fresh.commits;
-    const earlier = await readCheckpoint(transaction.base, fresh.id);
-    const isAmended = earlier?.commits.some(({ parent }) => parent === commit?.parent);
-    // A message that was copied from another commit brings that one's trailer along.
-    const id = earlier && !isAmended ? hash('sha256', commit?.sha ?? '').slice(0, 12) : fresh.id;
-    const checkpoint =
-      earlier && isAmended
-        ? tidied(amended(earlier, fresh), [...earlier.turns, ...inOrder])
-        : tidied({ ...fresh, id }, inOrder);
-    writeCheckpoint(transaction, checkpoint, redactor);
-    transaction.describe(`Link commit ${commit?.sha.slice(0, 12)}`);
+    const isTaken = (await readCheckpoint(transaction.base, own.id)) !== undefined;
+    const id = isTaken ? idFor(sha) : own.id;
+    const fresh = { checkpoint: { ...own, id }, doubtful, isPromised: id !== idFor(sha) };
+    const { written, replaced } = carry(fresh, await earlierThan(own, named, transaction.base));
+    for (const checkpoint of written) writeCheckpoint(transaction, checkpoint, redactor);
+    if (replaced) transaction.remove(checkpointPath(replaced));
+    transaction.describe(`Link commit ${sha.slice(0, 12)}`);
   });
+}
+
+/** The checkpoints of a commit's origins, oldest first, each by its surest relation. */
+async function earlierThan(
+  own: Checkpoint,
+  origins: readonly (Origin & { ids: string[] })[],
+  base: Snapshot,
+) {
+  const sha = own.commits[0]?.sha ?? '';
+  const earlier = new Map<string, Earlier>();
+  // A job may be done twice, and a commit may be found before its hook has reported it.
+  for (const id of [own.id, idFor(sha)]) {
+    const checkpoint = await readCheckpoint(base, id);
+    const added_lines = own.files.flatMap(linesOf).length;
+    if (checkpoint?.commits[0]?.sha === sha)
+      earlier.set(id, { checkpoint, relation: 'amended', added_lines });
+  }
+  const surest = origins.toSorted((a, b) => RELATIONS.indexOf(a.relation) - RELATIONS.indexOf(b.relation));
+  for (const { ids, ...origin } of surest) {
+    for (const id of ids) {
+      const checkpoint = !earlier.has(id) && (await readCheckpoint(base, id));
+      if (checkpoint) earlier.set(id, { ...origin, checkpoint });
+    }
+  }
+  return [...earlier.values()].sort((a, b) => a.checkpoint.created_at.localeCompare(b.checkpoint.created_at));
 }
 
 /** Files each actor's session, and finds its turn there. */
@@ -125,30 +144,4 @@ async function findTurns(ledger: Ledger, actors: readonly Actor[]) {
       return { session, until, turn: (alike ?? begun[0])?.id ?? null, isSure: alike !== undefined };
     }),
   );
-}
-
-/** A line that this machine's snapshots know nothing of keeps the turn that it had. */
-function amended(earlier: Checkpoint, fresh: Checkpoint): Checkpoint {
-  const files = fresh.files.map((file) => {
-    const lines = linesOf(file);
-    const before = align(lines, earlier, file.path).map((line) => line?.turn ?? null);
-    const turnOf = (at: number) => (before[at] === null ? null : fresh.turns.length + (before[at] ?? 0));
-    return { ...file, runs: asRuns(lines.map((line, at) => ({ ...line, turn: line.turn ?? turnOf(at) }))) };
-  });
-  const { created_at, commits } = withCommits(earlier, fresh.commits);
-  return { ...earlier, ...fresh, created_at, commits, files, turns: [...fresh.turns, ...earlier.turns] };
-}
-
-/** Lists each turn once, as `order` has them. */
-export function tidied(checkpoint: Checkpoint, order = checkpoint.turns): Checkpoint {
-  const isSame = (a: TurnReference | undefined) => (b: TurnReference) =>
-    a?.session === b.session && a.turn === b.turn;
-  const turns = order.filter((turn, at, all) => all.findIndex(isSame(turn)) === at);
-  const positionOf = (turn: number | null) =>
-    turn === null ? null : turns.findIndex(isSame(checkpoint.turns[turn]));
-  const files = checkpoint.files.map((file) => ({
-    ...file,
-    runs: asRuns(linesOf(file).map((line) => ({ ...line, turn: positionOf(line.turn) }))),
-  }));
-  return { ...checkpoint, turns, files };
 }

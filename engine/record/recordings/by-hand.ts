@@ -10,7 +10,9 @@ import { findCheckout, readEnabled } from '../../../store/recording/checkout.js'
 import { noteFailure, recordingFile, withhold } from '../../../store/recording/machine.js';
 import { shortIdOf } from '../../../store/sessions/identity.js';
 import { matchName } from '../../../store/text/match-name.js';
-import { enqueue, startDetached, takeSnapshot, workerCommand } from '../hook/events.js';
+import { enqueue, startDetached, workerCommand } from '../hook/events.js';
+import { takeSnapshot } from '../snapshot/take.js';
+import { guardedOnce } from '../guarded.js';
 import { withTimeline } from '../timeline/queue.js';
 import { dropCheckpoints, localCheckpoints } from '../timeline/timeline.js';
 import { asOnlyFiler } from '../work.js';
@@ -116,10 +118,12 @@ export async function logEntry(
   const checkout = findCheckout(top);
   if (checkout && readEnabled(checkout) && (entry.type === 'user' || entry.type === 'assistant')) {
     const prompt = entry.type === 'user' ? redactor.text(entry.content) : undefined;
+    let snapshot;
+    await guardedOnce('Recording a turn', checkout.top, () => (snapshot = takeSnapshot(checkout)));
     enqueue(
       checkout,
       { kind: prompt === undefined ? 'turn' : 'prompt', agent, id, transcripts: [], prompt },
-      takeSnapshot(checkout),
+      snapshot,
     );
     startDetached(workerCommand('work', top));
   }

@@ -31,7 +31,7 @@ export async function fileRecording(ledger: Ledger, recording: Recording, { isOp
   else if (transcripts.length) {
     const { skipped } = await importSessions(ledger, {
       paths: transcripts,
-      recording: { shortId: short_id, isOpen },
+      recording: { shortId: short_id, isOpen, branch: recording.branch },
     });
     const [problem] = skipped.filter(
       ({ path, reason }) => path === transcripts[0] && !reason.includes('deleted'),
@@ -63,7 +63,13 @@ async function fileLog(ledger: Ledger, recording: Recording, isOpen: boolean) {
     .filter(({ value }) => value);
   const user = identityOf(await readGitConfig(ledger.dir)).name;
   const streams = [{ reader: 'ox', records: () => [records] }];
-  const incoming = { streams, facts: { cwd: top, title, started_at }, source: 'record', user, isOpen };
+  const incoming = {
+    streams,
+    facts: { cwd: top, title, started_at, branch: recording.branch },
+    source: 'record',
+    user,
+    isOpen,
+  };
   const redactor = await loadRedactor(ledger, top);
   await transact(ledger, (transaction) => {
     transaction.describe(`Record session ${recording.short_id}`);

@@ -13,6 +13,7 @@ import {
 } from '../../../store/recording/machine.js';
 import { type Identity, shortIdOf } from '../../../store/sessions/identity.js';
 import { clip } from '../../../store/text/clip.js';
+import { currentBranch } from '../code.js';
 import { type AgentEvent, type QueuedEvent, startDetached, workerCommand } from '../hook/events.js';
 import { fateOf } from '../hook/processes.js';
 import { promptKeyOf } from '../timeline/authorship.js';
@@ -25,6 +26,8 @@ export interface Recording extends Identity {
   ledger: string;
   /** The work tree, or the folder where it was started by hand. */
   top: string;
+  /** As git told it. An agent's own word for it may be wrong. */
+  branch?: string;
   by_hand?: boolean;
   /** Somebody stopped it, so whatever the agent does next is not recorded. */
   stopped?: boolean;
@@ -84,6 +87,7 @@ export async function noteEvent(checkout: Checkout, event: AgentEvent & QueuedEv
   const before = readRecording(short_id);
   const prompt =
     event.prompt === undefined || !ledger ? undefined : await redacted(event.prompt, ledger, checkout.top);
+  const branch = currentBranch(checkout);
   const recording = await updateRecording(short_id, (known) => {
     const isResumed = pid !== undefined && known?.pid !== pid;
     if (!ledger || withheldAs(short_id) || (known?.stopped && !isResumed)) return undefined;
@@ -93,6 +97,7 @@ export async function noteEvent(checkout: Checkout, event: AgentEvent & QueuedEv
       ...{ agent, id, short_id, ledger, started_at: at, ...known, top: checkout.top, stopped: false },
       state: kind === 'session-end' ? 'paused' : 'recording',
       seen_at: at,
+      branch: branch ?? known?.branch,
       pid: pid ?? known?.pid,
       transcripts: [...new Set([...(known?.transcripts ?? []), ...event.transcripts])],
       prompt: prompt ?? known?.prompt,

@@ -1,10 +1,17 @@
 import { randomBytes } from 'node:crypto';
 import fs from 'node:fs';
 import { TRAILER } from '../../../store/checkpoints/trailer.js';
-import { checkedOutRef, unfinishedOperation } from '../../../store/git/refs.js';
 import type { Checkout } from '../../../store/recording/checkout.js';
 import { clip, oneLine } from '../../../store/text/clip.js';
-import { changesBetween, emptyTree, requireCommit, resolveCommit, run } from '../code.js';
+import {
+  changesBetween,
+  currentBranch,
+  emptyTree,
+  isMidOperation,
+  requireCommit,
+  resolveCommit,
+  run,
+} from '../code.js';
 import { copyIndex } from '../hook/events.js';
 import { linkCommit } from '../links/jobs.js';
 
@@ -15,8 +22,7 @@ export async function autoCommit(
   paths: readonly string[],
   prompt = '',
 ) {
-  const repository = { root: checkout.top, gitDir: checkout.gitDir, bare: false };
-  if (unfinishedOperation(repository)) return;
+  if (isMidOperation(checkout)) return;
   const head = (await resolveCommit(checkout, 'HEAD')) ?? (await emptyTree(checkout));
   const changes = (await changesBetween(checkout, head, snapshot)).filter(({ path }) => paths.includes(path));
   if (changes.length === 0) return;
@@ -35,11 +41,9 @@ export async function autoCommit(
   } finally {
     fs.rmSync(index, { force: true });
   }
-  await linkCommit(
-    checkout,
-    await requireCommit(checkout, 'HEAD'),
-    checkedOutRef(repository)?.replace('refs/heads/', '') ?? null,
-  );
+  await linkCommit(checkout, await requireCommit(checkout, 'HEAD'), {
+    branch: currentBranch(checkout),
+  });
   const input = entriesOf(changes.filter(({ path }) => !staged.includes(path)));
   await run(checkout, ['update-index', '--replace', '-z', '--index-info'], { input });
 }

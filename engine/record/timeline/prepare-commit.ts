@@ -2,23 +2,30 @@ import { randomBytes } from 'node:crypto';
 import fs from 'node:fs';
 import { resolve } from 'node:path';
 import { readGitConfig } from '../../../store/git/config.js';
-import { unfinishedOperation } from '../../../store/git/refs.js';
 import type { Checkout } from '../../../store/recording/checkout.js';
 import { writeState } from '../../../store/recording/machine.js';
-import { changedFiles, resolveCommit, run } from '../code.js';
-import { copyIndex, enqueue, takeSnapshot } from '../hook/events.js';
+import { changedFiles, isMidOperation, resolveCommit, run } from '../code.js';
+import { guardedOnce } from '../guarded.js';
+import { copyIndex, enqueue } from '../hook/events.js';
 import { type Decision, decisionFile, settleTrailer, wordsOf } from '../hook/message.js';
-import { Attribution } from './attribute.js';
+import { takeSnapshot } from '../snapshot/take.js';
+import { Attribution, isActor } from './attribute.js';
 import { withTimeline } from './queue.js';
 import { readWorkState } from './timeline.js';
+
+/** This leaves time for the rest of the hook. */
+const SNAPSHOT_SECONDS = 6;
 
 /** Git's prepare-commit-msg: gives the commit a trailer if what is staged holds an agent's work. */
 export async function prepareCommit(checkout: Checkout, file: string, source: string | undefined) {
   fs.rmSync(decisionFile(checkout), { force: true });
-  if (unfinishedOperation({ root: checkout.top, gitDir: checkout.gitDir, bare: false })) return;
+  if (isMidOperation(checkout)) return;
   // In the middle of a turn, the agent's work so far is in no snapshot yet.
-  const { open } = await withTimeline(checkout, () => Promise.resolve(readWorkState(checkout)));
-  if (open.length) enqueue(checkout, { kind: 'progress' }, takeSnapshot(checkout));
+  const { open, unsaved = [] } = await withTimeline(checkout, () => Promise.resolve(readWorkState(checkout)));
+  if (open.length + unsaved.length > 0)
+    await guardedOnce('The prepare-commit-msg hook', checkout.top, () =>
+      enqueue(checkout, { kind: 'progress' }, takeSnapshot(checkout, { longestSeconds: SNAPSHOT_SECONDS })),
+    );
   if (!(await withTimeline(checkout, () => holdsAgentWork(checkout)))) return;
 
   const config = await readGitConfig(checkout.top);
@@ -38,11 +45,12 @@ async function holdsAgentWork(checkout: Checkout) {
   const tree = await run(checkout, ['write-tree'], { index }).finally(() =>
     fs.rmSync(index, { force: true }),
   );
-  const files = await changedFiles(checkout, (await resolveCommit(checkout, 'HEAD')) ?? null, tree);
-  const attribution = await Attribution.of(checkout, tree);
+  const parent = (await resolveCommit(checkout, 'HEAD')) ?? null;
+  const files = await changedFiles(checkout, parent, tree);
+  const attribution = await Attribution.of(checkout, { tree, parent });
   for (const file of files.filter(({ path }) => pending.has(path))) {
-    const { whole, lines = [] } = (await attribution?.of(file)) ?? {};
-    if (whole || lines.some(Boolean)) return true;
+    const { whole, lines } = await attribution.of(file);
+    if (whole || lines.some(isActor)) return true;
   }
   return false;
 }

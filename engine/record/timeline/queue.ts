@@ -1,26 +1,15 @@
 // Takes what hooks have queued into the timeline. It never writes to the ledger, so a commit can wait for it.
 import fs from 'node:fs';
-import { join } from 'node:path';
 import { withLock } from '../../../store/lock.js';
 import { type Checkout, readEnabled, readState, sharedPath } from '../../../store/recording/checkout.js';
-import { namesIn } from '../../../store/recording/machine.js';
-import { changesBetween, emptyTree, resolveCommit, run } from '../code.js';
-import { type AgentEvent, pendingMark, type QueuedEvent, queueFolder, takeSnapshot } from '../hook/events.js';
+import { guardedOnce } from '../guarded.js';
+import { type AgentEvent, hasQueued, type QueuedEvent, queuedFiles } from '../hook/events.js';
 import { linkCommit, linkRewrites } from '../links/jobs.js';
-import { guarded } from '../guarded.js';
-import { hasDied, noteEvent, readRecording, type Recording } from '../recordings/recording.js';
-import { authorshipOf } from './authorship.js';
+import { noteEvent, readRecording, type Recording } from '../recordings/recording.js';
+import { takeSnapshot } from '../snapshot/take.js';
+import { advance, forgetCommitted, markPending } from './advance.js';
 import { autoCommit } from './auto-commit.js';
-import {
-  commitSnapshot,
-  keepCheckpoint,
-  moveTimeline,
-  readWorkState,
-  tipOf,
-  treeOf,
-  type WorkState,
-  writeWorkState,
-} from './timeline.js';
+import { keepCheckpoint, type OpenTurn, readWorkState, type WorkState, writeWorkState } from './timeline.js';
 
 /** Runs `work` once the queue is empty, while nothing else changes the repository's snapshots. */
 export function withTimeline<T>(checkout: Checkout, work: () => Promise<T>) {
@@ -30,64 +19,89 @@ export function withTimeline<T>(checkout: Checkout, work: () => Promise<T>) {
   });
 }
 
-const queued = (checkout: Checkout) =>
-  namesIn(queueFolder(checkout)).filter((name) => name.endsWith('.json'));
-
-export const hasQueued = (checkout: Checkout) => queued(checkout).length > 0;
-
 async function drain(checkout: Checkout) {
-  for (let names = queued(checkout); names.length; names = queued(checkout)) {
-    for (const file of names.map((name) => join(queueFolder(checkout), name))) {
-      const event = readState<QueuedEvent>(file);
+  while (hasQueued(checkout)) {
+    for (const file of queuedFiles(checkout)) {
+      const event = readState<QueuedEvent>(file) ?? { kind: 'gap', at: '' };
       // One event that cannot be taken must not hold up all that follow.
-      if (event) await guarded(`Recording a ${event.kind}`, checkout.top, () => take(checkout, event));
-      for (const done of [file, event?.snapshot ?? file]) fs.rmSync(done, { force: true });
+      await guardedOnce(`Recording a ${event.kind}`, checkout.top, () => take(checkout, event));
+      for (const done of [file, event.snapshot ?? file]) fs.rmSync(done, { force: true });
     }
-    const { open, pending } = readWorkState(checkout);
-    // A hook queues and then marks, so unmarking and then looking misses none.
-    if (open.length + pending.length === 0) fs.rmSync(pendingMark(checkout), { force: true });
-    if (open.length + pending.length > 0 || hasQueued(checkout)) fs.writeFileSync(pendingMark(checkout), '');
+    markPending(checkout);
   }
 }
 
 async function take(checkout: Checkout, event: QueuedEvent) {
   const state = readWorkState(checkout);
   try {
-    if (event.kind === 'rewrite') return await linkRewrites(checkout, event.pairs);
-    if (event.kind === 'progress') return void (await advance(checkout, state, event));
-    if (event.kind !== 'commit') return await takeAgentEvent(checkout, state, event);
-    await linkCommit(checkout, event.commit, event.branch);
-    await forgetCommitted(checkout, state);
+    if (event.kind === 'gap') state.has_gap = true;
+    else if (event.kind === 'progress') await addSnapshot(checkout, state, event);
+    else if (event.kind === 'rewrite') await linkRewrites(checkout, event.pairs);
+    else if (event.kind === 'commit') {
+      await linkCommit(checkout, event.commit, { branch: event.branch });
+      await forgetCommitted(checkout, state);
+    } else await takeAgentEvent(checkout, state, event);
+  } catch (error) {
+    state.has_gap ||= 'agent' in event;
+    throw error;
   } finally {
     writeWorkState(checkout, state);
   }
 }
 
+/** Undefined if the event has none. `session` is the one whose hook took it. */
+async function addSnapshot(checkout: Checkout, state: WorkState, event: QueuedEvent, session?: string) {
+  const { snapshot: index, remarks = {}, at, kind } = event;
+  return index && advance(checkout, state, { index, remarks }, { at, session, isPrompt: kind === 'prompt' });
+}
+
+/** What a session does after it was stopped or discarded is not recorded, and is no person's work either. */
+async function takeUnrecorded(checkout: Checkout, state: WorkState, event: QueuedEvent) {
+  const open = state.open.filter(({ session }) => readRecording(session)?.state === 'recording');
+  state.has_gap ||= open.length < state.open.length || event.kind === 'turn' || event.kind === 'task';
+  state.open = open;
+  await addSnapshot(checkout, state, event);
+  state.has_gap ||= event.kind === 'prompt' || event.kind === 'task';
+}
+
 async function takeAgentEvent(checkout: Checkout, state: WorkState, event: AgentEvent & QueuedEvent) {
   const { recording, before } = await noteEvent(checkout, event);
-  if (!recording)
-    return void (state.open = state.open.filter(
-      ({ session }) => readRecording(session)?.state === 'recording',
-    ));
+  if (!recording) return takeUnrecorded(checkout, state, event);
   const { short_id: session, turn } = recording;
   const isOpen = state.open.some((open) => open.session === session);
-  const close = () => (state.open = state.open.filter((open) => open.session !== session));
   // A background task, or an agent that logs by hand, goes on after its turn has ended.
   const goesOn = event.kind === 'task' || (event.kind === 'turn' && recording.by_hand);
   if (goesOn && !isOpen && turn) state.open.push({ session, ...turn });
+  else if (!isOpen && (event.kind === 'turn' || event.kind === 'task')) state.has_gap = true;
   // A turn that failed fires no event of its own.
-  if (event.kind === 'session-end' && isOpen) event.snapshot = takeSnapshot(checkout);
+  if (event.kind === 'session-end' && isOpen) await snapshotNow(checkout, event);
 
-  const made = await advance(checkout, state, event, session);
-  if (event.kind !== 'task' || !isOpen) close();
+  const made = await addSnapshot(checkout, state, event, session);
+  if (event.kind !== 'task' || !isOpen) {
+    const own = state.open.filter((open) => open.session === session);
+    if (!made && (own.length > 0 || event.kind === 'prompt')) noteGap(state, own, event.at);
+    state.open = state.open.filter((open) => open.session !== session);
+  }
   if (event.kind === 'prompt' && turn) state.open.push({ session, ...turn });
   const wasCutShort = event.kind === 'prompt' && isOpen;
   if (!made || (event.kind === 'prompt' && !wasCutShort)) return;
-  await checkpointTurn(checkout, made.snapshot, event, (wasCutShort && before) || recording);
+  await checkpointTurn(checkout, made, event, (wasCutShort && before) || recording);
   if (event.kind !== 'task' && readEnabled(checkout)?.strategy === 'auto-commit') {
-    await autoCommit(checkout, made.snapshot, state.pending, recording.prompt);
+    await autoCommit(checkout, made, state.pending, recording.prompt);
     await forgetCommitted(checkout, state);
   }
+}
+
+const snapshotNow = (checkout: Checkout, event: QueuedEvent) =>
+  guardedOnce('Recording a turn', checkout.top, () => {
+    const { index, remarks } = takeSnapshot(checkout);
+    return Object.assign(event, { snapshot: index, remarks });
+  });
+
+/** A turn has begun, or these have ended, without a snapshot. */
+function noteGap(state: WorkState, ended: readonly OpenTurn[], until: string) {
+  if (!state.has_gap) state.unsaved = ended.map((turn) => ({ ...turn, until }));
+  state.has_gap = true;
 }
 
 function checkpointTurn(
@@ -112,52 +126,4 @@ function checkpointTurn(
     created_at: event.at,
     transcript: path ? { agent, id, path } : undefined,
   });
-}
-
-/** Adds the event's snapshot to the timeline. `session` is the one whose hook took it. */
-async function advance(checkout: Checkout, state: WorkState, event: QueuedEvent, session?: string) {
-  if (!event.snapshot) return undefined;
-  const [tree, tip] = [await treeOf(checkout, event.snapshot), await tipOf(checkout)];
-  const changed = tip ? (await changesBetween(checkout, tip, tree)).map(({ path }) => path) : [];
-  const turns = state.open
-    .toSorted(
-      (a, b) =>
-        Number(b.session === session) - Number(a.session === session) || b.started.localeCompare(a.started),
-    )
-    .map((turn) => {
-      // The prompt that has just arrived may be in the transcript already, and it wrote none of this.
-      const isFollowed = event.kind === 'prompt' && turn.session === session;
-      return {
-        ...turn,
-        until: isFollowed
-          ? new Date((Date.parse(turn.started) + Date.parse(event.at)) / 2).toISOString()
-          : event.at,
-      };
-    });
-  const authorship = authorshipOf(checkout, changed, turns);
-  const snapshot = await commitSnapshot(checkout, tree, tip, authorship);
-  await moveTimeline(checkout, snapshot);
-  state.pending = [...new Set([...state.pending, ...Object.keys(authorship.files)])];
-  state.open = state.open.filter(
-    (turn) => turn.session === session || isUnderWay(readRecording(turn.session)),
-  );
-  return { snapshot };
-}
-
-const isUnderWay = (recording: Recording | undefined) =>
-  recording?.state === 'recording' && !hasDied(recording);
-
-/** Keeps as pending only the files that still differ from HEAD, in the work tree or in a stash. */
-async function forgetCommitted(checkout: Checkout, state: WorkState) {
-  if (state.pending.length === 0) return;
-  const index = takeSnapshot(checkout);
-  const tree = await treeOf(checkout, index).finally(() => fs.rmSync(index, { force: true }));
-  const head = (await resolveCommit(checkout, 'HEAD')) ?? (await emptyTree(checkout));
-  const differing = (await changesBetween(checkout, head, tree)).map(({ path }) => path);
-  const hasStash = await resolveCommit(checkout, 'refs/stash');
-  const stashed = hasStash
-    ? await run(checkout, ['stash', 'show', '--include-untracked', '--name-only', '-z'])
-    : '';
-  const uncommitted = new Set([...differing, ...stashed.split('\0')]);
-  state.pending = state.pending.filter((path) => uncommitted.has(path));
 }

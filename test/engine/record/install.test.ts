@@ -79,6 +79,25 @@ test("husky's own folder is left alone, and lefthook gets a local file", () => {
   );
 });
 
+test('status lists hooks that were displaced later, and what was missed meanwhile is still linked', async () => {
+  const shop = new Shop().enable();
+  const failures = () => shop.here('status').hook_failures.map(({ message }) => message);
+  const agent = new Agent(shop).turn('Add one', 'echo one >> cart.txt');
+  shop.sh('mkdir ../hooks; git config core.hooksPath ../hooks; git commit -qam One');
+  expect(failures()).toEqual([expect.stringMatching(/missing from .*hooks\/post-commit/)]);
+
+  shop.sh('rm .claude/settings.json; echo "by an unhooked agent" >> cart.txt');
+  shop.daybook(['doctor', '--fix']);
+  agent.turn('Add two', 'echo two >> cart.txt');
+  shop.sh('git commit -qam Two; chmod -x ../hooks/commit-msg');
+  expect(await shop.authors('cart.txt')).toEqual(['unknown', 'Add one', 'unknown', 'Add two']);
+  shop.write('.claude/settings.local.json', '{"disableAllHooks": true}');
+  expect(failures()).toEqual([
+    expect.stringMatching(/missing from \S*commit-msg\.$/),
+    expect.stringContaining('Claude Code runs no hooks'),
+  ]);
+});
+
 test('an unborn branch, a later work tree and a submodule all record', () => {
   const shop = new Shop({ files: {} }).enable();
   new Agent(shop).turn('Begin', 'echo one > cart.txt');

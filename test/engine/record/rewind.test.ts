@@ -85,3 +85,55 @@ test('resume finds the session of a branch, and asks before it replaces a newer 
   ]);
   expect(promptsIn(replaced)).toEqual(['First try', 'Second try']);
 });
+
+test('undo gives back the very bytes and modes, whatever git would make of them, and no ref holds a credential', () => {
+  const attributes = '* text=auto\n*.nb filter=strip\n*.c ident\n*.ps1 working-tree-encoding=UTF-16LE\n';
+  const files = {
+    '.gitattributes': attributes,
+    '.gitignore': '*.log\n',
+    'a.nb': 'source\n',
+    'main.c': '$Id$\n',
+  };
+  const shop = new Shop({ files }).enable();
+  shop.sh(
+    'git config filter.strip.clean "sed /^output/d"; mkdir ../elsewhere; echo outside > ../elsewhere/a',
+  );
+  const agent = new Agent(shop).turn(
+    'First try',
+    `mkdir lib; echo a > lib/a; echo file > out; echo small > grows; echo plain > deploy; echo 1 > notes
+    (umask 077; echo 1 > private); head -c 3000000 /dev/zero > shrinks`,
+  );
+  agent.turn(
+    'Second try',
+    String.raw`printf 'changed\noutput of six hours\n' > a.nb; printf 'a,b\r\n' > bank.csv; printf 'h\0i\0\r\0\n\0' > run.ps1
+    echo '$Id: by hand $ more' > main.c; echo odd > "$(printf 'caf\351')"; echo 2 > notes; chmod 600 notes
+    rm -r lib out private; ln -s ../elsewhere lib; mkdir -m 700 out out/empty; echo TOKEN=hush > out/.env; echo 1 > out/a.log
+    head -c 3000000 /dev/urandom > grows; echo small > shrinks; echo TOKEN=hush > .env
+    printf '%s\nhush\n' '-----BEGIN OPENSSH PRIVATE KEY-----' > deploy; chmod 400 deploy`,
+  );
+  const before = shop.everyFile();
+  const id = shop.checkpoint('First try');
+
+  shop.sh('git config filter.strip.smudge false; git config filter.strip.required true');
+  expect(shop.error(['rewind', id, '--yes'], { cwd: shop.code }).message).toMatch(
+    /smudge[^]*Nothing was changed/,
+  );
+  expect(shop.everyFile()).toBe(before);
+  shop.sh('git config filter.strip.smudge cat');
+
+  expect(shop.here('rewind', id, '--yes').left_alone).toEqual(['.env', 'shrinks']);
+  expect(shop.sh('cat grows deploy lib/a out shrinks .env ../elsewhere/a; stat -c %a notes private')).toBe(
+    'small\nplain\na\nfile\nsmall\nTOKEN=hush\noutside\n600\n600\n',
+  );
+  expect(shop.sh('git cat-file --batch-all-objects --batch')).not.toContain('hush');
+  const rewound = shop.everyFile();
+  shop.here('rewind', '--undo', '--yes');
+  expect(shop.everyFile()).toBe(before);
+  shop.here('rewind', '--undo', '--yes');
+  expect(shop.everyFile()).toBe(rewound);
+
+  // The first release kept only a snapshot.
+  shop.sh(`cd .git/daybook-record/checkpoints; rm -r *.files; sed -i 's/,"has_copy":true//' *.json`);
+  shop.here('rewind', '--undo', '--yes');
+  expect([shop.read('notes'), shop.read('bank.csv')]).toEqual(['2\n', 'a,b\n']);
+});
