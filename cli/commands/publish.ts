@@ -22,12 +22,14 @@ export default defineCommand((command, env) =>
       '--base <path>',
       "the path that it is served under (default: /, or on GitHub the repository's name)",
     )
-    .option('--check', 'only fail unless daybook.yaml chooses site.access')
+    .option('--check', 'only fail if site.access does not allow a site here')
     .action(async ({ out, onPush, check, base, ...place }) => {
       const { publishAfterEachPush, publishToBranch, publishToFolder, requireAccess } =
         await import('../../engine/publish/publish.js');
       const ledger = await env.ledger();
       const access = await requireAccess(ledger);
+      const { requirePrivatePagesInJob } = await import('../../engine/publish/pages.js');
+      if (access === 'host' && (check || out)) await requirePrivatePagesInJob(ledger);
       if (check) return env.print({ access }, () => `The site is for ${READERS[access]}.`);
       if (onPush && !out) throw usageError('--on-push needs a folder.', 'Name it with --out DIR.');
       const published = out

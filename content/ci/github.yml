@@ -76,7 +76,17 @@ jobs:
           daybook engine --once --summary "$GITHUB_STEP_SUMMARY"
       - id: site
         name: See whether daybook.yaml allows a site
-        run: if daybook publish --check; then echo deploy=true >> "$GITHUB_OUTPUT"; fi
+        env:
+          # With `site.access: host`, Daybook asks GitHub whether Pages is private.
+          GITHUB_TOKEN: ${{ github.token }}
+        run: |
+          if answer=$(daybook publish --check --json); then
+            echo deploy=true >> "$GITHUB_OUTPUT"
+          else
+            echo "$answer"
+            # Having no site is a choice. Any other refusal fails the job.
+            grep -q no-site-access <<< "$answer"
+          fi
       - id: pages
         if: steps.site.outputs.deploy == 'true'
         uses: actions/configure-pages@v6
@@ -84,6 +94,7 @@ jobs:
         if: steps.site.outputs.deploy == 'true'
         env:
           DAYBOOK_KEY: ${{ secrets.DAYBOOK_KEY }}
+          GITHUB_TOKEN: ${{ github.token }}
           BASE: ${{ steps.pages.outputs.base_path }}
         run: daybook publish --out .git/daybook/site --base "$BASE/"
       - if: steps.site.outputs.deploy == 'true'

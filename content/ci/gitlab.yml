@@ -58,6 +58,7 @@ site:
   cache:
     key: daybook-site
     paths: [.git/daybook/index, .git/daybook/site, .git/daybook/site-in-clear]
+  # With `site.access: host`, it asks GitLab whether Pages is private, with the variable GITLAB_TOKEN.
   script:
     - !reference [.on-the-ledger, script]
     # Only a job that succeeds is deployed.

@@ -4,11 +4,10 @@ import { writableRef } from '../../store/ledger/advance.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
 import { transact } from '../../store/ledger/transaction.js';
 import { packagePath } from '../../store/package.js';
+import { PIPELINE_FILES, PIPELINE_MARK } from '../../store/verify/pipelines.js';
 import { packThisDaybook } from './pack.js';
 
-const FILES = { github: '.github/workflows/daybook.yml', gitlab: '.gitlab-ci.yml' } as const;
 const KEPT_PACKAGE = 'ci/daybook.tgz';
-const MARK = '# Written by `daybook init --ci';
 
 /** It goes into YAML and a shell's line, and so into the ledger. */
 export function checkPackageAddress(url: string) {
@@ -20,7 +19,7 @@ export function checkPackageAddress(url: string) {
 }
 
 /** Commits a host's pipeline, and unless it installs from an address, the package that it installs. */
-export async function writePipeline(ledger: Ledger, host: keyof typeof FILES, installFrom?: string) {
+export async function writePipeline(ledger: Ledger, host: keyof typeof PIPELINE_FILES, installFrom?: string) {
   const branch = writableRef(ledger).replace('refs/heads/', '');
   if (!/^[a-z][\w./-]*$/i.test(branch))
     throw usageError(
@@ -33,15 +32,15 @@ export async function writePipeline(ledger: Ledger, host: keyof typeof FILES, in
     .replaceAll('__PACKAGE__', installFrom ? `'${installFrom}'` : `./${KEPT_PACKAGE}`);
   const kept = installFrom ? undefined : await packThisDaybook();
   await transact(ledger, async (transaction) => {
-    const earlier = await transaction.base.text(FILES[host]);
-    if (earlier && !earlier.startsWith(MARK))
+    const earlier = await transaction.base.text(PIPELINE_FILES[host]);
+    if (earlier && !earlier.startsWith(PIPELINE_MARK))
       throw usageError(
-        `${FILES[host]} is not Daybook's own.`,
+        `${PIPELINE_FILES[host]} is not Daybook's own.`,
         'Move it away, run this again, and add its jobs back.',
       );
-    transaction.writeVerbatim(FILES[host], text);
+    transaction.writeVerbatim(PIPELINE_FILES[host], text);
     if (kept) transaction.writeVerbatim(KEPT_PACKAGE, kept);
     transaction.describe(`Run on ${host === 'github' ? 'GitHub Actions' : 'GitLab CI'}`);
   });
-  return FILES[host];
+  return PIPELINE_FILES[host];
 }

@@ -15,6 +15,7 @@ import { requireAnswer } from '../../store/sync/network.js';
 import { push, pushError } from '../../store/sync/push.js';
 import { remoteObjectFormat } from '../../store/sync/remote-format.js';
 import { withoutCredentials } from '../../store/sync/url.js';
+import { requirePrivatePagesAt } from './pages.js';
 
 const SUBJECT = 'Publish the Daybook site';
 const ON_PUSH = { out: 'daybook.site-out', base: 'daybook.site-base' };
@@ -66,7 +67,7 @@ export async function publishToBranch(
     interactive,
   }: { remote: string; branch: string; base?: string; interactive: boolean },
 ) {
-  await requireAccess(ledger);
+  const access = await requireAccess(ledger);
   const ref = `refs/heads/${branch}`;
   if ((await tryGit(ledger.dir, ['check-ref-format', ref])).status !== 0)
     throw usageError(`"${branch}" cannot name a branch.`, 'Choose another, such as gh-pages.');
@@ -82,6 +83,7 @@ export async function publishToBranch(
     : resolve(named ? ledger.dir : '.', named ?? remote);
   const [out, cwd] = [ledger.localPath('published-site'), ledger.localPath('published.git')];
   const destination = { url: withoutCredentials(address), config, interactive };
+  if (access === 'host') await requirePrivatePagesAt(ledger, address);
 
   return withLock(`${cwd}.lock`, async () => {
     if (!repositoryAt(cwd))

@@ -9,6 +9,7 @@ import { verifySessions } from '../sessions/verify.js';
 import { verifyTables } from '../tables/verify.js';
 import { verifyWorkflows } from '../workflows/verify.js';
 import { verifyFiles, verifyRepository, verifySettings } from './ledger-checks.js';
+import { verifyPipelines } from './pipelines.js';
 import { verifyPolicy } from '../access/policy.js';
 import { verifyTools } from '../tools/manifest.js';
 import { verifyConversations } from '../agents/conversation.js';
@@ -29,5 +30,6 @@ export const checks: ((snapshot: Snapshot, ledger: Ledger) => Promise<Finding[]>
   verifyTables,
   verifyPolicy,
   verifyTools,
+  verifyPipelines,
   verifyRedaction,
 ];
