@@ -1,16 +1,17 @@
 import fs from 'node:fs';
-import { OWNER, readPolicy, type User, userIn, userName, usersOf } from '../../store/access/policy.js';
+import { OWNER, type User, userIn, userName, usersOf } from '../../store/access/policy.js';
 import { adminsOf, editUser, requireUser, type UserFields } from '../../store/access/users.js';
 import type { Database } from '../../store/database.js';
 import { DaybookError } from '../../store/errors.js';
-import { writeAtomically } from '../../store/files.js';
+import { statIfThere, writeAtomically } from '../../store/files.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
 import { readInput } from '../../store/queries/query.js';
 import { Credentials, CREDENTIALS_SCHEMA } from './credentials.js';
 import { openPrivateDatabase, serverPath } from './databases.js';
+import { Departures, DEPARTURES_SCHEMA } from './departures.js';
 import { generatePassphrase, Passwords, PASSWORDS_SCHEMA } from './passwords.js';
 
-const SCHEMA = `${PASSWORDS_SCHEMA} ${CREDENTIALS_SCHEMA}
+const SCHEMA = `${PASSWORDS_SCHEMA} ${CREDENTIALS_SCHEMA} ${DEPARTURES_SCHEMA}
   CREATE TABLE IF NOT EXISTS identities (user TEXT, issuer TEXT, subject TEXT, PRIMARY KEY (user, issuer));
   CREATE TABLE IF NOT EXISTS clients (id TEXT PRIMARY KEY, metadata TEXT, expires_at INTEGER);`;
 
@@ -19,14 +20,18 @@ export class Accounts {
   readonly database: Database;
   readonly credentials: Credentials;
   readonly passwords: Passwords;
+  readonly #departures: Departures;
 
   constructor(readonly ledger: Ledger) {
+    const writtenAt = statIfThere(serverPath(ledger, 'access.db'))?.mtimeMs ?? 0;
     this.database = openPrivateDatabase(ledger, 'access.db', SCHEMA);
     this.credentials = new Credentials(this.database);
     this.passwords = new Passwords(this.database);
+    this.#departures = new Departures(ledger, this.database, writtenAt, (id) => this.#forget(id));
   }
 
-  policy = () => readPolicy(this.ledger);
+  /** It ends the credentials of whoever has been removed, so ask for it before looking one up. */
+  policy = () => this.#departures.follow();
 
   named = async (given: string) => requireUser(await this.policy(), given);
 
@@ -50,7 +55,8 @@ export class Accounts {
         fix: 'Change them with `daybook user set`, or give them a new passphrase with `daybook user reset`.',
       });
     });
-    // Somebody of this name may have been removed by hand.
+    // An earlier user of this name is dealt with now, before the new one has anything to lose.
+    await this.policy();
     this.#forget(id);
     return requireUser(policy, id);
   }
@@ -74,17 +80,14 @@ export class Accounts {
   }
 
   /** Ends all of the user's logins and tokens, and gives them a passphrase that they must change. */
-  async reset(id: string) {
-    const passphrase = generatePassphrase();
+  reset(id: string) {
     this.#forget(id);
-    await this.passwords.set(id, passphrase, { mustChange: true });
-    return passphrase;
+    return this.#givePassphrase(id);
   }
 
   /** The same, into a file that only this user of the machine can read. */
   async resetIntoFile(id: string) {
-    writeAtomically(this.#passphraseFile(id), `${await this.reset(id)}\n`, 0o600);
-    return this.#passphraseFile(id);
+    return this.#savePassphrase(id, await this.reset(id));
   }
 
   /** Ends the user's logins. */
@@ -105,7 +108,9 @@ export class Accounts {
     const [first] = admins;
     if (!first || admins.some(canLogIn)) return undefined;
     const file = this.#passphraseFile(first.id);
-    if (this.passwords.stateOf(first.id) === 'none') await this.resetIntoFile(first.id);
+    // This is no reset: an admin who has only tokens keeps them.
+    if (this.passwords.stateOf(first.id) === 'none')
+      this.#savePassphrase(first.id, await this.#givePassphrase(first.id));
     return fs.existsSync(file) ? { user: first.id, passphrase_file: file } : undefined;
   }
 
@@ -120,6 +125,17 @@ export class Accounts {
         subject,
       ),
     );
+  }
+
+  async #givePassphrase(id: string) {
+    const passphrase = generatePassphrase();
+    await this.passwords.set(id, passphrase, { mustChange: true });
+    return passphrase;
+  }
+
+  #savePassphrase(id: string, passphrase: string) {
+    writeAtomically(this.#passphraseFile(id), `${passphrase}\n`, 0o600);
+    return this.#passphraseFile(id);
   }
 
   #passphraseFile = (id: string) => serverPath(this.ledger, `passphrase-${id.slice(0, 60)}.txt`);

@@ -36,6 +36,8 @@ export interface ServerOptions extends AddressOptions {
   trustProxy?: string;
 }
 
+const WATCH_MS = 1000;
+
 /** Each page names its own security policy. These are what only a header can say. */
 const HEADERS = {
   'Content-Security-Policy': "frame-ancestors 'none'",
@@ -92,7 +94,11 @@ async function buildApp(
     toolRoutes(services, loaded),
   );
   const usersOnly: RequestHandler = async (request, response, next) => {
-    if (await admit(new Visit(services, request, response), 'user')) next();
+    const visit = new Visit(services, request, response);
+    if (!(await admit(visit, 'user'))) return;
+    // Going back, a browser shows whatever it has stored without asking, even after a logout.
+    if (!visit.credential) response.set('Cache-Control', 'private, no-cache');
+    next();
   };
   return app.use(nameEndpoint('site'), usersOnly, ...site).use(answerErrors(services));
 }
@@ -132,6 +138,8 @@ export async function startServer(ledger: Ledger, options: ServerOptions) {
     stopListening();
     throw error;
   });
+  // A removal that is saved and never committed leaves no trace, so it must be seen while it lasts.
+  const watching = setInterval(() => void accounts.policy().catch(() => undefined), WATCH_MS);
   strayGates(policy).forEach((stray) => warn(stray));
   if (address.isShared && address.url?.protocol !== 'https:')
     warn('Passwords and tokens travel unencrypted. Put an https proxy in front, and name it with --url.');
@@ -141,6 +149,7 @@ export async function startServer(ledger: Ledger, options: ServerOptions) {
     url: `http://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}/`,
     first_admin,
     async close() {
+      clearInterval(watching);
       stopListening();
       await stopBuilding();
     },

@@ -8,7 +8,6 @@ import { nameEndpoint } from './routes.js';
 export function siteFiles(dir: string) {
   const router = Router();
   router.use(({ path }, response, next) => {
-    response.set('Cache-Control', 'private, no-cache');
     if (path === `/${paths.stamp}`) response.set(LIVE_HEADER, '1');
     next();
   });

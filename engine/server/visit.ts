@@ -60,8 +60,8 @@ export class Visit {
   async identify(...kinds: Credential['kind'][]) {
     const { accounts } = this.services;
     const bearer = /^Bearer +(\S+)$/i.exec(this.request.headers.authorization ?? '')?.[1];
-    const found = accounts.credentials.find(bearer ?? this.cookie('session'), ...kinds);
     const isOpen = await this.isOpen();
+    const found = accounts.credentials.find(bearer ?? this.cookie('session'), ...kinds);
     // Anybody on the machine can consent on an open site, so that consent ends when the site closes.
     const isLapsed = found?.kind === 'access' && found.user === OWNER.id && !isOpen;
     this.user = found && !isLapsed ? await accounts.admitted(found.user) : undefined;

@@ -39,9 +39,20 @@ async function watch(commit: string) {
   setInterval(() => isBusy() || void check().catch(() => undefined), WATCH_MS);
 }
 
+/** A browser may keep a whole page for its Back button, and its reader may have logged out or locked the site since. */
+async function askAgain({ persisted }: PageTransitionEvent) {
+  if (!persisted) return;
+  document.body.style.visibility = 'hidden';
+  const answer = await fetch(base + paths.stamp, { cache: 'no-store' }).catch(() => undefined);
+  if (answer?.ok) document.body.style.visibility = '';
+  else location.reload();
+}
+
 export async function setUpStamp() {
   const stamp = await readStamp().catch(() => undefined);
   if (!stamp) return;
   show(stamp);
+  if (stamp.live || navigator.serviceWorker?.controller)
+    addEventListener('pageshow', (event) => void askAgain(event));
   if (stamp.live) await watch(stamp.commit);
 }

@@ -21,9 +21,10 @@ afterAll(async () => (await browser)?.close());
  * `page.problems` (console errors, uncaught errors and requests that would leave the machine) holds
  * anything at its end, so one that expects an error takes it out.
  */
-export async function openTab(testContext, options = {}) {
+export async function openTab(testContext, options = {}, launchOptions = {}) {
   const executablePath = requireProgram(testContext, PROGRAMS, 'apt-get install chromium', [MAC_FOLDER]);
   browser ??= chromium.launch({
+    ...launchOptions,
     executablePath,
     args: ['--disable-gpu', '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost'],
   });

@@ -9,6 +9,8 @@ export default defineCommand((command, env) =>
     .option('--user <user>', "only this user's")
     .action(async ({ user }) => {
       const accounts = new Accounts(await env.ledger());
+      // This drops the tokens of removed users. A broken access.yaml is no reason not to list the rest.
+      await accounts.policy().catch(() => undefined);
       const tokens = listTokens(accounts, user && (await accounts.named(user)).id);
       const day = (time: string | null) => time?.slice(0, 10) ?? 'never';
       const rows = tokens.map((each) => [

@@ -29,7 +29,8 @@ export function oauthProvider(
 ): OAuthServerProvider {
   const { credentials, database } = accounts;
 
-  function held({ client_id }: Client, secret: string, kind: 'code' | 'refresh') {
+  async function held({ client_id }: Client, secret: string, kind: 'code' | 'refresh') {
+    await accounts.policy();
     const found = credentials.find(secret, kind);
     if (found?.data.client_id === client_id) return found;
     throw new InvalidGrantError('It is unknown, expired or revoked. Log in again.');
@@ -81,15 +82,15 @@ export function oauthProvider(
         return client;
       },
     },
-    challengeForAuthorizationCode: (client, code) =>
-      Promise.resolve(held(client, code, 'code').data.challenge ?? ''),
-    exchangeAuthorizationCode(client, code, _verifier, redirectUri) {
-      const found = held(client, code, 'code');
+    challengeForAuthorizationCode: async (client, code) =>
+      (await held(client, code, 'code')).data.challenge ?? '',
+    async exchangeAuthorizationCode(client, code, _verifier, redirectUri) {
+      const found = await held(client, code, 'code');
       if (redirectUri && redirectUri !== found.data.redirect_uri)
         throw new InvalidGrantError('The redirect_uri is not the one that the code was sent to.');
       return exchange(found);
     },
-    exchangeRefreshToken: (client, token) => exchange(held(client, token, 'refresh')),
+    exchangeRefreshToken: async (client, token) => exchange(await held(client, token, 'refresh')),
     verifyAccessToken(token) {
       const found = credentials.find(token, 'access');
       if (!found) throw new InvalidTokenError('It is unknown, expired or revoked.');

@@ -60,9 +60,8 @@ export async function loginPage(visit: Visit, advice?: Advice, status?: number) 
 async function logIn(visit: Visit) {
   const { accounts } = visit.services;
   const id = normalName(visit.field('user'));
-  const isKnown =
-    (await accounts.passwords.matches(id, visit.field('password'))) &&
-    (await accounts.policy()).users.has(id);
+  const { users } = await accounts.policy();
+  const isKnown = (await accounts.passwords.matches(id, visit.field('password'))) && users.has(id);
   if (!isKnown) return loginPage(visit, failure('Wrong user or password', 'Check both, and try again.'), 401);
   if (!(await accounts.admitted(id))) return loginPage(visit, NOT_APPROVED, 403);
   startSession(visit, id, 'password');
