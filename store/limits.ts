@@ -46,6 +46,8 @@ export const MAX_IMPORT_BYTES = 400 * MB;
 export const MAX_LOG_BYTES = 4 * MB;
 /** The body of a webhook, and the file of a run request. */
 export const MAX_REQUEST_BYTES = 5 * MB;
+/** A request or an input file that is not plain JSON. Each token takes YAML's parser hundreds of bytes. */
+export const MAX_YAML_TOKENS = 500_000;
 export const MAX_MCP_REQUEST_BYTES = 1 * MB;
 /** A longer answer continues by cursor. */
 export const MAX_MCP_ANSWER_BYTES = 50_000;

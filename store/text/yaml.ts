@@ -1,10 +1,13 @@
-import { isMap, isNode, isScalar, LineCounter, parseDocument } from 'yaml';
+import { type Document, isMap, isNode, isScalar, LineCounter, parseDocument, visit } from 'yaml';
 import type * as z from 'zod';
 import { DaybookError, messageOf } from '../errors.js';
 import { MAX_ALIASES, MAX_LEVELS } from '../limits.js';
 import { withoutCodeFence } from './code-fence.js';
 
 export type YamlPath = readonly PropertyKey[];
+
+// The library limits the uses of each anchor, but searches the document for every alias before it says so.
+const ALIASES_WORTH_RESOLVING = 10 * MAX_ALIASES;
 
 /** Undoes what copying from a page and old line endings do to YAML. Lines keep their numbers. */
 export const asPlainYaml = (text: string) =>
@@ -28,6 +31,8 @@ export class YamlFile {
       lineCounter: this.#lines,
       prettyErrors: false,
       merge: true,
+      // The library compares each key with every other, which takes an hour for a large map.
+      uniqueKeys: false,
       logLevel: 'error',
     } as const;
     const plain = asPlainYaml(text);
@@ -35,8 +40,16 @@ export class YamlFile {
     this.document = parseDocument(commented, options);
     const [error] = this.document.errors;
     if (error) throw this.#broken(this.#lines.linePos(error.pos[0]).line, error.message);
+    const { repeatedKey, aliases } = this.#read(() => survey(this.document));
+    if (repeatedKey < Infinity)
+      throw this.#broken(this.#lines.linePos(repeatedKey).line, 'Map keys must be unique');
+    if (aliases > ALIASES_WORTH_RESOLVING) throw this.#broken(1, 'alias count');
+    this.value = this.#read((): unknown => this.document.toJS({ maxAliasCount: MAX_ALIASES + 1 }));
+  }
+
+  #read<T>(walk: () => T): T {
     try {
-      this.value = this.document.toJS({ maxAliasCount: MAX_ALIASES + 1 });
+      return walk();
     } catch (cause) {
       throw this.#broken(1, messageOf(cause));
     }
@@ -87,6 +100,22 @@ export class YamlFile {
       data: { file: this.name, line },
     });
   }
+}
+
+/** How many aliases it has, and where in the text a map first has a key for the second time. */
+function survey(document: Document) {
+  const found = { aliases: 0, repeatedKey: Infinity };
+  visit(document, {
+    Alias: () => void found.aliases++,
+    Map(_, { items }) {
+      const seen = new Set<unknown>();
+      for (const key of items.map(({ key }) => key).filter(isScalar)) {
+        if (seen.has(key.value)) found.repeatedKey = Math.min(found.repeatedKey, key.range?.[0] ?? 0);
+        seen.add(key.value);
+      }
+    },
+  });
+  return found;
 }
 
 /** A union says only that nothing fitted. The alternative that had the right shape says why. */
