@@ -141,6 +141,7 @@ export class Engine {
     this.#nextCheck = performance.now() + CHECK_MS;
     await this.#health.troubles.attempt('Preparing to record', async () => {
       await surroundings.rules();
+      await surroundings.runnable();
       if (dispatcher.fault !== undefined) dispatcher.resume();
       await journal.saved();
       writableRef(this.ledger);

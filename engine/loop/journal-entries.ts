@@ -45,7 +45,8 @@ export function linesOfRun({ id: run, workflow, progress, notes }: Run, written 
   return lines;
 }
 
-export function wholeJournal(runs: Iterable<Run>, written = new Set<string>()) {
+/** One run at a time, so that a journal of large payloads is never in memory as a whole. */
+export function* wholeJournal(runs: Iterable<Run>, written = new Set<string>()) {
   written.clear();
-  return [...runs].flatMap((run) => linesOfRun(run, written));
+  for (const run of runs) yield* linesOfRun(run, written);
 }

@@ -117,6 +117,7 @@ export class Journal {
     const isFurther = ({ id, progress }: Run) =>
       progress.events.length > (this.#runs.get(id)?.progress.events.length ?? -1);
     for (const run of all.filter((run) => isWanted(run) && isFurther(run))) {
+      run.wasLeftBehind = true;
       this.add(run);
       adopted.push(run);
     }

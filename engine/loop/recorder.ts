@@ -1,5 +1,5 @@
 import type { Snapshot } from '../../store/git/snapshot.js';
-import { MAX_ARTIFACTS_BYTES } from '../../store/limits.js';
+import { MB } from '../../store/limits.js';
 import { transact, type Transaction } from '../../store/ledger/transaction.js';
 import { idOfFolder, isSpent, leases, type Order, orders } from '../../store/runs/engine-files.js';
 import { fileNameOf, hasEnded, type RunEvent, runFolder, type RunState } from '../../store/runs/format.js';
@@ -19,6 +19,7 @@ const BUSY_INTERVAL_MS = 1000;
 const FIRST_RECORD_MS = 1000;
 const PROGRESS_INTERVAL_MS = 10_000;
 const RETRY_MS = 2000;
+const FULL_BATCH_BYTES = 100 * MB;
 
 const isPause = ({ event }: RunEvent) => event === 'workflow_paused';
 
@@ -80,12 +81,12 @@ export class Recorder {
     return !run.isAtRest || (run.hasEnded && this.#heldBack.has(run));
   }
 
-  /** Artifacts are held in memory until they are committed, so one commit takes only so many. */
+  /** A commit is put together in memory, so it takes only so much of payloads and artifacts. */
   *#inBatches(runs: readonly Run[]) {
     let records = new Map<Run, RunRecord>();
     let bytes = 0;
     for (const run of runs) {
-      if (bytes > MAX_ARTIFACTS_BYTES) {
+      if (bytes > FULL_BATCH_BYTES) {
         yield records;
         records = new Map();
         bytes = 0;
@@ -93,6 +94,7 @@ export class Recorder {
       try {
         const record = run.record();
         records.set(run, record);
+        bytes += run.payloadLength;
         for (const artifact of record.artifacts?.values() ?? []) bytes += artifact.length;
       } catch (error) {
         this.#holdBack(run, error);

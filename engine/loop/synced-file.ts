@@ -19,7 +19,7 @@ export class SyncedFile {
   /** `whole` gives lines that say as much as all that were ever appended and still matter. */
   constructor(
     private readonly path: string,
-    private readonly whole: () => string[],
+    private readonly whole: () => Iterable<string>,
   ) {}
 
   append(line: string) {
@@ -81,7 +81,7 @@ export class SyncedFile {
 
 const CHUNK_LENGTH = 1 << 20;
 
-function writeLines(descriptor: number, lines: readonly string[]) {
+function writeLines(descriptor: number, lines: Iterable<string>) {
   let chunk = '';
   for (const line of lines) {
     if ((chunk += `${line}\n`).length < CHUNK_LENGTH) continue;
@@ -92,7 +92,7 @@ function writeLines(descriptor: number, lines: readonly string[]) {
 }
 
 /** Replaces a private file durably, and returns a descriptor that appends to it. */
-export async function replaceFile(path: string, lines: readonly string[]) {
+export async function replaceFile(path: string, lines: Iterable<string>) {
   const descriptor = fs.openSync(`${path}.tmp`, 'w', PRIVATE);
   try {
     writeLines(descriptor, lines);

@@ -23,6 +23,7 @@ import { describeStarts } from './describe-starts.js';
 import { guardMarks } from './marks.js';
 import { printerOfStep } from './printer.js';
 import { endedBy, Progress } from './progress.js';
+import { refuseEndlessRestarts } from './restarts.js';
 import { RunData, type RunValues } from './run-data.js';
 import type { Surroundings } from './surroundings.js';
 import { type Outcome, Walk } from './walk.js';
@@ -56,6 +57,8 @@ export class Run {
   onNote: ((notes: RunNotes) => void) | undefined;
   /** Whether its process stays, so that it can wait for a fault of the machine to pass. */
   isPatient = false;
+  /** Whether it came from the journal of a process that has ended. */
+  wasLeftBehind = false;
   /** The logs of the attempts under way. */
   readonly liveLogs = new Map<string, AttemptLog>();
   #walk: Walk | undefined;
@@ -124,6 +127,7 @@ export class Run {
     this.#emitStart();
     for (const warning of surroundings.warningsOf(this.workflow)) this.progress.warn(warning);
     try {
+      if (this.wasLeftBehind) await refuseEndlessRestarts(this.workflow, this.progress);
       this.hideSecrets(await surroundings.secretsOf(this.workflow));
       const values = await surroundings.valuesOf(this.workflow);
       const redactor = surroundings.withSecretsOf(this, rules);
@@ -242,7 +246,11 @@ export class Run {
   ) {
     const number = this.progress.failuresOf(node.id) + 1;
     const file = logFileOf(node.id, number);
-    const attempt = { id: `${this.id}-${node.id}-${number}`, hasBegun: hasBegun(this.progress, node.id) };
+    const attempt = {
+      id: `${this.id}-${node.id}-${number}`,
+      hasBegun: hasBegun(this.progress, node.id),
+      patiently: <T>(write: () => Promise<T>) => this.patiently(write, signal),
+    };
     const run: RunNode<NodeType> = foreman ? (_, context) => foreman.run(node, context, attempt) : runNode;
     const log = new AttemptLog();
     const printer = printerOfStep(node, data);

@@ -32,6 +32,14 @@ const LONG_WAIT_MS = 10_000;
 
 const ignore = () => undefined;
 
+interface Attempt {
+  id: string;
+  /** Whether an earlier engine had told a worker to start this very attempt. */
+  hasBegun: boolean;
+  /** Tries a write again while the machine is at fault. */
+  patiently: <T>(write: () => Promise<T>) => Promise<T>;
+}
+
 export class Foreman {
   readonly #handlers = new Map<string, (sealed: string) => void>();
   readonly #queues = new Map<string, Queue>();
@@ -59,8 +67,7 @@ export class Foreman {
 
   close = () => this.redis.close();
 
-  /** `hasBegun`: an earlier engine had told a worker to start this very attempt. */
-  async run(node: WorkflowNode, context: NodeContext, attempt: { id: string; hasBegun: boolean }) {
+  async run(node: WorkflowNode, context: NodeContext, attempt: Attempt) {
     const { ledger, host, workflow, data, signal, runId } = context;
     const conversation =
       node.type === 'agent'
@@ -89,9 +96,10 @@ export class Foreman {
         attempt,
         context,
       );
-      if (result.records.size) await takeOverRecords(ledger, result.records, runId);
       for (const warning of result.warnings) host.warn(warning);
       for (const spent of result.spent) host.spend(...spent);
+      // Nothing else holds the session, and the worker will not send it again.
+      if (result.records.size) await attempt.patiently(() => takeOverRecords(ledger, result.records, runId));
       applyChanges(scratch, result.scratch);
       applyChanges(artifacts, result.artifacts);
       if ('error' in result.outcome) throw new Error(result.outcome.error);
@@ -100,12 +108,7 @@ export class Foreman {
     return conversation ? inConversation(ledger, conversation, { signal }, work) : work();
   }
 
-  async #follow(
-    name: string,
-    job: string,
-    { id, hasBegun }: { id: string; hasBegun: boolean },
-    { host, signal, log }: NodeContext,
-  ) {
+  async #follow(name: string, job: string, { id, hasBegun }: Attempt, { host, signal, log }: NodeContext) {
     const [places, asked] = [placesOf(this.redis.prefix, id), Date.now()];
     let [heardAt, logCount, cancelledAt] = [Date.now(), 0, Infinity];
     let taker: string | undefined,

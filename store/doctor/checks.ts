@@ -7,6 +7,7 @@ import { git, NO_HOOKS, tryGit } from '../git/run.js';
 import { dropIndexes } from '../index/projection.js';
 import { asOnlyWriter, wasInterrupted } from '../ledger/advance.js';
 import { openLedger } from '../ledger/open.js';
+import { loadRules } from '../ledger/redactor.js';
 import { engineCheck } from '../runs/engine-report.js';
 import { pushHookCheck } from '../runs/push-hook.js';
 import { setAsideCheck } from '../runs/set-aside.js';
@@ -78,6 +79,18 @@ const settingsCheck: Check = {
   },
 };
 
+const rulesCheck: Check = {
+  name: 'redaction rules',
+  async examine(ledger) {
+    // Settings that cannot be read have a check of their own.
+    const failure = await loadRules(ledger).then(
+      () => undefined,
+      (error: unknown) => error,
+    );
+    return codeOf(failure) === 'broken-redaction-rule' ? [ailmentOf(failure)] : [];
+  },
+};
+
 const cachesCheck: Check = {
   name: 'caches',
   examine(ledger) {
@@ -130,6 +143,7 @@ export const ledgerChecks = [
   writesCheck,
   branchCheck,
   settingsCheck,
+  rulesCheck,
   cachesCheck,
   pushHookCheck,
   engineCheck,

@@ -62,7 +62,7 @@ export const engineCheck: Check = {
     if (!report) return Promise.resolve([]);
     const { cannot_record, running, troubles } = report;
     const fix = running
-      ? 'Put that right, and the engine goes on by itself. Its runs wait until then.'
+      ? 'Put that right, and the engine goes on by itself.'
       : 'Put that right, then start an engine, as `daybook engine --once` does. Its runs wait until then.';
     const state = running
       ? 'The engine cannot record its runs.'

@@ -143,3 +143,11 @@ test('a repository that is no ledger is never repaired', () => {
   expect(w.error(['doctor', '--fix']).code).toBe('not-a-ledger');
   expect(w.git(w.ledger, 'branch', '--show-current')).toBe('');
 });
+
+test('a broken redaction rule is a problem', async () => {
+  const w = new World().init();
+  w.commit({ 'REDACT.md': '```redact\nregex "(" -> [X]\n```\n' });
+  expect(await ailing(await w.open())).toMatchObject([
+    { check: 'redaction rules', status: 'problem', message: expect.stringContaining('REDACT.md:2') },
+  ]);
+});

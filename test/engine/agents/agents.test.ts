@@ -184,6 +184,19 @@ test('input for a busy conversation waits in order, and survives kill -9', async
   expect([w.json(['conversation', 'list']).conversations, w.json(['stats']).sessions]).toEqual([[], 2]);
 });
 
+test('a conversation may have any id, and a turn that cannot be filed yet holds up only its own', async () => {
+  const w = await withModel({ side: { text: 'Heard.' } });
+  const send = (id) => w.later(['conversation', 'send', id, 'Hello', '--provider', 'openai']);
+  const inTheWay = writeFile(`${w.ledger}/conversations/blocked`, 'A note of my own.');
+  expect(await send('blocked')).toMatchObject({ text: 'Heard.', session: null });
+  expect(await send('ticket: 12?')).toMatchObject({ text: 'Heard.', session: expect.any(String) });
+  expect((await send('blocked')).error.code).toBe('edit-in-the-way');
+  fs.rmSync(inTheWay);
+  await w.later(['engine', '--once']);
+  const { conversations } = w.json(['conversation', 'list']);
+  expect(conversations.map(({ id }) => id).sort()).toEqual(['blocked', 'ticket: 12?']);
+});
+
 test('two clones that use one conversation both keep their sessions', async () => {
   const w = await withModel({ side: { text: 'Heard.' } }, new Workshop().share('--no-engine'));
   w.push(workflowFiles('idle', [end('done')]));

@@ -166,6 +166,31 @@ test('a damaged journal costs only the runs that the damage is in, and is kept',
   ]);
 });
 
+test('a run that has taken its engine down five times fails, and lets the next one run', () => {
+  const w = new Workshop().init();
+  const requests = {
+    'workflows/w/requests/a.json': '{"text": "poison"}',
+    'workflows/w/requests/b.json': '{"text": "fine"}',
+  };
+  w.commit({
+    ...workflowFiles('w', [end('done', '{{upper .Event.Payload.text}}')]),
+    ...requests,
+  });
+  // It stands in for a computation that runs out of memory.
+  const crash = `const { toUpperCase } = String.prototype;
+    String.prototype.toUpperCase = function () {
+      if (String(this).includes('poison')) process.kill(process.pid, 'SIGKILL');
+      return toUpperCase.call(this);
+    };`;
+  const env = { NODE_OPTIONS: `--require ${writeFile(w.path('crash.cjs'), crash)}` };
+  let crashes = 0;
+  while (crashes < 10 && w.daybook(['engine', '--once'], { env, status: null }).signal) crashes++;
+  // The first start may not have reached the journal.
+  expect([5, 6]).toContain(crashes);
+  expect(outcomes(w)).toEqual(['w failed', 'w success']);
+  expect(w.runs().find(({ error }) => error).error).toContain('stopped 5 times');
+});
+
 test('a run that redaction cannot handle is recorded as failed, and its values are set aside', async () => {
   const w = new Workshop().init().define('w', [end('done', '{{.Event.Payload.text}}')]);
   const ledger = await w.open();
@@ -197,7 +222,7 @@ test('a run that redaction cannot handle is recorded as failed, and its values a
 
 test.for([false, true])(
   "a person's uncommitted files hold up only what they are in the way of (with a remote: %s)",
-  (isShared) => {
+  async (isShared) => {
     const w = isShared ? new Workshop().share('--no-engine') : new Workshop().init();
     const block = `cd "$DAYBOOK_LEDGER"/runs/blocked/*/"$DAYBOOK_RUN_ID"; echo mine > state.json`;
     w.push({ ...requested('plain', [end('done')]), ...requested('blocked', [shell('block', block)]) });
@@ -210,6 +235,8 @@ test.for([false, true])(
         message: expect.stringContaining('state.json'),
       }),
     );
+    const server = await serve(w);
+    expect(await health(server)).toBe(503);
     w.git(w.ledger, 'checkout', '-q', '.');
 
     w.commit({ 'workflows/plain/requests/edited.json': '{}', 'workflows/plain/requests/next.json': '{}' });
@@ -221,7 +248,7 @@ test.for([false, true])(
     w.git(w.ledger, 'checkout', '-q', '.');
     w.daybook(['engine', '--once']);
     expect(outcomes(w)).toEqual(['blocked success', ...Array(3).fill('plain success')]);
-    expect(ailments(w)).toEqual([]);
+    expect([await health(server), ailments(w)]).toEqual([200, []]);
   },
 );
 

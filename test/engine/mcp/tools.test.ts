@@ -3,6 +3,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { fitted, weigh } from '../../../engine/mcp/fit.js';
 import * as queries from '../../../store/queries/index.js';
 import { ledgerWith, sessionId } from '../../support/history.js';
+import { nested } from '../../support/hostile.js';
 import { githubToken } from '../../support/made-up.js';
 import { overStdio } from '../../support/mcp.js';
 import { Agent, Shop } from '../../support/shop.js';
@@ -218,4 +219,12 @@ test('why is exact beside the code, and goes by the text of a line elsewhere', a
   expect((await far.execute('file_sessions', { file: 'cart.txt' })).sessions).toMatchObject([
     { name: session, files: [] },
   ]);
+});
+
+test('an input that nests too deep is refused, and the next call is answered', async () => {
+  const { w } = await ledgerWith(new ClaudeSession().prompt('Hello.').answer('Hello.'));
+  const client = await connect(w);
+  const { error } = await client.execute('list_sessions', JSON.parse(nested(1000)));
+  expect(error.message).toBe('The input nests more than 64 levels, which is the limit.');
+  expect((await client.execute('list_sessions')).sessions).toHaveLength(1);
 });
