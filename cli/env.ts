@@ -50,13 +50,17 @@ export class Env {
     if (!atTerminal()) {
       throw usageError(`${preview}\nThere is no terminal to ask on.`, 'Add --yes to go ahead.');
     }
+    if (await this.ask(preview)) return;
+    throw new DaybookError('declined', { message: 'Nothing was changed.', fix: 'Answer "y" to go ahead.' });
+  }
+
+  /** Whether the person at the terminal agrees. */
+  async ask(preview: string) {
     this.tell(preview);
     const terminal = createInterface(process.stdin, process.stderr);
     const answer = await terminal.question('Go ahead? [y/N] ').catch(() => '');
     terminal.close();
-    if (!/^y(es)?$/i.test(answer.trim())) {
-      throw new DaybookError('declined', { message: 'Nothing was changed.', fix: 'Answer "y" to go ahead.' });
-    }
+    return /^y(es)?$/i.test(answer.trim());
   }
 
   /** The bytes of a file that the user named; `-` is standard input. */

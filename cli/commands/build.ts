@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import { ownSite } from '../../store/ledger/local-copies.js';
 import { plural } from '../../store/text/format.js';
 import { defineCommand } from '../command.js';
 import { progressBar } from '../terminal.js';
@@ -14,7 +15,7 @@ export default defineCommand((command, env) =>
       const ledger = await env.ledger();
       const bar = progressBar('Building');
       const built = await buildForReaders(ledger, {
-        out: out ? resolve(env.cwd, out) : ledger.localPath('site'),
+        out: out ? resolve(env.cwd, out) : ownSite(ledger, 'site'),
         ...{ base, search },
         progress: (done, total) => bar.update(done, total),
       }).finally(bar.clear);

@@ -5,6 +5,7 @@ import { buildDemo, holdsDemo } from '../../engine/demo/demo.js';
 import { buildSite } from '../../site/build/build.js';
 import { DaybookError } from '../../store/errors.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
+import { ownSite } from '../../store/ledger/local-copies.js';
 import { openLedger } from '../../store/ledger/open.js';
 import { shellWord } from '../../store/sync/advice.js';
 import { defineCommand } from '../command.js';
@@ -24,7 +25,7 @@ export default defineCommand((command, env) =>
       const ledger = await openLedger(dir);
       const site = serve
         ? null
-        : (await buildSite(ledger, { out: ledger.localPath('site'), search: true })).out;
+        : (await buildSite(ledger, { out: ownSite(ledger, 'site'), search: true })).out;
       const url = serve ? await serveDemo(env, ledger, port) : null;
       env.print({ ledger: dir, site, url }, describe);
     }),

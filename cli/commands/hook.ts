@@ -1,7 +1,9 @@
+import { forgetRemovedText } from '../../engine/record/forget.js';
 import { prepareCommit } from '../../engine/record/timeline/prepare-commit.js';
 import { guarded, guardedOnce } from '../../engine/record/guarded.js';
 import { install } from '../../engine/record/install/enable.js';
 import { finishWork, withLedger } from '../../engine/record/work.js';
+import type { Ledger } from '../../store/ledger/ledger.js';
 import { findCheckout, readEnabled } from '../../store/recording/checkout.js';
 import { noteFailure } from '../../store/recording/machine.js';
 import { sync } from '../../store/sync/sync.js';
@@ -21,8 +23,7 @@ export default defineCommand((command, env) =>
           finishWork([first], { isAfterHook: name === 'work' }),
         );
         const dir = name === 'sync' && checkout && readEnabled(checkout)?.ledger;
-        if (dir)
-          await guarded('Syncing after a push', first, () => withLedger(dir, (ledger) => sync(ledger, {})));
+        if (dir) await guarded('Syncing after a push', first, () => withLedger(dir, syncQuietly));
         return;
       }
       const checkout = findCheckout(env.cwd);
@@ -42,3 +43,7 @@ export default defineCommand((command, env) =>
       );
     }),
 );
+
+async function syncQuietly(ledger: Ledger) {
+  if ((await sync(ledger)).received) await forgetRemovedText(ledger);
+}

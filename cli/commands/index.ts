@@ -29,6 +29,7 @@ export const commands: Record<string, () => Promise<{ default: CommandDefinition
   'redact test': () => import('./redact/test.js'),
   'redact scan': () => import('./redact/scan.js'),
   'redact apply': () => import('./redact/apply.js'),
+  'redact purge': () => import('./redact/purge.js'),
 
   // Recording
   enable: () => import('./enable.js'),

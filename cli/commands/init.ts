@@ -10,6 +10,7 @@ import { parseAddress, withoutCredentials } from '../../store/sync/url.js';
 import { defineCommand } from '../command.js';
 import type { Env } from '../env.js';
 import { firstSteps, nextSteps } from '../next-steps.js';
+import { askToShare } from '../sharing.js';
 import { atTerminal } from '../terminal.js';
 import { Option } from '@commander-js/extra-typings';
 import { checkPackageAddress, writePipeline } from '../../engine/publish/pipeline.js';
@@ -75,7 +76,9 @@ async function share(env: Env, ledger: Ledger, address: string) {
   await setOrigin(ledger.dir, address);
   const { sync } = await import('../../store/sync/sync.js');
   try {
-    return (await sync(ledger, { interactive: atTerminal() })).obstacles.length === 0;
+    return (
+      (await sync(ledger, { interactive: atTerminal(), askToShare: askToShare(env) })).obstacles.length === 0
+    );
   } catch (error) {
     if (!(error instanceof DaybookError)) throw error;
     env.warn(`The ledger is not shared yet. ${error.message}\n${error.fix}`);

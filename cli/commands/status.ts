@@ -1,5 +1,6 @@
 import { recordingStatus } from '../../engine/record/status.js';
 import { finishWork } from '../../engine/record/work.js';
+import { DROPPED_ADVICE } from '../../store/sync/dropped.js';
 import { describeFailures } from '../recording.js';
 import { getStatus } from '../../store/queries/status.js';
 import { formatDuration, plural } from '../../store/text/format.js';
@@ -37,6 +38,9 @@ function describe(status: Status) {
       .join(', '),
     Remote: remote ?? (bare ? '' : 'none, so it stays on this machine'),
     Sync: remote && syncLine(status),
+    Dropped:
+      status.dropped_refs.length > 0 &&
+      `A force push took records from the remote. They are kept in ${status.dropped_refs.join(', ')}.\n${DROPPED_ADVICE}`,
     Uncommitted: fileList(status.uncommitted),
     Broken: broken.length > 0 && `${paint('red', broken.join(', '))}. Run \`daybook workflow validate\`.`,
     Recordings: status.recordings

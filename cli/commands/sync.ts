@@ -1,6 +1,9 @@
 import fs from 'node:fs';
 import { relative, resolve, sep } from 'node:path';
+import { Option } from '@commander-js/extra-typings';
+import { forgetRemovedText } from '../../engine/record/forget.js';
 import { finishWork } from '../../engine/record/work.js';
+import { unpushedLiteralWarnings } from '../../store/audit/literals.js';
 import { DaybookError } from '../../store/errors.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
 import { obstacleError, shellWord } from '../../store/sync/advice.js';
@@ -11,6 +14,7 @@ import { sync } from '../../store/sync/sync.js';
 import { unitOf } from '../../store/sync/units.js';
 import { formatDuration, plural } from '../../store/text/format.js';
 import { defineCommand } from '../command.js';
+import { askToShare } from '../sharing.js';
 import { atTerminal } from '../terminal.js';
 
 const IDS_SHOWN = 20;
@@ -20,15 +24,21 @@ export default defineCommand((command, env) =>
     .description("Exchange changes with the ledger's remote")
     .option('--ours <path...>', 'settle a conflict in favour of the version committed here')
     .option('--theirs <path...>', "settle a conflict in favour of the remote's version")
-    .action(async ({ ours = [], theirs = [] }) => {
+    .option('--restore', 'send again the records that a force push took from the remote')
+    .addOption(new Option('--forget', 'delete those records from this clone too').conflicts('restore'))
+    .action(async ({ ours = [], theirs = [], restore, forget }) => {
       const ledger = await env.ledger();
       await finishWork();
       const choose = <Side>(paths: string[], side: Side) =>
         paths.map((path) => [unitNamed(ledger, env.cwd, path), side] as const);
       const choices = new Map([...choose(ours, 'ours' as const), ...choose(theirs, 'theirs' as const)]);
-      const report = await sync(ledger, { interactive: atTerminal(), choices }).catch(async (error) => {
+      for (const warning of await unpushedLiteralWarnings(ledger)) env.warn(warning);
+      const dropped = (restore && 'restore') ?? (forget && 'forget');
+      const options = { interactive: atTerminal(), choices, askToShare: askToShare(env), dropped } as const;
+      const report = await sync(ledger, options).catch(async (error) => {
         throw await withBacklog(ledger, error);
       });
+      if (report.received) await forgetRemovedText(ledger);
       if (!env.json || report.obstacles.length === 0) env.print(report, () => describe(ledger, report));
       if (report.obstacles.length) throw obstacleError(ledger, report);
     }),

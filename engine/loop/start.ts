@@ -5,10 +5,12 @@ import { git } from '../../store/git/run.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
 import { openLedger } from '../../store/ledger/open.js';
 import { tryLock } from '../../store/lock.js';
+import { purgeClone } from '../../store/purge/clone.js';
 import { readEngineReport, writeEngineReport } from '../../store/runs/engine-report.js';
 import { engineLock, privateClone } from '../../store/runs/local.js';
 import { OWN_PUSH } from '../../store/runs/push-hook.js';
 import { cloneLedger } from '../../store/sync/clone.js';
+import { asOnlySyncer } from '../../store/sync/transfer.js';
 import { Engine, type EngineOptions } from './engine.js';
 
 // `status` takes the lock for an instant, to see whether it is free.
@@ -63,6 +65,8 @@ async function open(ledger: Ledger, options: Omit<EngineOptions, 'onReport'>, re
 
 /** Steps need a work tree, and a bare ledger's branch moves under its engine as a remote's does. */
 async function openPrivateClone(bare: Ledger) {
+  // A purge that was just pushed leaves the old commits in the bare ledger itself.
+  await asOnlySyncer(bare, () => purgeClone(bare));
   const dir = privateClone(bare);
   if (!fs.existsSync(dir)) {
     const draft = `${dir}.new`;

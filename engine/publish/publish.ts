@@ -8,12 +8,14 @@ import { checkedOutRef } from '../../store/git/refs.js';
 import { repositoryAt } from '../../store/git/repository.js';
 import { git, NO_HOOKS, tryGit } from '../../store/git/run.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
+import { ownSite, publishedRepository } from '../../store/ledger/local-copies.js';
 import { withLock } from '../../store/lock.js';
 import { remoteId } from '../../store/sessions/project.js';
 import { siteSettings } from '../../store/site-settings.js';
 import { requireAnswer } from '../../store/sync/network.js';
 import { push, pushError } from '../../store/sync/push.js';
 import { remoteObjectFormat } from '../../store/sync/remote-format.js';
+import { refuseWhileUnshared } from '../../store/sync/unshared.js';
 import { withoutCredentials } from '../../store/sync/url.js';
 import { requirePrivatePagesAt } from './pages.js';
 
@@ -68,6 +70,7 @@ export async function publishToBranch(
   }: { remote: string; branch: string; base?: string; interactive: boolean },
 ) {
   const access = await requireAccess(ledger);
+  await refuseWhileUnshared(ledger);
   const ref = `refs/heads/${branch}`;
   if ((await tryGit(ledger.dir, ['check-ref-format', ref])).status !== 0)
     throw usageError(`"${branch}" cannot name a branch.`, 'Choose another, such as gh-pages.');
@@ -81,7 +84,7 @@ export async function publishToBranch(
   const address = /^[^/\\]+:/.test(named ?? remote)
     ? (named ?? remote)
     : resolve(named ? ledger.dir : '.', named ?? remote);
-  const [out, cwd] = [ledger.localPath('published-site'), ledger.localPath('published.git')];
+  const [out, cwd] = [ownSite(ledger, 'published-site'), publishedRepository(ledger)];
   const destination = { url: withoutCredentials(address), config, interactive };
   if (access === 'host') await requirePrivatePagesAt(ledger, address);
 

@@ -2,6 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { buildSite } from '../../site/build/build.js';
 import { DaybookError, messageOf } from '../../store/errors.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
+import { servingLock } from '../../store/ledger/local-copies.js';
+import { tryLock } from '../../store/lock.js';
 
 const WATCH_MS = 300;
 const RETRY_MS = 3000;
@@ -39,9 +41,10 @@ export async function startLiveSite(ledger: Ledger, out: string, warn: (message:
     }
   };
 
+  const release = tryLock(servingLock(ledger));
   let following: Promise<void> | undefined;
   await new Promise<void>((resolve, reject) => {
-    following = follow(resolve).catch(reject);
+    following = follow(resolve).catch(reject).finally(release);
   });
   return async () => {
     stopping.abort();

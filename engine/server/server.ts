@@ -4,6 +4,7 @@ import express, { type RequestHandler } from 'express';
 import { usageError } from '../../store/errors.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
 import { engineCannotRecord } from '../../store/runs/engine-report.js';
+import { ownSite } from '../../store/ledger/local-copies.js';
 import { Accounts } from '../access/accounts.js';
 import { Audit } from '../access/audit.js';
 import { serverId } from '../access/databases.js';
@@ -116,7 +117,7 @@ export async function startServer(ledger: Ledger, options: ServerOptions) {
     audit: new Audit(ledger),
     metrics: new Metrics(),
   };
-  const dir = ledger.localPath('served-site');
+  const dir = ownSite(ledger, 'served-site');
   const app = await buildApp(
     services,
     [(_request, _response, next) => started.then(() => next(), next), siteFiles(dir)],

@@ -5,6 +5,7 @@ import { gzipSync } from 'node:zlib';
 import { DaybookError } from '../../store/errors.js';
 import { ledgerId } from '../../store/git/history.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
+import { ownSite, rememberSite } from '../../store/ledger/local-copies.js';
 import { withLock } from '../../store/lock.js';
 import { requireSecret } from '../../store/secrets/read.js';
 import { siteSettings } from '../../store/site-settings.js';
@@ -20,6 +21,12 @@ import { readLockScript, render } from './renderer.js';
 const SHORTEST_PASSPHRASE = 16;
 
 export async function buildForReaders(ledger: Ledger, options: BuildOptions) {
+  const built = await buildWithAccess(ledger, options);
+  if (options.out !== ownSite(ledger, 'published-site')) rememberSite(ledger, options);
+  return built;
+}
+
+async function buildWithAccess(ledger: Ledger, options: BuildOptions) {
   const { access, passphrase_ref } = await ledger.settings(siteSettings);
   if (access !== 'passphrase') return buildSite(ledger, options);
   const passphrase = await requireSecret(await ledger.head(), passphrase_ref);
@@ -30,7 +37,7 @@ export async function buildForReaders(ledger: Ledger, options: BuildOptions) {
     });
   }
   const [clear, output, salt] = [
-    new Output(ledger.localPath('site-in-clear')),
+    new Output(ownSite(ledger, 'site-in-clear')),
     new Output(options.out),
     await ledgerId(ledger.dir),
   ];

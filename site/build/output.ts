@@ -3,10 +3,10 @@ import { dirname, join } from 'node:path';
 import { DaybookError } from '../../store/errors.js';
 import { readIfThere, writeAtomically } from '../../store/files.js';
 import { isObject, tryParseJson } from '../../store/json.js';
+import { SITE_LOCK } from '../../store/ledger/local-copies.js';
 import { withLock } from '../../store/lock.js';
 
 const MANIFEST = '.daybook-site.json';
-const LOCK = '.daybook-site.lock';
 
 /** What one part left in the folder. An empty revision means that it must be made again. */
 export interface Written {
@@ -31,14 +31,15 @@ export class Output {
   claim<T>(work: () => Promise<T>) {
     const stat = fs.statSync(this.dir, { throwIfNoEntry: false });
     const names = stat?.isDirectory() ? fs.readdirSync(this.dir) : [];
-    const isOurs = names.includes(MANIFEST) || names.includes(LOCK) || names.every((name) => name === '.git');
+    const isOurs =
+      names.includes(MANIFEST) || names.includes(SITE_LOCK) || names.every((name) => name === '.git');
     if (!isOurs || stat?.isDirectory() === false) {
       throw new DaybookError('folder-not-empty', {
         message: `${this.dir} ${isOurs ? 'is a file' : 'holds files that Daybook did not put there'}, so no site was built in it.`,
         fix: 'Name a new or empty folder with --out DIR.',
       });
     }
-    return withLock(join(this.dir, LOCK), work);
+    return withLock(join(this.dir, SITE_LOCK), work);
   }
 
   /** A damaged manifest only means that everything is made again. */

@@ -38,7 +38,7 @@ export async function commitParts(site: Site, { checkpoints, sessions }: Content
     rows: checkpoints.map((each) => ({
       cells: [
         {
-          text: brief(each.subject),
+          text: brief(each.subject) || '(no subject)',
           to: paths.commit(each.id),
           note: brief([shortSha(each), projectName(each), each.branch].filter(Boolean).join(' · ')),
         },

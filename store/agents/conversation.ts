@@ -1,10 +1,11 @@
 // conversations/<id>/: a lasting thread. It holds no text of its own; that is in its agents' sessions.
 import * as z from 'zod';
 import type { Snapshot } from '../git/snapshot.js';
+import { readExisting } from '../git/trees.js';
 import { tryParseJson } from '../json.js';
 import type { Finding } from '../ledger/findings.js';
 import type { Transaction } from '../ledger/transaction.js';
-import type { Redacted } from '../redact/types.js';
+import type { Redacted, RedactedBytes, Redactor } from '../redact/types.js';
 import { fileNameOf } from '../runs/format.js';
 import { PROVIDERS } from './providers.js';
 
@@ -56,18 +57,56 @@ export async function conversationAt(snapshot: Snapshot, folder: string): Promis
 export const readConversation = (snapshot: Snapshot, id: string) =>
   conversationAt(snapshot, conversationFolder(id));
 
-export function writeConversation(transaction: Transaction, { agents, ...meta }: Conversation) {
-  const folder = conversationFolder(meta.id);
-  // A team's rule for ids and hex strings must not cut the links.
-  const write = (file: string, value: unknown) =>
-    transaction.write(`${folder}/${file}`, `${JSON.stringify(value, null, 2)}\n` as Redacted);
-  const { workspace, preset } = meta;
-  write('meta.json', { ...meta, ...transaction.redactor.value({ workspace, preset }) });
-  write(
-    'agents.json',
-    agents.map((agent) => ({ ...agent, tools: transaction.redactor.value(agent.tools) })),
-  );
+/** A team's rule for ids and hex strings must not cut the links, so these fields are never redacted. */
+const LINKS = new Set([
+  ...['id', 'origin', 'workflow_id', 'channel_id', 'active_agent', 'created_at', 'last_active'],
+  ...['provider', 'resume_key', 'sessions'],
+]);
+
+const wordsIn = (record: object) =>
+  Object.fromEntries(Object.entries(record).filter(([key]) => !LINKS.has(key)));
+
+/** The content of each of its files, by name. */
+function filesOf({ agents, ...meta }: Conversation, redactor: Redactor) {
+  const hide = (record: object) => ({ ...record, ...redactor.value(wordsIn(record)) });
+  const textOf = (value: unknown) => `${JSON.stringify(value, null, 2)}\n` as Redacted;
+  return new Map([
+    ['meta.json', textOf(hide(meta))],
+    ['agents.json', textOf(agents.map(hide))],
+  ]);
 }
+
+export function writeConversation(transaction: Transaction, conversation: Conversation) {
+  for (const [name, text] of filesOf(conversation, transaction.redactor))
+    transaction.write(`${conversationFolder(conversation.id)}/${name}`, text);
+}
+
+/** The files of a stored conversation that `redactor` changes, by path. */
+export async function redactStoredConversation(snapshot: Snapshot, folder: string, redactor: Redactor) {
+  const conversation = await conversationAt(snapshot, folder);
+  const own = conversation && filesOf(conversation, redactor);
+  const { agents = [], ...meta } = conversation ?? {};
+  const words = new Map([
+    ['meta.json', [meta]],
+    ['agents.json', agents],
+  ]);
+  const changed = new Map<string, Redacted | RedactedBytes>();
+  for (const { path, id } of await snapshot.files(folder)) {
+    const name = path.slice(folder.length + 1);
+    const text = own?.get(name);
+    if (text) {
+      const before = words.get(name)?.map(wordsIn);
+      if (JSON.stringify(before) !== JSON.stringify(redactor.value(before))) changed.set(path, text);
+    } else {
+      const bytes = await readExisting(snapshot.objects, id);
+      const hidden = redactor.bytes(bytes);
+      if (!hidden.equals(bytes)) changed.set(path, hidden);
+    }
+  }
+  return changed;
+}
+
+export const conversationFolderOf = (path: string) => /^conversations\/[^/]+(?=\/|$)/.exec(path)?.[0];
 
 export async function verifyConversations(snapshot: Snapshot): Promise<Finding[]> {
   const findings = [...(await snapshot.list(CONVERSATIONS)).keys()].map(async (name): Promise<Finding[]> => {

@@ -1,20 +1,18 @@
 import { CHECKPOINTS, parseCheckpoint, writeCheckpoint } from '../checkpoints/checkpoint.js';
-import { DaybookError } from '../errors.js';
-import { dropIndexes } from '../index/projection.js';
 import type { Ledger } from '../ledger/ledger.js';
+import { dropLocalCopies } from '../ledger/local-copies.js';
 import { firstPartPath } from '../ledger/parts.js';
 import { transact, type Transaction } from '../ledger/transaction.js';
 import type { Redactor } from '../redact/types.js';
-import { redactStoredRun } from '../runs/redact.js';
 import { putSession } from '../sessions/build.js';
 import { foldSessions } from '../sessions/file.js';
 import { sessionFolderOf, shortIdOfFolder } from '../sessions/identity.js';
-import { META_FILE, readSession, type SessionMeta } from '../sessions/meta.js';
+import { isUnreadableSession, META_FILE, readSession, type SessionMeta } from '../sessions/meta.js';
 import { TURNS_FILE, USAGE_FILE } from '../sessions/turns.js';
 import { SUMMARY_FILE, SUMMARY_PAGE } from '../summaries/markdown.js';
 import { scrubUnpushed } from '../sync/scrub.js';
 import { plural } from '../text/format.js';
-import { type ExposedUnit, isRunFolder } from './scan.js';
+import { type ExposedUnit, isRunFolder, redactStoredFolder } from './scan.js';
 import { redactorFor } from '../sessions/rules.js';
 
 const isRebuilt = (name: string, { streams }: SessionMeta) =>
@@ -51,8 +49,9 @@ async function redactUnit(ledger: Ledger, transaction: Transaction, unit: string
   if (sessionFolderOf(unit)) return redactSession(ledger, transaction, unit, here);
   const checkpoint = unit.startsWith(CHECKPOINTS) && parseCheckpoint(await transaction.base.text(unit));
   if (checkpoint) return writeCheckpoint(transaction, checkpoint);
-  if (!isRunFolder(unit)) return redactFile(transaction, unit, transaction.redactor);
-  for (const [path, content] of await redactStoredRun(transaction.base, unit, transaction.redactor)) {
+  const changed = await redactStoredFolder(transaction.base, unit, transaction.redactor);
+  if (!changed) return redactFile(transaction, unit, transaction.redactor);
+  for (const [path, content] of changed) {
     if (content) transaction.write(path, content);
     else transaction.remove(path);
   }
@@ -67,8 +66,7 @@ export async function applyRules(ledger: Ledger, exposed: readonly ExposedUnit[]
         await redactUnit(ledger, transaction, each.unit, here);
         outcome.done.push(each);
       } catch (error) {
-        if (!(error instanceof DaybookError) || !/^(damaged-session|unknown-reader)$/.test(error.code))
-          throw error;
+        if (!isUnreadableSession(error)) throw error;
         outcome.skipped.push({ path: each.unit, reason: `${error.message} ${error.fix}` });
       }
     }
@@ -76,7 +74,7 @@ export async function applyRules(ledger: Ledger, exposed: readonly ExposedUnit[]
     return outcome;
   });
   // Also when nothing was found: an import may have redacted the files, and left the text in earlier commits.
-  await dropIndexes(ledger);
+  await dropLocalCopies(ledger);
   const units = done.map(({ unit }) => unit);
   const { pushed } = await scrubUnpushed(ledger, units);
   return {

@@ -1,3 +1,4 @@
+import { conversationFolderOf, CONVERSATIONS, redactStoredConversation } from '../agents/conversation.js';
 import { CHECKPOINTS, parseCheckpoint, wordsIn } from '../checkpoints/checkpoint.js';
 import type { Snapshot } from '../git/snapshot.js';
 import { isObject, tryParseJson } from '../json.js';
@@ -109,11 +110,11 @@ async function scanUnit(ledger: Ledger, snapshot: Snapshot, unit: string, paths:
   const redactor = meta
     ? await withPrintedIn({ snapshot, folder: unit, meta }, await redactorFor(ledger, meta, here))
     : await loadRedactor(ledger);
-  const changedInRun = isRunFolder(unit) ? await redactStoredRun(snapshot, unit, redactor) : undefined;
+  const changed = await redactStoredFolder(snapshot, unit, redactor);
   const exposures: Exposure[][] = [];
-  for (const path of paths.filter((each) => changedInRun?.has(each) ?? true)) {
+  for (const path of paths.filter((each) => changed?.has(each) ?? true)) {
     const bytes = (await snapshot.read(path)) ?? Buffer.alloc(0);
-    const places = changedInRun
+    const places = changed
       ? placesInFile(path, bytes, redactor)
       : placesInSessionFile(path.slice(unit.length + 1), bytes, meta, redactor);
     const shown = places.length ? redactor.text(path) : path;
@@ -124,16 +125,22 @@ async function scanUnit(ledger: Ledger, snapshot: Snapshot, unit: string, paths:
 
 export const isRunFolder = (unit: string) => folderOfPath(`${unit}/`) === unit;
 
-/** Reads every stored session, checkpoint and run. `here` may be a code repository, whose rules then cover its project's sessions. */
+/** The files of a run or a conversation that `redactor` changes. Undefined for any other unit. */
+export function redactStoredFolder(snapshot: Snapshot, unit: string, redactor: Redactor) {
+  if (isRunFolder(unit)) return redactStoredRun(snapshot, unit, redactor);
+  return conversationFolderOf(unit) ? redactStoredConversation(snapshot, unit, redactor) : undefined;
+}
+
+/** Reads every stored session, checkpoint, run and conversation. `here` may be a code repository, whose rules then cover its project's sessions. */
 export async function scanLedger(ledger: Ledger, snapshot: Snapshot, here?: string) {
   await loadRedactor(ledger, here);
   const pathsByUnit = new Map<string, string[]>();
   const files = (
-    await Promise.all([SESSIONS, CHECKPOINTS, 'runs'].map((folder) => snapshot.files(folder)))
+    await Promise.all([SESSIONS, CHECKPOINTS, 'runs', CONVERSATIONS].map((folder) => snapshot.files(folder)))
   ).flat();
   for (const { path } of files) {
     if (path.startsWith(`${SESSIONS}/deleted/`)) continue;
-    const unit = sessionFolderOf(path) ?? folderOfPath(path) ?? path;
+    const unit = sessionFolderOf(path) ?? folderOfPath(path) ?? conversationFolderOf(path) ?? path;
     if (!pathsByUnit.get(unit)?.push(path)) pathsByUnit.set(unit, [path]);
   }
   const exposed: ExposedUnit[] = [];

@@ -2,7 +2,9 @@ import { DaybookError } from '../errors.js';
 import type { Snapshot } from '../git/snapshot.js';
 import type { Finding } from '../ledger/findings.js';
 import type { Ledger } from '../ledger/ledger.js';
+import { RULE_FILE } from '../ledger/redactor.js';
 import { plural } from '../text/format.js';
+import { literalWarnings } from './literals.js';
 import { type Exposure, scanLedger } from './scan.js';
 
 /** Exposures by file, each file with its first line and the rules that match in it. */
@@ -18,13 +20,22 @@ export function byFile(exposures: readonly Exposure[]) {
 export async function verifyRedaction(snapshot: Snapshot, ledger: Ledger): Promise<Finding[]> {
   try {
     const { exposed } = await scanLedger(ledger, snapshot);
-    return byFile(exposed.flatMap(({ exposures }) => exposures)).map(({ path, line, count, rules }) => ({
-      level: 'problem',
-      path,
-      line: line ?? undefined,
-      message: `Today's rules would redact ${plural(count, 'match', 'matches')} here (${[...rules].join(', ')}).`,
-      fix: 'Run `daybook redact apply`, and rotate any key that has been pushed.',
+    const problems = byFile(exposed.flatMap(({ exposures }) => exposures)).map(
+      ({ path, line, count, rules }): Finding => ({
+        level: 'problem',
+        path,
+        line: line ?? undefined,
+        message: `Today's rules would redact ${plural(count, 'match', 'matches')} here (${[...rules].join(', ')}).`,
+        fix: 'Run `daybook redact apply`, and rotate any key that has been pushed.',
+      }),
+    );
+    const warnings = (await literalWarnings(ledger)).map((message): Finding => ({
+      level: 'warning',
+      path: RULE_FILE,
+      message,
+      fix: 'A name that is no secret may stay.',
     }));
+    return [...problems, ...warnings];
   } catch (error) {
     if (!(error instanceof DaybookError) || error.code !== 'broken-redaction-rule') throw error;
     const { file, line } = error.data as { file: string; line: number };

@@ -4,6 +4,7 @@ import { tryParseJson } from '../json.js';
 import type { Finding } from '../ledger/findings.js';
 import type { Transaction } from '../ledger/transaction.js';
 import type { Redacted, Redactor } from '../redact/types.js';
+import { isDeleted } from '../sessions/identity.js';
 
 export const CHECKPOINTS = 'checkpoints';
 
@@ -77,11 +78,38 @@ export const wordsIn = ({ project_id, branch, subject, author, files }: Checkpoi
   ...files.map(({ path }) => path),
 ];
 
-export const writeCheckpoint = (
+/** A commit's subject is often a prompt, or follows one closely, so it goes with any session that wrote the commit. */
+export async function withoutDeletedText(
+  checkpoint: Checkpoint,
+  ...snapshots: Snapshot[]
+): Promise<Checkpoint> {
+  for (const session of new Set(checkpoint.turns.map((turn) => turn.session))) {
+    for (const snapshot of snapshots)
+      if (await isDeleted(snapshot, session)) return { ...checkpoint, subject: '' };
+  }
+  return checkpoint;
+}
+
+export async function writeCheckpoint(
   transaction: Transaction,
   checkpoint: Checkpoint,
   redactor = transaction.redactor,
-) => transaction.write(checkpointPath(checkpoint.id), checkpointText(checkpoint, redactor));
+) {
+  const kept = await withoutDeletedText(checkpoint, transaction.base);
+  transaction.write(checkpointPath(checkpoint.id), checkpointText(kept, redactor));
+}
+
+/** Takes a session's text out of the checkpoints that name it, and returns their paths. */
+export async function forgetInCheckpoints(transaction: Transaction, shortId: string) {
+  const { base } = transaction;
+  const changed = (await base.files(CHECKPOINTS)).map(async ({ path }) => {
+    const checkpoint = parseCheckpoint(await base.text(path));
+    if (!checkpoint?.subject || !checkpoint.turns.some(({ session }) => session === shortId)) return [];
+    await writeCheckpoint(transaction, { ...checkpoint, subject: '' });
+    return [path];
+  });
+  return (await Promise.all(changed)).flat();
+}
 
 /** A sure link replaces an inferred one, and never the other way round. */
 export function withCommits(checkpoint: Checkpoint, added: readonly LinkedCommit[]): Checkpoint {

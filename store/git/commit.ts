@@ -9,6 +9,7 @@ import { TreeDraft, type TreeStore } from './tree-draft.js';
 import {
   FILE_MODE,
   folderEntry,
+  isSubmodule,
   missingObject,
   objectId,
   type ObjectType,
@@ -29,8 +30,6 @@ export interface NewCommit {
 
 type Header = Record<'message' | 'author' | 'committer', string>;
 type AddObject = (type: ObjectType, content: string | Buffer) => string;
-
-const SUBMODULE_MODE = '160000';
 
 export const isStored = (edit: NonNullable<Edit>): edit is TreeEntry =>
   typeof edit !== 'string' && !Buffer.isBuffer(edit);
@@ -81,9 +80,7 @@ export async function writeCommits(
 async function requireStored(cwd: string, commits: readonly NewCommit[]) {
   const ids = commits
     .flatMap(({ edits }) => [...edits.values()])
-    .flatMap((edit) =>
-      edit !== null && isStored(edit) && edit.mode !== SUBMODULE_MODE ? [`${edit.id}\n`] : [],
-    );
+    .flatMap((edit) => (edit !== null && isStored(edit) && !isSubmodule(edit) ? [`${edit.id}\n`] : []));
   if (ids.length === 0) return;
   const answers = await git(cwd, ['cat-file', '--buffer', '--batch-check=%(objectname)'], {
     input: ids.join(''),

@@ -8,7 +8,7 @@ import { DURABLY, git } from './run.js';
 import { hashFunctionFor, type ObjectType } from './trees.js';
 
 const HEADER_BYTES = 12;
-const TYPE_NUMBERS = { commit: 1, tree: 2, blob: 3 };
+const TYPE_NUMBERS = { commit: 1, tree: 2, blob: 3, tag: 4 };
 /** Fewer objects are stored loose, as git itself does, so that small writes do not pile up packs. */
 const FEWEST_PACKED = 100;
 /** Keeps every offset within the index's 31 bits. */

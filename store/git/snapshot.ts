@@ -1,3 +1,4 @@
+import { DaybookError } from '../errors.js';
 import type { ObjectReader } from './objects.js';
 import { type Change, diffEntries, folderEntry, isFolder, openFolder, readExisting } from './trees.js';
 import type { Tree, TreeEntry } from './trees.js';
@@ -68,4 +69,13 @@ export class Snapshot {
   async changesSince(earlier: Snapshot, path = ''): Promise<Change[]> {
     return diffEntries(this.objects, path, await earlier.entry(path), await this.entry(path));
   }
+}
+
+/** For work that makes no sense before the first commit. */
+export function idOf({ commit }: Snapshot) {
+  if (commit) return commit;
+  throw new DaybookError('no-commits', {
+    message: 'The ledger has no commit.',
+    fix: 'Commit its daybook.yaml with git, then try again.',
+  });
 }

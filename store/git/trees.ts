@@ -17,11 +17,12 @@ export interface Change {
 }
 
 export const isFolder = (entry: TreeEntry | undefined) => entry?.mode === FOLDER_MODE;
+export const isSubmodule = ({ mode }: TreeEntry) => mode === '160000';
 export const folderEntry = (id: string): TreeEntry => ({ id, mode: FOLDER_MODE });
 
 export const hashFunctionFor = (id: string) => (id.length === 64 ? 'sha256' : 'sha1');
 
-export type ObjectType = 'commit' | 'tree' | 'blob';
+export type ObjectType = 'commit' | 'tree' | 'blob' | 'tag';
 
 export const objectId = (type: ObjectType, content: string | Buffer, hashFunction: string) =>
   createHash(hashFunction)

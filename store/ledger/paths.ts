@@ -3,7 +3,7 @@ import { MAX_FILE_BYTES, MB } from '../limits.js';
 
 /** Files that are stored exactly as given. Nothing that holds session or run text is among them. */
 export type VerbatimPath =
-  | `${'workflows' | 'tables' | 'secrets' | 'engine' | 'schemas' | 'tools' | 'ci' | '.github'}/${string}`
+  | `${'workflows' | 'tables' | 'secrets' | 'engine' | 'schemas' | 'tools' | 'purges' | 'ci' | '.github'}/${string}`
   | 'daybook.yaml'
   | 'access.yaml'
   | '.gitlab-ci.yml'

@@ -4,6 +4,7 @@ import { DaybookError, messageOf } from '../errors.js';
 import { readIfThere } from '../files.js';
 import type { Snapshot } from '../git/snapshot.js';
 import { daybookHome } from '../home.js';
+import { type Fingerprints, purgedRule } from '../redact/fingerprints.js';
 import { RULE_FILE } from '../redact/kept-rules.js';
 import { createRedactor } from '../redact/redactor.js';
 import { type Origin, repositoryRuleFiles } from '../redact/repository-rules.js';
@@ -12,6 +13,7 @@ import type { Rule } from '../redact/rule.js';
 import type { Redactor } from '../redact/types.js';
 import { decodeText } from '../text/decode.js';
 import type { Ledger } from './ledger.js';
+import { readPurges } from './purges.js';
 
 export { RULE_FILE };
 
@@ -75,13 +77,15 @@ async function rulesIn({ name, bytes, superseded, isCopy }: RuleFile) {
   }
 }
 
-async function compile(files: RuleFile[], allowed: string[]): Promise<RulesInForce> {
+async function compile(files: RuleFile[], allowed: string[], purges: Fingerprints[]): Promise<RulesInForce> {
   const custom = new Map<string, RulesInForce['custom'][number]>();
   for (const file of files) {
     for (const rule of await rulesIn(file)) {
       if (!custom.has(rule.definition)) custom.set(rule.definition, { ...rule, level: file.level });
     }
   }
+  const purged = purges.length > 0 && purgedRule(purges);
+  if (purged) custom.set(purged.definition, { ...purged, level: 'ledger' });
   return { redactor: createRedactor([...custom.values()], allowed), custom: [...custom.values()], allowed };
 }
 
@@ -98,14 +102,16 @@ export async function loadRules(ledger: Ledger | undefined, origin?: string | Or
     { level: 'user', name: personal, bytes: readIfThere(personal) },
   ];
   const allowed = (await ledger?.settings(redactSettings))?.allow ?? [];
+  const purges = await readPurges(await ledger?.head(), fetched);
   const key = JSON.stringify([
     allowed,
+    purges.map(({ salt }) => salt),
     files.map(({ name, bytes, isCopy }) => bytes && [name, isCopy, bytes.toString('latin1')]),
   ]);
   let rules = cache.get(key);
   if (!rules) {
     if (cache.size >= MOST_CACHED) cache.clear();
-    cache.set(key, (rules = compile(files, allowed)));
+    cache.set(key, (rules = compile(files, allowed, purges)));
   }
   return rules;
 }

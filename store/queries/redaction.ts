@@ -4,7 +4,7 @@ import { defineQuery } from './query.js';
 
 export const scanForSecrets = defineQuery({
   description:
-    "Where stored sessions and runs hold text that today's rules would redact. It never gives the text.",
+    "Where stored sessions, checkpoints, runs and conversations hold text that today's rules would redact. It never gives the text.",
   input: z.object({
     repository: z
       .string()

@@ -8,6 +8,7 @@ import { readEngineReport } from '../runs/engine-report.js';
 import { runsProjection } from '../runs/projection.js';
 import { withCatalog } from '../sessions/catalog.js';
 import { backlog, NO_BACKLOG } from '../sync/backlog.js';
+import { droppedRefs } from '../sync/dropped.js';
 import { lastFailure } from '../sync/last-sync.js';
 import { findRemote } from '../sync/remote.js';
 import { savedWorkflows } from '../workflows/load.js';
@@ -60,6 +61,7 @@ async function sharingOf(ledger: Ledger) {
   return {
     remote: remote?.url ?? null,
     ...(remote ? await backlog(ledger, remote) : NO_BACKLOG),
+    dropped_refs: remote ? await droppedRefs(ledger) : [],
     sync_failure: remote ? lastFailure(ledger) : null,
   };
 }

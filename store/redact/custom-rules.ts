@@ -1,6 +1,6 @@
 import { type Hints, occurrences, type Rule } from './rule.js';
 
-type Finder = Pick<Rule, 'find' | 'hints'>;
+type Finder = Pick<Rule, 'find' | 'hints' | 'literal'>;
 
 /** The longest stretch that JSON writes as it is, if that is long enough for a hint. */
 function hintsFrom(text: string): Hints | undefined {
@@ -17,6 +17,7 @@ export function literalFinder(literal: string): Finder {
     literal.replaceAll('\u00a0', ' '),
   ]);
   return {
+    literal,
     hints: hintsFrom(literal.normalize('NFC')),
     *find(text) {
       for (const spelling of spellings) yield* occurrences(text, spelling);

@@ -18,7 +18,7 @@ function base64Forms(bytes: Buffer) {
   ];
 }
 
-function formsOf(secret: string) {
+export function formsOf(secret: string) {
   const value = secret.toWellFormed();
   const lines = value.split('\n').map((line) => line.trim());
   return [

@@ -21,6 +21,8 @@ export interface Rule {
   hints?: Hints;
   /** From a REDACT.md, or otherwise able to match the ids and field names of a record. */
   isCustom?: boolean;
+  /** The text of a `literal` rule. */
+  literal?: string;
   find: (text: string) => Iterable<Range>;
 }
 

@@ -1,4 +1,5 @@
 // The ways to change stored sessions inside a transaction.
+import { forgetInCheckpoints } from '../checkpoints/checkpoint.js';
 import type { Snapshot } from '../git/snapshot.js';
 import { withBlobs } from '../ledger/blobs.js';
 import type { Ledger } from '../ledger/ledger.js';
@@ -56,11 +57,11 @@ export function foldSessions(
   });
 }
 
-/** Removes a session and leaves the mark that keeps it from coming back. Returns the folders that it had. */
+/** Removes a session and leaves the mark that keeps it from coming back. Returns the paths that held its text. */
 export async function deleteSession(transaction: Transaction, shortId: string) {
   const folders = (await sessionFolders(transaction.base)).get(shortId) ?? [];
   for (const folder of folders) transaction.remove(folder);
   // The same bytes on every machine, so that two deletions never conflict.
   transaction.write(deletionPath(shortId), transaction.redactor.json({ short_id: shortId }));
-  return folders;
+  return [...folders, ...(await forgetInCheckpoints(transaction, shortId))];
 }

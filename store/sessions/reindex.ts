@@ -1,4 +1,3 @@
-import { DaybookError } from '../errors.js';
 import { dropIndexes } from '../index/projection.js';
 import { withBlobs } from '../ledger/blobs.js';
 import type { Ledger } from '../ledger/ledger.js';
@@ -8,6 +7,7 @@ import { buildSession, putSession } from './build.js';
 import { withCatalog } from './catalog.js';
 import { deleteSession, storedCopies } from './file.js';
 import { isDeleted, sessionFolders } from './identity.js';
+import { isUnreadableSession } from './meta.js';
 
 /** Derives every session's files again from its records, then rebuilds this clone's caches. */
 export async function reindex(ledger: Ledger) {
@@ -30,8 +30,7 @@ export async function reindex(ledger: Ledger) {
           await putSession(transaction, built);
           found.corrected++;
         } catch (error) {
-          if (!(error instanceof DaybookError) || !/^(damaged-session|unknown-reader)$/.test(error.code))
-            throw error;
+          if (!isUnreadableSession(error)) throw error;
           found.skipped.push({ path, reason: `${error.message} ${error.fix}` });
         }
       }

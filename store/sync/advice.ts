@@ -24,6 +24,10 @@ const STEPS: Record<Obstacle['reason'], (paths: string[]) => string[]> = {
     `To give it up:  git stash push --include-untracked -- ${paths.join(' ')} && daybook sync`,
   ],
   'broken-rule': () => ['Correct the rule and commit it, then:  daybook sync'],
+  unshared: () => [
+    'To see their projects and decide, run this at a terminal:  daybook sync',
+    'To take one out of the ledger first:  daybook session delete NAME',
+  ],
 };
 
 /** Names what a sync had to leave, with the commands that settle it. */

@@ -6,7 +6,6 @@ import { SETTINGS_FILE } from '../ledger/format.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { type Receipt, readReceipts } from './receipts.js';
 import { type Remote, trackingRef } from './remote.js';
-import { isRecord } from './units.js';
 
 /** What the two sides last agreed on. Nearly always that is the newest commit that both have. */
 export interface Agreement {
@@ -36,7 +35,7 @@ export async function findAgreement(ledger: Ledger, remote: Remote, tips: Tips):
   const fork =
     (await theirs.entry(SETTINGS_FILE)) && (await forkPoint(ledger.dir, trackingRef(remote), head));
   if (fork && fork !== common.commit && !(await reaches(ledger.dir, common.commit, fork))) {
-    return { ...plain, ...(await afterRewrite(ledger, fork, common)) };
+    return { ...plain, ...(await afterRewrite(ledger, fork)) };
   }
   return common.commit ? plain : { ...plain, ...(await betweenStrangers(ledger, tips)) };
 }
@@ -64,10 +63,10 @@ async function afterReceipt(ledger: Ledger, receipt: Receipt, common: Snapshot):
   };
 }
 
-// Whoever rewrote the remote has the last word on the files that people edit, but a record is never lost.
-async function afterRewrite(ledger: Ledger, dropped: string, common: Snapshot): Promise<Partial<Agreement>> {
+// Whoever rewrote the remote may have done so to remove a secret, so nothing that it once had is sent again.
+async function afterRewrite(ledger: Ledger, dropped: string): Promise<Partial<Agreement>> {
   const before = await ledger.at(dropped);
-  return { dropped, delivered: dropped, agreed: (unit) => (isRecord(unit) ? common : before).entry(unit) };
+  return { dropped, delivered: dropped, agreed: (unit) => before.entry(unit) };
 }
 
 // Our starter files give way to the remote's own, and a ledger that joins another brings none.

@@ -61,6 +61,6 @@ function refuseUsedFolder(dir: string, url: string) {
   }
   throw new DaybookError('already-a-ledger', {
     message: `${dir} is already a ledger.`,
-    fix: `Name another folder. Or, to share this one's records with the team, run there: git remote add origin ${shellWord(url)} && daybook sync`,
+    fix: `Name another folder, and this ledger stays private: daybook clone ${shellWord(url)} DIR. This one may hold sessions of every project on the machine. Only if the team is to read them all, add the remote to it with git and run \`daybook sync\` at a terminal, which lists the projects and asks first.`,
   });
 }

@@ -9,6 +9,13 @@ import type { Note, Obstacle } from './report.js';
 /** A person's word on how a conflict ends, by unit. */
 export type Choices = ReadonlyMap<string, 'ours' | 'theirs'>;
 
+/** What people have decided, or have yet to. */
+export interface Decisions {
+  choices?: Choices;
+  /** The short ids of sessions that may not leave this clone. */
+  unshared?: ReadonlySet<string>;
+}
+
 /** What has been decided so far about the units that we changed. */
 export class Combination {
   /** These turn the remote's files into the result. */

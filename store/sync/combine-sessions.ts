@@ -1,13 +1,13 @@
-import { DaybookError } from '../errors.js';
 import { trivialMerge } from '../git/merge-text.js';
 import { type Change, readExisting } from '../git/trees.js';
 import type { Ledger } from '../ledger/ledger.js';
 import type { Redactor } from '../redact/types.js';
 import { foldSessions } from '../sessions/file.js';
 import { deletionPath, sessionFolders, shortIdOfPath } from '../sessions/identity.js';
-import { META_FILE, parseMeta } from '../sessions/meta.js';
+import { isUnreadableSession, META_FILE, parseMeta } from '../sessions/meta.js';
 import type { Combination } from './combination.js';
 import { groupWithin } from './units.js';
+import { withoutWithdrawn } from './withdrawn-records.js';
 
 /** All that our commits did to one session. */
 interface Touched {
@@ -76,7 +76,8 @@ async function keep(ledger: Ledger, combination: Combination, session: Touched, 
   const isStale = combination.hasNewRules || (await predatesRules(ledger, changes, redactor));
   if (!hasTwoCopies && !isStale) return;
   try {
-    const [built] = await foldSessions(ledger, [shortId], hasTwoCopies ? [theirs, ours] : [ours], redactor);
+    const mine = hasTwoCopies ? await withoutWithdrawn(ledger, combination, units) : ours;
+    const [built] = await foldSessions(ledger, [shortId], hasTwoCopies ? [theirs, mine] : [ours], redactor);
     if (!built || !(hasTwoCopies || built.changed || units.some((unit) => combination.isRevised(unit))))
       return;
     for (const unit of all) combination.edits.set(unit, null);
@@ -84,8 +85,7 @@ async function keep(ledger: Ledger, combination: Combination, session: Touched, 
     for (const unit of units) combination.settled.set(unit, all);
     combination.hidesText ||= built.secretsRedacted > 0 || combination.hasNewRules;
   } catch (error) {
-    if (!(error instanceof DaybookError) || !/^(damaged-session|unknown-reader)$/.test(error.code))
-      throw error;
+    if (!isUnreadableSession(error)) throw error;
     for (const unit of all) combination.edits.delete(unit);
     for (const unit of units) await combination.unmergeable(unit, `${error.message} ${error.fix}`);
   }

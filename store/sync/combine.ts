@@ -8,15 +8,16 @@ import { loadRedactor, RULE_FILE } from '../ledger/redactor.js';
 import { MAX_FILE_BYTES, MB } from '../limits.js';
 import { shortIdOfPath } from '../sessions/identity.js';
 import { draft } from './chain.js';
-import { type Choices, Combination } from './combination.js';
+import { Combination, type Decisions } from './combination.js';
 import { combineCheckpoint } from './combine-checkpoints.js';
+import { combineConversation } from './combine-conversations.js';
 import { combineEngineFile, combineRun } from './combine-runs.js';
 import { combineSessions } from './combine-sessions.js';
 import { combineTable } from './combine-tables.js';
 import type { Divergence } from './divergence.js';
 import { readReceipts } from './receipts.js';
 import { enclosing, isRecord, lineageOf, unitsOf } from './units.js';
-import { conversationAt } from '../agents/conversation.js';
+import { withholdUnshared } from './unshared.js';
 
 /** Every unit that our commits touch. Where one side has a file and another a folder, the two are one unit. */
 export async function changedUnits({ ours, theirs, agreed, touched }: Divergence) {
@@ -35,23 +36,30 @@ export async function combine(
   ledger: Ledger,
   divergence: Divergence,
   units: ReadonlySet<string>,
-  choices: Choices,
+  { choices = new Map(), unshared = new Set() }: Decisions,
 ) {
   const combination = new Combination(divergence, choices, await hasNewRules(ledger, divergence));
   const needsRules = (unit: string) =>
-    /^(runs|checkpoints)\//.test(unit) || shortIdOfPath(unit) !== undefined;
+    /^(runs|checkpoints|conversations)\//.test(unit) || shortIdOfPath(unit) !== undefined;
   for (const unit of units) if (!needsRules(unit)) await combineUnit(ledger, combination, unit);
   await leaveOutLargeFiles(ledger, combination, units);
 
-  const redacted = [...units].filter(needsRules);
+  await withholdUnshared(combination, units, unshared);
+
+  const redacted = [...units].filter((unit) => needsRules(unit) && !combination.withheld.has(unit));
   const mayNeedRules = redacted.length > 0 || (combination.hasNewRules && units.size > 0);
   const redactor = mayNeedRules ? await rulesOrHold(ledger, combination, redacted) : undefined;
   if (redactor) {
     await combineSessions(ledger, combination, new Set(redacted.filter(shortIdOfPath)), redactor);
     for (const unit of redacted.filter((unit) => !shortIdOfPath(unit)))
-      await (unit.startsWith('runs/') ? combineRun : combineCheckpoint)(combination, unit, redactor);
+      await combinerFor(unit)(combination, unit, redactor);
   }
   return { combination, redactor: combination.hasNewRules ? redactor : undefined };
+}
+
+function combinerFor(unit: string) {
+  if (unit.startsWith('runs/')) return combineRun;
+  return unit.startsWith('conversations/') ? combineConversation : combineCheckpoint;
 }
 
 async function combineUnit(ledger: Ledger, combination: Combination, unit: string) {
@@ -61,17 +69,7 @@ async function combineUnit(ledger: Ledger, combination: Combination, unit: strin
   const merged = isRecord(unit) ? trivialMerge(sides) : await mergeFile(ledger, sides);
   if (merged !== undefined) combination.edits.set(unit, merged);
   else if (unit.startsWith('engine/')) await combineEngineFile(combination, unit);
-  else if (unit.startsWith('conversations/')) await combineConversation(combination, unit);
   else await combination.conflict(unit);
-}
-
-/** The one that was used last goes on. Both sides' sessions are kept whichever that is. */
-async function combineConversation(combination: Combination, unit: string) {
-  const { ours, theirs } = combination.divergence;
-  const [here = '', there = ''] = await Promise.all(
-    [ours, theirs].map(async (side) => (await conversationAt(side, unit))?.last_active),
-  );
-  combination.settle(unit, await (here > there ? ours : theirs).entry(unit));
 }
 
 // A host refuses a file above its limit, and with it every later push.
@@ -95,9 +93,10 @@ async function leaveOutLargeFiles({ dir }: Ledger, combination: Combination, uni
   }
 }
 
-async function hasNewRules(ledger: Ledger, { ours, theirs, agreed, receipt, dropped }: Divergence) {
+async function hasNewRules(ledger: Ledger, divergence: Divergence) {
+  const { ours, theirs, agreed, receipt, dropped, isRestoring } = divergence;
   // Records that were held back, or that the remote lost, may be older than rules that both sides have.
-  if (receipt || dropped) return true;
+  if (receipt || dropped || isRestoring) return true;
   // Commits whose push broke off were spared by any scrub since, in case the remote had them.
   for (const { remote } of readReceipts(ledger))
     if (!(await reaches(ledger.dir, theirs.commit, remote))) return true;

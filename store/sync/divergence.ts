@@ -4,7 +4,7 @@ import type { Change } from '../git/trees.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { type Agreement, findAgreement } from './agreement.js';
 import type { Remote } from './remote.js';
-import { enclosing, isRecord, unitsOf } from './units.js';
+import { enclosing, unitsOf } from './units.js';
 
 /** A local commit, with those of its changes that the remote still lacks. */
 export interface Step extends Commit {
@@ -25,6 +25,8 @@ export interface Divergence extends Agreement {
   hasMerges: boolean;
   /** Whether the remote can take our commits as they are. */
   fastForward: boolean;
+  /** Whether our side is what a force push took from the remote. */
+  isRestoring?: boolean;
 }
 
 export const snapshotOf = (ledger: Ledger, commit: string | undefined) =>
@@ -57,13 +59,13 @@ export async function diverge(
   const head = ours.commit ?? 'HEAD';
   const common = await snapshotOf(ledger, await mergeBase(ledger.dir, head, theirs.commit));
   const agreement = await findAgreement(ledger, remote, { head, theirs, common });
-  const { delivered, held, dropped } = agreement;
+  const { delivered, held } = agreement;
   const commitsAfter = (commit: string | undefined) =>
     commitsSince(ledger.dir, head, [theirs.commit, commit]);
 
   const fresh = await commitsAfter(delivered);
   const freshIds = new Set(fresh.map(({ id }) => id));
-  const steps = dropped ? [await restoringStep(ledger, dropped, common)] : [];
+  const steps: Step[] = [];
   for (const commit of held.size ? await commitsAfter(undefined) : fresh) {
     const isWanted = (path: string) => freshIds.has(commit.id) || enclosing(held, path) !== undefined;
     if (commit.parents.length < 2) steps.push(await stepOf(ledger, commit, isWanted));
@@ -81,10 +83,4 @@ export async function diverge(
     hasMerges,
     fastForward: common.commit === theirs.commit && !delivered,
   };
-}
-
-async function restoringStep(ledger: Ledger, dropped: string, common: Snapshot) {
-  const message = "Restore the records that the remote's history lost\n";
-  const commit = { id: dropped, parents: common.commit ? [common.commit] : [], author: '', message };
-  return { ...(await stepOf(ledger, commit, isRecord)), whole: false };
 }

@@ -1,12 +1,13 @@
-import { codeOf, DaybookError } from '../errors.js';
+import { codeOf } from '../errors.js';
 import { commitsSince } from '../git/history.js';
-import { purgeAbandonedCommits } from '../git/purge.js';
-import type { Snapshot } from '../git/snapshot.js';
+import { deleteAbandonedCommits } from '../git/unreachable.js';
+import { idOf, type Snapshot } from '../git/snapshot.js';
 import { dropIndexes } from '../index/projection.js';
 import { advance, asOnlyWriter } from '../ledger/advance.js';
 import type { Ledger } from '../ledger/ledger.js';
 import type { Choices } from './combination.js';
 import { diverge, type Divergence } from './divergence.js';
+import { followPurges } from './follow-purges.js';
 import { buildAround, uncommittedObstacles } from './incoming.js';
 import { keepNotes, takeNotes } from './last-sync.js';
 import { buildOutgoing, type Outgoing } from './outgoing.js';
@@ -14,6 +15,7 @@ import { type Receipt, readReceipts, writeReceipts } from './receipts.js';
 import { lastSeenTip, type Remote } from './remote.js';
 import type { Note, Obstacle, SyncReport } from './report.js';
 import { type Fetched, fetchTip, pushOnto } from './transfer.js';
+import { type AskToShare, sessionsToHold } from './unshared.js';
 
 /**
  * One sync, over however many attempts. With nothing in the way, the local branch moves first and is
@@ -28,11 +30,13 @@ export class Exchange {
   readonly #incoming = new Set<string>();
   /** Those of a push that is yet to be made, and may be lost to a race. */
   #notesOfPush: Note[] = [];
+  #unshared: ReadonlySet<string> | undefined;
 
   constructor(
     private readonly ledger: Ledger,
     private remote: Remote,
     private readonly choices: Choices,
+    private readonly askToShare: AskToShare | undefined,
   ) {}
 
   /** Undefined when somebody else moved a branch first. */
@@ -42,10 +46,12 @@ export class Exchange {
     const isOnRemote = (commit: string | undefined) => fetched.hasBranch && commit === fetched.tip.commit;
     this.remote = fetched.remote;
     this.#obstacles = [];
+    await followPurges(ledger, fetched);
     if (isOnRemote((await ledger.head()).commit)) {
       writeReceipts(ledger, []);
       return this.#report();
     }
+    this.#unshared ??= await sessionsToHold(ledger, this.remote, fetched.tip, this.askToShare);
     const movesBefore = this.#moves;
     const receipt = await this.#integrate(fetched.tip);
     if (!receipt) return undefined;
@@ -76,7 +82,10 @@ export class Exchange {
     return asOnlyWriter(ledger, async () => {
       const ours = await ledger.head();
       const divergence = await diverge(ledger, remote, ours, theirs);
-      const outgoing = await buildOutgoing(ledger, remote.config, divergence, this.choices);
+      const outgoing = await buildOutgoing(ledger, remote.config, divergence, {
+        choices: this.choices,
+        unshared: this.#unshared,
+      });
       const { tip, held } = outgoing;
       this.#obstacles = [...outgoing.obstacles, ...(await uncommittedObstacles(ledger, ours, tip, held))];
       for (const { id } of await this.#commits(theirs.commit, [ours.commit, divergence.receipt?.remote])) {
@@ -122,7 +131,7 @@ export class Exchange {
     this.#moves++;
     if (this.#hidesText) {
       await dropIndexes(this.ledger);
-      await purgeAbandonedCommits(this.ledger.repository, this.remote.config);
+      await deleteAbandonedCommits(this.ledger.repository, this.remote.config);
     }
     return true;
   }
@@ -146,12 +155,4 @@ export class Exchange {
   async #commits(tip: string | undefined, known: (string | undefined)[]) {
     return tip && !known.includes(tip) ? commitsSince(this.ledger.dir, tip, known) : [];
   }
-}
-
-function idOf({ commit }: Snapshot) {
-  if (commit) return commit;
-  throw new DaybookError('no-commits', {
-    message: 'The ledger has no commit to sync.',
-    fix: 'Commit its daybook.yaml with git, then try again.',
-  });
 }

@@ -9,7 +9,7 @@ export interface Note extends Partial<TableNote> {
 /** A file or folder that sync had to leave as it is here. Everything else was synced. */
 export interface Obstacle {
   path: string;
-  reason: 'conflict' | 'unmergeable' | 'uncommitted' | 'too-large' | 'broken-rule';
+  reason: 'conflict' | 'unmergeable' | 'uncommitted' | 'too-large' | 'broken-rule' | 'unshared';
   message: string;
 }
 

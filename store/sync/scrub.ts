@@ -1,6 +1,6 @@
 import { readGitConfig } from '../git/config.js';
 import { commitsSince, forkPoint, mergeBase, reaches } from '../git/history.js';
-import { purgeAbandonedCommits } from '../git/purge.js';
+import { deleteAbandonedCommits } from '../git/unreachable.js';
 import { git } from '../git/run.js';
 import type { Snapshot } from '../git/snapshot.js';
 import { advance, asOnlyWriter } from '../ledger/advance.js';
@@ -43,7 +43,7 @@ export function scrubUnpushed(ledger: Ledger, paths: readonly string[]): Promise
 
       const rewritten = tip.commit ?? head.commit;
       if (rewritten !== head.commit && !(await advance(ledger, head, rewritten))) continue;
-      await purgeAbandonedCommits(ledger.repository, config);
+      await deleteAbandonedCommits(ledger.repository, config);
       return { pushed: await everHeld(ledger, shared, paths) };
     }
   };

@@ -1,16 +1,24 @@
 import { writableRef } from '../ledger/advance.js';
 import type { Ledger } from '../ledger/ledger.js';
+import { purgeClone } from '../purge/clone.js';
 import type { Choices } from './combination.js';
+import { DROPPED } from './dropped.js';
 import { Exchange } from './exchange.js';
 import { recordOutcome } from './last-sync.js';
 import { findRemote } from './remote.js';
 import type { SyncReport } from './report.js';
+import { forgetDropped, restoreDropped } from './settle-dropped.js';
 import { asOnlySyncer, untilWon } from './transfer.js';
+import { type AskToShare, noteUnshared } from './unshared.js';
 
 interface SyncOptions {
   /** Whether a person is at a terminal, and may be asked for a password. */
   interactive?: boolean;
   choices?: Choices;
+  /** Without it, sessions that were imported before the ledger had a remote are held back. */
+  askToShare?: AskToShare;
+  /** What to do about the records that a force push took from the remote. */
+  dropped?: 'restore' | 'forget';
 }
 
 /**
@@ -19,14 +27,24 @@ interface SyncOptions {
  */
 export async function sync(
   ledger: Ledger,
-  { interactive, choices = new Map() }: SyncOptions = {},
+  { interactive, choices = new Map(), askToShare, dropped }: SyncOptions = {},
 ): Promise<SyncReport> {
   const remote = await findRemote(ledger, { interactive });
-  if (!remote) return { remote: null, sent: 0, received: 0, notes: [], obstacles: [] };
-  const exchange = new Exchange(ledger, remote, choices);
-  const work = () => {
+  if (!remote) {
+    // A bare ledger learns of a purge when somebody pushes it.
+    await asOnlySyncer(ledger, () => purgeClone(ledger));
+    return { remote: null, sent: 0, received: 0, notes: [], obstacles: [] };
+  }
+  const exchange = new Exchange(ledger, remote, choices, askToShare);
+  const exchangeAll = () => untilWon(remote, () => exchange.attempt());
+  const work = async () => {
     writableRef(ledger);
-    return untilWon(remote, () => exchange.attempt());
+    await noteUnshared(ledger, remote);
+    const report = await exchangeAll();
+    if (!dropped) return report;
+    await (dropped === 'restore' ? restoreDropped : forgetDropped)(ledger);
+    const last = await exchangeAll();
+    return { ...last, notes: [...report.notes.filter(({ path }) => path !== DROPPED), ...last.notes] };
   };
   return asOnlySyncer(ledger, () => recordOutcome(ledger, work));
 }

@@ -86,7 +86,10 @@ export async function pushOnto(ledger: Ledger, { remote, tip, hasBranch }: Fetch
 const TRIES = 12;
 
 /** Repeats `attempt` for as long as it loses the race for the remote, which it says by returning undefined. */
-export async function untilWon<T>(remote: Remote, attempt: () => Promise<T | undefined>): Promise<T> {
+export async function untilWon<T>(
+  remote: Pick<Remote, 'url'>,
+  attempt: () => Promise<T | undefined>,
+): Promise<T> {
   for (let tries = 0; tries < TRIES; tries++) {
     const result = await attempt();
     if (result !== undefined) return result;

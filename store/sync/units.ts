@@ -11,7 +11,7 @@ export const unitsOf = (items: readonly { path: string }[]) => new Set(items.map
 export const isRecord = (path: string) =>
   /^(sessions|checkpoints|runs|tables|conversations|engine)\//.test(path);
 
-export const holdsRedactedText = (path: string) => /^(sessions|checkpoints|runs)\//.test(path);
+export const holdsRedactedText = (path: string) => /^(sessions|checkpoints|runs|conversations)\//.test(path);
 
 /** The folders that hold a path, outermost first, and then the path itself. */
 export const lineageOf = (path: string) =>

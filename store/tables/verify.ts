@@ -13,9 +13,10 @@ import { fieldsOf } from './table.js';
 
 const MOST_FOR_A_TABLE = 100;
 
-/** Checks each table as it is committed, and as it is saved where that differs. */
+/** Checks each table as it is committed, and at HEAD also as it is saved where that differs. */
 export async function verifyTables(snapshot: Snapshot, ledger: Ledger): Promise<Finding[]> {
   const findings: Finding[] = [];
+  const isHead = snapshot.commit === (await ledger.head()).commit;
   for (const slug of await tableFolders(ledger)) {
     if (!isSlug(slug)) {
       const message = 'this folder is ignored, since its name cannot be that of a table';
@@ -25,6 +26,10 @@ export async function verifyTables(snapshot: Snapshot, ledger: Ledger): Promise<
         message,
         fix: 'Rename it, using lower-case letters, digits and hyphens.',
       });
+      continue;
+    }
+    if (!isHead) {
+      findings.push(...(await check(ledger, slug, await committedFiles(snapshot, slug))));
       continue;
     }
     const saved = await versionOf(ledger, slug);

@@ -28,3 +28,11 @@ export async function removeFolder(folder) {
     }
   }
 }
+
+/** The files below a folder that hold a text, as it is. */
+export const filesHolding = (dir, text) =>
+  fs
+    .readdirSync(dir, { recursive: true })
+    .filter(
+      (name) => fs.lstatSync(join(dir, name)).isFile() && fs.readFileSync(join(dir, name)).includes(text),
+    );

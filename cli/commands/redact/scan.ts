@@ -1,3 +1,4 @@
+import { literalWarnings } from '../../../store/audit/literals.js';
 import { scanForSecrets } from '../../../store/queries/redaction.js';
 import { plural } from '../../../store/text/format.js';
 import { defineCommand } from '../../command.js';
@@ -7,15 +8,17 @@ export default defineCommand((command, env) =>
   command
     .description("Find stored text that today's rules would hide, without printing it")
     .action(async () => {
-      const result = await scanForSecrets(await env.ledger(), { repository: env.cwd });
+      const ledger = await env.ledger();
+      const result = await scanForSecrets(ledger, { repository: env.cwd });
+      for (const warning of await literalWarnings(ledger, env.cwd)) env.warn(warning);
       env.print(result, ({ ok, files, findings }) =>
         ok
-          ? `No rule matches in ${plural(files, 'file')} of sessions and runs.`
+          ? `No rule matches in ${plural(files, 'file')} of sessions, checkpoints, runs and conversations.`
           : [
               exposureTable(findings),
               '',
               `${plural(findings.length, 'match', 'matches')}. Hide them with \`daybook redact apply\`.`,
-              'Removing a secret that has been pushed does not replace rotating it: others may have a copy.',
+              'A secret that has been pushed needs `daybook redact purge`, and rotating: others may have a copy.',
             ].join('\n'),
       );
       if (!result.ok) env.fail();

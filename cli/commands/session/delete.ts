@@ -1,10 +1,11 @@
-import { dropIndexes } from '../../../store/index/projection.js';
-import { transact } from '../../../store/ledger/transaction.js';
+import { finishWork } from '../../../engine/record/work.js';
 import { findSession } from '../../../store/queries/sessions.js';
-import { deleteSession } from '../../../store/sessions/file.js';
-import { scrubUnpushed } from '../../../store/sync/scrub.js';
+import { deleteForGood } from '../../../store/sessions/delete.js';
 import { plural } from '../../../store/text/format.js';
 import { defineCommand } from '../../command.js';
+import { correctOtherCopies } from '../../other-copies.js';
+
+const QUOTES_SHOWN = 10;
 
 export default defineCommand((command, env) =>
   command
@@ -12,21 +13,33 @@ export default defineCommand((command, env) =>
     .argument('<name>', 'the session')
     .action(async (given) => {
       const ledger = await env.ledger();
-      const { name, short_id, title, prompts } = await findSession(ledger, given);
+      await finishWork();
+      const session = await findSession(ledger, given);
+      const { name, title, prompts } = session;
       await env.confirm(
         `This deletes ${name}, "${title}", with its ${plural(prompts, 'prompt')} and its cost.`,
       );
 
-      const folders = await transact(ledger, (transaction) => {
-        transaction.describe(`Delete session ${short_id}`);
-        return deleteSession(transaction, short_id);
-      });
-      await dropIndexes(ledger);
-      const { pushed } = await scrubUnpushed(ledger, folders);
-      env.print({ deleted: name, in_pushed_history: pushed }, () =>
-        pushed
-          ? `Deleted ${name}.\nIt had been pushed, so the ledger's history still holds its text. If that includes a key, rotate the key.`
-          : `Deleted ${name}. It was never pushed, and no commit holds its text now.`,
-      );
+      const result = await deleteForGood(ledger, session);
+      const sites_rebuilt = await correctOtherCopies(env, ledger);
+      env.print({ deleted: name, ...result, sites_rebuilt }, () => `Deleted ${name}.\n${describe(result)}`);
     }),
 );
+
+function describe({ in_pushed_history, quoted_in }: Awaited<ReturnType<typeof deleteForGood>>) {
+  const more = quoted_in.length - QUOTES_SHOWN;
+  const quotes = [
+    'Other records still hold its title or one of its prompts:',
+    ...quoted_in.slice(0, QUOTES_SHOWN).map((path) => `  ${path}`),
+    ...(more > 0 ? [`  and ${plural(more, 'more record')}`] : []),
+  ];
+  const isLeft = in_pushed_history || quoted_in.length > 0;
+  return [
+    in_pushed_history
+      ? "It had been pushed, so the ledger's history still holds its text."
+      : "It was never pushed, and none of the ledger's commits holds its files now.",
+    ...(quoted_in.length ? quotes : []),
+    ...(isLeft ? ['If that includes a key, rotate the key, and remove it with `daybook redact purge`.'] : []),
+    "The agent's own transcript, the commits of code repositories and a published site were not changed.",
+  ].join('\n');
+}

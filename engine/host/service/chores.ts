@@ -10,6 +10,7 @@ import { sync } from '../../../store/sync/sync.js';
 import { plural } from '../../../store/text/format.js';
 import { importSessions } from '../../import/import.js';
 import type { Candidate } from '../../import/survey.js';
+import { forgetRemovedText } from '../../record/forget.js';
 import { enabledRepositories } from '../../record/install/registry.js';
 import { liveSessions } from '../../record/live.js';
 import { readRecording } from '../../record/recordings/recording.js';
@@ -90,6 +91,8 @@ export class Chores {
 async function syncIfShared(ledger: Ledger) {
   if (ledger.repository.bare || !(await findRemote(ledger))) return;
   const report = await sync(ledger, { interactive: false });
+  if (report.received) await forgetRemovedText(ledger);
+  for (const { message } of report.notes) log(message);
   if (report.sent || report.received)
     log(`Synced ${ledger.dir}: sent ${plural(report.sent, 'commit')}, received ${report.received}.`);
   if (report.obstacles.length) throw obstacleError(ledger, report);

@@ -95,7 +95,7 @@ export async function storeNew(ledger: Ledger, { top }: Checkout, checkpoints: r
     let count = 0;
     for (const checkpoint of checkpoints) {
       if (await readCheckpoint(transaction.base, checkpoint.id)) continue;
-      writeCheckpoint(transaction, checkpoint, redactor);
+      await writeCheckpoint(transaction, checkpoint, redactor);
       count++;
     }
     transaction.describe(`Link ${plural(count, 'commit')}`);

@@ -57,7 +57,11 @@ export function addLinks(ledger: Ledger, links: readonly Link[], redactor?: Reda
         checkpoint,
         own.map(({ commit }) => commit),
       );
-      writeCheckpoint(transaction, { ...linked, subject: own.at(-1)?.subject ?? linked.subject }, redactor);
+      await writeCheckpoint(
+        transaction,
+        { ...linked, subject: own.at(-1)?.subject ?? linked.subject },
+        redactor,
+      );
     }
     transaction.describe(
       `Follow ${plural(new Set(links.map(({ commit }) => commit.sha)).size, 'rewritten commit')}`,
@@ -94,7 +98,7 @@ async function writeDraft(ledger: Ledger, { actors, origins = [], ...draft }: Dr
     const id = isTaken ? idFor(sha) : own.id;
     const fresh = { checkpoint: { ...own, id }, doubtful, isPromised: id !== idFor(sha) };
     const { written, replaced } = carry(fresh, await earlierThan(own, named, transaction.base));
-    for (const checkpoint of written) writeCheckpoint(transaction, checkpoint, redactor);
+    for (const checkpoint of written) await writeCheckpoint(transaction, checkpoint, redactor);
     if (replaced) transaction.remove(checkpointPath(replaced));
     transaction.describe(`Link commit ${sha.slice(0, 12)}`);
   });

@@ -11,7 +11,7 @@ import {
   withheldAs,
   writeState,
 } from '../../../store/recording/machine.js';
-import { type Identity, shortIdOf } from '../../../store/sessions/identity.js';
+import { type Identity, isDeleted, shortIdOf } from '../../../store/sessions/identity.js';
 import { clip } from '../../../store/text/clip.js';
 import { currentBranch } from '../code.js';
 import { type AgentEvent, type QueuedEvent, startDetached, workerCommand } from '../hook/events.js';
@@ -86,7 +86,9 @@ export async function noteEvent(checkout: Checkout, event: AgentEvent & QueuedEv
   const [short_id, ledger] = [shortIdOf({ agent, id }), readEnabled(checkout)?.ledger];
   const before = readRecording(short_id);
   const prompt =
-    event.prompt === undefined || !ledger ? undefined : await redacted(event.prompt, ledger, checkout.top);
+    event.prompt === undefined || !ledger
+      ? undefined
+      : await redacted(event.prompt, ledger, checkout.top, short_id);
   const branch = currentBranch(checkout);
   const recording = await updateRecording(short_id, (known) => {
     const isResumed = pid !== undefined && known?.pid !== pid;
@@ -123,10 +125,11 @@ function watch(pid: number, shortId: string, top: string) {
   ]);
 }
 
-/** With the ledger's rules out of reach, the prompt is left out rather than kept half redacted. */
-async function redacted(prompt: string, dir: string, top: string) {
+/** With the ledger's rules out of reach, the prompt is left out rather than kept half redacted. So is a deleted session's. */
+async function redacted(prompt: string, dir: string, top: string, shortId: string) {
   const ledger = await openLedger(dir).catch(() => undefined);
   const redactor = ledger && (await loadRedactor(ledger, top).catch(() => undefined));
+  const isWanted = ledger && !(await isDeleted(await ledger.head(), shortId));
   ledger?.close();
-  return redactor ? clip(redactor.text(prompt), LONGEST_PROMPT) : '';
+  return redactor && isWanted ? clip(redactor.text(prompt), LONGEST_PROMPT) : '';
 }

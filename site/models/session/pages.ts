@@ -32,7 +32,7 @@ export function sessionParts({ ledger, clock }: Site, { sessions, checkpoints }:
   for (const { id, commit, subject, turns } of checkpoints.toReversed()) {
     for (const [session, after] of new Map(turns.map(({ session, turn }) => [session, turn]))) {
       const entry = {
-        text: brief(subject, 90),
+        text: brief(subject, 90) || '(no subject)',
         note: `Commit ${shortSha({ commit })}`,
         to: paths.commit(id),
       };

@@ -76,3 +76,17 @@ test('locks that a killed fetch or push left behind do not jam the next sync', a
   await meet(laptop, desk);
   expect(desk.read(run('laptop'))).toBe('laptop');
 });
+
+test.each([['pre-receive'], ['post-receive']])(
+  'a push that a slow %s hook holds in silence counts once it lands',
+  async (name) => {
+    const { w, remote, desk, hook } = await team(['desk']);
+    await desk.put({ 'engine/mark': 'one' });
+    // The remote is asked for its refs after each spell of silence. The hook waits for that, or for ever.
+    desk.git('config', 'remote.origin.uploadpack', `touch '${w.path('asked')}'; git-upload-pack`);
+    const until = name === 'pre-receive' ? `[ -e '${w.path('asked')}' ]` : '[ ! -e "$0" ]';
+    hook(name, `rm '${w.path('asked')}'; until ${until}; do sleep 0.05; done`);
+    const report = w.json(['sync'], { ledger: desk.dir, env: { DAYBOOK_REMOTE_TIMEOUT: '2' } });
+    expect([report.sent, w.git(remote, 'rev-parse', 'main')]).toEqual([1, desk.head()]);
+  },
+);

@@ -112,32 +112,6 @@ test('a newer format is refused before anything changes', async () => {
   expect(w.error(['clone', remote, 'third']).code).toBe('newer-format');
 });
 
-test.each([['sync'], ['git fetch']])(
-  'after a force push that %s finds, records return and a withdrawn file does not',
-  async (finder) => {
-    const { w, remote, desk, laptop, pushed } = await team();
-    const start = desk.head();
-    desk.commit({ '.env': 'withdrawn' });
-    await desk.put({ [run('lost')]: 'lost' });
-    await desk.sync();
-    await laptop.sync();
-    desk.git('reset', '-q', '--hard', start);
-    desk.git('push', '-qf');
-    await laptop.put({ [run('new')]: 'new' });
-    if (finder === 'git fetch') laptop.git('fetch', '-q');
-
-    const { notes } = await laptop.sync();
-    expect(notes[0].message).toContain('rewritten');
-    expect([pushed(run('lost')), pushed(run('new')), laptop.read('.env')]).toEqual([
-      'lost',
-      'new',
-      undefined,
-    ]);
-    expect(w.git(remote, 'log', '--format=%s', '--', '.env')).toBe('');
-    expect(laptop.git('show', `${/refs\S+/.exec(notes[0].message)[0]}:.env`)).toBe('withdrawn');
-  },
-);
-
 test('a remote that was squashed is followed without sending its history again', async () => {
   const { desk, laptop } = await team();
   await desk.put({ [run('a')]: 'a' });

@@ -4,6 +4,7 @@ import { expect } from 'vitest';
 import { createLedger } from '../../../store/ledger/create.js';
 import { transact } from '../../../store/ledger/transaction.js';
 import { sync } from '../../../store/sync/sync.js';
+import { ClaudeSession } from '../../support/transcripts.js';
 import { World, writeFile } from '../../support/world.js';
 
 /** A bare remote and clones of it, each open in this process. */
@@ -20,6 +21,13 @@ export async function team(names = ['desk', 'laptop'], w = new World()) {
     fs.chmodSync(writeFile(join(remote, 'hooks', name), `#!/bin/sh\n${script}\n`), 0o755);
   return { w, remote, pushed, hook, ...clones };
 }
+
+/** Imports transcripts into a clone, as its owner would. */
+export const importInto = (w, { dir }, ...sessions) =>
+  w.json(['import', ...sessions.map((session) => session.write(w.path('transcripts')))], { ledger: dir });
+
+export const sessionNumber = (number, options = {}) =>
+  new ClaudeSession({ id: `aaaaaaaa-0000-4000-8000-${String(number).padStart(12, '0')}`, ...options });
 
 export async function member(w, name) {
   const dir = w.path(name);

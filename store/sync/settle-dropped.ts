@@ -1,0 +1,61 @@
+// The two things that a person can decide about what a force push took from the remote.
+import { DaybookError } from '../errors.js';
+import { readGitConfig } from '../git/config.js';
+import { mergeBase } from '../git/history.js';
+import { DURABLY, git } from '../git/run.js';
+import { idOf } from '../git/snapshot.js';
+import { deleteUnreachableCommits } from '../git/unreachable.js';
+import { advance, asOnlyWriter } from '../ledger/advance.js';
+import type { Ledger } from '../ledger/ledger.js';
+import { dropLocalCopies } from '../ledger/local-copies.js';
+import { type Divergence, snapshotOf, stepOf } from './divergence.js';
+import { droppedRefs } from './dropped.js';
+import { keepNotes } from './last-sync.js';
+import { buildOutgoing } from './outgoing.js';
+import { isRecord } from './units.js';
+
+/** Combines the lost records with the branch, as unpushed work. Files that people edit stay as the remote has them. */
+export function restoreDropped(ledger: Ledger) {
+  return asOnlyWriter(ledger, async () => {
+    for (const ref of await droppedRefs(ledger)) {
+      const divergence = await divergenceOfDropped(ledger, ref);
+      const { tip, obstacles, notes } = await buildOutgoing(
+        ledger,
+        await readGitConfig(ledger.dir),
+        divergence,
+      );
+      const [obstacle] = obstacles;
+      if (obstacle || !(await advance(ledger, divergence.theirs, idOf(tip)))) {
+        throw new DaybookError('sync-blocked', {
+          message: `${ref} was not restored: ${obstacle ? `${obstacle.path} ${obstacle.message}` : 'the branch moved meanwhile'}.`,
+          fix: `Put that right and try again, or take files from it one by one: git checkout ${ref} -- FILE`,
+        });
+      }
+      keepNotes(ledger, notes);
+      await git(ledger.dir, [...DURABLY, 'update-ref', '-d', ref]);
+    }
+  });
+}
+
+/** The lost records stand as our side, in one step, and the branch as the other. */
+async function divergenceOfDropped(ledger: Ledger, ref: string): Promise<Divergence> {
+  const ours = await ledger.at(ref);
+  const theirs = await ledger.head();
+  const common = await snapshotOf(ledger, await mergeBase(ledger.dir, ours.commit, theirs.commit));
+  const message = "Restore the records that the remote's history lost\n";
+  const commit = { id: idOf(ours), parents: common.commit ? [common.commit] : [], author: '', message };
+  const step = { ...(await stepOf(ledger, commit, isRecord)), whole: false };
+  return {
+    ...{ ours, theirs, common, steps: [step], touched: step.changes },
+    ...{ agreed: (unit) => common.entry(unit), held: new Set(), hasMerges: false, fastForward: false },
+    isRestoring: true,
+  };
+}
+
+export function forgetDropped(ledger: Ledger) {
+  return asOnlyWriter(ledger, async () => {
+    for (const ref of await droppedRefs(ledger)) await git(ledger.dir, [...DURABLY, 'update-ref', '-d', ref]);
+    await deleteUnreachableCommits(ledger.repository);
+    await dropLocalCopies(ledger);
+  });
+}

@@ -1,0 +1,76 @@
+import fs from 'node:fs';
+import { dirname, join } from 'node:path';
+import { expect, test } from 'vitest';
+import { everyObject, sessionNumber } from '../store/sync/team.js';
+import { COMING_DEFAULTS, requireNewGit } from '../support/git-defaults.js';
+import { end, shell, workflowFiles } from '../support/workflows.js';
+import { World } from '../support/world.js';
+
+function worldWith(context, name) {
+  const w = new World();
+  w.env.PATH = `${dirname(requireNewGit(context))}:${w.env.PATH}`;
+  fs.appendFileSync(join(w.home, '.gitconfig'), COMING_DEFAULTS[name]);
+  return w;
+}
+
+test.for(Object.keys(COMING_DEFAULTS))(
+  'a team shares, runs, publishes and purges under %s',
+  (name, context) => {
+    const w = worldWith(context, name);
+    const remote = w.path('remote.git');
+    const other = { ledger: w.path('other') };
+    w.git(w.dir, 'init', '-q', '--bare', remote);
+    expect(w.json(['init', w.ledger, '--empty', '--remote', remote]).synced).toBe(true);
+    w.git(w.dir, 'clone', '-q', remote, other.ledger);
+
+    w.daybook(
+      ['import', sessionNumber(1).prompt('Use heron-5512').answer('Done.').write(w.path('in'))],
+      other,
+    );
+    w.commit({
+      ...workflowFiles('greet', [shell('say', 'echo hi'), end('done')]),
+      'workflows/greet/requests/1.json': '{}',
+    });
+    w.commit({ 'daybook.yaml': 'format: 1\nsite: {access: public}\n' }, other);
+    expect(w.json(['engine', '--once']).runs).toMatchObject([{ status: 'success' }]);
+    w.daybook(['sync'], other);
+    expect(w.json(['status'], other)).toMatchObject({
+      branch: 'main',
+      ahead: 0,
+      behind: 0,
+      sessions: 1,
+      runs: 1,
+    });
+    w.daybook(['sync']);
+    w.daybook(['redact', 'purge', '-', '--yes'], { input: 'heron-5512' });
+    w.daybook(['sync'], other);
+    expect(everyObject(w, other.ledger)).not.toContain('heron-5512');
+    expect(w.json(['publish'], other).pushed).toBe(true);
+
+    const bare = { ledger: w.path('bare.git') };
+    w.daybook(['init', bare.ledger, '--bare', '--empty']);
+    expect(w.json(['doctor'], bare).ok).toBe(true);
+  },
+);
+
+test('a SHA-256 default does not stand between a ledger and a SHA-1 remote, and a true mismatch is named', (context) => {
+  const w = worldWith(context, 'sha256');
+  const remoteWith = (format) => {
+    w.git(w.dir, 'init', '-q', '--bare', `--object-format=${format}`, format);
+    return w.path(format);
+  };
+  w.init().git(w.ledger, 'remote', 'add', 'origin', remoteWith('sha1'));
+  expect(w.json(['sync']).sent).toBe(1);
+
+  w.git(w.ledger, 'remote', 'set-url', 'origin', remoteWith('sha256'));
+  const error = w.error(['sync']);
+  expect(error).toMatchObject({ code: 'hash-mismatch', retryable: false });
+  const steps = error.fix
+    .split('\n')
+    .slice(1)
+    .join('\n')
+    .replace(/sha1(.*)\(or sha256\)/, 'sha256$1');
+  w.exec('sh', ['-ec', steps.replaceAll('OLD', w.ledger)]);
+  w.git(w.path('NEW'), 'remote', 'add', 'origin', w.path('sha256'));
+  expect(w.json(['sync'], { ledger: w.path('NEW') }).sent).toBe(1);
+});
