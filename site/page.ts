@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { Ledger } from '../store/ledger/ledger.js';
+import type { Views } from './models/views.js';
 import type { Clock } from './text/clock.js';
 
 /** What every part of the site is made from. */
@@ -9,12 +10,8 @@ export interface Site {
   clock: Clock;
 }
 
-export interface Page {
-  /** Names a component in views/. */
-  view: string;
-  title: string;
-  props: object;
-}
+/** `view` names a component in views/, and `props` must be what that component takes. */
+export type Page = { [View in keyof Views]: { view: View; title: string; props: Views[View] } }[keyof Views];
 
 /** `path` is as it stands in a URL, below the base. One that ends in a slash is that folder's index.html. */
 export type SiteFile = { path: string; page: Page } | { path: string; content: string | Buffer };

@@ -2,7 +2,7 @@
 
 const segment = (name: string) => encodeURIComponent(name.toWellFormed());
 
-/** A name of any spelling as a folder's. The number keeps apart names that differ only in case or signs. */
+/** Turns any name into a safe folder name. The hash keeps apart names that differ only in case or signs. */
 function slug(name: string) {
   if (/^[a-z0-9]+(-[a-z0-9]+)*$/.test(name) && name.length <= 60) return name;
   const hash = [...name].reduce(

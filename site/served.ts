@@ -3,29 +3,10 @@ import type { Ledger } from '../store/ledger/ledger.js';
 import { siteSettings } from '../store/site-settings.js';
 import { linkedHead } from './build/head.js';
 import { render } from './build/renderer.js';
-import type { Advice, Fact, Form, Grid, Heading, Pager, Value } from './models/elements.js';
+import type { ServedProps } from './models/views.js';
 import { Clock } from './text/clock.js';
 
-export interface Block {
-  title?: string;
-  text?: string;
-  facts?: Fact[];
-  figures?: Fact[];
-  grid?: Grid;
-  form?: Form;
-  link?: { text: string; url: string };
-  /** A tool module's own HTML. */
-  markup?: string;
-}
-
-export interface ServedPage {
-  heading: Heading;
-  tabs?: (Value & { current: boolean })[];
-  advice?: Advice[];
-  blocks?: Block[];
-  pager?: Pager;
-  /** Whether browsers fetch it again every few seconds. */
-  refreshes?: boolean;
+export interface ServedPage extends ServedProps {
   /** Without the site's links and search. */
   bare?: boolean;
 }

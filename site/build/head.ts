@@ -4,7 +4,7 @@ import { assetFolder, readAsset, readLockScript } from './renderer.js';
 
 const hashSource = (script: string) => `'sha256-${createHash('sha256').update(script).digest('base64')}'`;
 
-// Mermaid styles its diagrams inline, which is why styles, unlike scripts, are allowed there.
+// Inline styles are allowed because Mermaid's diagrams use them. An inline script needs its hash.
 function policy(sources: { script: string; other: string }) {
   const directives = [
     "default-src 'none'",
@@ -22,7 +22,8 @@ const text = (name: string) => readAsset(name).toString();
 
 /** The theme's script is inline so that it runs before the first paint. Pagefind needs WebAssembly. */
 export function linkedHead(base: string) {
-  const [assets, theme] = [base + assetFolder(), text('first-paint.js')];
+  const assets = base + assetFolder();
+  const theme = text('first-paint.js');
   return [
     policy({ script: `'self' 'wasm-unsafe-eval' ${hashSource(theme)}`, other: "'self'" }),
     `<script>${theme}</script>`,
@@ -34,7 +35,8 @@ export function linkedHead(base: string) {
 
 /** For a file that stands alone. It carries the assets in `lazy`, which its script unpacks when they are needed. */
 export function inlineHead(lazy: string[]) {
-  const [theme, main] = [text('first-paint.js'), text('main.js')];
+  const theme = text('first-paint.js');
+  const main = text('main.js');
   return [
     policy({ script: `blob: ${hashSource(theme)} ${hashSource(main)}`, other: 'blob:' }),
     `<script>${theme}</script>`,

@@ -13,7 +13,7 @@ export interface Made extends Written {
 
 export type Place = Pick<Frame, 'served'> & { base: string };
 
-/** Renders parts into a folder. Each thread has one. */
+/** Renders parts into a folder. Each thread has its own. */
 export class Maker {
   readonly #frame: Frame;
   readonly #setting: string;

@@ -57,7 +57,9 @@ export async function makeParts(
   progress?: (taken: number) => void,
 ) {
   const job: Job = {
-    ...{ ledger: site.ledger.dir, out: maker.output.dir, place: maker.place },
+    ledger: site.ledger.dir,
+    out: maker.output.dir,
+    place: maker.place,
     keys: parts.map(({ key }) => key),
     next: new Int32Array(new SharedArrayBuffer(4)),
   };

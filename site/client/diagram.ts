@@ -9,17 +9,30 @@ const LOADS_SOMETHING = /\bimg\s*["']?\s*:|url\s*\(|<img|@import/i;
 /** Mermaid computes with its colours, so it needs their values rather than the tokens' names. */
 function palette() {
   const probe = document.body.appendChild(element('span'));
-  const colour = (token: string) => ((probe.style.color = `var(--${token})`), getComputedStyle(probe).color);
-  const [surface = '', inset = '', text = '', muted = ''] = ['surface', 'inset', 'text', 'muted'].map(colour);
+  const colour = (token: string) => {
+    probe.style.color = `var(--${token})`;
+    return getComputedStyle(probe).color;
+  };
+  const surface = colour('surface');
+  const inset = colour('inset');
+  const text = colour('text');
+  const muted = colour('muted');
   probe.remove();
   return {
     darkMode: isDark(),
     fontFamily: getComputedStyle(document.body).fontFamily,
     fontSize: '14px',
-    ...{ background: surface, edgeLabelBackground: surface, tertiaryColor: surface },
-    ...{ primaryColor: inset, secondaryColor: inset, noteBkgColor: inset },
-    ...{ primaryTextColor: text, noteTextColor: text },
-    ...{ primaryBorderColor: muted, noteBorderColor: muted, lineColor: muted },
+    background: surface,
+    edgeLabelBackground: surface,
+    tertiaryColor: surface,
+    primaryColor: inset,
+    secondaryColor: inset,
+    noteBkgColor: inset,
+    primaryTextColor: text,
+    noteTextColor: text,
+    primaryBorderColor: muted,
+    noteBorderColor: muted,
+    lineColor: muted,
   };
 }
 

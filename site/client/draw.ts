@@ -9,7 +9,7 @@ const nearing = new IntersectionObserver(
     for (const { isIntersecting, target } of changes) {
       if (!isIntersecting || !(target instanceof HTMLElement)) continue;
       nearing.unobserve(target);
-      // Code that cannot be coloured still reads.
+      // A failure is ignored, because the code can be read without its colours.
       void (target.matches('.diagram') ? drawDiagram(target) : highlight(target)).catch(() => undefined);
     }
   },

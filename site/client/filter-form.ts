@@ -46,7 +46,9 @@ function showPager(page: number, count: number) {
 /** The page arrives unfiltered. Its data is loaded only once the URL or the reader asks for something else. */
 export function setUpFilterForm<Row>(form: HTMLFormElement, list: List<Row>) {
   const fields = findAll<HTMLInputElement | HTMLSelectElement>('[name]', form);
-  const [count, chips, nothing] = [find('#result-count'), find('#chips'), find('#no-matches')];
+  const count = find('#result-count');
+  const chips = find('#chips');
+  const nothing = find('#no-matches');
   if (!count || !chips || !nothing) return;
 
   const update = async () => {
@@ -91,7 +93,7 @@ export function setUpFilterForm<Row>(form: HTMLFormElement, list: List<Row>) {
   form.addEventListener('input', ({ target }) => {
     const field = fields.find((field) => field === target);
     if (!field) return;
-    // Each letter typed is not a step in the history.
+    // Typing adds one entry to the browser's history, and not one for each letter.
     const isRefinement = field.type === 'search' && currentFilters().has(field.name);
     history[isRefinement ? 'replaceState' : 'pushState'](
       null,

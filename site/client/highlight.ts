@@ -33,7 +33,8 @@ export async function highlight(code: HTMLElement) {
   const source = nodes.map(({ data }) => data).join('');
   if (source.length > MOST_CHARACTERS) return;
   const runs = colouredRuns(source, grammar);
-  let [start, next] = [0, 0];
+  let start = 0;
+  let next = 0;
   for (const node of nodes) {
     const end = start + node.length;
     const pieces: (Node | string)[] = [];

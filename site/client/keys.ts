@@ -11,26 +11,30 @@ function openDialog(id: string) {
 }
 
 /** To the next or previous message, or row of a list; past the last one, to the next page. */
-function move(step: 1 | -1) {
+function move(direction: 1 | -1) {
   const stops = findAll('.message, .session-row a').filter((stop) => stop.checkVisibility());
   const focused = stops.findLastIndex((stop) => stop.contains(document.activeElement));
   const firstInView = stops.findIndex((stop) => stop.getBoundingClientRect().top >= 0);
   const next =
-    stops[focused >= 0 ? focused + step : (firstInView < 0 ? stops.length : firstInView) - Number(step < 0)];
-  if (!next) return stops.length && find(`.pager a[rel=${step > 0 ? 'next' : 'prev'}]`)?.click();
+    stops[
+      focused >= 0
+        ? focused + direction
+        : (firstInView < 0 ? stops.length : firstInView) - Number(direction < 0)
+    ];
+  if (!next) return stops.length && find(`.pager a[rel=${direction > 0 ? 'next' : 'prev'}]`)?.click();
   if (next.matches('.message')) next.tabIndex = -1;
   next.focus({ preventScroll: true });
   next.scrollIntoView({ block: next.matches('.message') ? 'start' : 'nearest' });
 }
 
 /** Neighbours are looked up rather than built in, so that a new session changes no other session's page. */
-async function goToSession(step: 1 | -1) {
+async function goToSession(direction: 1 | -1) {
   const name = find('[data-session]')?.dataset.session;
   if (!name || !base) return;
   const sessions = await loadSessions();
-  const neighbour = sessions[sessions.findIndex((session) => session.name === name) + step];
+  const neighbour = sessions[sessions.findIndex((session) => session.name === name) + direction];
   if (neighbour) location.assign(base + paths.session(neighbour.name));
-  else announce(step > 0 ? 'This is the oldest session' : 'This is the newest session');
+  else announce(direction > 0 ? 'This is the oldest session' : 'This is the newest session');
 }
 
 const SINGLE_KEYS = new Map<string, () => unknown>([

@@ -1,4 +1,4 @@
-// Follows a link to an entry or a step: into its folds, and to whichever page holds it now.
+// Follows a link to a session's entry or a run's step: goes to the page that holds it, and opens its folds.
 import { fetchJson, find, findAll } from './dom.js';
 
 function anchorOfLocation() {

@@ -84,12 +84,10 @@ function showHit(hit: Hit) {
 }
 
 export function setUpSearch(dialog: HTMLDialogElement) {
-  const [input, status, list, more] = [
-    find<HTMLInputElement>('input', dialog),
-    find('[role=status]', dialog),
-    find('ol', dialog),
-    find('[data-more]', dialog),
-  ];
+  const input = find<HTMLInputElement>('input', dialog);
+  const status = find('[role=status]', dialog);
+  const list = find('ol', dialog);
+  const more = find('[data-more]', dialog);
   if (!input || !status || !list || !more) return;
   let waiting: { data(): Promise<Hit> }[] = [];
   let timer: ReturnType<typeof setTimeout> | undefined;
@@ -129,8 +127,8 @@ export function setUpSearch(dialog: HTMLDialogElement) {
   dialog.addEventListener('keydown', (event) => {
     const stops = [input, ...findAll('a', list)];
     const at = stops.findIndex((stop) => stop === event.target);
-    const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-    if (step) stops[at + step]?.focus();
+    const direction = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+    if (direction) stops[at + direction]?.focus();
     else if (event.key === 'Enter' && at === 0 && !event.isComposing) stops[1]?.click();
     else if (event.key === 'Escape') dialog.close();
     else return;

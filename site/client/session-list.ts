@@ -54,7 +54,8 @@ function showSessions(list: HTMLElement, model: Element, sessions: SessionRow[])
 }
 
 export function setUpSessionList(form: HTMLFormElement) {
-  const [list, model] = [find('.session-list'), find('.session-row')];
+  const list = find('.session-list');
+  const model = find('.session-row');
   if (!list || !model) return;
   const load = once(async () => {
     const sessions = await loadSessions();

@@ -35,7 +35,7 @@ async function watch(commit: string) {
     commit = stamp.commit;
     show(stamp);
   };
-  // A server that has stopped may come back.
+  // A failed check is ignored, because a server that has stopped may start again.
   setInterval(() => isBusy() || void check().catch(() => undefined), WATCH_MS);
 }
 

@@ -42,7 +42,8 @@ function select({ columns, rows }: TableData, filters: URLSearchParams) {
   if (!column) return matching;
   // Missing values come last either way.
   return matching.sort((first, second) => {
-    const [a = null, b = null] = [first[at], second[at]];
+    const a = first[at] ?? null;
+    const b = second[at] ?? null;
     return a === null || b === null ? Number(a === null) - Number(b === null) : sign * compare(a, b, column);
   });
 }
@@ -71,7 +72,8 @@ function showSorting(headers: HTMLElement[]) {
 }
 
 export function setUpTableRows(form: HTMLFormElement) {
-  const [headers, body] = [findAll('.rows th'), find('.rows tbody')];
+  const headers = findAll('.rows th');
+  const body = find('.rows tbody');
   const loadData = once(() => fetchJson<TableData>(form.dataset.source ?? ''));
   let columns: ShownColumn[] = [];
   showSorting(headers);

@@ -4,37 +4,10 @@ import { clip } from '../../store/text/clip.js';
 import { formatCount } from '../../store/text/format.js';
 import type { SiteFile } from '../page.js';
 import type { Markup } from '../text/markup.js';
-import type { Format } from '../text/plain.js';
-import { formatBytes } from './elements.js';
+import { type Excerpt, formatBytes, type Panel, type Picture } from './elements.js';
 import { fitting } from './weight.js';
 
-/** HTML that is safe to show. `whole` is the file with all of the text, when only some of it fitted. */
-export interface Excerpt {
-  html: string;
-  whole?: { to: string; size: string; bytes: number };
-}
-
-/** A frame of code or output. */
-export interface Panel extends Excerpt {
-  format: Format;
-  role?: 'command' | 'error';
-  label?: string;
-  language?: string;
-  /** It is clipped until the reader expands it. */
-  tall: boolean;
-  download?: { to: string; name: string };
-  /** The lines that come before those shown. */
-  linesBefore?: number;
-}
-
 type PanelOptions = Partial<Pick<Panel, 'format' | 'role' | 'label' | 'language'>> & { budget?: number };
-
-export interface Picture {
-  /** A path, or a data URL in a file that stands alone. */
-  source: string;
-  /** False for a kind of file that could run code, such as SVG. That is only offered for download. */
-  shown: boolean;
-}
 
 const PROSE_BYTES = 48 * KB;
 const PANEL_BYTES = 8 * KB;
@@ -96,7 +69,7 @@ export class Attachments {
     };
   }
 
-  /** Its kind is told from its bytes, whatever the transcript claims. */
+  /** The picture's type is read from its first bytes, because the transcript may name a wrong one. */
   picture(base64: string): Picture {
     const bytes = Buffer.from(base64, 'base64');
     const kind = PICTURE_KINDS.find(([start]) => start.test(bytes.toString('latin1', 0, 12)))?.[1];
@@ -107,7 +80,7 @@ export class Attachments {
     return { source, shown: kind !== undefined };
   }
 
-  /** The ending is all that a plain server goes by, so it is never one of the ledger's choosing. */
+  /** A plain server takes a file's type from its ending, so the ending must never come from the ledger. */
   add(ending: string, content: string | Buffer) {
     const path = `${this.folder}files/${this.files.length + 1}.${ending}`;
     this.files.push({ path, content });

@@ -4,6 +4,7 @@ import { formatCost, formatCount } from '../../store/text/format.js';
 import type { Site } from '../page.js';
 import { paths } from '../paths.js';
 import { addDays, daysBetween, fullDay, shortDay } from '../text/days.js';
+import type { Chart } from './drawings.js';
 import { brief } from './elements.js';
 
 /** The first and last day, both included. */
@@ -44,7 +45,7 @@ function keyOf(day: string, unit: Unit) {
   return unit === 'day' ? day : addDays(day, -((new Date(day).getUTCDay() + 6) % 7));
 }
 
-/** Every period of the range, idle ones too. A few lone bars would look like slabs, so there are always some. */
+/** Every period of the range, idle ones too. A short range is lengthened, or its few bars would be very wide. */
 function keysOf({ since, until }: Range, unit: Unit) {
   const first = [since, lastDays(FEWEST_DAYS, until).since].sort()[0] ?? since;
   const keys = [keyOf(until, unit)];
@@ -61,13 +62,17 @@ function keysOf({ since, until }: Range, unit: Unit) {
 function ticksUpTo(most: number) {
   const rough = Math.max(most, 0.03) / 4;
   const power = 10 ** Math.floor(Math.log10(rough));
-  const step = ([1, 2, 5].find((factor) => factor * power >= rough) ?? 10) * power;
-  return Array.from({ length: Math.max(1, Math.ceil(most / step)) + 1 }, (_, at) => at * step);
+  const interval = ([1, 2, 5].find((factor) => factor * power >= rough) ?? 10) * power;
+  return Array.from({ length: Math.max(1, Math.ceil(most / interval)) + 1 }, (_, at) => at * interval);
 }
 
 const percent = (share: number) => `${Number((share * 100).toFixed(2))}%`;
 
-export async function spendChart({ ledger, clock }: Site, range: Range, filter: { project?: string } = {}) {
+export async function spendChart(
+  { ledger, clock }: Site,
+  range: Range,
+  filter: { project?: string } = {},
+): Promise<Chart> {
   const unit = unitFor(range);
   const { groups } = await statsOverTime(ledger, {
     ...filter,
@@ -107,7 +112,10 @@ export async function spendChart({ ledger, clock }: Site, range: Range, filter: 
       to: group && paths.sessions({ ...filter, ...rangeOf(key, unit) }),
       tip: group && `${nameOfPeriod(key, unit)}: ${formatCost(group.cost_usd)}`,
       slot: { x: across(at), width: across(1) },
-      ...{ x: across(at + 0.16), width: across(0.68), middle: across(at + 0.5), segments },
+      x: across(at + 0.16),
+      width: across(0.68),
+      middle: across(at + 0.5),
+      segments,
       label: fromEnd % labelEvery === 0 ? label : undefined,
       minor: fromEnd % (labelEvery * 2) !== 0,
     };

@@ -8,6 +8,7 @@ import { fullDay } from '../text/days.js';
 import type { Contents } from './contents.js';
 import { type Advice, brief, columns, type Fact, formatShare, type Grid } from './elements.js';
 import { listingParts } from './listing.js';
+import type { CommitProps } from './views.js';
 
 const MOST_ROWS = 100;
 
@@ -42,12 +43,11 @@ export async function commitParts(site: Site, { checkpoints, sessions }: Content
           to: paths.commit(each.id),
           note: brief([shortSha(each), projectName(each), each.branch].filter(Boolean).join(' · ')),
         },
-        ...[
-          brief(each.author, 40),
-          fullDay(site.clock.day(each.created_at)),
-          formatCount(each.agent_lines + each.other_lines),
-        ],
-        ...[agentShare(each), costOf(each)],
+        brief(each.author, 40),
+        fullDay(site.clock.day(each.created_at)),
+        formatCount(each.agent_lines + each.other_lines),
+        agentShare(each),
+        costOf(each),
       ],
     })),
   });
@@ -122,14 +122,16 @@ async function commitPage({ ledger, clock }: Site, id: string, cost: string): Pr
     })),
   };
   const isInferred = shown.inferred || shown.attribution === 'content';
-  const props = {
+  const props: CommitProps = {
     heading: {
       title,
       lede: brief(where.filter(Boolean).join(' · '), 300),
       trail: [{ text: 'Commits', to: 'commits/' }],
       about: `Commit · ${shortSha(shown)}`,
     },
-    ...{ figures, isInferred, grids: [prompts, files].map(limited) },
+    figures,
+    isInferred,
+    grids: [prompts, files].map(limited),
   };
   return { view: 'Commit', title, props };
 }

@@ -22,7 +22,8 @@ export async function* pagesOf<Page extends { next_cursor: string | null }>(
 
 /** What several pages need to know of the ledger. Lists are newest first. */
 export async function readContents(ledger: Ledger) {
-  const [sessions, runs] = [[], []] as [ListedSession[], RunSummary[]];
+  const sessions: ListedSession[] = [];
+  const runs: RunSummary[] = [];
   const head = await currentCommit(ledger, {});
   for await (const page of pagesOf((paging) => listSessions(ledger, paging))) sessions.push(...page.sessions);
   for await (const page of pagesOf((paging) => listRuns(ledger, paging))) runs.push(...page.runs);

@@ -10,6 +10,7 @@ import type { Contents } from './contents.js';
 import { type Advice, brief, columns, type Fact, formatShare, type Grid, totalTokens } from './elements.js';
 import { advicePage, NO_SESSIONS } from './notices.js';
 import { activeIn, activeRange, changeFact, typicalFact } from './spend.js';
+import type { CostsProps } from './views.js';
 
 type Totals = Awaited<ReturnType<typeof stats>>;
 
@@ -71,7 +72,7 @@ async function costsPage(
     },
     typicalFact(sessions),
   ];
-  const props = {
+  const props: CostsProps = {
     lede: describeRange(range),
     periods: PERIODS.map(({ text, to, days: own }) => ({ text, to, current: own === days })),
     figures,
@@ -81,7 +82,7 @@ async function costsPage(
     rankings,
     cache: cacheFacts(totals),
     costliest: costliest(sessions, site),
-    ledger: await tokenTable(site, range, filter, totals),
+    tokens: await tokenTable(site, range, filter, totals),
     method:
       `Costs are estimates in US dollars, calculated from recorded tokens at list prices as of ${fullDay(totals.prices_as_of)}` +
       ` or at the rates in daybook.yaml. None is reported by an agent or taken from a bill. Days are counted in ${clock.timezone}.` +
@@ -153,7 +154,10 @@ function costliest(sessions: readonly ListedSession[], { clock }: Site): Grid {
     rows: ranked.map(({ name, title, project, user, started_at, cost_usd }) => ({
       cells: [
         { text: brief(title, 120), to: paths.session(name) },
-        ...[brief(project, 40), brief(user, 40), clock.full(started_at), formatCost(cost_usd)],
+        brief(project, 40),
+        brief(user, 40),
+        clock.full(started_at),
+        formatCost(cost_usd),
       ],
     })),
   };

@@ -4,6 +4,7 @@ import { clip, oneLine } from '../../store/text/clip.js';
 import { formatDuration } from '../../store/text/format.js';
 import type { Tokens } from '../../store/transcripts/types.js';
 import { numberedPage } from '../paths.js';
+import type { Format } from '../text/plain.js';
 
 /** Each has its own colour and shape. */
 export type Tone = 'passed' | 'failed' | 'waiting' | 'running' | 'neutral';
@@ -20,6 +21,11 @@ export interface Value {
   share?: number;
   /** Where the bar starts, from 0 to 1. */
   offset?: number;
+}
+
+/** One of several links, of which one leads to this page. */
+export interface Choice extends Value {
+  current: boolean;
 }
 
 export interface Fact extends Value {
@@ -83,7 +89,33 @@ export interface Heading {
 export interface Pager {
   previous?: Value;
   next?: Value;
-  numbers?: (Value & { current: boolean })[];
+  numbers?: Choice[];
+}
+
+/** HTML that is safe to show. `whole` is the file with all of the text, when only some of it fitted. */
+export interface Excerpt {
+  html: string;
+  whole?: { to: string; size: string; bytes: number };
+}
+
+/** A frame of code or output. */
+export interface Panel extends Excerpt {
+  format: Format;
+  role?: 'command' | 'error';
+  label?: string;
+  language?: string;
+  /** It is clipped until the reader expands it. */
+  tall: boolean;
+  download?: { to: string; name: string };
+  /** The lines that come before those shown. */
+  linesBefore?: number;
+}
+
+export interface Picture {
+  /** A path, or a data URL in a file that stands alone. */
+  source: string;
+  /** False for a kind of file that could run code, such as SVG. That is only offered for download. */
+  shown: boolean;
 }
 
 /** A title that starts with `>` is a numeric column's, and one that ends with `*` the wide one's. */

@@ -1,5 +1,6 @@
 // A workflow's graph, laid out when the site is built.
 import type { Link } from '../../store/workflows/graph.js';
+import type { Graph } from './drawings.js';
 import { brief, type Tone } from './elements.js';
 
 export interface GraphNode {
@@ -16,7 +17,8 @@ interface Point {
 }
 
 /** Beyond these a drawing is slow to make and too large to read. */
-const [MOST_NODES, MOST_LINKS] = [60, 120];
+const MOST_NODES = 60;
+const MOST_LINKS = 120;
 const WIDEST = 1100;
 const NODE_HEIGHT = 46;
 
@@ -39,11 +41,12 @@ export async function drawGraph(
   nodes: readonly GraphNode[],
   links: readonly Link[],
   stateOf?: (link: Link) => 'taken' | 'untaken',
-) {
+): Promise<Graph | undefined> {
   if (nodes.length > MOST_NODES || links.length > MOST_LINKS) return undefined;
   const { graphlib, layout } = await import('@dagrejs/dagre');
   const boxes = nodes.map((node) => {
-    const [name, note] = [brief(node.name, 28), brief(node.note, 36)];
+    const name = brief(node.name, 28);
+    const note = brief(node.note, 36);
     const width = Math.max(96, widthOf(name, 8) + 24, widthOf(note, 6.2) + 24);
     return { ...node, name, note, width, height: NODE_HEIGHT };
   });
@@ -88,10 +91,18 @@ export async function drawGraph(
     return across ? { x: x + (direction * width) / 2, y } : { x, y: y + (direction * NODE_HEIGHT) / 2 };
   };
   return {
-    ...{ width, height, description: 'The steps, and the links between them' },
+    width,
+    height,
+    description: 'The steps, and the links between them',
     nodes: placed.map(({ name, note, tone, to, x, y, width, height }) => ({
-      ...{ name, note, tone, to, width, height },
-      ...{ x: Math.round(x - width / 2), y: Math.round(y - height / 2) },
+      name,
+      note,
+      tone,
+      to,
+      width,
+      height,
+      x: Math.round(x - width / 2),
+      y: Math.round(y - height / 2),
     })),
     edges: routes.map(({ link, text, points, x, y }) => ({
       ...arrow(

@@ -13,7 +13,7 @@ export const NO_SESSIONS: Advice = {
 export const advicePage = (title: string, advice: Advice): Page => ({
   view: 'Listing',
   title,
-  props: { heading: { title }, advice: [advice] },
+  props: { heading: { title }, advice: [advice], grids: [], pager: {} },
 });
 
 export const unreadableAdvice = ({ message, fix }: { message: string; fix: string }): Advice => ({

@@ -10,6 +10,7 @@ import { NO_SESSIONS, unreadableAdvice } from './notices.js';
 import { RUN_STATUS } from './run-list.js';
 import { sessionDays } from './session-list.js';
 import { activeRange, changeFact } from './spend.js';
+import type { OverviewProps } from './views.js';
 
 const RECENT_SESSIONS = 12;
 const MOST_RUNS = 5;
@@ -25,8 +26,8 @@ export const overviewPart = (site: Site, contents: Contents): Part => ({
 
 async function overviewPage(site: Site, contents: Contents): Promise<Page> {
   const { sessions, unreadable } = contents;
-  const props = {
-    ...(await spendOf(site, contents)),
+  const props: OverviewProps = {
+    spend: await spendOf(site, contents),
     days: sessionDays(sessions.slice(0, RECENT_SESSIONS), site.clock),
     empty: sessions.length ? undefined : NO_SESSIONS,
     runs: runGroups(contents.runs, site),
@@ -38,7 +39,7 @@ async function overviewPage(site: Site, contents: Contents): Promise<Page> {
 
 async function spendOf(site: Site, { sessions }: Contents) {
   const active = activeRange(sessions, site.clock);
-  if (!active) return {};
+  if (!active) return undefined;
   const range = lastDays(30, active.until);
   const recent = await stats(site.ledger, { ...range, timezone: site.clock.timezone });
   const ever = await stats(site.ledger, {});
@@ -67,7 +68,7 @@ async function spendOf(site: Site, { sessions }: Contents) {
   return { figures, chart: await spendChart(site, range) };
 }
 
-/** A workflow is failing while the last of its runs that came to a verdict failed. */
+/** A workflow is failing while the last of its runs that succeeded, failed or was interrupted did not succeed. */
 function runGroups(runs: readonly RunSummary[], { clock }: Site) {
   const decided = runs.filter(({ status }) => ['success', 'failed', 'interrupted'].includes(status));
   const latest = new Map(decided.toReversed().map((run) => [run.workflow_id, run]));

@@ -11,6 +11,7 @@ import { listingParts } from './listing.js';
 import { NO_SESSIONS } from './notices.js';
 import { sessionDays } from './session-list.js';
 import { typicalFact } from './spend.js';
+import type { ProjectProps } from './views.js';
 
 type Project = Awaited<ReturnType<typeof listProjects>>['projects'][number];
 
@@ -26,12 +27,10 @@ export async function projectParts(site: Site, contents: Contents): Promise<Part
       cells: [
         { text: brief(name), to: paths.project(name), note: id === name ? undefined : brief(id, 120) },
         fullDay(site.clock.day(last_at)),
-        ...[
-          formatCount(sessions),
-          formatCount(prompts),
-          formatCompact(totalTokens(tokens)),
-          formatCost(cost_usd),
-        ],
+        formatCount(sessions),
+        formatCount(prompts),
+        formatCompact(totalTokens(tokens)),
+        formatCost(cost_usd),
         cost_usd && total ? { text: formatShare(cost_usd / total), share: cost_usd / total } : '',
       ],
     })),
@@ -40,7 +39,8 @@ export async function projectParts(site: Site, contents: Contents): Promise<Part
   const sessionsOf = new Map(projects.map(({ id }) => [id, [] as ListedSession[]]));
   for (const session of contents.sessions) sessionsOf.get(session.project_id)?.push(session);
   const pages = projects.map((project): Part => {
-    const [path, sessions] = [paths.project(project.name), sessionsOf.get(project.id) ?? []];
+    const path = paths.project(project.name);
+    const sessions = sessionsOf.get(project.id) ?? [];
     return {
       key: path,
       revision: fingerprint([project, sessions.map(({ revision }) => revision)]),
@@ -84,14 +84,16 @@ async function projectPage(site: Site, project: Project, sessions: ListedSession
       ],
     })),
   };
-  const props = {
+  const props: ProjectProps = {
     heading: {
       title,
       lede: brief(project.id, 200),
       trail: [{ text: 'Projects', to: 'projects/' }],
       about: 'Project',
     },
-    ...{ figures, files, allSessions },
+    figures,
+    files,
+    allSessions,
     chartTitle: `Spend by ${unitFor(range)}`,
     chart: await spendChart(site, range, { project: project.name }),
     days: sessionDays(sessions.slice(0, RECENT_SESSIONS), clock),

@@ -81,7 +81,9 @@ export function runListParts({ clock }: Site, { runs }: Contents): Part[] {
       files() {
         const all = runsGrid(items, clock, (run) => run.workflow_id);
         const grids = waiting.length ? [waitingGrid(waiting, clock), { ...all, caption: 'All runs' }] : [all];
-        return [{ path, page: { view: 'Listing', title: 'Runs', props: { heading, grids, pager } } }];
+        return [
+          { path, page: { view: 'Listing', title: 'Runs', props: { heading, advice: [], grids, pager } } },
+        ];
       },
     };
   });

@@ -7,6 +7,7 @@ import type { Contents } from './contents.js';
 import { archivePages, brief, timeBetween } from './elements.js';
 import { NO_SESSIONS } from './notices.js';
 import { groupByDay, type SessionRow } from './session-rows.js';
+import type { SessionListProps } from './views.js';
 
 const PAGE_SIZE = 50;
 
@@ -14,7 +15,13 @@ const PAGE_SIZE = 50;
 function rowOf(session: ListedSession, clock: Clock): SessionRow {
   const { name, project, agent, models, user, branch, started_at, ended_at } = session;
   return {
-    ...{ name, title: brief(session.title, 120), project, agent, models, user, branch: branch ?? '' },
+    name,
+    title: brief(session.title, 120),
+    project,
+    agent,
+    models,
+    user,
+    branch: branch ?? '',
     day: clock.day(started_at),
     lastDay: clock.day(ended_at),
     time: clock.time(started_at),
@@ -26,7 +33,9 @@ function rowOf(session: ListedSession, clock: Clock): SessionRow {
 
 const shortened = (row: SessionRow): SessionRow => ({
   ...row,
-  ...{ project: brief(row.project, 40), user: brief(row.user, 40), branch: brief(row.branch, 40) },
+  project: brief(row.project, 40),
+  user: brief(row.user, 40),
+  branch: brief(row.branch, 40),
 });
 
 export const sessionDays = (sessions: readonly ListedSession[], clock: Clock) =>
@@ -36,7 +45,7 @@ export function sessionListParts({ clock }: Site, { sessions, sessionsRevision }
   const pages = archivePages(paths.sessions(), sessions, PAGE_SIZE).map(({ path, items, pager }) => {
     // The total stands on the first page alone, so that a new session changes no other.
     const count = path === paths.sessions() ? plural(sessions.length, 'session') : 'Older sessions';
-    const props = {
+    const props: SessionListProps = {
       days: sessionDays(items, clock),
       count,
       pager,

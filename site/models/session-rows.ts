@@ -18,8 +18,14 @@ export interface SessionRow {
   origin?: string;
 }
 
+export interface SessionDay {
+  heading: string;
+  /** A `grouped` row is an earlier session of the conversation in the row above it. */
+  rows: (SessionRow & { grouped: boolean })[];
+}
+
 /** Takes rows newest first. Within a day, the earlier sessions of one conversation follow its latest. */
-export function groupByDay(rows: readonly SessionRow[]) {
+export function groupByDay(rows: readonly SessionRow[]): SessionDay[] {
   const days = new Map<string, Map<string, SessionRow>>();
   for (const row of rows)
     days.set(row.day, (days.get(row.day) ?? new Map<string, SessionRow>()).set(row.name, row));

@@ -27,7 +27,8 @@ export async function changeFact({ ledger, clock }: Site, range: Range, label: s
   const days = daysBetween(range.since, range.until) + 1;
   const spendIn = async (range: Range) =>
     (await stats(ledger, { ...range, timezone: clock.timezone })).cost_usd;
-  const [now, before] = [await spendIn(range), await spendIn(lastDays(days, addDays(range.since, -1)))];
+  const now = await spendIn(range);
+  const before = await spendIn(lastDays(days, addDays(range.since, -1)));
   if (!before || now === null) return { label, text: '–', note: `no spend in the ${days} days before` };
   const change = Math.round((now / before - 1) * 100);
   const text = `${change < 0 ? '−' : '+'}${Math.abs(change)}%`;
@@ -36,7 +37,8 @@ export async function changeFact({ ledger, clock }: Site, range: Range, label: s
 
 export function typicalFact(sessions: readonly ListedSession[]): Fact {
   const costs = sessions.flatMap(({ cost_usd }) => cost_usd ?? []);
-  const [median = null, high = null] = [percentile(costs, 0.5), percentile(costs, 0.9)];
+  const median = percentile(costs, 0.5) ?? null;
+  const high = percentile(costs, 0.9) ?? null;
   return {
     label: 'Median session',
     text: formatCost(median),

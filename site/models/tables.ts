@@ -18,6 +18,7 @@ import { type Contents, pagesOf } from './contents.js';
 import { type Advice, brief, columns, type Grid, numberedPager } from './elements.js';
 import { listingParts } from './listing.js';
 import { advicePage, unreadableAdvice } from './notices.js';
+import type { TableProps } from './views.js';
 import { fillPages, PAGE_BYTES, weigh } from './weight.js';
 
 type Shown = Awaited<ReturnType<typeof showTable>>;
@@ -87,13 +88,16 @@ async function readData({ ledger }: Site, slug: string, at: string): Promise<Tab
 }
 
 async function* tableFiles(site: Site, slug: string, at: string): AsyncIterable<SiteFile> {
-  const [table, data] = [await showTable(site.ledger, { slug, at }), await readData(site, slug, at)];
-  const [folder, title] = [paths.table(slug), brief(table.name)];
-  const [csv, source] = [`${folder}${slug}.csv`, `${folder}rows.json`];
-  const shared = {
+  const table = await showTable(site.ledger, { slug, at });
+  const data = await readData(site, slug, at);
+  const folder = paths.table(slug);
+  const title = brief(table.name);
+  const csv = `${folder}${slug}.csv`;
+  const source = `${folder}rows.json`;
+  const shared: Omit<TableProps, 'rows' | 'schema' | 'pager'> = {
     heading: {
       title,
-      lede: table.description && brief(table.description, 400),
+      lede: table.description ? brief(table.description, 400) : undefined,
       trail: [{ text: 'Tables', to: 'tables/' }],
       about: 'Table',
     },
@@ -108,11 +112,14 @@ async function* tableFiles(site: Site, slug: string, at: string): AsyncIterable<
         : plural(table.row_count, 'row'),
     columns: data.columns.map(({ name, type }) => ({ name: brief(name, 40), type })),
     choices: choicesOf(table),
-    empty: table.row_count === 0 && {
-      title: 'No rows yet',
-      text: 'Add one, or import a file.',
-      commands: [`daybook table import ${slug} FILE.csv`],
-    },
+    empty:
+      table.row_count > 0
+        ? undefined
+        : {
+            title: 'No rows yet',
+            text: 'Add one, or import a file.',
+            commands: [`daybook table import ${slug} FILE.csv`],
+          },
   };
   const schema = schemaGrid(table);
   const texts = data.rows.map((row) => ({
@@ -129,10 +136,10 @@ async function* tableFiles(site: Site, slug: string, at: string): AsyncIterable<
     ),
   ).flat();
   for (const [number, rows] of cuts.entries()) {
-    const props = {
+    const props: TableProps = {
       ...shared,
       rows,
-      schema: number === 0 && schema,
+      schema: number === 0 ? schema : undefined,
       pager: numberedPager(folder, number + 1, cuts.length),
     };
     yield { path: numberedPage(folder, number + 1), page: { view: 'Table', title, props } };

@@ -9,11 +9,13 @@ import { fragment, paths } from '../paths.js';
 import { markupFor } from '../text/markup.js';
 import { Attachments } from './attachments.js';
 import type { Contents } from './contents.js';
+import type { History } from './drawings.js';
 import { type Advice, brief, columns, type Fact, formatShare, type Value } from './elements.js';
 import { drawGraph } from './graph.js';
 import { listingParts } from './listing.js';
 import { RUN_STATUS, runsGrid } from './run-list.js';
 import { STEP_STATUS, stepAnchor } from './run/steps.js';
+import type { ListingProps, WorkflowProps } from './views.js';
 
 type Workflow = Awaited<ReturnType<typeof listWorkflows>>['workflows'][number];
 type Stats = Awaited<ReturnType<typeof runStats>>['workflows'][number];
@@ -54,7 +56,8 @@ export async function workflowParts(site: Site, contents: Contents): Promise<Par
     cards: true,
     columns: columns('State', 'Workflow*', 'Starts on', 'Last run', '>Record'),
     rows: workflows.map((workflow) => {
-      const [stats, [last]] = [statsOf.get(workflow.id), recentOf(workflow.id)];
+      const stats = statsOf.get(workflow.id);
+      const [last] = recentOf(workflow.id);
       const note = workflow.description ? brief(workflow.description, 140) : undefined;
       return {
         cells: [
@@ -70,7 +73,8 @@ export async function workflowParts(site: Site, contents: Contents): Promise<Par
     }),
   });
   const pages = workflows.map((workflow, at): Part => {
-    const [stats, recent] = [statsOf.get(workflow.id), recentOf(workflow.id)];
+    const stats = statsOf.get(workflow.id);
+    const recent = recentOf(workflow.id);
     return {
       key: paths.workflow(workflow.id),
       revision: fingerprint([workflow, revisions[at], stats, recent]),
@@ -83,16 +87,17 @@ export async function workflowParts(site: Site, contents: Contents): Promise<Par
   return [...list, ...pages, ...removed.map((id) => removedPart(site, id, recentOf(id)))];
 }
 
-/** Its runs still link to it. */
+/** A workflow that was removed keeps a page, because its runs still link to it. */
 function removedPart({ clock }: Site, id: string, recent: RunSummary[]): Part {
   const advice = {
     title: 'This workflow is not in the ledger',
     text: 'It was removed, or has not been committed. Each run shows the definition that it ran.',
   };
-  const props = {
+  const props: ListingProps = {
     heading: { title: brief(id) },
     advice: [advice],
     grids: [runsGrid(recent, clock, (run) => run.run_id)],
+    pager: {},
   };
   return partOf({ path: paths.workflow(id), page: { view: 'Listing', title: brief(id), props } });
 }
@@ -105,7 +110,8 @@ async function workflowFiles(
 ): Promise<SiteFile[]> {
   const { id, description, errors, approval } = workflow;
   const { definition, source } = await showWorkflow(site.ledger, { id, committed: true });
-  const [path, title] = [paths.workflow(id), brief(workflow.name)];
+  const path = paths.workflow(id);
+  const title = brief(workflow.name);
   const attachments = new Attachments(path, markupFor());
   const nodes = definition?.graph.nodes ?? [];
   const facts: Fact[] = [
@@ -123,37 +129,38 @@ async function workflowFiles(
     tone: 'failed',
   }));
   const noRuns = { title: 'It has not run yet', text: 'Start it by hand.', commands: [`daybook run ${id}`] };
-  const props = {
+  const props: WorkflowProps = {
     heading: {
       title,
-      lede: description && brief(description, 400),
+      lede: description ? brief(description, 400) : undefined,
       trail: [{ text: 'Workflows', to: 'workflows/' }],
       about: 'Workflow',
     },
     facts,
     advice: definition && !stats ? [noRuns] : problems,
     figures: stats && figuresOf(stats, site),
-    graph:
-      definition &&
-      (await drawGraph(
-        nodes.map(({ id, type }) => ({ id, name: id, note: type })),
-        linksOf(definition),
-      )),
+    graph: definition
+      ? await drawGraph(
+          nodes.map(({ id, type }) => ({ id, name: id, note: type })),
+          linksOf(definition),
+        )
+      : undefined,
     history:
-      recent.length > 0 &&
-      historyOf(
-        nodes.map((node) => node.id),
-        recent.toReversed(),
-        site,
-      ),
-    runs: recent.length > 0 && runsGrid(recent.slice(0, 10), site.clock, (run) => run.run_id),
-    definition:
-      source &&
-      attachments.panel(source, {
-        language: 'yaml',
-        label: `${workflow.path}/workflow.yaml`,
-        budget: 24_000,
-      }),
+      recent.length > 0
+        ? historyOf(
+            nodes.map((node) => node.id),
+            recent.toReversed(),
+            site,
+          )
+        : undefined,
+    runs: recent.length > 0 ? runsGrid(recent.slice(0, 10), site.clock, (run) => run.run_id) : undefined,
+    definition: source
+      ? attachments.panel(source, {
+          language: 'yaml',
+          label: `${workflow.path}/workflow.yaml`,
+          budget: 24_000,
+        })
+      : undefined,
   };
   return [{ path, page: { view: 'Workflow', title, props } }, ...attachments.files];
 }
@@ -166,7 +173,7 @@ const figuresOf = (stats: Stats, { clock }: Site): Fact[] => [
 ];
 
 /** Steps down and runs across, oldest first, so that a flaky step stands out. */
-function historyOf(steps: string[], runs: RunSummary[], { clock }: Site) {
+function historyOf(steps: string[], runs: RunSummary[], { clock }: Site): History {
   const cell = ({ text, tone }: Value, to: string) => ({ text, tone, to });
   const statusIn = ({ nodes }: RunSummary, step: string): NodeStatus | undefined =>
     Object.hasOwn(nodes, step) ? nodes[step] : undefined;

@@ -1,5 +1,6 @@
 import { type Advice, columns } from '../../../site/models/elements.js';
-import { type Block, clockOf } from '../../../site/served.js';
+import type { ServedBlock } from '../../../site/models/views.js';
+import { clockOf } from '../../../site/served.js';
 import { OWNER } from '../../../store/access/policy.js';
 import { usageError } from '../../../store/errors.js';
 import { createToken, isoOrNull, listTokens } from '../../access/tokens.js';
@@ -20,7 +21,7 @@ async function accountPage(visit: Visit, outcome?: Advice) {
   const clock = await clockOf(ledger);
   const revoke = (id: string) =>
     visit.form({ action: '/account/revoke', hidden: { id }, buttons: [{ text: 'Revoke' }] });
-  const tokens: Block = {
+  const tokens: ServedBlock = {
     title: 'Personal access tokens',
     text: `For an MCP client at ${visit.origin}/mcp, or a script. Send one as “Authorization: Bearer TOKEN”.`,
     grid: {
@@ -52,7 +53,7 @@ async function accountPage(visit: Visit, outcome?: Advice) {
     cells: [name, clock.full(isoOrNull(created_at))],
     form: revoke(chain),
   }));
-  const programs: Block = {
+  const programs: ServedBlock = {
     title: 'Connected programs',
     text: rows.length
       ? undefined
@@ -70,7 +71,7 @@ async function accountPage(visit: Visit, outcome?: Advice) {
     { label: 'Tags', text: user.tags.join(', ') || 'None' },
   ];
   const hasPassword = accounts.passwords.stateOf(user.id) !== 'none';
-  const own: Block[] = [
+  const own: ServedBlock[] = [
     {
       facts: [
         ...facts,

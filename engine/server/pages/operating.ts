@@ -1,6 +1,7 @@
 // What an admin watches: requests and errors, the audit trail, and live sessions.
 import { brief, columns, type Tone } from '../../../site/models/elements.js';
-import { type Block, clockOf } from '../../../site/served.js';
+import type { ServedBlock } from '../../../site/models/views.js';
+import { clockOf } from '../../../site/served.js';
 import { loadRedactor } from '../../../store/ledger/redactor.js';
 import { formatCount, formatDuration } from '../../../store/text/format.js';
 import { strayGates } from '../../mcp/operations.js';
@@ -24,7 +25,7 @@ const TONES: Record<string, Tone> = {
 const state = (text: string) => ({ text, tone: TONES[text] ?? 'neutral' });
 const milliseconds = (count: number) => `${count.toFixed(1)} ms`;
 
-async function workerBlocks(ledger: Ledger): Promise<Block[]> {
+async function workerBlocks(ledger: Ledger): Promise<ServedBlock[]> {
   const pool = await workersStatus(ledger);
   if (!pool) return [];
   const workers = pool.workers.map(({ name, queues, busy }) => ({

@@ -14,7 +14,12 @@ export async function drawDiagram(source: string, themeVariables: Record<string,
     // A diagram may carry settings of its own, but none of these.
     secure: [
       ...(mermaid.mermaidAPI.defaultConfig.secure ?? []),
-      ...['htmlLabels', 'theme', 'themeCSS', 'themeVariables', 'fontFamily', 'altFontFamily'],
+      'htmlLabels',
+      'theme',
+      'themeCSS',
+      'themeVariables',
+      'fontFamily',
+      'altFontFamily',
     ],
   });
   return (await mermaid.render(`diagram-${++drawn}`, source)).svg;

@@ -27,9 +27,10 @@ form?.addEventListener('submit', (event) => {
   );
 });
 
-// A forced reload goes past the worker, and so arrives here with the keys kept.
+// A forced reload bypasses the service worker, so it shows this page even though the browser has the keys.
 async function goOnIfKept() {
-  const [keys, last] = [await keptKeys(base), Number(sessionStorage.getItem('daybook-entered'))];
+  const keys = await keptKeys(base);
+  const last = Number(sessionStorage.getItem('daybook-entered'));
   sessionStorage.setItem('daybook-entered', String(Date.now()));
   if (keys && Date.now() - last > 3000 && (await fetchSealed(base, keys, PROOF))) await enter();
 }

@@ -1,4 +1,4 @@
-// What heads a run: its status, the reason, and the path that it took.
+// The top of a run's page: its status, the reason, and the path that it took.
 import type { graphAsRun } from '../../../store/queries/run-graph.js';
 import type { Link } from '../../../store/workflows/graph.js';
 import { clip } from '../../../store/text/clip.js';

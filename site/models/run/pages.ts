@@ -5,13 +5,15 @@ import { graphAsRun } from '../../../store/queries/run-graph.js';
 import { runDetails } from '../../../store/queries/runs.js';
 import { hasEnded, isFileReference } from '../../../store/runs/format.js';
 import { plural } from '../../../store/text/format.js';
-import type { Part, Site, SiteFile } from '../../page.js';
+import type { Page, Part, Site, SiteFile } from '../../page.js';
 import { anchorsFile, numberedPage, paths } from '../../paths.js';
 import { markupFor } from '../../text/markup.js';
 import { Attachments } from '../attachments.js';
 import type { Contents } from '../contents.js';
 import { brief, formatBytes, numberedPager } from '../elements.js';
+import type { RunProps } from '../views.js';
 import { fillPages, fitting, PAGE_BYTES, weigh } from '../weight.js';
+import type { RunClosing, RunOpening } from './items.js';
 import { adviceOf, factsOf, pathTaken, type RunGraph } from './opening.js';
 import { type Details, stepsOf, timelineOf, valuePanel } from './steps.js';
 
@@ -46,7 +48,7 @@ async function runFiles(site: Site, details: Details, graph: RunGraph | null): P
 
   const end = details.attempts.findLast(({ type, status }) => type === 'end' && status === 'completed');
   const result = outputs.get(end?.node ?? '')?.result;
-  const opening = {
+  const opening: RunOpening = {
     advice: adviceOf(details),
     result: result ? valuePanel(attachments, result) : undefined,
     graph: graph ? await pathTaken(details, graph) : undefined,
@@ -77,10 +79,11 @@ async function runFiles(site: Site, details: Details, graph: RunGraph | null): P
       opening: at === 0 ? opening : undefined,
       closing: items.includes(closing) ? closing : undefined,
     };
-    const props = { ...shared, ...own, pager: numberedPager(folder, at + 1, cuts.length) };
+    const props: RunProps = { ...shared, ...own, pager: numberedPager(folder, at + 1, cuts.length) };
+    const page: Page = { view: 'Run', title, props };
     return {
       path: numberedPage(folder, at + 1),
-      page: { view: 'Run', title, props },
+      page,
       anchors: attempts.map(({ anchor }) => anchor),
     };
   });
@@ -96,7 +99,7 @@ async function whole({ ledger }: Site, { path }: Details, value: JsonObject) {
   return isObject(stored) ? stored : value;
 }
 
-async function closingOf(site: Site, details: Details, attachments: Attachments) {
+async function closingOf(site: Site, details: Details, attachments: Attachments): Promise<RunClosing> {
   const { run, definition, path } = details;
   const listed = fitting(details.artifacts, ARTIFACT_LIST_BYTES);
   const artifacts = [];

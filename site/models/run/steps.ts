@@ -5,8 +5,9 @@ import type { Attempt } from '../../../store/runs/attempts.js';
 import { formatCost, formatDuration } from '../../../store/text/format.js';
 import { fragment, paths } from '../../paths.js';
 import type { Clock } from '../../text/clock.js';
-import type { Attachments, Panel } from '../attachments.js';
-import { brief, columns, type Grid, timeBetween, type Tone } from '../elements.js';
+import type { Attachments } from '../attachments.js';
+import { brief, columns, type Grid, type Panel, timeBetween, type Tone } from '../elements.js';
+import type { ShownAttempt } from './items.js';
 
 export type Details = Awaited<ReturnType<typeof runDetails>>;
 
@@ -59,7 +60,7 @@ export function stepsOf(
   { attempts, run }: Details,
   outputs: Map<string, JsonObject>,
   attachments: Attachments,
-) {
+): ShownAttempt[] {
   const lastAttempt = new Map(attempts.map(({ node, attempt }) => [node, attempt]));
   const tried = attempts.map(({ node, type, attempt, status, error, log, verdict, ...step }) => {
     const count = lastAttempt.get(node) ?? 1;
@@ -96,12 +97,16 @@ export function stepsOf(
   });
   const reused = (run.reused ?? []).filter((node) => !lastAttempt.has(node));
   const takenOver = reused.map((node) => ({
-    ...{ anchor: stepAnchor(node), name: brief(node), about: 'taken over from the earlier run' },
-    ...{
-      status: STEP_STATUS.completed,
-      panels: outputPanels(attachments, outputs.get(node) ?? null, null),
-      settings: [],
-    },
+    anchor: stepAnchor(node),
+    name: brief(node),
+    about: 'taken over from the earlier run',
+    status: STEP_STATUS.completed,
+    panels: outputPanels(attachments, outputs.get(node) ?? null, null),
+    settings: [],
+    sessions: [],
+    exit: undefined,
+    duration: undefined,
+    open: false,
   }));
   return [...takenOver, ...tried];
 }

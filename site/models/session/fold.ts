@@ -1,35 +1,36 @@
 import { plural } from '../../../store/text/format.js';
 import { brief } from '../elements.js';
-import { type Block, isStep, type Item, type Step, type Work } from './items.js';
+import { type Activity, type Block, isActivity, type Item, type Work } from './items.js';
 
-/** Lets the conversation lead: each run of two or more steps becomes one block. */
+/** Two or more activities in a row become one block, so that prompts and replies stand out. */
 export function fold(items: readonly Item[]): Block[] {
-  const runs: (Item | Step[])[] = [];
+  const groups: (Item | Activity[])[] = [];
   for (const item of items) {
-    const last = runs.at(-1);
-    if (!isStep(item)) runs.push(item);
+    const last = groups.at(-1);
+    if (!isActivity(item)) groups.push(item);
     else if (Array.isArray(last)) last.push(item);
-    else runs.push([item]);
+    else groups.push([item]);
   }
-  return runs.flatMap<Block>((run) => (Array.isArray(run) && run.length > 1 ? workOf(run) : run));
+  return groups.flatMap<Block>((group) => (Array.isArray(group) && group.length > 1 ? workOf(group) : group));
 }
 
-function workOf(steps: Step[]): Work {
-  const calls = steps.filter(({ kind }) => kind === 'tool');
+function workOf(activities: Activity[]): Work {
+  const calls = activities.filter(({ kind }) => kind === 'tool');
   const counts = new Map<string, number>();
-  for (const { name } of steps) counts.set(name, (counts.get(name) ?? 0) + 1);
-  const sum = (of: 'added' | 'removed') => steps.reduce((total, step) => total + (step[of] ?? 0), 0);
+  for (const { name } of activities) counts.set(name, (counts.get(name) ?? 0) + 1);
+  const sum = (of: 'added' | 'removed') =>
+    activities.reduce((total, activity) => total + (activity[of] ?? 0), 0);
   return {
     kind: 'work',
-    time: steps[0]?.time ?? '',
-    summary: calls.length ? plural(calls.length, 'tool call') : plural(steps.length, 'note'),
+    time: activities[0]?.time ?? '',
+    summary: calls.length ? plural(calls.length, 'tool call') : plural(activities.length, 'note'),
     detail: brief(
       [...counts].map(([name, count]) => (count > 1 ? `${name} ×${count}` : name)).join(', '),
       100,
     ),
-    failures: steps.filter(({ failed }) => failed).length,
+    failures: activities.filter(({ failed }) => failed).length,
     added: sum('added'),
     removed: sum('removed'),
-    steps,
+    activities,
   };
 }

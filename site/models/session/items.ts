@@ -1,7 +1,17 @@
-// What the viewer shows for the entries of a transcript.
+// What the viewer shows for a session's result, and for the entries of its transcript.
 import { entryAnchor, fragment } from '../../paths.js';
-import type { Excerpt, Panel, Picture } from '../attachments.js';
-import type { Value } from '../elements.js';
+import type { Excerpt, Panel, Picture, Value } from '../elements.js';
+
+export interface Result {
+  summary: Excerpt | undefined;
+  moments: { kind: string; text: string; why: string; to: string }[];
+  plan: Excerpt | undefined;
+  diagrams: Excerpt[];
+  filesTitle: string;
+  files: { path: string; added: number; removed: number; to: string | undefined }[];
+  /** A link to the whole list, when `files` has only some. */
+  allFiles: Value | undefined;
+}
 
 export interface Permalink {
   anchor: string;
@@ -26,7 +36,7 @@ export interface Mark extends Partial<Permalink> {
 }
 
 /** A tool call, a thought or a notice: one line until it is opened. */
-export interface Step extends Permalink {
+export interface Activity extends Permalink {
   kind: 'tool' | 'thinking' | 'notice';
   name: string;
   preview: Excerpt;
@@ -49,7 +59,7 @@ export interface Subagent {
   to?: string;
 }
 
-/** Steps that follow one another, folded into one line. */
+/** Activities that follow one another, folded into one line. */
 export interface Work {
   kind: 'work';
   time: string;
@@ -58,20 +68,20 @@ export interface Work {
   failures: number;
   added: number;
   removed: number;
-  steps: Step[];
+  activities: Activity[];
 }
 
-export type Item = Message | Mark | Step;
+export type Item = Message | Mark | Activity;
 export type Block = Item | Work;
 
 export const permalinkOf = (id: string) => fragment(entryAnchor(id));
 
-export const isStep = (block: Block): block is Step => 'panels' in block;
+export const isActivity = (block: Block): block is Activity => 'panels' in block;
 
 export function anchorsIn(blocks: readonly Block[]): string[] {
   return blocks.flatMap((block) => {
-    if (block.kind === 'work') return anchorsIn(block.steps);
-    const inside = isStep(block) && block.subagent ? anchorsIn(block.subagent.blocks) : [];
+    if (block.kind === 'work') return anchorsIn(block.activities);
+    const inside = isActivity(block) && block.subagent ? anchorsIn(block.subagent.blocks) : [];
     return block.anchor === undefined ? inside : [block.anchor, ...inside];
   });
 }

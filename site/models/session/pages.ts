@@ -9,6 +9,7 @@ import { Attachments } from '../attachments.js';
 import { shortSha } from '../commits.js';
 import type { Contents } from '../contents.js';
 import { brief, numberedPager, type Value } from '../elements.js';
+import type { SessionProps } from '../views.js';
 import { fitting, PAGE_BYTES, weigh } from '../weight.js';
 import { fold } from './fold.js';
 import { anchorsIn, permalinkOf } from './items.js';
@@ -65,8 +66,11 @@ function chaptersOf({ summary, turns }: ShownSession) {
 export function wholeSessionPage(shown: ShownSession, clock: Clock): Page {
   const attachments = new Attachments(null, markupFor(shown.redaction_marks));
   const opening = openingOf(shown, clock);
-  const props = {
+  const props: SessionProps = {
     ...opening,
+    name: undefined,
+    folder: undefined,
+    place: undefined,
     result: resultOf(shown, attachments, true),
     chapters: chaptersOf(shown).map(({ id, ...chapter }) => ({ ...chapter, to: permalinkOf(id) })),
     blocks: fold(new Transcript(shown, null, attachments, clock).items),

@@ -9,17 +9,19 @@ const MOST_PROMPTS = 20;
  */
 export function cutIntoPages(items: readonly Item[], budget: number, firstBudget = budget): Item[][] {
   const pages: Item[][] = [[]];
-  let [room, prompts] = [firstBudget, 0];
-  const turnPage = () => {
+  let room = firstBudget;
+  let prompts = 0;
+  const startPage = () => {
     pages.push([]);
-    [room, prompts] = [budget, 0];
+    room = budget;
+    prompts = 0;
   };
   for (const turn of turnsOf(items)) {
     const weighed = turn.map((item) => ({ item, bytes: weigh(item) }));
     const bytes = weighed.reduce((sum, { bytes }) => sum + bytes, 0);
-    if (prompts >= MOST_PROMPTS || (prompts > 0 && bytes > room && room < (budget * 2) / 3)) turnPage();
+    if (prompts >= MOST_PROMPTS || (prompts > 0 && bytes > room && room < (budget * 2) / 3)) startPage();
     for (const { item, bytes } of weighed) {
-      if (bytes > room && room < budget) turnPage();
+      if (bytes > room && room < budget) startPage();
       pages.at(-1)?.push(item);
       room -= bytes;
     }

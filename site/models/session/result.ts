@@ -1,4 +1,4 @@
-// What a session came to. The viewer opens with it.
+// A session's summary, key moments, plan and changed files, which stand above its transcript.
 import { KB } from '../../../store/limits.js';
 import type { ShownSession } from '../../../store/queries/session.js';
 import { statedPlan } from '../../../store/summaries/summary.js';
@@ -7,28 +7,24 @@ import { plural } from '../../../store/text/format.js';
 import type { Attachments } from '../attachments.js';
 import { brief } from '../elements.js';
 import { fitting } from '../weight.js';
-import { permalinkOf } from './items.js';
+import { permalinkOf, type Result } from './items.js';
 
 const SECTION_BYTES = 16 * KB;
 const MOST_FILES = 40;
 
-export function resultOf(shown: ShownSession, attachments: Attachments, standsAlone: boolean) {
+export function resultOf(shown: ShownSession, attachments: Attachments, standsAlone: boolean): Result {
   const { summary } = shown;
   const some = <Item>(items: Item[]) => (standsAlone ? items : fitting(items, SECTION_BYTES));
   const actions = summary.key_actions.map((action) => `- ${oneLine(action)}`).join('\n');
   const text = [summary.summary, actions].filter(Boolean).join('\n\n');
   const moments = [
-    ...summary.aha_moments.map(({ type, highlight, why, entry_id }) => [type, highlight, why, entry_id]),
-    ...summary.sageox_insights.map(({ topic, insight, impact, entry_id }) => [
-      topic,
-      insight,
-      impact,
-      entry_id,
-    ]),
-  ].map(([kind = '', text = '', why = '', id = '']) => ({
-    ...{ kind: brief(kind, 30), text: brief(text, 400), why: brief(why, 400) },
-    to: permalinkOf(id),
-  }));
+    ...summary.aha_moments.map(({ type, highlight, why, entry_id }) =>
+      momentOf(type, highlight, why, entry_id),
+    ),
+    ...summary.sageox_insights.map(({ topic, insight, impact, entry_id }) =>
+      momentOf(topic, insight, impact, entry_id),
+    ),
+  ];
   const plan = statedPlan(summary);
   // A diagram in the plan is drawn there.
   const diagrams = summary.diagrams.filter((diagram) => !plan?.includes(diagram)).slice(0, 3);
@@ -56,6 +52,13 @@ export function resultOf(shown: ShownSession, attachments: Attachments, standsAl
         : undefined,
   };
 }
+
+const momentOf = (kind = '', text = '', why = '', entryId = '') => ({
+  kind: brief(kind, 30),
+  text: brief(text, 400),
+  why: brief(why, 400),
+  to: permalinkOf(entryId),
+});
 
 const editsOf = ({ entries, subagents }: ShownSession) =>
   [...entries, ...subagents.flatMap((subagent) => subagent.entries)].flatMap(({ id, changes = [] }) =>

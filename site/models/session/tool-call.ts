@@ -7,7 +7,7 @@ import { oneLine } from '../../../store/text/clip.js';
 import { languageOfFile } from '../../text/languages.js';
 import type { Attachments } from '../attachments.js';
 import { brief } from '../elements.js';
-import type { Step } from './items.js';
+import type { Activity } from './items.js';
 
 const MOST_DIFFS = 8;
 const DIFF_BYTES = 24 * KB;
@@ -18,7 +18,7 @@ export function describeCall(
   call: ShownEntry,
   attachments: Attachments,
   shorten: (text: string) => string,
-): Pick<Step, 'panels' | 'body' | 'note' | 'added' | 'removed'> {
+): Pick<Activity, 'panels' | 'body' | 'note' | 'added' | 'removed'> {
   const { command, changes = [], todos, tool_output, exit_code, is_error } = call;
   const output = tool_output ? [attachments.panel(tool_output, is_error ? { role: 'error' } : {})] : [];
   const lines = changes.length ? { added: total(changes, 'added'), removed: total(changes, 'removed') } : {};

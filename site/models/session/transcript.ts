@@ -9,12 +9,12 @@ import { brief, totalTokens } from '../elements.js';
 import { weigh } from '../weight.js';
 import { fold } from './fold.js';
 import {
+  type Activity,
   type Item,
   type Mark,
   type Message,
   type Permalink,
   permalinkOf,
-  type Step,
   type Subagent,
 } from './items.js';
 import { describeCall, planOf } from './tool-call.js';
@@ -80,7 +80,7 @@ export class Transcript {
     if (type === 'assistant') return this.#message(entry, 'reply', agent);
     if (type === 'tool') return this.#call(entry);
     if (type === 'thinking')
-      return { ...this.#step(entry, 'thinking', 'Thinking'), body: this.attachments.prose(content) };
+      return { ...this.#activity(entry, 'thinking', 'Thinking'), body: this.attachments.prose(content) };
     if (kind === 'task') return this.#message(entry, 'task', 'Task');
 
     const detail = this.attachments.panel(content);
@@ -93,7 +93,7 @@ export class Transcript {
         detail: content ? detail : undefined,
       };
     return {
-      ...this.#step(entry, 'notice', NOTICE_NAMES[kind] ?? 'Notice'),
+      ...this.#activity(entry, 'notice', NOTICE_NAMES[kind] ?? 'Notice'),
       failed: kind === 'error',
       panels: [detail],
     };
@@ -112,7 +112,7 @@ export class Transcript {
     return { kind, ...this.#permalink(entry), who: brief(who), body, pictures: this.#pictures(entry) };
   }
 
-  #step(entry: ShownEntry, kind: Step['kind'], name: string): Step {
+  #activity(entry: ShownEntry, kind: Activity['kind'], name: string): Activity {
     const preview = this.#preview(entry.content);
     return {
       kind,
@@ -129,19 +129,19 @@ export class Transcript {
     return { html: this.attachments.markup.text(brief(this.#shorten(text.slice(0, 1000)), 140)) };
   }
 
-  #call(entry: ShownEntry): Step {
+  #call(entry: ShownEntry): Activity {
     const subagent = this.#unplaced.get(entry.spawned ?? '');
     // A subagent's transcript opens with its task and closes with its answer, which are all that the call holds.
     const isRepeated = subagent?.entries[0]?.kind === 'task' && !entry.is_error;
     return Object.assign(
-      this.#step(entry, 'tool', brief(entry.tool_name ?? 'Tool', 48)),
+      this.#activity(entry, 'tool', brief(entry.tool_name ?? 'Tool', 48)),
       describeCall(isRepeated ? { ...entry, tool_input: null } : entry, this.attachments, this.#shorten),
       { failed: entry.is_error, subagent: subagent && this.#place(subagent) },
     );
   }
 
   /** A subagent whose call the transcript lacks. */
-  #uncalled(subagent: ShownSubagent): Step {
+  #uncalled(subagent: ShownSubagent): Activity {
     const link = this.#permalink({ id: `subagent-${subagent.id}`, ts: subagent.entries[0]?.ts ?? null });
     const preview = this.#preview(subagent.description ?? subagent.id);
     const empty = { failed: false, panels: [], pictures: [] };

@@ -1,0 +1,159 @@
+// What each component in views/ takes. The compiler holds both the model and the component to these types.
+// A field that may be absent is `| undefined` and not optional, so that a model cannot misspell it unnoticed.
+import type { Chart, Graph, History } from './drawings.js';
+import type { Advice, Choice, Fact, Form, Grid, Heading, Pager, Panel, Value } from './elements.js';
+import type { RunClosing, RunOpening, ShownAttempt } from './run/items.js';
+import type { Block, Result } from './session/items.js';
+import type { SessionDay } from './session-rows.js';
+
+/** Each view's name, with its props. */
+export interface Views {
+  Commit: CommitProps;
+  Costs: CostsProps;
+  Listing: ListingProps;
+  Locked: LockedProps;
+  Overview: OverviewProps;
+  Project: ProjectProps;
+  Run: RunProps;
+  Served: ServedProps;
+  Session: SessionProps;
+  SessionList: SessionListProps;
+  Table: TableProps;
+  Workflow: WorkflowProps;
+}
+
+export interface CommitProps {
+  heading: Heading;
+  figures: Fact[];
+  isInferred: boolean;
+  grids: Grid[];
+}
+
+export interface CostsProps {
+  lede: string;
+  periods: Choice[];
+  figures: Fact[];
+  warnings: Advice[];
+  chartTitle: string;
+  chart: Chart;
+  rankings: Grid[];
+  cache: Fact[];
+  costliest: Grid;
+  tokens: Grid;
+  method: string;
+}
+
+export interface ListingProps {
+  heading: Heading;
+  advice: Advice[];
+  grids: Grid[];
+  pager: Pager;
+}
+
+export interface LockedProps {
+  base: string;
+  salt: string;
+}
+
+export interface OverviewProps {
+  spend: { figures: Fact[]; chart: Chart } | undefined;
+  days: SessionDay[];
+  empty: Advice | undefined;
+  runs: { title: string; items: Value[] }[];
+  health: Fact[];
+  problems: Advice[];
+}
+
+export interface ProjectProps {
+  heading: Heading;
+  figures: Fact[];
+  chartTitle: string;
+  chart: Chart;
+  files: Grid;
+  days: SessionDay[];
+  allSessions: Value;
+}
+
+export interface RunProps {
+  /** Where the list of anchors is, when the run has several pages. */
+  folder: string | undefined;
+  heading: Heading;
+  facts: Fact[];
+  isOpen: boolean;
+  opening: RunOpening | undefined;
+  attempts: ShownAttempt[];
+  closing: RunClosing | undefined;
+  pager: Pager;
+}
+
+/** The server's pages have few of these each, so they are optional. */
+export interface ServedProps {
+  heading: Heading;
+  tabs?: Choice[];
+  advice?: Advice[];
+  blocks?: ServedBlock[];
+  pager?: Pager;
+  /** Whether browsers fetch it again every few seconds. */
+  refreshes?: boolean;
+}
+
+export interface ServedBlock {
+  title?: string;
+  text?: string;
+  facts?: Fact[];
+  figures?: Fact[];
+  grid?: Grid;
+  form?: Form;
+  link?: { text: string; url: string };
+  /** A tool module's own HTML. */
+  markup?: string;
+}
+
+export interface SessionProps {
+  /** Undefined in an export, which has no other sessions to go to. */
+  name: string | undefined;
+  /** Where the list of anchors is, when the session has several pages. */
+  folder: string | undefined;
+  heading: Heading;
+  facts: Fact[];
+  warnings: Advice[];
+  result: Result | undefined;
+  chapters: Value[];
+  blocks: Block[];
+  /** Such as "page 2 of 3". */
+  place: string | undefined;
+  pager: Pager;
+}
+
+export interface SessionListProps {
+  days: SessionDay[];
+  count: string;
+  empty: Advice | undefined;
+  pager: Pager;
+}
+
+export interface TableProps {
+  heading: Heading;
+  facts: Fact[];
+  /** The file of rows that the browser filters and sorts. */
+  source: string;
+  count: string;
+  columns: { name: string; type: string }[];
+  choices: { field: string; label: string; values: string[] }[];
+  /** Null is a missing value. */
+  rows: { cells: (string | null)[] }[];
+  schema: Grid | undefined;
+  empty: Advice | undefined;
+  pager: Pager;
+}
+
+export interface WorkflowProps {
+  heading: Heading;
+  facts: Fact[];
+  advice: Advice[];
+  figures: Fact[] | undefined;
+  graph: Graph | undefined;
+  history: History | undefined;
+  runs: Grid | undefined;
+  definition: Panel | undefined;
+}
