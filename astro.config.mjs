@@ -26,7 +26,11 @@ export default defineConfig({
   cacheDir: 'dist/.cache/astro',
   output: 'server',
   adapter: daybook,
+  // Scoping then adds no specificity, and its class is shorter than the default's attribute.
+  scopedStyleStrategy: 'where',
+  build: { inlineStylesheets: 'never' },
   image: { service: passthroughImageService() },
   devToolbar: { enabled: false },
-  vite: { cacheDir: 'dist/.cache/vite' },
+  // The stylesheet is minified with the other assets, in scripts/compile-site.mjs.
+  vite: { cacheDir: 'dist/.cache/vite', build: { cssMinify: false } },
 });

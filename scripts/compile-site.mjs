@@ -7,6 +7,7 @@ import glob from 'fast-glob';
 
 const OUT = 'dist/site';
 const ASSETS = `${OUT}/assets`;
+const FOR_BROWSERS = { outdir: ASSETS, bundle: true, minify: true, target: 'es2022', logLevel: 'warning' };
 
 function fingerprint(patterns) {
   const hash = createHash('sha256');
@@ -16,18 +17,17 @@ function fingerprint(patterns) {
 
 // Each asset is whole in itself, so that an exported session can carry just the ones that it needs.
 async function compileAssets() {
-  const browser = { outdir: ASSETS, bundle: true, minify: true, target: 'es2022', logLevel: 'warning' };
-  await build({ ...browser, format: 'iife', entryPoints: ['site/client/first-paint.ts'] });
+  await build({ ...FOR_BROWSERS, format: 'iife', entryPoints: ['site/client/first-paint.ts'] });
   await build({
-    ...browser,
+    ...FOR_BROWSERS,
     outdir: `${OUT}/lock`,
     entryPoints: glob.sync('site/client/lock/{prompt,unlock}.ts'),
   });
   await build({
-    ...browser,
+    ...FOR_BROWSERS,
     format: 'esm',
     entryNames: '[name]',
-    entryPoints: ['site/client/main.ts', 'site/client/lazy/*.ts', 'site/styles/site.css', 'site/icon.svg'],
+    entryPoints: ['site/client/main.ts', 'site/client/lazy/*.ts', 'site/icon.svg'],
     loader: { '.svg': 'copy' },
   });
 }
@@ -68,9 +68,17 @@ async function compileRenderer() {
   fs.writeFileSync(`${OUT}/renderer.js`, code);
 }
 
+// The site has one route, so Astro gathers the shared rules and those of every component in one file.
+async function compileStyles() {
+  const sheets = glob.sync('dist/.cache/renderer/client/**/*.css');
+  if (sheets.length !== 1)
+    throw new Error(`Astro made ${sheets.length} stylesheets, and pages load only one.`);
+  await build({ ...FOR_BROWSERS, entryPoints: { site: sheets[0] } });
+}
+
 fs.rmSync(OUT, { recursive: true, force: true });
 fs.mkdirSync(ASSETS, { recursive: true });
-await Promise.all([compileAssets(), compileGrammars(), compileRenderer()]);
+await Promise.all([compileAssets(), compileGrammars(), compileRenderer().then(compileStyles)]);
 fs.writeFileSync(
   `${OUT}/versions.json`,
   JSON.stringify({

@@ -4,6 +4,8 @@ import type { Locals } from './page.js';
 
 /** The entry of the precompiled renderer. Astro calls it with its manifest. */
 export function createExports(manifest: SSRManifest) {
+  // The frame's head brings in the styles, since only it knows the base and whether they must be inline.
+  for (const route of manifest.routes) route.styles = [];
   const app = new App(manifest, false);
   return {
     render: async (locals: Locals) => {

@@ -14,11 +14,10 @@ const TYPES: Record<string, string> = {
 };
 const STAMP: Stamp = { commit: 'working', time: 'now', search: null };
 
-/** Vite serves the styles and scripts from their sources. The heavy assets come from the last build. */
+/** Astro adds the styles, and Vite serves the scripts from their sources. The heavy assets come from the last build. */
 const head = () =>
   [
     `<link rel="icon" href="/${assetFolder()}icon.svg">`,
-    '<link rel="stylesheet" href="/site/styles/site.css">',
     '<script type="module" src="/site/client/first-paint.ts"></script>',
     '<script type="module" src="/site/client/main.ts"></script>',
   ].join('');

@@ -54,7 +54,7 @@ function showSessions(list: HTMLElement, model: Element, sessions: SessionRow[])
 }
 
 export function setUpSessionList(form: HTMLFormElement) {
-  const list = find('.session-list');
+  const list = find('.session-rows');
   const model = find('.session-row');
   if (!list || !model) return;
   const load = once(async () => {

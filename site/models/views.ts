@@ -139,7 +139,7 @@ export interface TableProps {
   source: string;
   count: string;
   columns: { name: string; type: string }[];
-  choices: { field: string; label: string; values: string[] }[];
+  choices: { field: string; label: string; values: readonly string[] }[];
   /** Null is a missing value. */
   rows: { cells: (string | null)[] }[];
   schema: Grid | undefined;

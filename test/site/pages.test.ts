@@ -60,14 +60,14 @@ test.for(Object.keys(PAGES))(
 );
 
 async function expectViewer(page) {
-  expect(await page.locator('.message.prompt').innerText()).toContain(MARKUP);
+  expect(await page.locator('.message[data-kind=prompt]').innerText()).toContain(MARKUP);
   expect(
     await page.locator('.pictures img').evaluate((image) => image.decode().then(() => image.naturalWidth)),
   ).toBe(1);
   await page.locator('.transcript .diagram').last().scrollIntoViewIfNeeded();
   await page.locator('.transcript .diagram svg', { hasText: 'Total' }).waitFor();
   await page.locator('.transcript .diagram:has(figcaption) pre', { hasText: 'not a diagram' }).waitFor();
-  await page.locator('.reply code[data-language] span').first().waitFor();
+  await page.locator('[data-kind=reply] code[data-language] span').first().waitFor();
   expect(await page.evaluate(() => window.ran)).toBeUndefined();
 }
 
@@ -80,6 +80,26 @@ test('so does an export, from one file and offline', async (context) => {
   const page = await openTab(context, { offline: true });
   await page.goto(pathToFileURL(w.path('export/session.html')).href);
   await expectViewer(page);
+});
+
+test('"Show all" looks the same in a tool call as anywhere else, and expands the output', async (context) => {
+  const page = await open(context, PAGES.session());
+  const button = page.locator('.transcript [data-expand]').first();
+  const [inCall, elsewhere] = await button.evaluate((button) => {
+    const copy = button.closest('.panel').cloneNode(true);
+    document.querySelector('main').append(copy);
+    return [button, copy.querySelector('button')].map((each) => {
+      const { backgroundColor, color, fontWeight, padding, borderRadius } = getComputedStyle(each);
+      return { backgroundColor, color, fontWeight, padding, borderRadius };
+    });
+  });
+  expect(inCall).toEqual(elsewhere);
+  expect(inCall.backgroundColor).toBe('rgba(0, 0, 0, 0)');
+
+  const height = async () => (await button.locator('..').boundingBox()).height;
+  const clipped = await height();
+  await button.click();
+  expect(await height()).toBeGreaterThan(clipped);
 });
 
 test('a permalink finds its entry on a later page, and opens its folds', async (context) => {
