@@ -105,9 +105,11 @@ class RowMerge {
     let next = theirs.table.nextRowId;
     for (const row of arrivals) {
       const earlier = ours.rows.before(row);
+      // A row that an unpushed merge brought back looks new, but no new row of theirs can have taken its id.
+      const hasOldId = earlier !== undefined || row.id < (base?.nextRowId ?? 0);
       // An upsert may fill a gap among the ids, which they have left alone if they added no row.
       const mayKeepId =
-        (earlier !== undefined || base?.nextRowId === theirs.table.nextRowId) &&
+        (hasOldId || base?.nextRowId === theirs.table.nextRowId) &&
         !this.#pushed.has(row.id) &&
         !this.rows.has(row.id);
       const id = mayKeepId ? row.id : Math.max(row.id, next);
