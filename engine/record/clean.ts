@@ -26,11 +26,11 @@ const SAFETY_KEPT_MS = 14 * 24 * HOUR_MS;
 export type Leftovers = Awaited<ReturnType<typeof listLeftovers>>;
 
 /** What no session under way, no uncommitted work and no recent rewind needs. With `all`, that too. */
-export const findLeftovers = (checkout: Checkout, all: boolean) =>
-  withTimeline(checkout, async () => {
-    for (const tree of await workTreesOf(checkout)) await settlePending(tree);
-    return { ...(await listLeftovers(checkout, all)), objects: (await abandonedObjects(checkout)).size };
-  });
+export async function findLeftovers(checkout: Checkout, all: boolean) {
+  for (const tree of await workTreesOf(checkout)) await withTimeline(tree, () => settlePending(tree));
+  const leftovers = await withTimeline(checkout, () => listLeftovers(checkout, all));
+  return { ...leftovers, objects: (await abandonedObjects(checkout)).size };
+}
 
 async function listLeftovers(checkout: Checkout, all: boolean) {
   const trees = await workTreesOf(checkout);

@@ -5,8 +5,8 @@ import { messageOf } from '../../../store/errors.js';
 import { type Checkout, findCheckout, readEnabled, readState } from '../../../store/recording/checkout.js';
 import { noteFailure } from '../../../store/recording/machine.js';
 import { keepRules } from '../../../store/redact/kept-rules.js';
-import { takeSnapshot } from '../snapshot/take.js';
-import { enqueue, isRebasing, startDetached, workerCommand } from './events.js';
+import { SECONDS_IN_GIT_HOOK, takeSnapshot } from '../snapshot/take.js';
+import { enqueue, isRebasing, pendingMark, startDetached, workerCommand } from './events.js';
 import { type Decision, decisionFile, settleTrailer } from './message.js';
 import { readPayload } from './payloads.js';
 import { callingProcess } from './processes.js';
@@ -55,19 +55,29 @@ function onCommit(checkout: Checkout) {
   return true;
 }
 
+function onRewrite(checkout: Checkout, command: string) {
+  // A rebase amends as it goes, and names the commits that came of it at its end.
+  if (command === 'amend' && isRebasing(checkout)) return false;
+  const pairs = Array.from(
+    readInput().matchAll(/^(\w+) (\w+)/gm),
+    ([, from = '', to = '']): [string, string] => [from, to],
+  );
+  let snapshot;
+  try {
+    // An agent may have settled a conflict in a turn that is still under way.
+    if (command === 'rebase' && fs.existsSync(pendingMark(checkout)))
+      snapshot = takeSnapshot(checkout, { longestSeconds: SECONDS_IN_GIT_HOOK });
+  } finally {
+    enqueue(checkout, { kind: 'rewrite', pairs }, snapshot);
+  }
+  return true;
+}
+
 /** Returns whether there is work left for a worker. */
 function handle(checkout: Checkout, name: string, [argument = '']: string[]) {
   if (name === 'agent') return onAgentEvent(checkout, argument);
   if (name === 'post-commit') return onCommit(checkout);
-  if (name === 'post-rewrite') {
-    // A rebase amends as it goes, and names the commits that came of it at its end.
-    if (argument === 'amend' && isRebasing(checkout)) return false;
-    const pairs = Array.from(
-      readInput().matchAll(/^(\w+) (\w+)/gm),
-      ([, from = '', to = '']): [string, string] => [from, to],
-    );
-    enqueue(checkout, { kind: 'rewrite', pairs });
-  }
+  if (name === 'post-rewrite') return onRewrite(checkout, argument);
   const decision = name === 'commit-msg' && readState<Decision>(decisionFile(checkout));
   if (decision) settleTrailer(argument, decision);
   return name !== 'commit-msg';

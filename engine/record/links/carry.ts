@@ -8,6 +8,7 @@ import {
 import { claimsOn } from '../../../store/checkpoints/claims.js';
 import { asRuns, type AuthoredLine, authoredLines, linesOf } from '../../../store/checkpoints/lines.js';
 import type { Origin } from './jobs.js';
+import { RELATIONS } from './sources.js';
 
 /** The checkpoint of one of a commit's origins. */
 export type Earlier = Omit<Origin, 'sha' | 'trailers'> & { checkpoint: Checkpoint };
@@ -62,7 +63,7 @@ export function carry(fresh: Fresh, earlier: readonly Earlier[]) {
     written.set(
       last,
       withMore(
-        written.get(last) ?? last,
+        { ...(written.get(last) ?? last), updated_at: own.updated_at },
         only(files, (line) => news.includes(line)),
       ),
     );
@@ -78,7 +79,7 @@ function settleLines({ checkpoint: own, doubtful }: Fresh, earlier: readonly Ear
   );
   const guessed = new Set(
     earlier.flatMap(({ checkpoint, relation }) =>
-      relation === 'reset' || relation === 'content' ? checkpoint : [],
+      RELATIONS.indexOf(relation) >= RELATIONS.indexOf('reset') ? checkpoint : [],
     ),
   );
   return files.map(({ path, added }, file) => ({

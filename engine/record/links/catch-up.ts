@@ -20,16 +20,15 @@ export async function catchUp(checkout: Checkout) {
   const known = new Set(readSeen(checkout)?.lately);
   if (tips.every((tip) => known.has(tip))) return;
   for (const tree of all) await withTimeline(tree, () => Promise.resolve());
-  await withTimeline(checkout, async () => {
-    const { at_first = tips, lately = tips } = readSeen(checkout) ?? {};
-    const made = await madeSince(checkout, trees, tips, lately);
-    for (const { tree, sha } of made) {
-      const link = async () => linkCommit(tree, sha, { branch: await branchWith(tree, sha), isLate: true });
-      await guardedOnce('Recording a commit', tree.top, link);
-    }
-    if (made.length) for (const tree of trees) await settlePending(tree);
-    writeSeen(checkout, { at_first, lately: tips });
-  });
+  const { at_first = tips, lately = tips } = readSeen(checkout) ?? {};
+  const made = await madeSince(checkout, trees, tips, lately);
+  // One at a time, so that a commit that is being made does not wait for them all.
+  for (const { tree, sha } of made) {
+    const link = async () => linkCommit(tree, sha, { branch: await branchWith(tree, sha), isLate: true });
+    await withTimeline(tree, () => guardedOnce('Recording a commit', tree.top, link));
+  }
+  if (made.length) for (const tree of trees) await withTimeline(tree, () => settlePending(tree));
+  writeSeen(checkout, { at_first, lately: tips });
 }
 
 /** The unlinked commits that were made in this clone, oldest first, each with the work tree that made it. */

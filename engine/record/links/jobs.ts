@@ -131,22 +131,26 @@ export async function linkCommit(
   const attributed: Checkpoint['files'] = [];
   for (const [at, file] of files.entries()) {
     const { whole, lines } = await attribution.of(file);
-    if (pending.has(file.path)) positionOf(whole);
+    // To the snapshots, lines that git brought from another commit look like the work of whoever ran git.
+    const mayHaveRunGit = (author: Author) => author === 'person' || author?.moved_lines;
+    const isBrought = (source: Source | undefined) => source !== undefined && !typed.has(source);
+    if (pending.has(file.path) && !(mayHaveRunGit(whole) && sourceOf[at]?.some(isBrought))) positionOf(whole);
     const owned = file.added.map((line, n) => {
-      const source = sourceOf[at]?.[n];
-      // Lines that git brought from another commit look like a person's to the snapshots.
-      const isPerson = lines[n] === 'person' && (!source || typed.has(source));
-      return { ...line, turn: positionOf(lines[n]), unknown: !isPerson && !isActor(lines[n]) };
+      const author = mayHaveRunGit(lines[n]) && isBrought(sourceOf[at]?.[n]) ? undefined : lines[n];
+      return { ...line, turn: positionOf(author), unknown: author === undefined };
     });
     attributed.push({ path: file.path, runs: asRuns(owned) });
   }
   if (actors.size === 0 && !hasOrigin) return;
-  const origins = await Promise.all(known.map((source) => originOf(checkout, source)));
+  const origins = await Promise.all(known.map((source) => originOf(checkout, source, trailers)));
   // The trailers of a message that was copied name checkpoints too.
-  origins.push({ sha, trailers, relation: 'content', added_lines: 0, stays: true });
+  origins.push({ sha, trailers, relation: 'named', added_lines: 0, stays: true });
   // Git's own time has whole seconds, which would not tell which of two commits came first.
   const about = { ...(await describeCommit(checkout, commit, branch)), created_at: new Date().toISOString() };
-  const id = trailers.at(-1) ?? idFor(sha);
+  // A trailer that came with a patch or a copy may be that of a checkpoint that this ledger has yet to fetch.
+  const isBorrowed =
+    isLate || origins.some((origin) => origin.sha !== sha && origin.trailers.includes(trailers.at(-1) ?? ''));
+  const id = (!isBorrowed && trailers.at(-1)) || idFor(sha);
   addJob(checkout, { draft: { ...about, id, files: attributed, actors: [...actors], origins } }, [sha]);
 }
 
@@ -161,11 +165,17 @@ async function typedHere(checkout: Checkout, sources: readonly Source[], reflog:
   return typed;
 }
 
-async function originOf(checkout: Checkout, { commit, files, relation }: Source): Promise<Origin> {
+async function originOf(
+  checkout: Checkout,
+  { commit, files, relation }: Source,
+  named: readonly string[],
+): Promise<Origin> {
   const { sha, message } = commit;
+  const trailers = trailersIn(message);
   const branchWith = () => run(checkout, ['for-each-ref', '--count=1', `--contains=${sha}`, 'refs/heads']);
   return {
-    ...{ sha, trailers: trailersIn(message), relation },
+    ...{ sha, trailers },
+    relation: relation === 'content' && trailers.some((id) => named.includes(id)) ? 'named' : relation,
     added_lines: files.reduce((sum, { added }) => sum + added.length, 0),
     stays: relation === 'copied' && (await branchWith()) !== '',
   };

@@ -11,8 +11,8 @@ const RESET_REACH = 20;
 /** Fewer lines of one file may be alike by chance. */
 const TELLING_COUNT = 3;
 
-/** The surest first. `copied` has the same author, time and subject. */
-export const RELATIONS = ['amended', 'rewritten', 'copied', 'reset', 'content'] as const;
+/** The surest first. `copied` has the same author, time and subject, and the commit's own trailers have `named` one. */
+export const RELATIONS = ['amended', 'rewritten', 'copied', 'reset', 'named', 'content'] as const;
 export type Relation = (typeof RELATIONS)[number];
 
 export interface Source {

@@ -130,7 +130,10 @@ export async function whyCommit(ledger: Ledger, checkout: Checkout, revision: st
   const linked = await checkpointsOf(ledger, commit);
   const authors = authorsOf(await changedFiles(checkout, commit.parent, commit.sha), linked);
   const count = (wanted: string) => authors.filter(({ author }) => author === wanted).length;
-  const named = linked.toReversed().flatMap(({ checkpoint }) => checkpoint.turns);
+  const named = linked
+    .map(({ checkpoint }) => checkpoint)
+    .sort((a, b) => a.created_at.localeCompare(b.created_at))
+    .flatMap(({ turns }) => turns);
   const turns = await describeTurns(ledger, [
     ...new Map(named.map((each) => [`${each.session} ${each.turn}`, each])).values(),
   ]);

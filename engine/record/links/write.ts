@@ -113,7 +113,7 @@ async function earlierThan(
   const sha = own.commits[0]?.sha ?? '';
   const earlier = new Map<string, Earlier>();
   // A job may be done twice, and a commit may be found before its hook has reported it.
-  for (const id of [own.id, idFor(sha)]) {
+  for (const id of [own.id, idFor(sha), ...origins.flatMap(({ ids }) => ids)]) {
     const checkpoint = await readCheckpoint(base, id);
     const added_lines = own.files.flatMap(linesOf).length;
     if (checkpoint?.commits[0]?.sha === sha)

@@ -6,9 +6,10 @@ import type { Checkout } from '../../../store/recording/checkout.js';
 import { lineageOf } from '../../../store/sync/units.js';
 import { isAbsent, parseRaw, run, SUBMODULE_MODE } from '../code.js';
 import { copyIndex } from '../hook/events.js';
-import { onDisk, pathList, RAW, readable } from '../snapshot/paths.js';
+import { onDisk, pathList, RAW, readable, statOf } from '../snapshot/paths.js';
 import { lackedBy } from '../snapshot/selection.js';
 import { checkpointFile, type LocalCheckpoint, readSnapshot } from '../timeline/timeline.js';
+import { ignoredBy } from './ignored.js';
 import { isLeaf, itemsSavedIn, removeIfEmpty, restoreCopy, survey } from './safety-copy.js';
 
 export type Plan = Awaited<ReturnType<typeof planFiles>>;
@@ -27,8 +28,12 @@ export async function planFiles(checkout: Checkout, present: string, target: Loc
   const saved = copy ? savedItems(copy) : [];
   const isSaved = new Set(saved.map(({ path }) => path));
   const differences = await differencesFrom(checkout, present, target);
-  const written = differences.written.filter((path) => !isSaved.has(path));
-  const removed = differences.removed.filter((path) => !isSaved.has(path));
+  // A file that nobody has touched since the copy was made is as it was then, even if the rules for storing it changed.
+  const since = copy ? Date.parse(target.created_at) : 0;
+  const isDue = (path: string) =>
+    !isSaved.has(path) && (statOf(checkout.top, path)?.ctimeMs ?? since) >= since;
+  const written = differences.written.filter(isDue);
+  const removed = differences.removed.filter(isDue);
   const restored = new Set([...written, ...saved.filter(isLeaf).map(({ path }) => path)]);
   const items = survey(checkout.top, [...restored], [...removed, ...isSaved]);
   const deleted = [...items.values()].filter((item) => isLeaf(item) && !restored.has(item.path));
@@ -70,12 +75,17 @@ async function differencesFrom(checkout: Checkout, present: string, target: Loca
   for (const path of flagged.flatMap((entry) => (entry.startsWith('S ') ? entry.slice(2) : [])))
     if (!fs.existsSync(onDisk(checkout.top, path))) changed.delete(path);
   const paths = [...changed.keys()];
-  const known = paths.filter((path) => !lackedThen(readable(path), changed.get(path)));
+  const hasNewRules = paths.some((path) => /(^|\/)\.gitignore$/.test(path));
+  const absent = paths.filter((path) => !changed.get(path));
+  const ignored = hasNewRules ? await ignoredBy(checkout, target.snapshot, absent) : new Set();
+  const known = new Set(
+    paths.filter((path) => !ignored.has(path) && !lackedThen(readable(path), changed.get(path))),
+  );
   const unsaved = (now.left_out ?? []).map((path) => Buffer.from(path).toString(RAW));
   return {
-    written: known.filter((path) => changed.get(path)),
-    removed: known.filter((path) => !changed.get(path)),
-    lacked: [...paths, ...unsaved],
+    written: [...known].filter((path) => changed.get(path)),
+    removed: absent.filter((path) => known.has(path)),
+    lacked: [...paths.filter((path) => !known.has(path)), ...unsaved],
     modes: then?.modes ?? {},
   };
 }

@@ -37,12 +37,15 @@ function countByFolder(paths: readonly string[]) {
   return (path: string) => counts.get(topFolderOf(path)) ?? 0;
 }
 
-/** `status` is what `STATUS` prints, and `stored` has raw paths. */
+/** `status` is what `STATUS` prints, and `stored` and `deleted` have raw paths. */
 export function selectFiles(top: string, status: string) {
   // A name that ends in a slash is a nested checkout.
-  const changed = status.split('\0').filter((entry) => entry && entry[1] !== ' ' && !entry.endsWith('/'));
+  const entries = status.split('\0').filter((entry) => entry && entry[1] !== ' ' && !entry.endsWith('/'));
+  // In a conflict, the letter tells of the other side.
+  const isDeleted = (entry: string) => entry[1] === 'D' && entry[0] !== 'U';
+  const changed = entries.filter((entry) => !isDeleted(entry));
   const isNew = (entry: string) => /^(\?\?| A)/.test(entry);
-  const pathsOf = (entries: string[]) => entries.map((entry) => entry.slice(3));
+  const pathsOf = (some: string[]) => some.map((entry) => entry.slice(3));
   const tracked = withinLimits(top, pathsOf(changed.filter((entry) => !isNew(entry))), TRACKED);
   const untracked = withinLimits(top, pathsOf(changed.filter(isNew)), UNTRACKED);
   const crowdOf = countByFolder(untracked.leftOut);
@@ -53,7 +56,7 @@ export function selectFiles(top: string, status: string) {
     left_out: [...new Set([...tracked.leftOut, ...named])].map(readable),
     modes: Object.fromEntries(guarded.map(({ path, stat }) => [readable(path), (stat?.mode ?? 0) & 0o777])),
   };
-  return { stored: stored.map(({ path }) => path), remarks };
+  return { stored: stored.map(({ path }) => path), deleted: pathsOf(entries.filter(isDeleted)), remarks };
 }
 
 /** Small files in small folders go first, so that a folder of packages that nobody ignored crowds out no source. */

@@ -10,6 +10,8 @@ import { pathList, RAW } from './paths.js';
 import { type Remarks, selectFiles, STATUS } from './selection.js';
 
 const USUAL_SECONDS = 30;
+/** A commit waits ten seconds at most, and its hook has more to do. */
+export const SECONDS_IN_GIT_HOOK = 6;
 // The threshold keeps every new object in a file of its own.
 const SETTINGS = ['core.safecrlf=false', 'core.splitIndex=false', 'core.bigFileThreshold=1g'].flatMap(
   (setting) => ['-c', setting],
@@ -31,7 +33,9 @@ export function takeSnapshot(checkout: Checkout, { longestSeconds = Infinity } =
   const git = (args: string[], input?: Buffer, env = {}) =>
     runUntil(deadline, checkout.top, args, { input, env: { GIT_INDEX_FILE: index, ...env } });
   try {
-    const { stored, remarks } = selectFiles(checkout.top, git(STATUS).toString(RAW));
+    const { stored, deleted, remarks } = selectFiles(checkout.top, git(STATUS).toString(RAW));
+    // Git would refuse to look for a file whose folder has become a link.
+    if (deleted.length) git(['update-index', '--force-remove', '-z', '--stdin'], pathList(deleted));
     if (stored.length) {
       fs.mkdirSync(newObjects);
       git(['update-index', '--add', '--remove', '--replace', '-z', '--stdin'], pathList(stored), {

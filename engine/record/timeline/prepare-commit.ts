@@ -6,27 +6,28 @@ import type { Checkout } from '../../../store/recording/checkout.js';
 import { writeState } from '../../../store/recording/machine.js';
 import { changedFiles, isMidOperation, resolveCommit, run } from '../code.js';
 import { guardedOnce } from '../guarded.js';
-import { copyIndex, enqueue } from '../hook/events.js';
+import { copyIndex, enqueue, isRebasing } from '../hook/events.js';
 import { type Decision, decisionFile, settleTrailer, wordsOf } from '../hook/message.js';
-import { takeSnapshot } from '../snapshot/take.js';
+import { SECONDS_IN_GIT_HOOK, takeSnapshot } from '../snapshot/take.js';
 import { Attribution, isActor } from './attribute.js';
 import { withTimeline } from './queue.js';
 import { readWorkState } from './timeline.js';
 
-/** This leaves time for the rest of the hook. */
-const SNAPSHOT_SECONDS = 6;
-
 /** Git's prepare-commit-msg: gives the commit a trailer if what is staged holds an agent's work. */
 export async function prepareCommit(checkout: Checkout, file: string, source: string | undefined) {
   fs.rmSync(decisionFile(checkout), { force: true });
-  if (isMidOperation(checkout)) return;
+  if (isRebasing(checkout)) return;
   // In the middle of a turn, the agent's work so far is in no snapshot yet.
   const { open, unsaved = [] } = await withTimeline(checkout, () => Promise.resolve(readWorkState(checkout)));
   if (open.length + unsaved.length > 0)
     await guardedOnce('The prepare-commit-msg hook', checkout.top, () =>
-      enqueue(checkout, { kind: 'progress' }, takeSnapshot(checkout, { longestSeconds: SNAPSHOT_SECONDS })),
+      enqueue(
+        checkout,
+        { kind: 'progress' },
+        takeSnapshot(checkout, { longestSeconds: SECONDS_IN_GIT_HOOK }),
+      ),
     );
-  if (!(await withTimeline(checkout, () => holdsAgentWork(checkout)))) return;
+  if (isMidOperation(checkout) || !(await withTimeline(checkout, () => holdsAgentWork(checkout)))) return;
 
   const config = await readGitConfig(checkout.top);
   const mark = config.get('core.commentchar') ?? '#';

@@ -36,8 +36,12 @@ async function take(checkout: Checkout, event: QueuedEvent) {
   try {
     if (event.kind === 'gap') state.has_gap = true;
     else if (event.kind === 'progress') await addSnapshot(checkout, state, event);
-    else if (event.kind === 'rewrite') await linkRewrites(checkout, event.pairs);
-    else if (event.kind === 'commit') {
+    else if (event.kind === 'rewrite') {
+      await addSnapshot(checkout, state, event);
+      // Linking reads the state from its file.
+      writeWorkState(checkout, state);
+      await linkRewrites(checkout, event.pairs);
+    } else if (event.kind === 'commit') {
       await linkCommit(checkout, event.commit, { branch: event.branch });
       await forgetCommitted(checkout, state);
     } else await takeAgentEvent(checkout, state, event);

@@ -64,4 +64,13 @@ test("lines that git brings back or in are not a person's, nor the turn's that r
 
   agent.turn('Squash it', 'git checkout -q theirs; git merge -q --squash main; git commit -qm Squashed');
   expect(shop.blame('cart.txt', 1, 6)).toEqual(['Top', 'Stashed']);
+
+  shop.sh(
+    'git checkout -qb up HEAD^; echo upstream >> cart.txt; git commit -qam Up; git rebase up theirs || :',
+  );
+  agent.turn(
+    'Resolve',
+    "sed -i '/^[<=>]/d' cart.txt; echo resolved >> cart.txt; git add -A; GIT_EDITOR=true git rebase --continue",
+  );
+  expect((await shop.authors('cart.txt')).slice(5)).toEqual(['unknown', 'Stashed', 'Resolve']);
 });

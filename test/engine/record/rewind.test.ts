@@ -86,6 +86,25 @@ test('resume finds the session of a branch, and asks before it replaces a newer 
   expect(promptsIn(replaced)).toEqual(['First try', 'Second try']);
 });
 
+test('a rewind that changes what git ignores or filters harms no file that it does not touch', () => {
+  const shop = new Shop({ files: { '.gitignore': 'cache/\n', 'lib/a': 'tracked\n' } }).enable();
+  shop.sh('git config filter.strip.clean "sed /^output/d"; mkdir cache; echo old > cache/a');
+  const agent = new Agent(shop).turn('First try', 'echo source > a.nb');
+  agent.turn(
+    'Second try',
+    `echo build/ > .gitignore; echo '*.nb filter=strip' > .gitattributes; echo output >> a.nb
+    mkdir build; echo built > build/a; mv lib ../lib; ln -s ../lib lib`,
+  );
+  const before = shop.everyFile();
+  expect(shop.here('rewind', shop.checkpoint('First try'), '--yes')).toMatchObject({
+    restored: ['.gitignore', 'lib/a'],
+    deleted: ['.gitattributes', 'lib'],
+    left_alone: ['cache/a'],
+  });
+  shop.here('rewind', '--undo', '--yes');
+  expect(shop.everyFile()).toBe(before);
+});
+
 test('undo gives back the very bytes and modes, whatever git would make of them, and no ref holds a credential', () => {
   const attributes = '* text=auto\n*.nb filter=strip\n*.c ident\n*.ps1 working-tree-encoding=UTF-16LE\n';
   const files = {
