@@ -20,6 +20,7 @@ import { namesIn } from '../../store/recording/machine.js';
 import { setAsidePath } from '../../store/runs/set-aside.js';
 import { fileSession } from '../../store/sessions/file.js';
 import { shortIdOf } from '../../store/sessions/identity.js';
+import { printedIn } from '../../store/sessions/printed.js';
 import { linkRun, type RunLink } from '../../store/sessions/run-links.js';
 import { streamsOf } from './usage.js';
 
@@ -43,6 +44,11 @@ export interface Turn {
 }
 
 export const openTurnsFolder = (ledger: Ledger) => ledger.localPath('agents', 'open');
+
+export async function printedInTurn(turn: Turn) {
+  const streams = (await streamsOf(turn)).map((stream) => ({ stream, copies: [stream.records] }));
+  return printedIn(turn.id, streams);
+}
 
 /** Returns the session's name, or null if the provider kept no record. */
 export async function fileTurn(ledger: Ledger, turn: Turn) {

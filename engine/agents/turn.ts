@@ -19,7 +19,7 @@ import { sessionFolders, shortIdOf } from '../../store/sessions/identity.js';
 import { type Asker, askProvider } from '../providers/ask.js';
 import type { Heard, Question } from '../providers/provider.js';
 import { restoreSession } from '../record/resume/resume.js';
-import { fileTurn, fileTurnsBefore, openTurnsFolder, type Turn } from './filing.js';
+import { fileTurn, fileTurnsBefore, openTurnsFolder, printedInTurn, type Turn } from './filing.js';
 import { usageOf } from './usage.js';
 import { inPool, type Waiter } from './pool.js';
 import { PriceList } from '../../store/prices/price.js';
@@ -35,6 +35,8 @@ export type Request = AgentOptions &
 /** Whoever asks, and pays. */
 export interface Customer extends Waiter, Omit<Asker, 'onSession'>, Pick<Turn, 'run' | 'secrets'> {
   warn: (message: string) => void;
+  /** Hears the credentials that the turn's commands printed, since its answer may repeat them. */
+  hideSecrets?: (secrets: readonly string[]) => void;
   /** Awaited before the provider is asked. */
   begin?: () => Promise<void>;
   /** Hears what the turn has used so far, while it lasts. */
@@ -136,6 +138,7 @@ async function askAndFile(provider: ProviderName, request: Request, customer: Cu
   let session: string | null = null;
   try {
     if (turn) onSession();
+    if (turn && customer.hideSecrets) customer.hideSecrets(await printedInTurn(turn));
     session = turn ? await fileTurn(ledger, turn) : null;
     fs.rmSync(file, { force: true });
     if (!session && outcome.status === 'fulfilled')

@@ -15,6 +15,7 @@ export interface Host {
   watch: ((usage: Usage) => void) | undefined;
   spend: (usage: Usage, session: string | null) => void;
   secrets: () => string[];
+  hideSecrets: (secrets: readonly string[]) => void;
   /** It also hides the run's secrets. */
   redactor: () => Redactor;
 }
@@ -26,7 +27,7 @@ export const hasBegun = (progress: Progress, node: string) =>
   progress.eventsOf(node).findLast(({ event }) => event === 'node_started' || event === NODE_BEGAN)?.event ===
   NODE_BEGAN;
 
-interface Run extends Pick<Host, 'isStopping' | 'secrets' | 'redactor'> {
+interface Run extends Pick<Host, 'isStopping' | 'secrets' | 'hideSecrets' | 'redactor'> {
   progress: Progress;
   maxCost: number | undefined;
   stop: (ending: Ending) => void;

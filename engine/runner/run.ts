@@ -144,6 +144,7 @@ export class Run {
         ...{
           isStopping: () => this.#isDraining,
           secrets: () => this.notes.secrets ?? [],
+          hideSecrets: (secrets) => this.hideSecrets(secrets),
           redactor: () => surroundings.withSecretsOf(this, redactor),
         },
       });

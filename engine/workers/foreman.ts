@@ -96,6 +96,7 @@ export class Foreman {
         attempt,
         context,
       );
+      host.hideSecrets(result.printed ?? []);
       for (const warning of result.warnings) host.warn(warning);
       for (const spent of result.spent) host.spend(...spent);
       // Nothing else holds the session, and the worker will not send it again.

@@ -51,6 +51,7 @@ export async function perform(clone: Ledger, job: Job, watcher: Watcher): Promis
         redactor: () => redactor,
       },
       watch: workflow.definition.max_cost_usd ? watcher.watch : undefined,
+      hideSecrets: (printed) => void (result.printed ??= []).push(...printed),
       warn: (message) => void result.warnings.push(message),
       spend: (...spent) => void result.spent.push(spent),
     };

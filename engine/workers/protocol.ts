@@ -41,6 +41,8 @@ export interface Result {
   records: Files;
   spent: [usage: Usage, session: string | null][];
   warnings: string[];
+  /** The credentials that an agent's commands printed. An older worker sends none. */
+  printed?: string[];
 }
 
 export interface Report {

@@ -41,6 +41,7 @@ export async function customerOf(context: NodeContext): Promise<Customer> {
     spend,
     run,
     secrets: host.secrets(),
+    hideSecrets: host.hideSecrets,
     env: await stepEnvironment(context),
   };
 }

@@ -23,9 +23,9 @@ const FRAME_LABEL = /^(?:Output|Stdout|Stderr): ?|<\/?(?:output|stdout|stderr|ex
 /** A certificate, a public key, and the place of a secret in Vault. */
 const PUBLIC_BLOCK = /-----BEGIN (CERTIFICATE|PUBLIC KEY)-----[^-]*-----END \1-----|= Secret Path =+\s+\S+/g;
 const MESSAGE =
-  /\b(?:errors?|fatal|warn(?:ing)?|fail(?:ed|ure)?|denied|invalid|unable|cannot|can't|couldn't|isn't|not|no|expired|unauthorized|forbidden|usage|please|missing|refused|sealed|locked|required|unknown|timed|enter|try|is|are|was|has|you|your|the|to|for|in|with)\b/i;
+  /\b(?:errors?|fatal|warn(?:ing)?|fail(?:ed|ure)?|denied|invalid|unable|cannot|can't|couldn't|isn't|not|no|expired|unauthorized|forbidden|usage|please|missing|refused|sealed|locked|required|unknown|timed|killed|traceback|fault|aborted|cancell?ed|running|enter|try|is|are|was|has|you|your|the|to|for|in|with)\b/i;
 const FIELD =
-  /^(?:export |declare -x |[-│|] )?["']?(?<name>[A-Za-z_][\w./-]{0,80})["']?(?: ?=(?![= ]*$) ?|: +|\s+[│|]\s+|\s{2,}|\t)(?<value>\S.*?)[\s,│|]*$/;
+  /^(?:export |declare -x |[-│|] )?["']?(?<name>[A-Za-z_][\w./-]{0,80})["']?(?: ?=(?![= ]*$) ?|: +| {1,2}[│|] {1,2}| {2}|\t)(?<value>\S.*)$/;
 const LABEL = /^[\w.-]{1,40}[=:]/;
 /** What secret managers call the secret itself. */
 const VALUE_FIELD = /^(?:value|data|secret_?(?:string|binary)|plaintext|computed|raw|totp|otp)$/i;
@@ -33,13 +33,14 @@ const OUTPUT_FIELD = /^(?:output|stdout)$/;
 const DETAIL_FIELD =
   /(?:^|[_. /-])(?:u?id|guid|arn|name|time|date|at|url|uri|path|version|type|kind|user|login|email|host|port|region|sha|hash|digest|etag|tenant|subscription|accessor|namespace|vault|created|updated|expires|expiration|by|reference|duration|database|engine|username|hostname|dbname)s?$/;
 const ORDINARY =
-  /^(?:arn:|v?\d+\.\d+[\w.+-]*$|\d{4}-\d\d-\d\d|[\w.+-]+@[\w-]+\.[a-z.]+$|[a-z\d_./-]+\.[a-z]{1,5}$|sha\d+[:-]|[a-z]{2}(?:-[a-z]+)+-?\d$)/;
+  /^(?:arn:|(?:[\w/@-]+@)?v?\d+(?:\.\d+){1,3}(?:-[a-z]+[.\d]*)?$|\d{4}-\d\d-\d\d|[\w.+-]+@[\w-]+\.[a-z.]+$|sha\d+[:-]|[a-z]{2}(?:-[a-z]+)+-?\d$)/;
+const FILE_OR_NAME = /^[\w./-]+\.[a-z]{1,5}$|^[a-z]+[-_]\d+$|^[A-Z]+(?:_[A-Z\d]+)+$/;
 const HASH = /^(?:[\da-f]{7,12}|[\da-f]{40}|[\da-f]{64})$/;
 const PRINTS_HASHES = /\b(?:git|docker|podman|sha\d*sum|md5sum)\b/;
 
 const unquoted = (text: string) => /^(["'])(.*)\1$/.exec(text)?.[2] ?? text;
 /** The value in `key=VALUE`, `[VALUE]` and Go's `map[key:VALUE]`. */
-const bare = (word: string) => word.replace(/^(?:map\[)?[\w.-]{1,40}[=:](?=[^=])|^[[(<]|[\])>.]+$/g, '');
+const bare = (word: string) => word.replace(/^(?:map\[)?[\w.-]{1,40}[=:](?=[^=])|^[[(<]|[\])>.]{1,4}$/g, '');
 const inWords = (name: string) => name.replace(/([a-z])([A-Z])/g, '$1 $2').toLowerCase();
 
 /** A password may begin like a variable or a path, so those count only where they are made of words. */
@@ -53,13 +54,19 @@ const isValue = (text: string) =>
     (isWordy(text) || !/\d/.test(text) || /\*{3}|\.{3}/.test(text))
   );
 
+const isOneWordMessage = (word: string) => /^[A-Za-z]+[.!]?$/.test(word) && MESSAGE.test(word);
+
+/** As `Summer2024` and `tr0ub4dor&3` do. */
+const looksChosen = (text: string) =>
+  text.length >= 8 && /\d/.test(text) && /[a-z]/.test(text) && /[!#$%&*?@^]|^[A-Z][a-z]+\d{2,}$/.test(text);
+
 /** It stands out even among the output of other programs. */
 const looksSecret = (text: string) =>
   isValue(text) &&
-  !/\s|^[A-Z]+(?:_[A-Z\d]+)+$/.test(text) &&
+  !/\s/.test(text) &&
+  !FILE_OR_NAME.test(text) &&
   !isLocation(text) &&
-  (looksGenerated(text, 12) ||
-    (text.length >= 8 && /\d/.test(text) && /[A-Z!#$%&*?@^]/.test(text) && /[a-z]/.test(text)));
+  (looksGenerated(text, 10) || looksChosen(text));
 
 class Picker {
   readonly found: string[] = [];
@@ -83,7 +90,8 @@ class Picker {
   #inLine(line: string, isAlone: boolean, depth: number) {
     const { isOnlyCredentials, command } = this.output;
     const document = /^[[{]/.test(line) ? tryParseJson(line) : undefined;
-    const { name, value } = FIELD.exec(line)?.groups ?? {};
+    const { name, value } =
+      FIELD.exec(line.replace(/ {3,}/g, '  ').replace(/ {0,2}[,│|]$/, ''))?.groups ?? {};
     const words = line.split(/\s+/).map((word) => unquoted(word.replace(/,$/, '')));
     const [word = ''] = words;
     if (document !== undefined) this.#inJson(document, '', depth);
@@ -91,7 +99,11 @@ class Picker {
     else if (name && value && (words.length > 1 || isWordy(name) || namesCredential(name))) {
       this.#inField(name, unquoted(value), depth);
     } else if (words.length === 1) {
-      if (isOnlyCredentials ? isValue(word) && /[\p{L}\d].*[^:]$/u.test(word) : looksSecret(word))
+      if (
+        isOnlyCredentials
+          ? isValue(word) && !isOneWordMessage(word) && /[\p{L}\d]/u.test(word) && !word.endsWith(':')
+          : looksSecret(word)
+      )
         this.#add(word);
     } else if (isOnlyCredentials && !MESSAGE.test(line)) {
       if (isAlone && /^\p{L}[^:\t]*[^.:]$/u.test(line) && !words.some(looksSecret)) this.#add(line);
@@ -104,10 +116,13 @@ class Picker {
 
   /** Whether the command wrote some of the line itself, as `echo "mine: $API_KEY"` does. */
   #isEchoed(words: string[]) {
-    return words.some((word) => {
-      const label = LABEL.exec(word)?.[0];
-      return label ? this.output.command.includes(label) : words.length > 1 && this.#commandWords.has(word);
-    });
+    const { command } = this.output;
+    if (words.some((word) => LABEL.test(word) && command.includes(word.replace(/(?<=[=:]).*/, ''))))
+      return true;
+    const filledIn = words.filter((word) => !this.#commandWords.has(word));
+    return (
+      filledIn.length < words.length && words.length > 1 && filledIn.length < command.split(/[$`]/).length
+    );
   }
 
   #inEchoed(words: string[]) {

@@ -20,7 +20,9 @@ function printingOfFile(path: string): Printing | undefined {
   const name = (path.split(/[\\/]/).at(-1) ?? '').replace(/^\.|\.txt$/g, '');
   if (SECRET_FILE.test(path) || /^[\w-]+\.(?:key|token|secret)$/.test(name)) return 'value';
   if (SETTINGS_FILE.test(path)) return 'listing';
-  return /^[\w-]+$/.test(name) && namesCredential(name) ? 'value' : undefined;
+  if (!/^[\w-]+$/.test(name) || !namesCredential(name)) return undefined;
+  // A file called `token` or `auth` may also be a program.
+  return kindOfName(name) === 'vague' ? 'listing' : 'value';
 }
 
 type Judge = (args: string[]) => Printing | false | undefined;
@@ -81,6 +83,7 @@ const PROGRAMS: Record<string, Judge> = {
   az: when(
     'get-access-token|keyvault secret (?:show|download|set)|keys (?:list|renew)|list-keys|credential (?:show|reset)|create-for-rbac|show-connection-string|generate-sas|--expose-token',
   ),
+  oci: when('secret-bundle get\\S*'),
   doctl: when('auth token|registry docker-config'),
   heroku: either(
     when('auth:token|authorizations:(?:create|info)|\\w+:credentials\\S*'),
@@ -113,10 +116,11 @@ const PROGRAMS: Record<string, Judge> = {
   'gpg gpg2 age': when('-[a-z]*d|--decrypt', 'listing'),
   'systemd-creds': when('cat|decrypt'),
   'aws-vault': when('export|--json'),
+  rails: either(when('credentials:fetch'), when('credentials:show', 'listing')),
   dotenvx: either(whenNamed('get'), when('get', 'listing')),
 
   // Keychains and password managers.
-  security: when('find-(?:generic|internet)-password (?:.* )?-[a-z]*[wg]'),
+  security: when('find-(?:generic|internet)-password (?:.* )?-[a-z]*[wg][a-z]*'),
   'secret-tool': when('lookup|search'),
   'keyring keyctl': when('get|print|pipe'),
   'kwallet-query': when('-r|--read-password'),

@@ -13,8 +13,9 @@ function standsApart(text: string, [start, end]: Range) {
   return !isInWord(text.charAt(start - 1)) && !isInWord(text.charAt(end));
 }
 
+/** Alone, or as the value of a field. */
 const fillsLine = (text: string, [start, end]: Range) =>
-  /(?:^|\n|Output: |Stdout: |stdout>)$/.test(text.slice(Math.max(0, start - 9), start)) &&
+  /(?:^|[\n\t=]|[: ] |stdout>)$/.test(text.slice(Math.max(0, start - 9), start)) &&
   /^(?:$|[\r\n<])/.test(text.slice(end, end + 1));
 
 /** Hides the values that commands printed, wherever they are repeated. */

@@ -91,12 +91,18 @@ export class ShellReader {
       if (this.#inWord(value).some(isCredential)) this.#holders.add(variable);
     for (const word of SILENT.has(program) ? suffix : [])
       if (this.#inWord(word).some(isCredential)) this.#holders.add(word.text.split('=')[0] ?? '');
+    const files = redirects.flatMap(({ operator, target }) => (operator === '<' && target) || []);
     if (!name) return [];
 
     const inputs = redirects.flatMap(
       ({ operator, target, body }) => (operator === '<<<' ? target : body) ?? [],
     );
-    const shownWords = PRINTERS.has(program) ? suffix : FILTERS.has(program) ? inputs : [];
+    const substituted = suffix.filter(({ text }) => text.startsWith('<('));
+    const shownWords = PRINTERS.has(program)
+      ? suffix
+      : FILTERS.has(program)
+        ? [...inputs, ...substituted]
+        : [];
     // In PowerShell, a variable on its own prints its value.
     const isLoneVariable = suffix.length === 0 && VARIABLE.test(name.text);
     const expanded = (isLoneVariable ? [name] : shownWords).flatMap((word) => this.#inWord(word));
@@ -104,7 +110,6 @@ export class ShellReader {
 
     const script = redirects.find(({ content }) => content)?.content;
     if (script && (SHELLS.has(program) || program === 'ssh')) return this.read(script);
-    const files = redirects.flatMap(({ operator, target }) => (operator === '<' && target) || []);
     return this.#program([name, ...suffix, ...files].map(({ value }) => value));
   }
 
@@ -142,7 +147,10 @@ export class ShellReader {
 
   #inPart(part: WordPart): Shown[] {
     if (part.type === 'DoubleQuoted') return part.parts.flatMap((inner) => this.#inPart(inner));
-    if (part.type === 'CommandExpansion') return this.read(part.text.replace(/^\$\(|^`|[)`]$/g, ''));
+    if (part.type === 'CommandExpansion' || part.type === 'ProcessSubstitution') {
+      // `$(<file)` is short for `$(cat file)`.
+      return this.read(part.text.replace(/^[$<>]\(|^`|[)`]$/g, '').replace(/^\s*</, 'cat '));
+    }
     if (part.type !== 'SimpleExpansion' && part.type !== 'ParameterExpansion') return [];
     // These tell only how long a value is, or whether there is one.
     if (part.type === 'ParameterExpansion' && (part.length || part.operator?.endsWith('+'))) return [];

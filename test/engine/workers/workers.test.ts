@@ -1,8 +1,10 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { Rig, shellStep } from '../../support/agents/rig.js';
+import { madeUp } from '../../support/made-up.js';
 import { withRedis } from '../../support/redis.js';
 import { eventually, isAlive, linesOf, shell, workflowFiles, Workshop } from '../../support/workflows.js';
+import { writeFile } from '../../support/world.js';
 
 test('a worker, the engine and Redis are killed in turn, and no run is lost or finished twice', async (context) => {
   const w = new Workshop().init();
@@ -106,12 +108,19 @@ test("an agent's transcript comes back from its worker, and its conversation goe
   ]);
   const script =
     'redis-server --port 16379 --save "" >/dev/null & r=$!; daybook worker >&2 & w=$!; daybook run job --json; kill $w; wait $w; kill $r';
-  const steps = [shellStep('claude', 'touch note.md'), { text: 'Made.' }, { text: 'Again.' }];
+  const printed = madeUp('{a24}').text;
+  const command = `touch note.md; cat ${writeFile(w.path('db-password'), printed)}`;
+  const steps = [shellStep('claude', command), { text: `Made with ${printed}.` }, { text: 'Again.' }];
   const run = JSON.parse(rig.exec('sh', ['-c', script], { steps, env: { DAYBOOK_LEDGER: w.ledger } }).stdout);
   expect(run).toMatchObject({
     sessions: [run.outputs.one.session],
-    outputs: { two: { text: 'Again.' }, look: { stdout: 'note.md\n' } },
+    outputs: {
+      one: { text: 'Made with [REDACTED_SECRET].' },
+      two: { text: 'Again.' },
+      look: { stdout: 'note.md\n' },
+    },
   });
+  expect(w.git(w.ledger, 'log', '--patch').includes(printed)).toBe(false);
   expect(w.json(['stats'])).toMatchObject({ sessions: 1, prompts: 2, cost_usd: run.usage.cost_usd });
   expect([w.json(['session', 'show', run.sessions[0]]).runs.length, w.json(['verify']).problems]).toEqual([
     1,

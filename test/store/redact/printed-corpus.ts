@@ -33,6 +33,8 @@ const PRINT_A_VALUE = [
   'cat /run/secrets/till',
   'cd till && AWS_PROFILE=dev sudo -u till timeout 5 op read op://dev/till/password | tr -d "\\n"',
   'bash -lc \'echo "$(gh auth token)"\'',
+  'cat <(gh auth token)',
+  'echo "$(<.vault-token)"',
   'echo `op read op://dev/till/password`',
   'export T=$(op read op://dev/till/password); echo $T',
   'ssh -p 22 till.example.com "printenv TILL_API_KEY"',
@@ -75,8 +77,12 @@ export const PRINTED = [
     '{"id": "https://v.example.com/till/{h32}", "value": "⟦three plain words⟧"}',
   ],
   ['env | sort', 'GIT_SHA={h40}\nLANG=en_US.UTF-8\nTILL_KEY=⟦{a24}⟧\nTERM=xterm-256color\n'],
+  ['op item get till', 'ID:     {l26}\nFields:\n  password:    ⟦marmalade⟧\n  username:    ada\n'],
+  ['echo $TILL_TOKEN && npm test', '⟦{a24}⟧\n\n> shop@1.0.0 test\nbuild-20260302\n'],
+  ['gcloud secrets versions access 1', Array.from({ length: 100 }, () => '⟦{a24}⟧').join('\n')],
 
   // Errors.
+  ['op read op://dev/till/password', 'Killed\n'],
   ['op read op://dev/till/password', '[ERROR] 2026/03/02 10:00:00 could not read secret: no such item\n'],
   ['gh auth token 2>&1 || true', 'no oauth token found for github.com\n'],
   ['vault kv get -field=password secret/till', 'No value found at secret/data/till\n'],
