@@ -1,6 +1,6 @@
 /**
- * Undefined for the two names that no branch can have. Claude Code reads the file `HEAD`, which names `.invalid` in a
- * reftable repository, and writes `HEAD` when it finds no branch there.
+ * Undefined for two names that no branch can have. An agent that reads the file `HEAD` finds `.invalid` in a reftable
+ * repository, and git itself answers `HEAD` when no branch is checked out.
  */
 export const realBranch = (name: string | null | undefined) =>
   name && name !== '.invalid' && name !== 'HEAD' ? name : undefined;
