@@ -7,7 +7,9 @@ export const PASSWORD = 'a few unrelated words';
 
 export async function serve(w, flags = [], options = {}) {
   const running = w.start(['serve', '--port', '0', '--json', ...flags], options);
-  return Object.assign(running, await eventually(() => JSON.parse(running.stdout)));
+  const answer = await eventually(() => JSON.parse(running.stdout));
+  if (answer.error) throw new Error(`serve failed: ${answer.error.message}`);
+  return Object.assign(running, answer);
 }
 
 /** The accounts of a world's ledger, opened in this process, where users all have `PASSWORD`. */

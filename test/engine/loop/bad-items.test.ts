@@ -7,7 +7,7 @@ import { loadRedactor } from '../../../store/ledger/redactor.js';
 import { savedWorkflow } from '../../../store/workflows/load.js';
 import { BAD_REQUESTS, nested, oddArtifacts } from '../../support/hostile.js';
 import { requireProgram } from '../../support/programs.js';
-import { serve } from '../../support/server.js';
+import { serve, Visitor } from '../../support/server.js';
 import {
   end,
   eventually,
@@ -33,9 +33,10 @@ const outcomes = (w, ledger = w.ledger) =>
     .map(({ workflow_id, status }) => `${workflow_id} ${status}`)
     .sort();
 const ailments = (w) => w.json(['doctor'], { status: null }).checks.filter(({ status }) => status !== 'ok');
-const health = async ({ url }) => (await fetch(`${url}healthz`)).status;
+// Each request has its own connection, because a busy server may close one that `fetch` keeps.
+const health = async ({ url }) => (await new Visitor(url).get('healthz')).status;
 const post = ({ url }, id, body = '', headers = {}) =>
-  fetch(`${url}hooks/${id}`, { method: 'POST', body, headers });
+  new Visitor(url).send('POST', `hooks/${id}`, { body, headers });
 const artifactsOf = (w, { path }) =>
   w.git(`${w.ledger}/${path}/artifacts`, 'ls-files', '-z').split('\0').filter(Boolean);
 
@@ -120,7 +121,7 @@ test('a webhook that is too large to store twice keeps its body, and one that is
     await post(server, 'in', nested(64), json),
   ];
   expect(answers.map(({ status }) => status)).toEqual([202, 400, 400, 202]);
-  expect((await answers[1].json()).error.code).toBe('too-deep');
+  expect(JSON.parse(answers[1].text).error.code).toBe('too-deep');
   await eventually(() => expect(outcomes(w)).toEqual(['in success', 'in success']));
   const [zeros] = w.runs();
   const { raw, body_raw } = JSON.parse(fs.readFileSync(`${w.ledger}/${zeros.path}/payload.json`));
@@ -291,7 +292,7 @@ test('a broken rule file or settings file loses nothing, and /healthz and doctor
   w.git(w.ledger, 'commit', '-q', '--allow-empty', '-m', 'Move on');
   expect((await post(server, 'quick')).status).toBe(503);
   w.git(w.ledger, 'checkout', '-q', '.');
-  expect(await (await post(server, 'quick')).json()).toEqual({ matched: 1 });
+  expect(JSON.parse((await post(server, 'quick')).text)).toEqual({ matched: 1 });
 });
 
 test('on a full disk an engine stays, refuses what it cannot keep, and then finishes what it had', async (context) => {

@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
 import { listRuns } from '../../../store/queries/index.js';
 import { nested } from '../../support/hostile.js';
-import { serve } from '../../support/server.js';
+import { serve, Visitor } from '../../support/server.js';
 import { startService } from '../../support/services/service.mjs';
 import { messageEvent, SLACK_ENV, startSlack, until } from '../../support/services/slack.mjs';
 import { ClaudeSession } from '../../support/transcripts.js';
@@ -46,7 +46,7 @@ async function withSlack(isShared, methods = {}) {
 }
 
 const post = async ({ url }, path, body, headers) =>
-  (await fetch(`${url}hooks/${path}`, { method: 'POST', body, headers })).status;
+  (await new Visitor(url).send('POST', `hooks/${path}`, { body, headers })).status;
 
 function fromSlack(server, content) {
   const body = typeof content === 'string' ? content : JSON.stringify(content);
