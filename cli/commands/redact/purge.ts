@@ -71,7 +71,8 @@ function outOfReach(
     remote &&
       'clones until they sync, and those with a Daybook that has no `redact purge`, which would push the text back',
     'a published site, until you publish it again; exports, backups and CI logs',
-    "the agents' own transcripts, code repositories and their snapshots, and runs that have not ended",
+    "the agents' own transcripts, code repositories and their snapshots",
+    'runs that have not ended, and what an engine set aside: `daybook doctor` names that folder',
     'pieces of the text, and the text inside a picture or a compressed file',
     kept_as_ids > 0 && `${plural(kept_as_ids, 'place')} where the text is a record's own id`,
   ].filter((place) => typeof place === 'string');
