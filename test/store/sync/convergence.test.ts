@@ -40,6 +40,17 @@ const ACTIONS = {
     await new TableService(clone.ledger).update('tasks', { where: { id: row.id } }, { [column]: step });
     model.wrote(row.title, column, step);
   },
+  /** Every clone writes the first cell of its oldest row, which short histories would seldom do by chance. */
+  async editEverywhere({ clones, model, step }) {
+    for (const [at, clone] of clones.entries()) {
+      const [row] = await rowsOf(clone);
+      if (!row) continue;
+      const column = cellColumn(clone, 0);
+      const value = 1000 * (at + 1) + step;
+      await new TableService(clone.ledger).update('tasks', { where: { id: row.id } }, { [column]: value });
+      model.wrote(row.title, column, value);
+    }
+  },
   async delete({ clone, model, first }) {
     const row = among((await rowsOf(clone)).slice(-4), first);
     if (!row) return;
@@ -89,7 +100,16 @@ const ACTIONS = {
   },
 };
 
-const WEIGHTS = { insert: 4, edit: 8, delete: 2, editByHand: 2, importSession: 2, sync: 4, syncAndDie: 3 };
+const WEIGHTS = {
+  insert: 4,
+  edit: 6,
+  editEverywhere: 3,
+  delete: 2,
+  editByHand: 2,
+  importSession: 2,
+  sync: 4,
+  syncAndDie: 3,
+};
 const action = fc.oneof(
   ...Object.keys(ACTIONS).map((name) => ({ arbitrary: fc.constant(name), weight: WEIGHTS[name] ?? 1 })),
 );
@@ -105,7 +125,7 @@ function stepsOf(names, more) {
 const history = fc
   .tuple(
     fc.shuffledSubarray(NAMES, { minLength: 2 }),
-    fc.array(action, { minLength: 6, maxLength: 24, size: 'max' }),
+    fc.array(action, { minLength: 4, maxLength: 20, size: 'max' }),
   )
   .chain(([names, more]) => stepsOf(names, more).map((steps) => ({ names, steps })));
 
@@ -128,6 +148,8 @@ async function play({ names, steps }) {
     await ACTIONS[name]({ w, clones, clone: members[who], model, step, first, second });
     if (name.startsWith('sync')) await checkPushedIds();
   }
+  // Nothing overwrites this last conflict, so the rows show which side won it.
+  await ACTIONS.editEverywhere({ clones, model, step: steps.length });
   for (const clone of clones) {
     clone.git('checkout', '--', '.');
     await clone.sync({ choices: new Map([['README.md', 'ours']]) });
