@@ -1,6 +1,6 @@
 import js from '@eslint/js';
-import { defineConfig } from 'eslint/config';
 import astro from 'eslint-plugin-astro';
+import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import ts from 'typescript-eslint';
 

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from '@commander-js/extra-typings';
-import { DEFAULT_PAGE_SIZE } from '../store/limits.js';
+import { DEFAULT_PAGE_SIZE } from '../store/base/limits.js';
 import type { Env } from './env.js';
 import { paint } from './terminal.js';
 

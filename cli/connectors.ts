@@ -1,8 +1,8 @@
-import { type Call, callConnector, type describeConnector } from '../engine/connectors/call.js';
-import { OWNER } from '../store/access/policy.js';
-import { committedConnectors, CONNECTORS, readInstance } from '../store/connectors/instance.js';
+import { type Call, callConnector, type describeConnector } from '../engine/workflows/connectors/call.js';
 import type { Ledger } from '../store/ledger/ledger.js';
-import { readSaved, savedPaths } from '../store/workflows/folder.js';
+import { OWNER } from '../store/records/access/policy.js';
+import { committedConnectors, CONNECTORS, readInstance } from '../store/records/connectors/instance.js';
+import { readSaved, savedPaths } from '../store/records/workflows/folder.js';
 import type { Env } from './env.js';
 import { columns, paint } from './terminal.js';
 

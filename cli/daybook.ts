@@ -1,4 +1,4 @@
-import { codeOf } from '../store/errors.js';
+import { codeOf } from '../store/base/errors.js';
 import { Env } from './env.js';
 import { buildProgram } from './program.js';
 import { reportError } from './report-error.js';

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { resolve } from 'node:path';
 import { createInterface } from 'node:readline/promises';
 import { buffer } from 'node:stream/consumers';
-import { codeOf, DaybookError, messageOf, usageError } from '../store/errors.js';
+import { codeOf, DaybookError, messageOf, usageError } from '../store/base/errors.js';
 import type { Ledger } from '../store/ledger/ledger.js';
 import { locateLedger, openLedger } from '../store/ledger/open.js';
 import { atTerminal, paint, write } from './terminal.js';

@@ -1,4 +1,4 @@
-import type { WorkflowFinding } from '../store/workflows/findings.js';
+import type { WorkflowFinding } from '../store/records/workflows/findings.js';
 import { paint } from './terminal.js';
 
 type Findings = readonly Omit<WorkflowFinding, 'level'>[];

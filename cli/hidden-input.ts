@@ -1,5 +1,5 @@
 import { createInterface } from 'node:readline/promises';
-import { decodeText } from '../store/text/decode.js';
+import { decodeText } from '../store/base/text/decode.js';
 import type { Env } from './env.js';
 
 /** Standard input, or at a terminal a line that is not shown. */

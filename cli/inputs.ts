@@ -1,8 +1,8 @@
-import { usageError } from '../store/errors.js';
-import { type Json, type JsonObject, tryParseJson } from '../store/json.js';
-import { clip } from '../store/text/clip.js';
-import { decodeText } from '../store/text/decode.js';
-import { parseValues } from '../store/text/values.js';
+import { usageError } from '../store/base/errors.js';
+import { type Json, type JsonObject, tryParseJson } from '../store/base/json.js';
+import { clip } from '../store/base/text/clip.js';
+import { decodeText } from '../store/base/text/decode.js';
+import { parseValues } from '../store/base/text/values.js';
 import type { Env } from './env.js';
 
 type Pair = [key: string, value: Json];

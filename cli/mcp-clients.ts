@@ -1,6 +1,6 @@
 import { Argument } from '@commander-js/extra-typings';
-import type { Client } from '../engine/mcp/clients/clients.js';
-import { DaybookError, messageOf } from '../store/errors.js';
+import type { Client } from '../engine/server/mcp/clients/clients.js';
+import { DaybookError, messageOf } from '../store/base/errors.js';
 import type { Env } from './env.js';
 import { columns } from './terminal.js';
 

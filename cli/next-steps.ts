@@ -1,5 +1,5 @@
+import { shellWord } from '../store/base/text/shell-word.js';
 import { defaultLedgerDir } from '../store/ledger/open.js';
-import { shellWord } from '../store/sync/advice.js';
 import { paint } from './terminal.js';
 
 export type NextStep = readonly [command: string, purpose: string];

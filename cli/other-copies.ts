@@ -1,5 +1,5 @@
-import { forgetRemovedText } from '../engine/record/forget.js';
-import { messageOf } from '../store/errors.js';
+import { forgetRemovedText } from '../engine/sessions/forget.js';
+import { messageOf } from '../store/base/errors.js';
 import type { Ledger } from '../store/ledger/ledger.js';
 import { builtSites } from '../store/ledger/local-copies.js';
 import type { Env } from './env.js';

@@ -2,7 +2,7 @@ import { Command } from '@commander-js/extra-typings';
 import manifest from '../package.json' with { type: 'json' };
 import { commands, groups } from './commands/index.js';
 import type { Env } from './env.js';
-import { describeBuild, thisBuild } from '../store/package.js';
+import { describeBuild, thisBuild } from '../store/base/package.js';
 
 function versionText(args: readonly string[]) {
   const { signed_rules, ...build } = thisBuild();

@@ -1,8 +1,8 @@
-import { requireCheckout } from '../engine/record/code.js';
-import { finishWork } from '../engine/record/work.js';
+import { requireCheckout } from '../engine/sessions/code.js';
+import { finishWork } from '../engine/sessions/work.js';
+import { clip, oneLine } from '../store/base/text/clip.js';
 import type { describeTurns } from '../store/queries/checkpoints.js';
-import type { HookFailure } from '../store/recording/machine.js';
-import { clip, oneLine } from '../store/text/clip.js';
+import type { HookFailure } from '../store/records/sessions/recording/machine.js';
 import type { Env } from './env.js';
 import { paint } from './terminal.js';
 

@@ -1,8 +1,8 @@
-import type { Exposure } from '../store/audit/scan.js';
-import { byFile } from '../store/audit/verify.js';
-import { codeOf } from '../store/errors.js';
+import { codeOf } from '../store/base/errors.js';
+import { formatCount } from '../store/base/text/format.js';
+import type { Exposure } from '../store/health/secrets/scan.js';
+import { byFile } from '../store/health/secrets/verify.js';
 import { loadRules } from '../store/ledger/redactor.js';
-import { formatCount } from '../store/text/format.js';
 import type { Env } from './env.js';
 import { columns } from './terminal.js';
 

@@ -1,5 +1,5 @@
 import { CommanderError } from '@commander-js/extra-typings';
-import { asDiskFull, codeOf, DaybookError, messageOf, usageError } from '../store/errors.js';
+import { asDiskFull, codeOf, DaybookError, messageOf, usageError } from '../store/base/errors.js';
 import { paint, write } from './terminal.js';
 
 /** Prints an error as the user asked for results, and returns the exit code. */

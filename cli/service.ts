@@ -1,4 +1,4 @@
-import type { ServiceStatus } from '../engine/host/service/control.js';
+import type { ServiceStatus } from '../engine/desktop/service/control.js';
 import { paint } from './terminal.js';
 
 export function describeService({

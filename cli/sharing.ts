@@ -1,5 +1,5 @@
+import { formatCount, plural } from '../store/base/text/format.js';
 import type { AskToShare, UnsharedSessions } from '../store/sync/unshared.js';
-import { formatCount, plural } from '../store/text/format.js';
 import type { Env } from './env.js';
 import { atTerminal, columns } from './terminal.js';
 

@@ -1,12 +1,12 @@
 // What the commands about lasting terminals share.
-import type { ListedTerminal } from '../engine/host/terminals/list.js';
-import type { TerminalInfo } from '../engine/host/terminals/protocol.js';
-import { attach } from '../engine/host/terminals/attach.js';
-import { endTerminal } from '../engine/host/terminals/terminals.js';
-import { usageError } from '../store/errors.js';
-import { shellWord } from '../store/sync/advice.js';
-import { clip } from '../store/text/clip.js';
-import { formatCompact, formatCost } from '../store/text/format.js';
+import { attach } from '../engine/desktop/terminals/attach.js';
+import type { ListedTerminal } from '../engine/desktop/terminals/list.js';
+import type { TerminalInfo } from '../engine/desktop/terminals/protocol.js';
+import { endTerminal } from '../engine/desktop/terminals/terminals.js';
+import { usageError } from '../store/base/errors.js';
+import { clip } from '../store/base/text/clip.js';
+import { formatCompact, formatCost } from '../store/base/text/format.js';
+import { shellWord } from '../store/base/text/shell-word.js';
 import type { Env } from './env.js';
 import { stopSignal } from './signals.js';
 import { columns } from './terminal.js';

@@ -1,6 +1,6 @@
 import { Option } from '@commander-js/extra-typings';
-import { ROLES } from '../store/access/policy.js';
-import type { UserFields } from '../store/access/users.js';
+import { ROLES } from '../store/records/access/policy.js';
+import type { UserFields } from '../store/records/access/users.js';
 
 export const roleOption = (description: string) => new Option('--role <role>', description).choices(ROLES);
 

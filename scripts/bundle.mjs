@@ -47,10 +47,10 @@ const modules = build({
   ...common,
   entryPoints: {
     library: 'store/library.ts',
-    'sqlite-worker': 'engine/nodes/workers/sqlite.ts',
-    'jq-worker': 'engine/nodes/workers/jq.ts',
-    'import-worker': 'engine/import/worker.ts',
-    'terminal-daemon': 'engine/host/terminals/daemon.ts',
+    'sqlite-worker': 'engine/workflows/nodes/workers/sqlite.ts',
+    'jq-worker': 'engine/workflows/nodes/workers/jq.ts',
+    'import-worker': 'engine/sessions/import/worker.ts',
+    'terminal-daemon': 'engine/desktop/terminals/daemon.ts',
     'site-worker': 'site/build/worker.ts',
   },
   outdir: 'dist',
@@ -117,7 +117,7 @@ for (const [name, file] of apart) {
 // Node starts a script sooner than a module. Agents and commits wait for the hook, which holds only what they need.
 await build({
   ...common,
-  entryPoints: { daybook: 'cli/launcher.ts', hook: 'engine/record/hook/main.ts' },
+  entryPoints: { daybook: 'cli/launcher.ts', hook: 'engine/sessions/hook/main.ts' },
   outdir: 'dist',
   outExtension: { '.js': '.cjs' },
   format: 'cjs',

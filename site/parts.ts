@@ -1,6 +1,6 @@
 // The list of the site's pages and assets.
 import type { Ledger } from '../store/ledger/ledger.js';
-import { siteSettings } from '../store/site-settings.js';
+import { siteSettings } from '../store/ledger/site-settings.js';
 import { assetsPart } from './build/renderer.js';
 import { commitParts } from './models/commits.js';
 import { readContents } from './models/contents.js';
@@ -8,10 +8,10 @@ import { costParts } from './models/costs.js';
 import { notFoundPart, unreadableParts } from './models/notices.js';
 import { overviewPart } from './models/overview.js';
 import { projectParts } from './models/projects.js';
-import { runParts } from './models/run/pages.js';
 import { runListParts } from './models/run-list.js';
-import { sessionParts } from './models/session/pages.js';
+import { runParts } from './models/run/pages.js';
 import { sessionListParts } from './models/session-list.js';
+import { sessionParts } from './models/session/pages.js';
 import { tableParts } from './models/tables.js';
 import { workflowParts } from './models/workflows.js';
 import type { Part, Site } from './page.js';

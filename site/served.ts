@@ -1,6 +1,6 @@
 // Pages that the server makes on request, in the frame of the static ones.
 import type { Ledger } from '../store/ledger/ledger.js';
-import { siteSettings } from '../store/site-settings.js';
+import { siteSettings } from '../store/ledger/site-settings.js';
 import { linkedHead } from './build/head.js';
 import { render } from './build/renderer.js';
 import type { ServedProps } from './models/views.js';

@@ -2,8 +2,8 @@
 import { locateLedger, openLedger as open } from './ledger/open.js';
 import { bindQueries, type BoundQueries } from './queries/bound.js';
 
-export { DaybookError } from './errors.js';
-export type { Html, ToolContext, ToolHandler, ToolModule, ToolRouter } from './tools/module.js';
+export { DaybookError } from './base/errors.js';
+export type { Html, ToolContext, ToolHandler, ToolModule, ToolRouter } from './queries/tool-module.js';
 
 export type OpenLedger = BoundQueries & {
   readonly dir: string;

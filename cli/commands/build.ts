@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
+import { plural } from '../../store/base/text/format.js';
 import { ownSite } from '../../store/ledger/local-copies.js';
-import { plural } from '../../store/text/format.js';
 import { defineCommand } from '../command.js';
 import { progressBar } from '../terminal.js';
 

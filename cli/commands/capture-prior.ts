@@ -1,11 +1,11 @@
-import { pickRecording } from '../../engine/record/recordings/by-hand.js';
-import { holdPriorHistory } from '../../engine/record/recordings/hold.js';
-import { finishWork } from '../../engine/record/work.js';
-import { captureHistory } from '../../store/capture/capture.js';
-import { parseHistory } from '../../store/capture/validate.js';
-import { usageError } from '../../store/errors.js';
-import { decodeText } from '../../store/text/decode.js';
-import { plural } from '../../store/text/format.js';
+import { pickRecording } from '../../engine/sessions/recordings/by-hand.js';
+import { holdPriorHistory } from '../../engine/sessions/recordings/hold.js';
+import { finishWork } from '../../engine/sessions/work.js';
+import { usageError } from '../../store/base/errors.js';
+import { decodeText } from '../../store/base/text/decode.js';
+import { plural } from '../../store/base/text/format.js';
+import { captureHistory } from '../../store/records/sessions/capture/capture.js';
+import { parseHistory } from '../../store/records/sessions/capture/validate.js';
 import { defineCommand } from '../command.js';
 
 export default defineCommand((command, env) =>

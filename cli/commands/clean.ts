@@ -1,6 +1,6 @@
-import { findLeftovers, type Leftovers, removeLeftovers } from '../../engine/record/clean.js';
-import { KB } from '../../store/limits.js';
-import { formatCount, plural } from '../../store/text/format.js';
+import { findLeftovers, type Leftovers, removeLeftovers } from '../../engine/sessions/clean.js';
+import { KB } from '../../store/base/limits.js';
+import { formatCount, plural } from '../../store/base/text/format.js';
 import { defineCommand } from '../command.js';
 import { caughtUp } from '../recording.js';
 

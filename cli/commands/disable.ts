@@ -1,5 +1,5 @@
-import { requireCheckout } from '../../engine/record/code.js';
-import { disable } from '../../engine/record/install/enable.js';
+import { requireCheckout } from '../../engine/sessions/code.js';
+import { disable } from '../../engine/sessions/install/enable.js';
 import { defineCommand } from '../command.js';
 
 export default defineCommand((command, env) =>

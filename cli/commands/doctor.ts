@@ -1,6 +1,6 @@
-import { recordingChecks } from '../../engine/record/doctor.js';
-import { type Diagnosis, diagnose } from '../../store/doctor/check.js';
-import { ledgerChecks } from '../../store/doctor/checks.js';
+import { recordingChecks } from '../../engine/sessions/doctor.js';
+import { ledgerChecks } from '../../store/health/doctor/checks.js';
+import { type Diagnosis, diagnose } from '../../store/ledger/check.js';
 import { openUnchecked } from '../../store/ledger/open.js';
 import { defineCommand } from '../command.js';
 import { paint } from '../terminal.js';

@@ -1,9 +1,9 @@
 import { relative } from 'node:path';
 import { Option } from '@commander-js/extra-typings';
-import { requireCheckout } from '../../engine/record/code.js';
-import { enable } from '../../engine/record/install/enable.js';
-import { obstaclesIn } from '../../engine/record/install/obstacles.js';
-import { AGENTS, STRATEGIES } from '../../store/recording/checkout.js';
+import { requireCheckout } from '../../engine/sessions/code.js';
+import { enable } from '../../engine/sessions/install/enable.js';
+import { obstaclesIn } from '../../engine/sessions/install/obstacles.js';
+import { AGENTS, STRATEGIES } from '../../store/ledger/enabled.js';
 import { defineCommand } from '../command.js';
 
 export default defineCommand((command, env) =>

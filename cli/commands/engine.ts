@@ -1,11 +1,11 @@
+import fs from 'node:fs';
 import { Option } from '@commander-js/extra-typings';
-import { startEngine, startEngineAfterPush } from '../../engine/loop/start.js';
-import { plural } from '../../store/text/format.js';
+import { passSummary } from '../../engine/server/publish/summary.js';
+import { startEngine, startEngineAfterPush } from '../../engine/workflows/loop/start.js';
+import { plural } from '../../store/base/text/format.js';
+import type { RunState } from '../../store/records/runs/format.js';
 import { defineCommand } from '../command.js';
 import { engineListeners, engineStopSignal } from '../runs/engine-listeners.js';
-import fs from 'node:fs';
-import { passSummary } from '../../engine/publish/summary.js';
-import type { RunState } from '../../store/runs/format.js';
 
 export default defineCommand((command, env) =>
   command
@@ -34,7 +34,7 @@ export default defineCommand((command, env) =>
         await started?.engine.run().finally(started.release);
       } finally {
         if (summary) fs.appendFileSync(summary, passSummary(runs));
-        if (afterPush) await (await import('../../engine/publish/publish.js')).publishIfAsked(ledger);
+        if (afterPush) await (await import('../../engine/server/publish/publish.js')).publishIfAsked(ledger);
       }
       if (!started) return;
       const done = runs.length ? `Recorded ${plural(runs.length, 'run')}.` : 'Nothing was due.';

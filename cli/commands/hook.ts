@@ -1,11 +1,12 @@
-import { forgetRemovedText } from '../../engine/record/forget.js';
-import { prepareCommit } from '../../engine/record/timeline/prepare-commit.js';
-import { guarded, guardedOnce } from '../../engine/record/guarded.js';
-import { install } from '../../engine/record/install/enable.js';
-import { finishWork, withLedger } from '../../engine/record/work.js';
+import { forgetRemovedText } from '../../engine/sessions/forget.js';
+import { guarded, guardedOnce } from '../../engine/sessions/guarded.js';
+import { install } from '../../engine/sessions/install/enable.js';
+import { prepareCommit } from '../../engine/sessions/timeline/prepare-commit.js';
+import { finishWork, withLedger } from '../../engine/sessions/work.js';
+import { findCheckout } from '../../store/git/checkout.js';
+import { readEnabled } from '../../store/ledger/enabled.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
-import { findCheckout, readEnabled } from '../../store/recording/checkout.js';
-import { noteFailure } from '../../store/recording/machine.js';
+import { noteFailure } from '../../store/records/sessions/recording/machine.js';
 import { sync } from '../../store/sync/sync.js';
 import { defineCommand } from '../command.js';
 

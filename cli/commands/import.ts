@@ -1,15 +1,15 @@
 import fs from 'node:fs';
 import { resolve } from 'node:path';
 import { Option } from '@commander-js/extra-typings';
-import { importSessions } from '../../engine/import/import.js';
-import { importFromTool } from '../../engine/import/other-tools/import.js';
-import type { ImportReport } from '../../engine/import/report.js';
-import { DaybookError, usageError } from '../../store/errors.js';
+import { importSessions } from '../../engine/sessions/import/import.js';
+import { importFromTool } from '../../engine/sessions/import/other-tools/import.js';
+import type { ImportReport } from '../../engine/sessions/import/report.js';
+import { DaybookError, usageError } from '../../store/base/errors.js';
+import { formatCount, plural } from '../../store/base/text/format.js';
 import { readGitConfig } from '../../store/git/config.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
 import { readTimeRange } from '../../store/queries/time-range.js';
-import { checkoutAt, projectOf } from '../../store/sessions/project.js';
-import { formatCount, plural } from '../../store/text/format.js';
+import { checkoutAt, projectOf } from '../../store/records/sessions/project.js';
 import { defineCommand } from '../command.js';
 import { paint, progressBar } from '../terminal.js';
 

@@ -1,9 +1,12 @@
 import { resolve } from 'node:path';
-import { DaybookError, usageError } from '../../store/errors.js';
-import { createLedger } from '../../store/ledger/create.js';
+import { Option } from '@commander-js/extra-typings';
+import { checkPackageAddress, writePipeline } from '../../engine/server/publish/pipeline.js';
+import { DaybookError, usageError } from '../../store/base/errors.js';
+import { shellWord } from '../../store/base/text/shell-word.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
-import { installPushHook } from '../../store/runs/push-hook.js';
-import { shellWord } from '../../store/sync/advice.js';
+import { openLedger } from '../../store/ledger/open.js';
+import { createLedger } from '../../store/records/create.js';
+import { installPushHook } from '../../store/records/runs/push-hook.js';
 import { setOrigin } from '../../store/sync/origin.js';
 import { remoteObjectFormat } from '../../store/sync/remote-format.js';
 import { parseAddress, withoutCredentials } from '../../store/sync/url.js';
@@ -12,9 +15,6 @@ import type { Env } from '../env.js';
 import { firstSteps, nextSteps } from '../next-steps.js';
 import { askToShare } from '../sharing.js';
 import { atTerminal } from '../terminal.js';
-import { Option } from '@commander-js/extra-typings';
-import { checkPackageAddress, writePipeline } from '../../engine/publish/pipeline.js';
-import { openLedger } from '../../store/ledger/open.js';
 
 const SHARED_STEPS = [
   'If workflows use secrets, give the host a key as DAYBOOK_KEY.',

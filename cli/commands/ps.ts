@@ -1,12 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { describeCheckout, type LiveSession, liveSessions } from '../../engine/record/live.js';
-import { clip, oneLine } from '../../store/text/clip.js';
-import { formatDuration } from '../../store/text/format.js';
+import { listTerminals } from '../../engine/desktop/terminals/list.js';
+import { describeCheckout, type LiveSession, liveSessions } from '../../engine/sessions/live.js';
+import { messageOf } from '../../store/base/errors.js';
+import { clip, oneLine } from '../../store/base/text/clip.js';
+import { formatDuration } from '../../store/base/text/format.js';
 import { defineCommand } from '../command.js';
 import { columns, paint } from '../terminal.js';
-import { listTerminals } from '../../engine/host/terminals/list.js';
 import { terminalTable } from '../terminals.js';
-import { messageOf } from '../../store/errors.js';
 
 const REFRESH_MS = 2000;
 const CLEAR_SCREEN = '\x1b[H\x1b[2J';

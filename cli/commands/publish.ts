@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { Option } from '@commander-js/extra-typings';
-import { usageError } from '../../store/errors.js';
-import { plural } from '../../store/text/format.js';
+import { usageError } from '../../store/base/errors.js';
+import { plural } from '../../store/base/text/format.js';
 import { defineCommand } from '../command.js';
 import { atTerminal } from '../terminal.js';
 
@@ -25,10 +25,10 @@ export default defineCommand((command, env) =>
     .option('--check', 'only fail if site.access does not allow a site here')
     .action(async ({ out, onPush, check, base, ...place }) => {
       const { publishAfterEachPush, publishToBranch, publishToFolder, requireAccess } =
-        await import('../../engine/publish/publish.js');
+        await import('../../engine/server/publish/publish.js');
       const ledger = await env.ledger();
       const access = await requireAccess(ledger);
-      const { requirePrivatePagesInJob } = await import('../../engine/publish/pages.js');
+      const { requirePrivatePagesInJob } = await import('../../engine/server/publish/pages.js');
       if (access === 'host' && (check || out)) await requirePrivatePagesInJob(ledger);
       if (check) return env.print({ access }, () => `The site is for ${READERS[access]}.`);
       if (onPush && !out) throw usageError('--on-push needs a folder.', 'Name it with --out DIR.');

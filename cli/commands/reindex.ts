@@ -1,5 +1,5 @@
-import { reindex } from '../../store/sessions/reindex.js';
-import { formatCount, plural } from '../../store/text/format.js';
+import { formatCount, plural } from '../../store/base/text/format.js';
+import { reindex } from '../../store/records/sessions/reindex.js';
 import { defineCommand } from '../command.js';
 
 export default defineCommand((command, env) =>

@@ -1,5 +1,5 @@
-import { resume } from '../../engine/record/resume/resume.js';
-import { finishWork } from '../../engine/record/work.js';
+import { resume } from '../../engine/sessions/resume/resume.js';
+import { finishWork } from '../../engine/sessions/work.js';
 import { defineCommand } from '../command.js';
 
 export default defineCommand((command, env) =>

@@ -1,7 +1,7 @@
-import { checkpointNamed, checkpointsAt } from '../../engine/record/checkpoints.js';
-import { lastSafety, rewind } from '../../engine/record/rewind/rewind.js';
-import { usageError } from '../../store/errors.js';
-import { plural } from '../../store/text/format.js';
+import { checkpointNamed, checkpointsAt } from '../../engine/sessions/checkpoints.js';
+import { lastSafety, rewind } from '../../engine/sessions/rewind/rewind.js';
+import { usageError } from '../../store/base/errors.js';
+import { plural } from '../../store/base/text/format.js';
 import { defineCommand } from '../command.js';
 import { caughtUp } from '../recording.js';
 

@@ -1,7 +1,7 @@
-import { runNow } from '../../engine/loop/foreground.js';
-import { checkInputs } from '../../store/workflows/inputs.js';
-import { savedWorkflow } from '../../store/workflows/load.js';
-import { requireValid } from '../../store/workflows/workflow.js';
+import { runNow } from '../../engine/workflows/loop/foreground.js';
+import { checkInputs } from '../../store/records/workflows/inputs.js';
+import { savedWorkflow } from '../../store/records/workflows/load.js';
+import { requireValid } from '../../store/records/workflows/workflow.js';
 import { defineCommand } from '../command.js';
 import { INPUTS_HELP, readInputs } from '../inputs.js';
 import { printOutcome, watchRun } from '../runs/watch.js';

@@ -1,6 +1,6 @@
+import { clip } from '../../store/base/text/clip.js';
 import { search } from '../../store/queries/search.js';
-import { shortIdOfFolder } from '../../store/sessions/identity.js';
-import { clip } from '../../store/text/clip.js';
+import { shortIdOfFolder } from '../../store/records/sessions/identity.js';
 import { cursorOption, defineCommand, limitOption, moreHint } from '../command.js';
 import { withSessionFilters } from '../session-filters.js';
 import { paint } from '../terminal.js';

@@ -16,7 +16,7 @@ export default defineCommand((command, env) =>
     .option('--tools', 'run the code of the tool modules under tools/')
     .action(async ({ engine, ...options }) => {
       const { startServer } = await import('../../engine/server/server.js');
-      const { startEngine } = await import('../../engine/loop/start.js');
+      const { startEngine } = await import('../../engine/workflows/loop/start.js');
       const ledger = await env.ledger();
       const listeners = engineListeners(env);
       const started =

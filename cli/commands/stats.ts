@@ -1,7 +1,7 @@
 import { Option } from '@commander-js/extra-typings';
-import { usageError } from '../../store/errors.js';
+import { usageError } from '../../store/base/errors.js';
+import { formatCost, formatCount, plural } from '../../store/base/text/format.js';
 import { GROUPINGS, stats } from '../../store/queries/stats.js';
-import { formatCost, formatCount, plural } from '../../store/text/format.js';
 import { defineCommand } from '../command.js';
 import { noSessionsAdvice, withSessionFilters } from '../session-filters.js';
 import { columns, paint } from '../terminal.js';
@@ -49,7 +49,7 @@ export default defineCommand((command, env) =>
 
 /** A total among the groups would be counted twice by whoever sums a column. */
 async function asCsv(result: Stats) {
-  const { toCsv } = await import('../../store/text/csv.js');
+  const { toCsv } = await import('../../store/base/text/csv.js');
   const rows = result.by ? result.groups : [{ ...result, key: 'total' }];
   return toCsv([
     [result.by ?? 'key', ...Object.keys(COUNTS), 'cost_usd', 'unpriced_models'],

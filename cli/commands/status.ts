@@ -1,12 +1,12 @@
-import { recordingStatus } from '../../engine/record/status.js';
-import { finishWork } from '../../engine/record/work.js';
-import { DROPPED_ADVICE } from '../../store/sync/dropped.js';
-import { describeFailures } from '../recording.js';
+import { recordingStatus } from '../../engine/sessions/status.js';
+import { finishWork } from '../../engine/sessions/work.js';
+import { workersStatus } from '../../engine/workflows/workers/redis.js';
+import { formatDuration, plural } from '../../store/base/text/format.js';
 import { getStatus } from '../../store/queries/status.js';
-import { formatDuration, plural } from '../../store/text/format.js';
+import { DROPPED_ADVICE } from '../../store/sync/dropped.js';
 import { defineCommand } from '../command.js';
+import { describeFailures } from '../recording.js';
 import { paint } from '../terminal.js';
-import { workersStatus } from '../../engine/workers/redis.js';
 
 type Status = Awaited<ReturnType<typeof getStatus>> &
   Awaited<ReturnType<typeof recordingStatus>> & { workers: Awaited<ReturnType<typeof workersStatus>> };

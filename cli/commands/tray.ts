@@ -1,4 +1,4 @@
-import { requireDesktop, runTray } from '../../engine/host/tray/tray.js';
+import { requireDesktop, runTray } from '../../engine/desktop/tray/tray.js';
 import { defineCommand } from '../command.js';
 import { stopSignal } from '../signals.js';
 

@@ -1,6 +1,6 @@
-import { runningService } from '../../engine/host/service/state.js';
-import { applyUpdate, checkForUpdate, stageUpdate } from '../../engine/host/update/update.js';
-import { thisBuild } from '../../store/package.js';
+import { runningService } from '../../engine/desktop/service/state.js';
+import { applyUpdate, checkForUpdate, stageUpdate } from '../../engine/desktop/update/update.js';
+import { thisBuild } from '../../store/base/package.js';
 import { defineCommand } from '../command.js';
 
 export default defineCommand((command, env) =>

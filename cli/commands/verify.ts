@@ -1,5 +1,5 @@
+import { plural } from '../../store/base/text/format.js';
 import { verify } from '../../store/queries/verify.js';
-import { plural } from '../../store/text/format.js';
 import { defineCommand } from '../command.js';
 import { paint } from '../terminal.js';
 

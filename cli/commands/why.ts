@@ -1,7 +1,7 @@
-import { whyCommit, whyLine } from '../../engine/record/links/why.js';
-import { finishWork } from '../../engine/record/work.js';
-import { usageError } from '../../store/errors.js';
-import { formatCost, plural } from '../../store/text/format.js';
+import { whyCommit, whyLine } from '../../engine/sessions/links/why.js';
+import { finishWork } from '../../engine/sessions/work.js';
+import { usageError } from '../../store/base/errors.js';
+import { formatCost, plural } from '../../store/base/text/format.js';
 import { defineCommand } from '../command.js';
 import { caughtUp, describePrompts } from '../recording.js';
 import { paint } from '../terminal.js';

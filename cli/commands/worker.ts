@@ -1,4 +1,4 @@
-import { usageError } from '../../store/errors.js';
+import { usageError } from '../../store/base/errors.js';
 import { collect, defineCommand } from '../command.js';
 import { stopSignal } from '../signals.js';
 
@@ -10,7 +10,7 @@ export default defineCommand((command, env) =>
     .action(async ({ queue: queues = ['default'], concurrency }) => {
       if (!Number.isInteger(concurrency) || concurrency < 1)
         throw usageError('--concurrency is a whole number from 1.', 'Correct it.');
-      const { runWorker } = await import('../../engine/workers/worker.js');
+      const { runWorker } = await import('../../engine/workflows/workers/worker.js');
       await runWorker(await env.ledger(), {
         queues,
         concurrency,

@@ -1,7 +1,12 @@
-import { isFileReference, runFolder, type RunState, type RunStatus } from '../../store/runs/format.js';
-import { clip, oneLine } from '../../store/text/clip.js';
-import { formatDuration } from '../../store/text/format.js';
-import type { JsonObject } from '../../store/json.js';
+import type { JsonObject } from '../../store/base/json.js';
+import { clip, oneLine } from '../../store/base/text/clip.js';
+import { formatDuration } from '../../store/base/text/format.js';
+import {
+  isFileReference,
+  runFolder,
+  type RunState,
+  type RunStatus,
+} from '../../store/records/runs/format.js';
 import { columns, paint } from '../terminal.js';
 
 const COLOURS = {

@@ -1,4 +1,4 @@
-import type { RunState } from '../../store/runs/format.js';
+import type { RunState } from '../../store/records/runs/format.js';
 import type { Env } from '../env.js';
 import { stopSignal } from '../signals.js';
 import { paint } from '../terminal.js';

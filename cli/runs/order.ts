@@ -1,4 +1,4 @@
-import { giveOrder, type Wish } from '../../engine/loop/orders.js';
+import { giveOrder, type Wish } from '../../engine/workflows/loop/orders.js';
 import { showRun } from '../../store/queries/runs.js';
 import { defineCommand } from '../command.js';
 import type { Env } from '../env.js';

@@ -1,7 +1,7 @@
-import type { Watcher } from '../../engine/loop/foreground.js';
+import type { Watcher } from '../../engine/workflows/loop/foreground.js';
+import { formatDuration } from '../../store/base/text/format.js';
 import { showRun } from '../../store/queries/runs.js';
-import type { RunEvent } from '../../store/runs/format.js';
-import { formatDuration } from '../../store/text/format.js';
+import type { RunEvent } from '../../store/records/runs/format.js';
 import type { Env } from '../env.js';
 import { stopSignal } from '../signals.js';
 import { paint } from '../terminal.js';

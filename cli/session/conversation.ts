@@ -1,9 +1,9 @@
+import { clip, oneLine } from '../../store/base/text/clip.js';
+import { plural } from '../../store/base/text/format.js';
+import { Zone } from '../../store/base/zone.js';
 import type { ShownEntry, ShownSession } from '../../store/queries/session.js';
-import { projectPath } from '../../store/summaries/files-changed.js';
-import { proseOf } from '../../store/summaries/plan.js';
-import { clip, oneLine } from '../../store/text/clip.js';
-import { plural } from '../../store/text/format.js';
-import { Zone } from '../../store/zone.js';
+import { projectPath } from '../../store/records/sessions/summaries/files-changed.js';
+import { proseOf } from '../../store/records/sessions/summaries/plan.js';
 import { paint } from '../terminal.js';
 import { indented, prose } from './prose.js';
 import { lineCounts } from './summary.js';

@@ -1,4 +1,4 @@
-import { isDiagram, splitFences } from '../../store/summaries/fences.js';
+import { isDiagram, splitFences } from '../../store/records/sessions/summaries/fences.js';
 import { paint } from '../terminal.js';
 
 const WIDEST = 110;

@@ -1,7 +1,13 @@
+import {
+  formatCompact,
+  formatCost,
+  formatCount,
+  formatDuration,
+  plural,
+} from '../../store/base/text/format.js';
+import { Zone } from '../../store/base/zone.js';
 import type { ShownSession } from '../../store/queries/session.js';
-import { statedPlan } from '../../store/summaries/summary.js';
-import { formatCompact, formatCost, formatCount, formatDuration, plural } from '../../store/text/format.js';
-import { Zone } from '../../store/zone.js';
+import { statedPlan } from '../../store/records/sessions/summaries/summary.js';
 import { paint } from '../terminal.js';
 import { diagram, indented, paragraph, prose } from './prose.js';
 

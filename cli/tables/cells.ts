@@ -1,7 +1,7 @@
-import type { JsonObject } from '../../store/json.js';
+import type { JsonObject } from '../../store/base/json.js';
+import { openTable } from '../../store/records/tables/open.js';
 import type { Env } from '../env.js';
 import { readInputs } from '../inputs.js';
-import { openTable } from '../../store/tables/open.js';
 
 /** The cells that `k=v` arguments give. Commas make a list only where a cell can hold one. */
 export async function readCells(env: Env, slug: string, args: readonly string[]): Promise<JsonObject> {

@@ -1,8 +1,8 @@
 import { Option } from '@commander-js/extra-typings';
-import { usageError } from '../../store/errors.js';
-import { type Condition, isOperator, type Order } from '../../store/tables/conditions.js';
-import { OPERATORS } from '../../store/tables/selection.js';
-import { didYouMean } from '../../store/text/suggest.js';
+import { usageError } from '../../store/base/errors.js';
+import { didYouMean } from '../../store/base/text/suggest.js';
+import { type Condition, isOperator, type Order } from '../../store/records/tables/conditions.js';
+import { OPERATORS } from '../../store/records/tables/selection.js';
 
 const NEEDS_NO_VALUE = ['is_empty', 'is_not_empty'];
 const WITH_OPERATOR = new RegExp(`^([^=]+?):(${OPERATORS.join('|')})(?::(.*))?$`, 's');

@@ -1,8 +1,8 @@
-import type { Json } from '../../store/json.js';
+import type { Json } from '../../store/base/json.js';
+import { clip } from '../../store/base/text/clip.js';
 import type { Finding } from '../../store/ledger/findings.js';
-import { describeFinding } from '../../store/tables/problems.js';
-import { textOf } from '../../store/tables/values.js';
-import { clip } from '../../store/text/clip.js';
+import { describeFinding } from '../../store/records/tables/problems.js';
+import { textOf } from '../../store/records/tables/values.js';
 import type { Env } from '../env.js';
 import { paint } from '../terminal.js';
 

@@ -1,4 +1,4 @@
-import { hexOf, Pace, type Script, type Step } from './script.js';
+import { hexOf, Pace, type Script, type Action } from './script.js';
 
 type Fields = Record<string, unknown>;
 
@@ -23,7 +23,7 @@ export class ClaudeTranscript {
     if (!agentId) this.records.push({ type: 'ai-title', aiTitle: script.title, sessionId: script.id });
   }
 
-  #play(step: Step) {
+  #play(step: Action) {
     const file = (path: string) => `${this.script.cwd}/${path}`;
     if ('user' in step) this.#hear(step.user, { timestamp: this.#pace.after(140) });
     else if ('think' in step) this.#answer({ type: 'thinking', thinking: step.think });
@@ -54,7 +54,7 @@ export class ClaudeTranscript {
     } else this.#delegate(step.delegate, step.steps);
   }
 
-  #delegate(task: string, steps: Step[]) {
+  #delegate(task: string, steps: Action[]) {
     const agentId = `a${hexOf(task, 16)}`;
     const script = { ...this.script, model: 'claude-haiku-4-5-20251001', start: this.#pace.time - 130_000 };
     this.subagents.set(

@@ -3,13 +3,13 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
-import { DaybookError, messageOf } from '../../store/errors.js';
+import { DaybookError, messageOf } from '../../store/base/errors.js';
+import { isObject, tryParseJson } from '../../store/base/json.js';
+import { packagePath } from '../../store/base/package.js';
 import { git } from '../../store/git/run.js';
-import { isObject, tryParseJson } from '../../store/json.js';
-import { createLedger } from '../../store/ledger/create.js';
 import { openLedger } from '../../store/ledger/open.js';
-import { packagePath } from '../../store/package.js';
-import { installPushHook } from '../../store/runs/push-hook.js';
+import { createLedger } from '../../store/records/create.js';
+import { installPushHook } from '../../store/records/runs/push-hook.js';
 import { writeHistories } from './history.js';
 
 const PATIENCE_MS = 120_000;

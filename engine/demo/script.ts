@@ -2,8 +2,8 @@ import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { basename, join } from 'node:path';
 import * as z from 'zod';
-import { packagePath } from '../../store/package.js';
-import { YamlFile } from '../../store/text/yaml.js';
+import { packagePath } from '../../store/base/package.js';
+import { YamlFile } from '../../store/base/text/yaml.js';
 
 const text = z.string();
 const list = z.array(text).default([]);
@@ -35,7 +35,7 @@ const scriptSchema = z.object({
   steps: z.array(step),
 });
 
-export type Step = z.output<typeof step>;
+export type Action = z.output<typeof step>;
 export type Script = z.output<typeof scriptSchema> & {
   id: string;
   cwd: string;

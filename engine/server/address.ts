@@ -2,7 +2,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { isIP } from 'node:net';
 import { hostname } from 'node:os';
-import { codeOf, DaybookError, messageOf, usageError } from '../../store/errors.js';
+import { codeOf, DaybookError, messageOf, usageError } from '../../store/base/errors.js';
 
 const DEFAULT_PORT = 9425;
 const LOOPBACK = /^(localhost|127(\.\d{1,3}){3}|\[?::1\]?)$/i;

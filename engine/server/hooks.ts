@@ -1,9 +1,9 @@
 import express, { type ErrorRequestHandler, type Response, Router } from 'express';
-import { MAX_LEVELS, MAX_REQUEST_BYTES, MB } from '../../store/limits.js';
-import { headersOf } from '../http-headers.js';
-import { deliver } from '../loop/deliver.js';
-import type { Engine } from '../loop/engine.js';
-import { describeError } from '../runner/attempts.js';
+import { describeError } from '../../store/base/errors.js';
+import { MAX_LEVELS, MAX_REQUEST_BYTES, MB } from '../../store/base/limits.js';
+import { headersOf } from '../base/http-headers.js';
+import { deliver } from '../workflows/loop/deliver.js';
+import type { Engine } from '../workflows/loop/engine.js';
 import { type Services, Visit } from './visit.js';
 
 const ANSWERS = {

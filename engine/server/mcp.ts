@@ -2,9 +2,9 @@
 import { StreamableHTTPServerTransport } from '@modelcontextprotocol/sdk/server/streamableHttp.js';
 import { ErrorCode } from '@modelcontextprotocol/sdk/types.js';
 import express, { type Response, Router } from 'express';
-import { messageOf } from '../../store/errors.js';
-import { MAX_MCP_REQUEST_BYTES, MB } from '../../store/limits.js';
-import { mcpServer } from '../mcp/server.js';
+import { messageOf } from '../../store/base/errors.js';
+import { MAX_MCP_REQUEST_BYTES, MB } from '../../store/base/limits.js';
+import { mcpServer } from './mcp/server.js';
 import { nameEndpoint } from './routes.js';
 import { type Services, Visit } from './visit.js';
 

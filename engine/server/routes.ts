@@ -1,8 +1,8 @@
 // Each route says who may use it, and one guard enforces that.
 import express, { type ErrorRequestHandler, type RequestHandler, Router } from 'express';
-import { codeOf, DaybookError, messageOf } from '../../store/errors.js';
-import { MB } from '../../store/limits.js';
-import type { ToolRouter } from '../../store/tools/module.js';
+import { codeOf, DaybookError, messageOf } from '../../store/base/errors.js';
+import { MB } from '../../store/base/limits.js';
+import type { ToolRouter } from '../../store/queries/tool-module.js';
 import { type Services, Visit } from './visit.js';
 
 /**

@@ -1,15 +1,14 @@
 import { once } from 'node:events';
 import type { AddressInfo } from 'node:net';
 import express, { type RequestHandler } from 'express';
-import { usageError } from '../../store/errors.js';
+import { usageError } from '../../store/base/errors.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
-import { engineCannotRecord } from '../../store/runs/engine-report.js';
 import { ownSite } from '../../store/ledger/local-copies.js';
-import { Accounts } from '../access/accounts.js';
-import { Audit } from '../access/audit.js';
-import { serverId } from '../access/databases.js';
-import type { Engine } from '../loop/engine.js';
-import { strayGates } from '../mcp/operations.js';
+import { engineCannotRecord } from '../../store/records/runs/engine-report.js';
+import { serverId } from '../base/private-databases.js';
+import type { Engine } from '../workflows/loop/engine.js';
+import { AccessLog } from './access/access-log.js';
+import { Accounts } from './access/accounts.js';
 import { type AddressOptions, cannotListen, foreignness, readAddress } from './address.js';
 import { hooks } from './hooks.js';
 import { startLiveSite } from './live-site.js';
@@ -17,6 +16,7 @@ import { consentRoute, oauthRoutes } from './login/oauth.js';
 import { passwordRoutes } from './login/password.js';
 import { ssoRoutes } from './login/sso.js';
 import { mcpRoutes } from './mcp.js';
+import { strayGates } from './mcp/operations.js';
 import { Metrics } from './metrics.js';
 import { accountRoutes } from './pages/account.js';
 import { operatingRoutes } from './pages/operating.js';
@@ -114,7 +114,7 @@ export async function startServer(ledger: Ledger, options: ServerOptions) {
     accounts,
     warn,
     id: serverId(ledger),
-    audit: new Audit(ledger),
+    audit: new AccessLog(ledger),
     metrics: new Metrics(),
   };
   const dir = ownSite(ledger, 'served-site');

@@ -1,7 +1,7 @@
 import express, { Router } from 'express';
-import { LIVE_HEADER, paths } from '../../site/paths.js';
 import { assetFolder } from '../../site/build/renderer.js';
-import { packagePath } from '../../store/package.js';
+import { LIVE_HEADER, paths } from '../../site/paths.js';
+import { packagePath } from '../../store/base/package.js';
 import { nameEndpoint } from './routes.js';
 
 /** Serves a built site. */

@@ -4,15 +4,15 @@ import { parse } from 'cookie';
 import type { Request, Response } from 'express';
 import type { Advice, Form } from '../../site/models/elements.js';
 import { renderServed, type ServedPage } from '../../site/served.js';
-import { OWNER, type User } from '../../store/access/policy.js';
-import { isObject } from '../../store/json.js';
+import { isObject } from '../../store/base/json.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
-import type { Accounts } from '../access/accounts.js';
-import type { Audit } from '../access/audit.js';
-import type { Credential } from '../access/credentials.js';
+import { OWNER, type User } from '../../store/records/access/policy.js';
+import { isSameSecret } from '../base/same-secret.js';
+import type { AccessLog } from './access/access-log.js';
+import type { Accounts } from './access/accounts.js';
+import type { Credential } from './access/credentials.js';
 import type { Address } from './address.js';
 import type { Metrics } from './metrics.js';
-import { isSameSecret } from '../triggers/webhook.js';
 
 export interface Services {
   ledger: Ledger;
@@ -20,7 +20,7 @@ export interface Services {
   id: string;
   address: Address;
   accounts: Accounts;
-  audit: Audit;
+  audit: AccessLog;
   metrics: Metrics;
   warn: (message: string) => void;
 }

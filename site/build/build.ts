@@ -1,4 +1,4 @@
-import { usageError } from '../../store/errors.js';
+import { usageError } from '../../store/base/errors.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
 import { currentCommit } from '../../store/queries/files.js';
 import { fingerprint } from '../page.js';

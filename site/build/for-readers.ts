@@ -2,13 +2,13 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { DaybookError } from '../../store/errors.js';
+import { DaybookError } from '../../store/base/errors.js';
+import { withLock } from '../../store/base/lock.js';
 import { ledgerId } from '../../store/git/history.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
 import { ownSite, rememberSite } from '../../store/ledger/local-copies.js';
-import { withLock } from '../../store/lock.js';
-import { requireSecret } from '../../store/secrets/read.js';
-import { siteSettings } from '../../store/site-settings.js';
+import { siteSettings } from '../../store/ledger/site-settings.js';
+import { requireSecret } from '../../store/records/secrets/read.js';
 import { fingerprint } from '../page.js';
 import { paths } from '../paths.js';
 import { deriveKeys, type Keys, PROOF, seal, VAULT, vaultPath, WORKER_FILE } from '../vault.js';

@@ -1,4 +1,4 @@
-import { DaybookError } from '../../store/errors.js';
+import { DaybookError } from '../../store/base/errors.js';
 import { advicePage, unreadableAdvice } from '../models/notices.js';
 import { fingerprint, type Frame, type Part, type Site, type SiteFile } from '../page.js';
 import { linkedHead } from './head.js';

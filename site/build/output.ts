@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
-import { DaybookError } from '../../store/errors.js';
-import { readIfThere, writeAtomically } from '../../store/files.js';
-import { isObject, tryParseJson } from '../../store/json.js';
+import { DaybookError } from '../../store/base/errors.js';
+import { readIfThere, writeAtomically } from '../../store/base/files.js';
+import { isObject, tryParseJson } from '../../store/base/json.js';
+import { withLock } from '../../store/base/lock.js';
 import { SITE_LOCK } from '../../store/ledger/local-copies.js';
-import { withLock } from '../../store/lock.js';
 
 const MANIFEST = '.daybook-site.json';
 

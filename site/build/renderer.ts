@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import { pathToFileURL } from 'node:url';
-import { DaybookError } from '../../store/errors.js';
-import { readIfThere } from '../../store/files.js';
-import { packagePath } from '../../store/package.js';
+import { DaybookError } from '../../store/base/errors.js';
+import { readIfThere } from '../../store/base/files.js';
+import { packagePath } from '../../store/base/package.js';
 import type { createExports } from '../adapter.js';
 import type { Locals, Part } from '../page.js';
 

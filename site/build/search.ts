@@ -1,4 +1,4 @@
-import { DaybookError, messageOf } from '../../store/errors.js';
+import { DaybookError, messageOf } from '../../store/base/errors.js';
 import { paths } from '../paths.js';
 import type { Output } from './output.js';
 

@@ -2,8 +2,8 @@
 import { once } from 'node:events';
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
-import { DaybookError } from '../../store/errors.js';
-import { packagePath } from '../../store/package.js';
+import { DaybookError } from '../../store/base/errors.js';
+import { packagePath } from '../../store/base/package.js';
 import type { Part, Site } from '../page.js';
 import type { Made, Maker, Place } from './make.js';
 

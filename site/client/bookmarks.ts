@@ -1,5 +1,5 @@
 // Bookmarks of pages and messages, kept in this browser and listed on the overview.
-import { tryParseJson } from '../../store/json.js';
+import { tryParseJson } from '../../store/base/json.js';
 import { fragment } from '../paths.js';
 import { announce, base, element, find, findAll, onClick } from './dom.js';
 import { recall, remember } from './storage.js';

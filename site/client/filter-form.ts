@@ -1,5 +1,5 @@
 // A form whose values live in the URL, with chips, a count and pages. The session list and tables share it.
-import { formatCount } from '../../store/text/format.js';
+import { formatCount } from '../../store/base/text/format.js';
 import { element, find, findAll, onClick } from './dom.js';
 
 const PAGE_SIZE = 100;

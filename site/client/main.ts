@@ -5,13 +5,13 @@ import { setUpDrawing } from './draw.js';
 import { setUpKeys } from './keys.js';
 import { setUpPanels } from './panels.js';
 import { setUpPermalinks } from './permalinks.js';
+import { keepFresh } from './refresh.js';
 import { setUpSearch } from './search.js';
 import { setUpSessionList } from './session-list.js';
 import { setUpStamp } from './stamp.js';
 import { setUpTableRows } from './table-rows.js';
 import { setUpTheme } from './theme.js';
 import { setUpTranscript } from './transcript.js';
-import { keepFresh } from './refresh.js';
 
 setUpTheme();
 setUpKeys();

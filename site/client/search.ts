@@ -1,5 +1,5 @@
 // The search dialog, over Pagefind's index.
-import { plural } from '../../store/text/format.js';
+import { plural } from '../../store/base/text/format.js';
 import { fragment, paths } from '../paths.js';
 import { base, element, find, findAll, onClick } from './dom.js';
 import { readStamp } from './stamp.js';

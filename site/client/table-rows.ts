@@ -1,4 +1,4 @@
-import type { Json } from '../../store/json.js';
+import type { Json } from '../../store/base/json.js';
 import {
   cellText,
   FOLDED_LENGTH,

@@ -1,7 +1,7 @@
 import { stripVTControlCharacters } from 'node:util';
-import { KB } from '../../store/limits.js';
-import { clip } from '../../store/text/clip.js';
-import { formatCount } from '../../store/text/format.js';
+import { KB } from '../../store/base/limits.js';
+import { clip } from '../../store/base/text/clip.js';
+import { formatCount } from '../../store/base/text/format.js';
 import type { SiteFile } from '../page.js';
 import type { Markup } from '../text/markup.js';
 import { type Excerpt, formatBytes, type Panel, type Picture } from './elements.js';

@@ -1,6 +1,6 @@
 // Spend over time, as stacked bars.
+import { formatCost, formatCount } from '../../store/base/text/format.js';
 import { statsOverTime } from '../../store/queries/stats.js';
-import { formatCost, formatCount } from '../../store/text/format.js';
 import type { Site } from '../page.js';
 import { paths } from '../paths.js';
 import { addDays, daysBetween, fullDay, shortDay } from '../text/days.js';

@@ -1,7 +1,7 @@
-import type { CheckpointSummary } from '../../store/checkpoints/projection.js';
+import { formatCost, formatCount, plural } from '../../store/base/text/format.js';
 import { showCheckpoint } from '../../store/queries/checkpoints.js';
 import { stats } from '../../store/queries/stats.js';
-import { formatCost, formatCount, plural } from '../../store/text/format.js';
+import type { CheckpointSummary } from '../../store/records/checkpoints/checkpoint-index.js';
 import { fingerprint, type Page, type Part, type Site } from '../page.js';
 import { entryAnchor, fragment, paths } from '../paths.js';
 import { fullDay } from '../text/days.js';

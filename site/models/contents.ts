@@ -1,11 +1,11 @@
-import { allCheckpoints } from '../../store/checkpoints/credit.js';
+import { MAX_PAGE_SIZE } from '../../store/base/limits.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
-import { MAX_PAGE_SIZE } from '../../store/limits.js';
 import { currentCommit } from '../../store/queries/files.js';
 import { listRuns } from '../../store/queries/runs.js';
 import { type ListedSession, listSessions } from '../../store/queries/sessions.js';
 import { listUnreadable } from '../../store/queries/unreadable.js';
-import type { RunSummary } from '../../store/runs/projection.js';
+import { allCheckpoints } from '../../store/records/checkpoints/credit.js';
+import type { RunSummary } from '../../store/records/runs/run-index.js';
 import { fingerprint } from '../page.js';
 
 /** Every page of a list. */

@@ -1,7 +1,7 @@
+import { formatCompact, formatCost, formatCount, plural } from '../../store/base/text/format.js';
 import type { Figures } from '../../store/queries/figures.js';
 import type { ListedSession } from '../../store/queries/sessions.js';
 import { stats, statsOverTime } from '../../store/queries/stats.js';
-import { formatCompact, formatCost, formatCount, plural } from '../../store/text/format.js';
 import { type Page, type Part, partOf, type Site } from '../page.js';
 import { paths } from '../paths.js';
 import { fullDay } from '../text/days.js';

@@ -1,7 +1,7 @@
 // What the shared components take, and the small functions that make it.
-import { KB, MB } from '../../store/limits.js';
-import { clip, oneLine } from '../../store/text/clip.js';
-import { formatDuration } from '../../store/text/format.js';
+import { KB, MB } from '../../store/base/limits.js';
+import { clip, oneLine } from '../../store/base/text/clip.js';
+import { formatDuration } from '../../store/base/text/format.js';
 import type { Tokens } from '../../store/transcripts/types.js';
 import { numberedPage } from '../paths.js';
 import type { Format } from '../text/plain.js';

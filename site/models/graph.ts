@@ -1,5 +1,5 @@
 // A workflow's graph, laid out when the site is built.
-import type { Link } from '../../store/workflows/graph.js';
+import type { Link } from '../../store/records/workflows/graph.js';
 import type { Graph } from './drawings.js';
 import { brief, type Tone } from './elements.js';
 

@@ -1,6 +1,6 @@
+import { formatCost, formatCount, plural } from '../../store/base/text/format.js';
 import { stats } from '../../store/queries/stats.js';
-import type { RunSummary } from '../../store/runs/projection.js';
-import { formatCost, formatCount, plural } from '../../store/text/format.js';
+import type { RunSummary } from '../../store/records/runs/run-index.js';
 import type { Page, Part, Site } from '../page.js';
 import { paths } from '../paths.js';
 import { describeRange, lastDays, spendChart } from './chart.js';

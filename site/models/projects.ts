@@ -1,6 +1,6 @@
+import { formatCompact, formatCost, formatCount, plural } from '../../store/base/text/format.js';
 import { listProjects } from '../../store/queries/projects.js';
 import type { ListedSession } from '../../store/queries/sessions.js';
-import { formatCompact, formatCost, formatCount, plural } from '../../store/text/format.js';
 import { fingerprint, type Page, type Part, type Site } from '../page.js';
 import { paths } from '../paths.js';
 import { fullDay } from '../text/days.js';

@@ -1,6 +1,6 @@
-import type { RunStatus } from '../../store/runs/format.js';
-import type { RunSummary } from '../../store/runs/projection.js';
-import { formatCost, formatDuration, plural } from '../../store/text/format.js';
+import { formatCost, formatDuration, plural } from '../../store/base/text/format.js';
+import type { RunStatus } from '../../store/records/runs/format.js';
+import type { RunSummary } from '../../store/records/runs/run-index.js';
 import { fingerprint, type Part, partOf, type Site } from '../page.js';
 import { paths } from '../paths.js';
 import type { Clock } from '../text/clock.js';

@@ -1,5 +1,5 @@
+import { formatCost, plural } from '../../store/base/text/format.js';
 import type { ListedSession } from '../../store/queries/sessions.js';
-import { formatCost, plural } from '../../store/text/format.js';
 import { type Part, partOf, type Site } from '../page.js';
 import { paths } from '../paths.js';
 import type { Clock } from '../text/clock.js';

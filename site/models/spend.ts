@@ -1,7 +1,7 @@
 // The figures that lead the overview and the costs.
+import { formatCost } from '../../store/base/text/format.js';
 import type { ListedSession } from '../../store/queries/sessions.js';
 import { stats } from '../../store/queries/stats.js';
-import { formatCost } from '../../store/text/format.js';
 import type { Site } from '../page.js';
 import type { Clock } from '../text/clock.js';
 import { addDays, daysBetween } from '../text/days.js';

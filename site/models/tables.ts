@@ -1,4 +1,6 @@
-import type { Json } from '../../store/json.js';
+import type { Json } from '../../store/base/json.js';
+import { clip } from '../../store/base/text/clip.js';
+import { formatCount, plural } from '../../store/base/text/format.js';
 import { pathRevisions } from '../../store/queries/files.js';
 import {
   exportTable,
@@ -7,10 +9,8 @@ import {
   showTable,
   type TableSummary,
 } from '../../store/queries/tables.js';
-import { describeFinding } from '../../store/tables/problems.js';
-import { textOf } from '../../store/tables/values.js';
-import { clip } from '../../store/text/clip.js';
-import { formatCount, plural } from '../../store/text/format.js';
+import { describeFinding } from '../../store/records/tables/problems.js';
+import { textOf } from '../../store/records/tables/values.js';
 import { type Part, partOf, type Site, type SiteFile } from '../page.js';
 import { numberedPage, paths } from '../paths.js';
 import { cellText, type TableData } from '../text/cells.js';

@@ -3,8 +3,8 @@
 import type { Chart, Graph, History } from './drawings.js';
 import type { Advice, Choice, Fact, Form, Grid, Heading, Pager, Panel, Value } from './elements.js';
 import type { RunClosing, RunOpening, ShownAttempt } from './run/items.js';
-import type { Block, Result } from './session/items.js';
 import type { SessionDay } from './session-rows.js';
+import type { Block, Result } from './session/items.js';
 
 /** Each view's name, with its props. */
 export interface Views {

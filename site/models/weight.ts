@@ -1,4 +1,4 @@
-import { KB } from '../../store/limits.js';
+import { KB } from '../../store/base/limits.js';
 
 /** What a page may hold besides its frame, in order to stay within 200 KB of HTML. */
 export const PAGE_BYTES = 180 * KB;

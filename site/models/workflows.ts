@@ -1,9 +1,9 @@
+import { formatCost, formatCount, formatDuration, plural } from '../../store/base/text/format.js';
 import { pathRevisions } from '../../store/queries/files.js';
 import { runStats } from '../../store/queries/runs.js';
 import { listWorkflows, showWorkflow } from '../../store/queries/workflows.js';
-import type { NodeStatus, RunSummary } from '../../store/runs/projection.js';
-import { formatCost, formatCount, formatDuration, plural } from '../../store/text/format.js';
-import { linksOf } from '../../store/workflows/graph.js';
+import type { NodeStatus, RunSummary } from '../../store/records/runs/run-index.js';
+import { linksOf } from '../../store/records/workflows/graph.js';
 import { fingerprint, type Part, partOf, type Site, type SiteFile } from '../page.js';
 import { fragment, paths } from '../paths.js';
 import { markupFor } from '../text/markup.js';

@@ -1,5 +1,5 @@
 // A table's cells as text. Pages and the browser's filters both use this, so that they agree.
-import type { Json } from '../../store/json.js';
+import type { Json } from '../../store/base/json.js';
 
 export interface ShownColumn {
   name: string;

@@ -1,4 +1,4 @@
-import { Zone } from '../../store/zone.js';
+import { Zone } from '../../store/base/zone.js';
 import { fullDay } from './days.js';
 
 type Time = string | null | undefined;

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { statIfThere } from '../files.js';
+import { statIfThere } from '../base/files.js';
 import { refLockFiles } from './refs.js';
 
 // Git holds the lock of a ref for milliseconds.

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { join, resolve } from 'node:path';
-import { codeOf, DaybookError } from '../errors.js';
-import { readIfThere } from '../files.js';
+import { codeOf, DaybookError } from '../base/errors.js';
+import { readIfThere } from '../base/files.js';
 import type { GitObject, ObjectReader } from './objects.js';
 import { usesReftable } from './refs.js';
 import type { Repository } from './repository.js';

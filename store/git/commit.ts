@@ -1,4 +1,4 @@
-import { DaybookError } from '../errors.js';
+import { DaybookError } from '../base/errors.js';
 import { type GitConfig, identityOf, signsCommits } from './config.js';
 import { objectFormatOf } from './init.js';
 import { PackWriter } from './pack-writer.js';

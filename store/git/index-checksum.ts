@@ -1,5 +1,5 @@
 import { hash } from 'node:crypto';
-import { readIfThere } from '../files.js';
+import { readIfThere } from '../base/files.js';
 
 /** Git reads its index without looking at the hash that ends it. With `index.skipHash` that is all zeros. */
 export function hasItsChecksum(index: string) {

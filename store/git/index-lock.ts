@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { codeOf, DaybookError } from '../errors.js';
-import { linkOrCopy } from '../files.js';
+import { codeOf, DaybookError } from '../base/errors.js';
+import { linkOrCopy } from '../base/files.js';
 import type { Repository } from './repository.js';
 
 // Daybook holds git's own index lock from before the branch moves until the index follows. A

@@ -2,8 +2,8 @@ import { createHash, randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { crc32, deflateSync } from 'node:zlib';
-import { asDiskFull } from '../errors.js';
-import { MB } from '../limits.js';
+import { asDiskFull } from '../base/errors.js';
+import { MB } from '../base/limits.js';
 import { DURABLY, git } from './run.js';
 import { hashFunctionFor, type ObjectType } from './trees.js';
 

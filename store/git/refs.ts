@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { join } from 'node:path';
-import { readIfThere } from '../files.js';
+import { readIfThere } from '../base/files.js';
 import type { Repository } from './repository.js';
 import { gitEnvironment } from './run.js';
 

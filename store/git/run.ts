@@ -1,9 +1,9 @@
 import { spawn } from 'node:child_process';
-import { devNull } from 'node:os';
-import { buffer } from 'node:stream/consumers';
-import { codeOf, DaybookError, diskFull, tellsOfFullDisk } from '../errors.js';
 import fs from 'node:fs';
+import { devNull } from 'node:os';
 import { delimiter, join } from 'node:path';
+import { buffer } from 'node:stream/consumers';
+import { codeOf, DaybookError, diskFull, tellsOfFullDisk } from '../base/errors.js';
 import { repositoryAt } from './repository.js';
 
 // These say how to reach a remote or where the user's settings are. Every other GIT_* variable may

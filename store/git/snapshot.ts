@@ -1,8 +1,8 @@
-import { DaybookError } from '../errors.js';
+import { DaybookError } from '../base/errors.js';
 import type { ObjectReader } from './objects.js';
+import type { TreeBytes } from './tree-bytes.js';
 import { type Change, diffEntries, folderEntry, isFolder, openFolder, readExisting } from './trees.js';
 import type { Tree, TreeEntry } from './trees.js';
-import type { TreeBytes } from './tree-bytes.js';
 
 const CACHED_TREES = 2000;
 

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { DaybookError } from '../errors.js';
+import { DaybookError } from '../base/errors.js';
 import type { ObjectReader } from './objects.js';
 import { FOLDER_MODE, TreeBytes, type TreeEntry } from './tree-bytes.js';
 

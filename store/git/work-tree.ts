@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import { dirname, join, posix } from 'node:path';
-import { linkOrCopy, statIfThere } from '../files.js';
+import { linkOrCopy, statIfThere } from '../base/files.js';
 import { hasItsChecksum } from './index-checksum.js';
 import type { ObjectReader } from './objects.js';
 import type { Repository } from './repository.js';

@@ -1,7 +1,8 @@
 import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { DaybookError, messageOf } from '../errors.js';
-import { readIfThere, writeAtomically } from '../files.js';
+import { DaybookError, messageOf } from '../base/errors.js';
+import { readIfThere, writeAtomically } from '../base/files.js';
+import { tryLock, withLock } from '../base/lock.js';
 import { clearAbandonedLock } from '../git/abandoned-locks.js';
 import { tidyWhenDue } from '../git/housekeeping.js';
 import { daybookHoldsIndex, holdIndex, releaseIndex } from '../git/index-lock.js';
@@ -10,7 +11,6 @@ import { DURABLY, gitFailed, tryGit } from '../git/run.js';
 import { Snapshot } from '../git/snapshot.js';
 import { type Change, sameEntry } from '../git/trees.js';
 import { checkOut, isHalfWritten, pathsInTheWay } from '../git/work-tree.js';
-import { tryLock, withLock } from '../lock.js';
 import type { Ledger } from './ledger.js';
 
 /** A move of the branch that has begun. While its file exists, the next writer completes it. */

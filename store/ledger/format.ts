@@ -1,6 +1,6 @@
-import { DaybookError } from '../errors.js';
-import { decodeText } from '../text/decode.js';
-import { YamlFile } from '../text/yaml.js';
+import { DaybookError } from '../base/errors.js';
+import { decodeText } from '../base/text/decode.js';
+import { YamlFile } from '../base/text/yaml.js';
 
 export const FORMAT = 1;
 export const SETTINGS_FILE = 'daybook.yaml';

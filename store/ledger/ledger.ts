@@ -1,16 +1,16 @@
 import { join } from 'node:path';
 import type * as z from 'zod';
-import { DaybookError } from '../errors.js';
-import { readIfThere } from '../files.js';
+import { DaybookError } from '../base/errors.js';
+import { readIfThere } from '../base/files.js';
+import { isObject } from '../base/json.js';
+import type { YamlFile } from '../base/text/yaml.js';
+import { BuiltInReader } from '../git/built-in-reader.js';
 import { CatFile, type ObjectReader } from '../git/objects.js';
 import { looseHead } from '../git/refs.js';
 import type { Repository } from '../git/repository.js';
-import { Snapshot } from '../git/snapshot.js';
-import { isObject } from '../json.js';
-import type { YamlFile } from '../text/yaml.js';
-import { parseSettings, SETTINGS_FILE } from './format.js';
-import { BuiltInReader } from '../git/built-in-reader.js';
 import { hasGit } from '../git/run.js';
+import { Snapshot } from '../git/snapshot.js';
+import { parseSettings, SETTINGS_FILE } from './format.js';
 
 /** A top-level key of daybook.yaml, declared by the room that uses it. The schema must accept `{}`. */
 export interface SettingsSection<Schema extends z.ZodType = z.ZodType> {

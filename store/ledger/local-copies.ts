@@ -1,10 +1,10 @@
 // What a clone derives from its records, and so must lose whenever a text is removed from them.
 import fs from 'node:fs';
 import { join } from 'node:path';
-import { readIfThere, writeAtomically } from '../files.js';
-import { dropIndexes } from '../index/projection.js';
-import { tryParseJson } from '../json.js';
-import { tryLock, withLock } from '../lock.js';
+import { readIfThere, writeAtomically } from '../base/files.js';
+import { tryParseJson } from '../base/json.js';
+import { tryLock, withLock } from '../base/lock.js';
+import { dropIndexes } from './indexes.js';
 import type { Ledger } from './ledger.js';
 
 /** A build holds this lock, in the site's own folder. */

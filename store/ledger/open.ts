@@ -1,12 +1,13 @@
 import fs from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { codeOf, DaybookError } from '../errors.js';
+import { codeOf, DaybookError } from '../base/errors.js';
+import { daybookHome } from '../base/home.js';
+import { findCheckout } from '../git/checkout.js';
 import { unfinishedOperation } from '../git/refs.js';
 import { repositoryAt } from '../git/repository.js';
 import { tryGit } from '../git/run.js';
-import { daybookHome } from '../home.js';
-import { findCheckout, readEnabled } from '../recording/checkout.js';
 import { recoverIfIdle, writableRef } from './advance.js';
+import { readEnabled } from './enabled.js';
 import { SETTINGS_FILE } from './format.js';
 import { Ledger } from './ledger.js';
 

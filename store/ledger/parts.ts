@@ -1,5 +1,5 @@
+import { PART_BYTES } from '../base/limits.js';
 import type { Snapshot } from '../git/snapshot.js';
-import { PART_BYTES } from '../limits.js';
 import type { Redacted } from '../redact/types.js';
 
 /** `raw.jsonl`, then `raw.002.jsonl`, and so on. */

@@ -1,5 +1,6 @@
-import { DaybookError } from '../errors.js';
-import { MAX_FILE_BYTES, MB } from '../limits.js';
+import { createHash } from 'node:crypto';
+import { DaybookError } from '../base/errors.js';
+import { MAX_FILE_BYTES, MB } from '../base/limits.js';
 
 /** Files that are stored exactly as given. Nothing that holds session or run text is among them. */
 export type VerbatimPath =
@@ -29,4 +30,13 @@ export function checkStorable(path: string, bytes: number) {
       fix: 'Split it or keep it elsewhere. Nothing was written.',
     });
   }
+}
+
+/** An id as a file's name. Ids may be long, differ only in case, hold any character, or name a Windows device. */
+export function fileNameOf(id: string) {
+  if (/^[a-z0-9_-]{1,80}$/.test(id) && isPortableName(id)) return id;
+  const start = id.slice(0, 80).toLowerCase().toWellFormed();
+  const ending = `+${createHash('sha256').update(id).digest('hex').slice(0, 8)}`;
+  const isUsable = (start + ending).split('/').every(isPortableName);
+  return (isUsable ? start : start.replace(/[^\w-]/g, '_')) + ending;
 }

@@ -1,6 +1,6 @@
 // purges/<id>.json: the fingerprints of texts that must never be in the ledger again.
+import { tryParseJson } from '../base/json.js';
 import type { Snapshot } from '../git/snapshot.js';
-import { tryParseJson } from '../json.js';
 import { type Fingerprints, fingerprintsSchema } from '../redact/fingerprints.js';
 import type { Finding } from './findings.js';
 

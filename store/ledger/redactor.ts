@@ -1,9 +1,10 @@
 import { join } from 'node:path';
 import * as z from 'zod';
-import { DaybookError, messageOf } from '../errors.js';
-import { readIfThere } from '../files.js';
+import { DaybookError, messageOf } from '../base/errors.js';
+import { readIfThere } from '../base/files.js';
+import { daybookHome } from '../base/home.js';
+import { decodeText } from '../base/text/decode.js';
 import type { Snapshot } from '../git/snapshot.js';
-import { daybookHome } from '../home.js';
 import { type Fingerprints, purgedRule } from '../redact/fingerprints.js';
 import { RULE_FILE } from '../redact/kept-rules.js';
 import { createRedactor } from '../redact/redactor.js';
@@ -11,7 +12,6 @@ import { type Origin, repositoryRuleFiles } from '../redact/repository-rules.js'
 import { parseRuleFile } from '../redact/rule-file.js';
 import type { Rule } from '../redact/rule.js';
 import type { Redactor } from '../redact/types.js';
-import { decodeText } from '../text/decode.js';
 import type { Ledger } from './ledger.js';
 import { readPurges } from './purges.js';
 

@@ -1,4 +1,4 @@
-import { DaybookError } from '../errors.js';
+import { DaybookError } from '../base/errors.js';
 import { type Edit, isStored, writeCommits } from '../git/commit.js';
 import { readGitConfig } from '../git/config.js';
 import type { Snapshot } from '../git/snapshot.js';

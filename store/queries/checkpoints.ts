@@ -1,12 +1,12 @@
 import * as z from 'zod';
-import { readCheckpoint } from '../checkpoints/checkpoint.js';
-import { allCheckpoints } from '../checkpoints/credit.js';
-import { countLines } from '../checkpoints/lines.js';
-import { type CheckpointSummary, checkpointsProjection } from '../checkpoints/projection.js';
-import { withIndex } from '../index/projection.js';
+import { matchName } from '../base/text/match-name.js';
+import { withIndex } from '../ledger/indexes.js';
 import type { Ledger } from '../ledger/ledger.js';
-import { withCatalog } from '../sessions/catalog.js';
-import { matchName } from '../text/match-name.js';
+import { type CheckpointSummary, checkpointIndex } from '../records/checkpoints/checkpoint-index.js';
+import { readCheckpoint } from '../records/checkpoints/checkpoint.js';
+import { allCheckpoints } from '../records/checkpoints/credit.js';
+import { countLines } from '../records/checkpoints/lines.js';
+import { withSessionIndex } from '../records/sessions/session-index.js';
 import { pageOf, pagingInput, readCursor } from './paging.js';
 import { defineQuery } from './query.js';
 import { Conditions } from './session-filter.js';
@@ -14,7 +14,7 @@ import { readTimeRange, timeRangeInput } from './time-range.js';
 
 /** Each turn with its session's name and the start of its prompt. Both are null if the ledger lacks the session. */
 export const describeTurns = (ledger: Ledger, turns: CheckpointSummary['turns']) =>
-  withCatalog(ledger, (database) =>
+  withSessionIndex(ledger, (database) =>
     turns.map(({ session: short_id, turn }) => {
       const found = database.get<{ name: string; title: string; agent: string; prompt: string | null }>(
         `SELECT name, title, agent, (SELECT prompt FROM turns WHERE session = key AND id = ?) AS prompt
@@ -46,7 +46,7 @@ export const listCheckpoints = defineQuery({
       .add('created_at >= ?', from && new Date(from).toISOString())
       .add('created_at < ?', to && new Date(to).toISOString())
       .add('created_at || id < ?', readCursor(cursor, z.string()));
-    const found = await withIndex(ledger, checkpointsProjection, (database) =>
+    const found = await withIndex(ledger, checkpointIndex, (database) =>
       database.all<{ summary: string }>(
         `SELECT summary FROM checkpoints WHERE ${where.sql} ORDER BY created_at DESC, id DESC LIMIT ${limit + 1}`,
         ...where.values,

@@ -1,16 +1,16 @@
 import * as z from 'zod';
-import { type Conversation, readConversation } from '../agents/conversation.js';
-import { activityOf } from '../agents/inbox.js';
-import { conversationsProjection } from '../agents/projection.js';
-import { withIndex } from '../index/projection.js';
+import { matchName } from '../base/text/match-name.js';
+import { withIndex } from '../ledger/indexes.js';
 import type { Ledger } from '../ledger/ledger.js';
-import { withCatalog } from '../sessions/catalog.js';
-import { matchName } from '../text/match-name.js';
+import { conversationIndex } from '../records/conversations/conversation-index.js';
+import { type Conversation, readConversation } from '../records/conversations/conversation.js';
+import { activityOf } from '../records/conversations/inbox.js';
+import { withSessionIndex } from '../records/sessions/session-index.js';
 import { pageOf, pagingInput, readCursor } from './paging.js';
 import { defineQuery } from './query.js';
 
 async function described(ledger: Ledger, conversation: Conversation) {
-  const sessions = await withCatalog(ledger, (database) =>
+  const sessions = await withSessionIndex(ledger, (database) =>
     database.all<{ name: string; agent: string; title: string }>(
       'SELECT name, agent, title FROM sessions WHERE short_id IN (SELECT value FROM json_each(?)) ORDER BY started_at',
       JSON.stringify(conversation.agents.flatMap((agent) => agent.sessions)),
@@ -28,7 +28,7 @@ export const listConversations = defineQuery({
   description: 'The threads in which workflows and people talk to agents, most recently active first.',
   input: z.object(pagingInput),
   async run(ledger, { limit, cursor }) {
-    const found = await withIndex(ledger, conversationsProjection, (database) =>
+    const found = await withIndex(ledger, conversationIndex, (database) =>
       database.all<{ position: string; conversation: string }>(
         'SELECT * FROM conversations WHERE position < ? ORDER BY position DESC LIMIT ?',
         ...[readCursor(cursor, z.string()) ?? '~', limit + 1],
@@ -43,7 +43,7 @@ export const listConversations = defineQuery({
 export async function findConversation(ledger: Ledger, given: string) {
   const exact = await readConversation(await ledger.head(), given);
   if (exact) return exact;
-  const rows = await withIndex(ledger, conversationsProjection, (database) =>
+  const rows = await withIndex(ledger, conversationIndex, (database) =>
     database.all<{ id: string; conversation: string }>('SELECT id, conversation FROM conversations'),
   );
   const kind = { noun: 'conversation', listCommand: 'daybook conversation list' };

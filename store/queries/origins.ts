@@ -1,11 +1,11 @@
 // Which sessions are behind a file or a line, as far as the ledger alone can tell.
 import * as z from 'zod';
-import { readCheckpoint } from '../checkpoints/checkpoint.js';
-import { authoredLines, hashLine } from '../checkpoints/lines.js';
-import { checkpointsProjection } from '../checkpoints/projection.js';
-import { withIndex } from '../index/projection.js';
+import { withIndex } from '../ledger/indexes.js';
 import type { Ledger } from '../ledger/ledger.js';
-import { withCatalog } from '../sessions/catalog.js';
+import { checkpointIndex } from '../records/checkpoints/checkpoint-index.js';
+import { readCheckpoint } from '../records/checkpoints/checkpoint.js';
+import { authoredLines, hashLine } from '../records/checkpoints/lines.js';
+import { withSessionIndex } from '../records/sessions/session-index.js';
 import { describeTurns } from './checkpoints.js';
 import { pageOf, pagingInput, readCursor } from './paging.js';
 import { defineQuery } from './query.js';
@@ -35,7 +35,7 @@ export const fileSessions = defineQuery({
   async run(ledger, { file, limit, cursor, ...filter }) {
     const path = withSlashes(file);
     const committed = (await linesCommittedTo(ledger, path)).flatMap(({ turn }) => turn?.session ?? []);
-    return withCatalog(ledger, (database) => {
+    return withSessionIndex(ledger, (database) => {
       const where = listConditions(filter).add('s.started_at || s.name < ?', readCursor(cursor, z.string()));
       const [pathAt, committedAt] = [1, 2].map((after) => `?${where.values.length + after}`);
       const own = `FROM files f WHERE f.session = s.key AND (${isSameFile('f.path').replaceAll('?', pathAt ?? '')})`;
@@ -59,7 +59,7 @@ export const fileSessions = defineQuery({
 
 /** Every line that a linked commit added to the file, newest commit first. */
 async function linesCommittedTo(ledger: Ledger, path: string) {
-  const { found, snapshot } = await withIndex(ledger, checkpointsProjection, (database, snapshot) => ({
+  const { found, snapshot } = await withIndex(ledger, checkpointIndex, (database, snapshot) => ({
     snapshot,
     found: database.all<{ id: string; file: string }>(
       `SELECT id, file FROM (${commitsWithFile}) JOIN checkpoints USING (path) ORDER BY created_at DESC, id`,

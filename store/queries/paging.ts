@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import { usageError } from '../errors.js';
-import { tryParseJson } from '../json.js';
-import { DEFAULT_PAGE_SIZE, MAX_PAGE_SIZE } from '../limits.js';
+import { usageError } from '../base/errors.js';
+import { tryParseJson } from '../base/json.js';
+import { DEFAULT_PAGE_SIZE, MAX_PAGE_SIZE } from '../base/limits.js';
 
 const LIMIT_RULE = `must be a whole number from 1 to ${MAX_PAGE_SIZE}; use the cursor for more`;
 

@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { type Measures, SUMS } from '../sessions/catalog-schema.js';
-import { withCatalog } from '../sessions/catalog.js';
+import { type Measures, SUMS } from '../records/sessions/session-index-schema.js';
+import { withSessionIndex } from '../records/sessions/session-index.js';
 import { figuresOf } from './figures.js';
 import { defineQuery } from './query.js';
 import { SESSIONS_WITH_PROJECTS } from './session-filter.js';
@@ -21,7 +21,7 @@ export const listProjects = defineQuery({
     'Every project, most recently active first, with its totals and the files that agents changed most.',
   input: z.object({}),
   run: (ledger) =>
-    withCatalog(ledger, (database) => {
+    withSessionIndex(ledger, (database) => {
       const rows = database.all<ProjectRow>(
         `SELECT p.shown_id AS id, p.name, count(DISTINCT short_id) AS sessions,
            min(started_at) AS first_at, max(ended_at) AS last_at, ${SUMS}

@@ -1,5 +1,5 @@
 import type * as z from 'zod';
-import { usageError } from '../errors.js';
+import { usageError } from '../base/errors.js';
 import type { Ledger } from '../ledger/ledger.js';
 
 interface QueryDefinition<Input extends z.ZodType, Output> {

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { scanLedger } from '../audit/scan.js';
+import { scanLedger } from '../health/secrets/scan.js';
 import { defineQuery } from './query.js';
 
 export const scanForSecrets = defineQuery({

@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { readCopy } from '../runs/definitions.js';
-import { linksOf } from '../workflows/graph.js';
+import { readCopy } from '../records/runs/definitions.js';
+import { linksOf } from '../records/workflows/graph.js';
 import { defineQuery } from './query.js';
 
 export const graphAsRun = defineQuery({

@@ -1,21 +1,21 @@
 import * as z from 'zod';
-import type { SqlValue } from '../database.js';
-import { DaybookError } from '../errors.js';
-import { readIfThere } from '../files.js';
+import type { SqlValue } from '../base/database.js';
+import { DaybookError } from '../base/errors.js';
+import { readIfThere } from '../base/files.js';
+import { tryParseJson } from '../base/json.js';
+import { decodeText } from '../base/text/decode.js';
 import type { Snapshot } from '../git/snapshot.js';
-import { withIndex } from '../index/projection.js';
-import { tryParseJson } from '../json.js';
+import { withIndex } from '../ledger/indexes.js';
 import type { Ledger } from '../ledger/ledger.js';
-import { attemptsOf, type LoggedAttempt } from '../runs/attempts.js';
-import { definitionFolder, RUN_STATUSES, type RunState, type RunStatus } from '../runs/format.js';
-import { liveFile } from '../runs/local.js';
-import { locateRun, runsProjection, type RunSummary } from '../runs/projection.js';
-import { readArtifacts, readRunEvents, readRunState } from '../runs/read.js';
-import { decodeText } from '../text/decode.js';
+import { attemptsOf, type LoggedAttempt } from '../records/runs/attempts.js';
+import { definitionFolder, RUN_STATUSES, type RunState, type RunStatus } from '../records/runs/format.js';
+import { liveFile } from '../records/runs/local.js';
+import { readArtifacts, readRunEvents, readRunState } from '../records/runs/read.js';
+import { locateRun, runIndex, type RunSummary } from '../records/runs/run-index.js';
+import { sumUsage, type Usage } from '../records/runs/usage.js';
 import { pageOf, pagingInput, readCursor } from './paging.js';
 import { defineQuery } from './query.js';
 import { readTimeRange, timeRangeInput } from './time-range.js';
-import { sumUsage, type Usage } from '../runs/usage.js';
 
 const filterInput = {
   workflow: z.string().optional().describe("A workflow's id."),
@@ -48,7 +48,7 @@ export const listRuns = defineQuery({
   async run(ledger, { limit, cursor, ...filter }) {
     const [ms, id] = readCursor(cursor, z.tuple([z.number(), z.string()])) ?? [];
     const { where, values } = whereClause(filter, ['(started_ms, run_id) < (?, ?)', ms, id]);
-    const found = await withIndex(ledger, runsProjection, (database) =>
+    const found = await withIndex(ledger, runIndex, (database) =>
       database.all<{ summary: string }>(
         `SELECT summary FROM runs ${where} ORDER BY started_ms DESC, run_id DESC LIMIT ?`,
         ...[...values, limit + 1],
@@ -85,7 +85,7 @@ export const runDetails = defineQuery({
     const artifacts = [...(await readArtifacts(snapshot, folder))];
     const definitionPath = definitionFolder(state.definition_hash);
     const source = await snapshot.read(`${definitionPath}/workflow.yaml`);
-    const retries = await withIndex(ledger, runsProjection, (database) =>
+    const retries = await withIndex(ledger, runIndex, (database) =>
       database.all<{ run_id: string }>(
         'SELECT run_id FROM runs WHERE parent_run_id = ? ORDER BY started_ms',
         state.run_id,
@@ -140,7 +140,7 @@ export const runStats = defineQuery({
   input: z.object(filterInput),
   async run(ledger, filter) {
     const { where, values } = whereClause(filter);
-    const rows = await withIndex(ledger, runsProjection, (database) =>
+    const rows = await withIndex(ledger, runIndex, (database) =>
       database.all<StatsRow>(
         `SELECT workflow_id, json_group_array(json_array(status, ended_ms - started_ms)) AS runs,
            max(started_ms) AS last_ms,

@@ -1,15 +1,15 @@
 import * as z from 'zod';
-import { withIndex } from '../index/projection.js';
-import { bestPassages } from '../search/rank.js';
-import { type Passage, searchIndex } from '../search/search-index.js';
-import { snippetOf } from '../search/snippet.js';
-import { readQuery } from '../search/terms.js';
-import { withCatalog } from '../sessions/catalog.js';
+import { DEFAULT_PAGE_SIZE } from '../base/limits.js';
+import type { Snapshot } from '../git/snapshot.js';
+import { withIndex } from '../ledger/indexes.js';
+import { bestPassages } from '../records/sessions/search/rank.js';
+import { type Passage, searchIndex } from '../records/sessions/search/search-index.js';
+import { snippetOf } from '../records/sessions/search/snippet.js';
+import { readQuery } from '../records/sessions/search/terms.js';
+import { withSessionIndex } from '../records/sessions/session-index.js';
 import { pageOf, pagingInput, readCursor } from './paging.js';
 import { defineQuery } from './query.js';
 import { listConditions, sessionFilterInput, SESSIONS_WITH_PROJECTS } from './session-filter.js';
-import type { Snapshot } from '../git/snapshot.js';
-import { DEFAULT_PAGE_SIZE } from '../limits.js';
 
 type Hit = Passage & { key: number; folder: string };
 type SessionOfHit = Record<'name' | 'title' | 'project' | 'agent' | 'started_at', string>;
@@ -41,7 +41,7 @@ export const search = defineQuery({
   async run(ledger, { query, limit, cursor, ...filter }) {
     const offset = readCursor(cursor, z.int().min(0)) ?? 0;
     const parsed = readQuery(query.toWellFormed().replaceAll('\0', ' '));
-    const scope = await withCatalog(ledger, (database) => {
+    const scope = await withSessionIndex(ledger, (database) => {
       const where = listConditions(filter);
       const list = (sql: string) => database.get<{ list: string }>(sql, ...where.values)?.list;
       const chosen = `${SESSIONS_WITH_PROJECTS} WHERE ${where.sql}`;
@@ -68,7 +68,7 @@ export const search = defineQuery({
     );
 
     const { rows, next_cursor } = pageOf(found, limit, () => offset + limit);
-    const hits = await withCatalog(ledger, (database) =>
+    const hits = await withSessionIndex(ledger, (database) =>
       rows.flatMap(({ folder, seq, entry, kind, text }) =>
         database
           .all<SessionOfHit>(

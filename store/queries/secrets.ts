@@ -1,9 +1,9 @@
 import * as z from 'zod';
-import { storedSecretNames, suppliedSecret } from '../secrets/read.js';
-import { secretsSettings } from '../secrets/settings.js';
-import { isSecretField } from '../workflows/env.js';
-import { savedWorkflows } from '../workflows/load.js';
-import type { Definition } from '../workflows/schema/definition.js';
+import { storedSecretNames, suppliedSecret } from '../records/secrets/read.js';
+import { secretsSettings } from '../records/secrets/settings.js';
+import { isSecretField } from '../records/workflows/env.js';
+import { savedWorkflows } from '../records/workflows/load.js';
+import type { Definition } from '../records/workflows/schema/definition.js';
 import { defineQuery } from './query.js';
 
 const secretsOf = ({ env, triggers }: Definition) => [

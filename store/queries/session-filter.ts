@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { SqlValue } from '../database.js';
+import type { SqlValue } from '../base/database.js';
 import { readTimeRange, timeRangeInput } from './time-range.js';
 
 const filter = (description: string) => z.string().optional().describe(description);

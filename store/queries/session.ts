@@ -1,22 +1,22 @@
 import * as z from 'zod';
-import type { Database } from '../database.js';
-import { CREDITED_ITEMS, type Measures, SUMS } from '../sessions/catalog-schema.js';
-import { withCatalog } from '../sessions/catalog.js';
-import { readSession } from '../sessions/meta.js';
-import { readSummary } from '../sessions/summary.js';
-import { readTranscript } from '../sessions/transcript.js';
-import { withPositions } from '../summaries/summary.js';
+import type { Database } from '../base/database.js';
+import { readSession } from '../records/sessions/meta.js';
+import { runsOfSession } from '../records/sessions/run-links.js';
+import { CREDITED_ITEMS, type Measures, SUMS } from '../records/sessions/session-index-schema.js';
+import { withSessionIndex } from '../records/sessions/session-index.js';
+import { withPositions } from '../records/sessions/summaries/summary.js';
+import { readSummary } from '../records/sessions/summary.js';
+import { readTranscript } from '../records/sessions/transcript.js';
 import { figuresOf, noMeasures } from './figures.js';
 import { defineQuery } from './query.js';
 import { describeSession, sessionNameInput, sessionRowNamed } from './sessions.js';
 import { turnsOfSession } from './turns.js';
-import { runsOfSession } from '../sessions/run-links.js';
 
 export const showSession = defineQuery({
   description: 'One session in full: its summary, entries, turns with their cost, and subagents.',
   input: z.object({ name: sessionNameInput }),
   async run(ledger, { name }) {
-    const { snapshot, row, turns, figuresBy } = await withCatalog(ledger, (database, snapshot) => {
+    const { snapshot, row, turns, figuresBy } = await withSessionIndex(ledger, (database, snapshot) => {
       const row = sessionRowNamed(database, name);
       const figuresBy = {
         turn: sumsBy(database, row.key, 'turn'),

@@ -1,9 +1,9 @@
 import * as z from 'zod';
-import type { Database } from '../database.js';
+import type { Database } from '../base/database.js';
+import { matchName } from '../base/text/match-name.js';
 import type { Ledger } from '../ledger/ledger.js';
-import type { Measures } from '../sessions/catalog-schema.js';
-import { withCatalog } from '../sessions/catalog.js';
-import { matchName } from '../text/match-name.js';
+import type { Measures } from '../records/sessions/session-index-schema.js';
+import { withSessionIndex } from '../records/sessions/session-index.js';
 import { figuresOf } from './figures.js';
 import { pageOf, pagingInput, readCursor } from './paging.js';
 import { defineQuery } from './query.js';
@@ -55,7 +55,7 @@ export const listSessions = defineQuery({
   description: 'Sessions, newest first, each with its tokens and cost. Subagents count within their parent.',
   input: z.object({ ...sessionFilterInput, ...pagingInput }),
   run: (ledger, { limit, cursor, ...filter }) =>
-    withCatalog(ledger, (database) => {
+    withSessionIndex(ledger, (database) => {
       const after = readCursor(cursor, z.tuple([z.string(), z.string()]));
       const where = listConditions(filter)
         .add('s.started_at <= ?', after?.[0])
@@ -85,4 +85,4 @@ export function sessionRowNamed(database: Database, given: string): SessionRow {
 
 /** The session that a user named. Its `path` is its folder. */
 export const findSession = (ledger: Ledger, given: string) =>
-  withCatalog(ledger, (database) => describeSession(sessionRowNamed(database, given)));
+  withSessionIndex(ledger, (database) => describeSession(sessionRowNamed(database, given)));

@@ -1,9 +1,9 @@
 import * as z from 'zod';
-import { withCredits } from '../checkpoints/credit.js';
-import type { Database } from '../database.js';
-import { priceTable } from '../prices/table.js';
-import { type Measures, SLOT_MS, SUMS } from '../sessions/catalog-schema.js';
-import type { Zone } from '../zone.js';
+import type { Database } from '../base/database.js';
+import type { Zone } from '../base/zone.js';
+import { withCredits } from '../records/checkpoints/credit.js';
+import { type Measures, SLOT_MS, SUMS } from '../records/sessions/session-index-schema.js';
+import { priceTable } from '../transcripts/prices/table.js';
 import { addMeasures, figuresOf, noMeasures } from './figures.js';
 import { defineQuery } from './query.js';
 import { isModel, isProvider, sessionConditions, type SessionFilter } from './session-filter.js';

@@ -1,17 +1,17 @@
 import * as z from 'zod';
-import type { Database } from '../database.js';
+import type { Database } from '../base/database.js';
 import { checkedOutRef, unfinishedOperation } from '../git/refs.js';
 import { uncommittedFiles } from '../git/status.js';
-import { withIndex } from '../index/projection.js';
+import { withIndex } from '../ledger/indexes.js';
 import type { Ledger } from '../ledger/ledger.js';
-import { readEngineReport } from '../runs/engine-report.js';
-import { runsProjection } from '../runs/projection.js';
-import { withCatalog } from '../sessions/catalog.js';
+import { readEngineReport } from '../records/runs/engine-report.js';
+import { runIndex } from '../records/runs/run-index.js';
+import { withSessionIndex } from '../records/sessions/session-index.js';
+import { savedWorkflows } from '../records/workflows/load.js';
 import { backlog, NO_BACKLOG } from '../sync/backlog.js';
 import { droppedRefs } from '../sync/dropped.js';
 import { lastFailure } from '../sync/last-sync.js';
 import { findRemote } from '../sync/remote.js';
-import { savedWorkflows } from '../workflows/load.js';
 import { defineQuery } from './query.js';
 
 export const getStatus = defineQuery({
@@ -48,8 +48,8 @@ async function countsOf(ledger: Ledger) {
   );
   const workflows = await savedWorkflows(ledger);
   return {
-    sessions: await withCatalog(ledger, count('sessions')),
-    runs: await withIndex(ledger, runsProjection, count('runs')),
+    sessions: await withSessionIndex(ledger, count('sessions')),
+    runs: await withIndex(ledger, runIndex, count('runs')),
     tables: (await Promise.all(schemas)).filter(Boolean).length,
     workflows: workflows.length,
     broken_workflows: workflows.filter(({ definition }) => !definition).map(({ id }) => id),

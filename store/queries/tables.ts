@@ -1,14 +1,14 @@
 import * as z from 'zod';
-import type { Json } from '../json.js';
+import type { Json } from '../base/json.js';
 import type { Finding } from '../ledger/findings.js';
 import type { Ledger } from '../ledger/ledger.js';
-import { orderOf, testsOf } from '../tables/conditions.js';
-import { isSlug, SCHEMA_FILE, tablePath } from '../tables/layout.js';
-import { openTable, openVersion, tableFolders, versionOf } from '../tables/open.js';
-import { InvalidTableError } from '../tables/problems.js';
-import { MAX_ID } from '../tables/rows.js';
-import type { Column } from '../tables/schema.js';
-import { fieldsOf, namedRow, type Table } from '../tables/table.js';
+import { orderOf, testsOf } from '../records/tables/conditions.js';
+import { isSlug, SCHEMA_FILE, tablePath } from '../records/tables/layout.js';
+import { openTable, openVersion, tableFolders, versionOf } from '../records/tables/open.js';
+import { InvalidTableError } from '../records/tables/problems.js';
+import { MAX_ID } from '../records/tables/rows.js';
+import type { Column } from '../records/tables/schema.js';
+import { fieldsOf, namedRow, type Table } from '../records/tables/table.js';
 import { pageOf, pagingInput, readCursor } from './paging.js';
 import { defineQuery } from './query.js';
 
@@ -159,7 +159,7 @@ export const exportTable = defineQuery({
     'All rows that match, as the text of a CSV, JSON or JSON Lines file. The CSV is safe to open in a spreadsheet.',
   input: z.object({ slug, at, ...selecting, format: z.enum(['csv', 'json', 'jsonl']).default('csv') }),
   async run(ledger, input) {
-    const { exportRows } = await import('../tables/export.js');
+    const { exportRows } = await import('../records/tables/export.js');
     const table = await openTable(ledger, input.slug, await commitOf(ledger, input.at));
     const { rows, count } = await table.select(selectionOf(table, input));
     return {
@@ -175,7 +175,7 @@ export const tableHistory = defineQuery({
   description: 'Who changed which cell of one row, and when, newest first. It also works for a deleted row.',
   input: z.object({ slug, id: z.int("must be a row's id").min(1).max(MAX_ID), ...pagingInput }),
   async run(ledger, { slug, id, limit, cursor }) {
-    const { rowHistory } = await import('../tables/history.js');
+    const { rowHistory } = await import('../records/tables/history.js');
     const { uid, history } = await rowHistory(ledger, slug, id);
     const after = readCursor(cursor, z.string());
     const { rows, next_cursor } = pageOf(

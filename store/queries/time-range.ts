@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { usageError } from '../errors.js';
-import { Zone } from '../zone.js';
+import { usageError } from '../base/errors.js';
+import { Zone } from '../base/zone.js';
 
 export const timeRangeInput = {
   since: z.string().optional().describe('A date, a time, or a span before now such as 7d.'),

@@ -1,9 +1,9 @@
 import * as z from 'zod';
-import type { Database } from '../database.js';
-import { DaybookError } from '../errors.js';
-import { MAX_PAGE_SIZE } from '../limits.js';
-import { walkAncestry } from '../sessions/ancestry.js';
-import { withCatalog } from '../sessions/catalog.js';
+import type { Database } from '../base/database.js';
+import { DaybookError } from '../base/errors.js';
+import { MAX_PAGE_SIZE } from '../base/limits.js';
+import { walkAncestry } from '../records/sessions/ancestry.js';
+import { withSessionIndex } from '../records/sessions/session-index.js';
 import { pageOf, pagingInput, readCursor } from './paging.js';
 import { defineQuery } from './query.js';
 import { describeSession, sessionNameInput, sessionRowNamed } from './sessions.js';
@@ -55,7 +55,7 @@ export const showTurn = defineQuery({
   description: 'A turn by its hash, with its children and its depth (0 for a root).',
   input: z.object({ hash: hashInput }),
   run: (ledger, { hash }) =>
-    withCatalog(ledger, (database) => {
+    withSessionIndex(ledger, (database) => {
       const find = turnFinder(database);
       const [turn, ...ancestors] = walkAncestry(hash, find).turns;
       if (turn)
@@ -81,7 +81,7 @@ export const listTurns = defineQuery({
   description: 'The turns that begin conversations (roots) or end them (leaves), newest first.',
   input: z.object({ only: z.enum(['roots', 'leaves']), ...pagingInput }),
   run: (ledger, { only, limit, cursor }) =>
-    withCatalog(ledger, (database) => {
+    withSessionIndex(ledger, (database) => {
       const found = database.all<{ hash: string; position: string }>(
         `SELECT hash, coalesce(min(ts), '') || ' ' || hash AS position FROM turns t WHERE ${ENDS[only]}
          GROUP BY hash HAVING coalesce(min(ts), '') || ' ' || hash < ? ORDER BY 2 DESC LIMIT ${limit + 1}`,
@@ -98,7 +98,7 @@ export const turnAncestry = defineQuery({
     'The path from each of these turns back to its root. A hash that the ledger lacks has no turns.',
   input: z.object({ hashes: z.array(hashInput).max(MAX_PAGE_SIZE) }),
   run: (ledger, { hashes }) =>
-    withCatalog(ledger, (database) => {
+    withSessionIndex(ledger, (database) => {
       const find = turnFinder(database);
       return { chains: hashes.map((hash) => ({ hash, ...walkAncestry(hash, find) })) };
     }),
@@ -109,7 +109,7 @@ export const sessionAncestry = defineQuery({
     "The turns that led to a session's last one, through forks and resumes, and where others branch off.",
   input: z.object({ name: sessionNameInput }),
   run: (ledger, { name }) =>
-    withCatalog(ledger, (database) => {
+    withSessionIndex(ledger, (database) => {
       const row = sessionRowNamed(database, name);
       const own = turnsOfSession(database, row.key);
       const find = turnFinder(database);

@@ -1,13 +1,13 @@
 import * as z from 'zod';
-import type { Database } from '../database.js';
-import { DaybookError } from '../errors.js';
+import type { Database } from '../base/database.js';
+import { DaybookError } from '../base/errors.js';
 import type { Snapshot } from '../git/snapshot.js';
 import { isFolder } from '../git/trees.js';
-import { withIndex } from '../index/projection.js';
-import { runsProjection } from '../runs/projection.js';
-import { readRunState } from '../runs/read.js';
-import { withCatalog } from '../sessions/catalog.js';
-import { readSession } from '../sessions/meta.js';
+import { withIndex } from '../ledger/indexes.js';
+import { readRunState } from '../records/runs/read.js';
+import { runIndex } from '../records/runs/run-index.js';
+import { readSession } from '../records/sessions/meta.js';
+import { withSessionIndex } from '../records/sessions/session-index.js';
 import { defineQuery } from './query.js';
 
 export const listUnreadable = defineQuery({
@@ -18,8 +18,8 @@ export const listUnreadable = defineQuery({
       snapshot,
       folders: new Set(database.all<{ folder: string }>(sql).map(({ folder }) => folder)),
     });
-    const sessions = await withCatalog(ledger, known('SELECT folder FROM sessions'));
-    const runs = await withIndex(ledger, runsProjection, known('SELECT path AS folder FROM runs'));
+    const sessions = await withSessionIndex(ledger, known('SELECT folder FROM sessions'));
+    const runs = await withIndex(ledger, runIndex, known('SELECT path AS folder FROM runs'));
     return {
       sessions: await unreadable(sessions, 'sessions', 2, readSession),
       runs: await unreadable(runs, 'runs', 3, readRunState),

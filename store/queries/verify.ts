@@ -1,6 +1,6 @@
 import * as z from 'zod';
+import { findingsIn } from '../health/verify/checks.js';
 import type { Finding } from '../ledger/findings.js';
-import { findingsIn } from '../verify/checks.js';
 import { defineQuery } from './query.js';
 
 export const verify = defineQuery({

@@ -1,15 +1,15 @@
 import * as z from 'zod';
+import { decodeText } from '../base/text/decode.js';
 import type { Snapshot } from '../git/snapshot.js';
 import type { Ledger } from '../ledger/ledger.js';
-import { decodeText } from '../text/decode.js';
-import type { WorkflowFinding } from '../workflows/findings.js';
-import { DEFINITION_FILE, folderOf } from '../workflows/folder.js';
-import { approvalOf } from '../workflows/governance/approval.js';
-import { guardWorkflow } from '../workflows/governance/guard.js';
-import { readPolicy } from '../workflows/governance/settings.js';
-import { pickWorkflow, savedWorkflow, savedWorkflows, workflowsAt } from '../workflows/load.js';
-import { describeTrigger, mermaidOf } from '../workflows/mermaid.js';
-import { type LoadedWorkflow, requireValid } from '../workflows/workflow.js';
+import type { WorkflowFinding } from '../records/workflows/findings.js';
+import { DEFINITION_FILE, folderOf } from '../records/workflows/folder.js';
+import { approvalOf } from '../records/workflows/governance/approval.js';
+import { guardWorkflow } from '../records/workflows/governance/guard.js';
+import { readPolicy } from '../records/workflows/governance/settings.js';
+import { pickWorkflow, savedWorkflow, savedWorkflows, workflowsAt } from '../records/workflows/load.js';
+import { describeTrigger, mermaidOf } from '../records/workflows/mermaid.js';
+import { type LoadedWorkflow, requireValid } from '../records/workflows/workflow.js';
 import { defineQuery } from './query.js';
 
 const committed = z.boolean().default(false).describe('Read the last commit, not the work tree.');

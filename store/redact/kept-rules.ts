@@ -2,11 +2,11 @@
 // are filed. The hook loads this, so it starts no git.
 import fs from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { readIfThere } from '../files.js';
+import { readIfThere } from '../base/files.js';
+import { daybookHome } from '../base/home.js';
+import { fileNameFor, readState, statesIn, writeState } from '../base/state-files.js';
+import { type Checkout, findCheckout } from '../git/checkout.js';
 import { checkedOutRef } from '../git/refs.js';
-import { daybookHome } from '../home.js';
-import { type Checkout, findCheckout, readState } from '../recording/checkout.js';
-import { fileNameFor, statesIn, writeState } from '../recording/machine.js';
 
 export const RULE_FILE = 'REDACT.md';
 export const REPOSITORY_RULE_FILE = `.daybook/${RULE_FILE}`;

@@ -1,4 +1,4 @@
-import { isObject, type Json, type JsonObject } from '../json.js';
+import { isObject, type Json, type JsonObject } from '../base/json.js';
 import { countBelow } from './views.js';
 
 const BUILT_IN_MARK = String.raw`\[REDACTED(?:_[A-Z\d_]+)?\]`;

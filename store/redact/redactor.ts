@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { createHash, scryptSync } from 'node:crypto';
-import type { Json } from '../json.js';
-import { sniffUnicode } from '../text/decode.js';
+import type { Json } from '../base/json.js';
+import { sniffUnicode } from '../base/text/decode.js';
 import { BUILT_IN_REVISION, builtInRules } from './built-in/all.js';
 import { JsonScan } from './json-scan.js';
 import { knownSecretsRule } from './known-secrets.js';

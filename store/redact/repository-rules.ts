@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import { homedir } from 'node:os';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
-import { readIfThere } from '../files.js';
+import { readIfThere } from '../base/files.js';
 import { tryGit } from '../git/run.js';
 import {
   keepRules,

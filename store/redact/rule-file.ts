@@ -1,4 +1,4 @@
-import { DaybookError, messageOf } from '../errors.js';
+import { DaybookError, messageOf } from '../base/errors.js';
 import { literalFinder, regexFinder } from './custom-rules.js';
 import type { Rule } from './rule.js';
 

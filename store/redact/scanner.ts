@@ -1,4 +1,4 @@
-import { tryParseJson } from '../json.js';
+import { tryParseJson } from '../base/json.js';
 import { base64Rule, encodedTexts, nextEncoded } from './base64.js';
 import { builtInRules } from './built-in/all.js';
 import { isLogin } from './built-in/encoded.js';

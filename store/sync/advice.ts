@@ -1,10 +1,7 @@
-import { DaybookError } from '../errors.js';
+import { DaybookError } from '../base/errors.js';
+import { shellWord } from '../base/text/shell-word.js';
 import type { Ledger } from '../ledger/ledger.js';
 import type { Obstacle, SyncReport } from './report.js';
-
-/** A word that a shell passes on as it is. */
-export const shellWord = (text: string) =>
-  /^[\w./@:-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 
 const STEPS: Record<Obstacle['reason'], (paths: string[]) => string[]> = {
   conflict: (paths) => [

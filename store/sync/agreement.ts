@@ -1,9 +1,9 @@
 import { commitsSince, forkPoint, reaches } from '../git/history.js';
 import type { Snapshot } from '../git/snapshot.js';
 import type { TreeEntry } from '../git/trees.js';
-import { FIRST_SUBJECT } from '../ledger/create.js';
 import { SETTINGS_FILE } from '../ledger/format.js';
 import type { Ledger } from '../ledger/ledger.js';
+import { FIRST_SUBJECT } from '../records/create.js';
 import { type Receipt, readReceipts } from './receipts.js';
 import { type Remote, trackingRef } from './remote.js';
 
@@ -37,7 +37,7 @@ export async function findAgreement(ledger: Ledger, remote: Remote, tips: Tips):
   if (fork && fork !== common.commit && !(await reaches(ledger.dir, common.commit, fork))) {
     return { ...plain, ...(await afterRewrite(ledger, fork)) };
   }
-  return common.commit ? plain : { ...plain, ...(await betweenStrangers(ledger, tips)) };
+  return common.commit ? plain : { ...plain, ...(await withoutSharedHistory(ledger, tips)) };
 }
 
 /** The newest receipt whose push has arrived, for commits that are still here under their own ids. */
@@ -70,7 +70,7 @@ async function afterRewrite(ledger: Ledger, dropped: string): Promise<Partial<Ag
 }
 
 // Our starter files give way to the remote's own, and a ledger that joins another brings none.
-async function betweenStrangers(ledger: Ledger, { head, theirs }: Tips): Promise<Partial<Agreement>> {
+async function withoutSharedHistory(ledger: Ledger, { head, theirs }: Tips): Promise<Partial<Agreement>> {
   const [first] = await commitsSince(ledger.dir, head, []);
   if (first?.message.trim() !== FIRST_SUBJECT) return {};
   const start = await ledger.at(first.id);

@@ -1,7 +1,7 @@
 import { authoredAt, commitsSince } from '../git/history.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { receiptInForce } from './agreement.js';
-import { stepOf } from './divergence.js';
+import { patchOf } from './divergence.js';
 import { lastSeenTip, type Remote } from './remote.js';
 import { enclosing } from './units.js';
 
@@ -17,7 +17,7 @@ export async function backlog(ledger: Ledger, remote: Remote) {
   for (const commit of receipt && held.size
     ? await commitsSince(ledger.dir, receipt.local, [theirs.commit])
     : []) {
-    if ((await stepOf(ledger, commit)).changes.some(({ path }) => enclosing(held, path)))
+    if ((await patchOf(ledger, commit)).changes.some(({ path }) => enclosing(held, path)))
       unpushed.push(commit);
   }
   const [oldest] = unpushed.map(authoredAt).sort();

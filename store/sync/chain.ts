@@ -4,7 +4,7 @@ import type { Snapshot } from '../git/snapshot.js';
 import { blobId, type Change, FILE_MODE, sameEntry } from '../git/trees.js';
 import type { Ledger } from '../ledger/ledger.js';
 import type { Redactor } from '../redact/types.js';
-import type { Step } from './divergence.js';
+import type { Patch } from './divergence.js';
 import { enclosing, lineageOf } from './units.js';
 
 export type Edits = Map<string, Edit>;
@@ -41,7 +41,7 @@ export class Chain {
     private readonly ledger: Ledger,
     private readonly config: GitConfig,
     private stored: Snapshot,
-    /** Given when the rules may have changed since the steps' messages were written. */
+    /** Given when the rules may have changed since the patches' messages were written. */
     private readonly redactor?: Redactor,
   ) {}
 
@@ -67,8 +67,8 @@ export class Chain {
     if (!(await changesNothing(this, edits))) this.#queue(edits, message, author);
   }
 
-  /** Adds a step again, with its author and date. Where nothing about it differs, it keeps its id. */
-  async repeat({ id, parents, author, message: original, changes, whole }: Step, edits: Edits) {
+  /** Adds a patch again, with its author and date. Where nothing about it differs, it keeps its id. */
+  async repeat({ id, parents, author, message: original, changes, whole }: Patch, edits: Edits) {
     const message = this.redactor?.text(original) ?? original;
     const isUntouched =
       whole &&

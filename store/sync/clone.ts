@@ -1,11 +1,11 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
-import { DaybookError } from '../errors.js';
+import { DaybookError } from '../base/errors.js';
+import { shellWord } from '../base/text/shell-word.js';
 import { readGitConfig } from '../git/config.js';
 import { git, NO_HOOKS } from '../git/run.js';
 import { SETTINGS_FILE } from '../ledger/format.js';
 import { Ledger } from '../ledger/ledger.js';
-import { shellWord } from './advice.js';
 import { type Destination, requireAnswer } from './network.js';
 import { setOrigin } from './origin.js';
 import { listBranches, refuseForeign } from './transfer.js';

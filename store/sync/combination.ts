@@ -3,7 +3,7 @@ import type { Sides } from '../git/merge-text.js';
 import type { TreeEntry } from '../git/trees.js';
 import type { Edits } from './chain.js';
 import { type Divergence, revisedUnits } from './divergence.js';
-import type { Stepwise } from './replay.js';
+import type { PatchByPatch } from './replay.js';
 import type { Note, Obstacle } from './report.js';
 
 /** A person's word on how a conflict ends, by unit. */
@@ -21,7 +21,7 @@ export class Combination {
   /** These turn the remote's files into the result. */
   readonly edits: Edits = new Map();
   readonly settled = new Map<string, string[]>();
-  readonly stepwise = new Map<string, Stepwise>();
+  readonly patchByPatch = new Map<string, PatchByPatch>();
   /** The units that cannot be sent. */
   readonly withheld = new Set<string>();
   readonly obstacles: Obstacle[] = [];
@@ -44,7 +44,7 @@ export class Combination {
 
   /** Whether our commits hold an earlier version of the unit, besides its last. */
   isRevised(unit: string) {
-    return (this.#revised ??= revisedUnits(this.divergence.steps)).has(unit);
+    return (this.#revised ??= revisedUnits(this.divergence.patches)).has(unit);
   }
 
   /** Gives the unit its final form, in place of every version in our commits. */

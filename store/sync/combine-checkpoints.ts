@@ -1,11 +1,11 @@
+import { trivialMerge } from '../git/merge-text.js';
+import { sameEntry } from '../git/trees.js';
 import {
   checkpointText,
   parseCheckpoint,
   withCommits,
   withoutDeletedText,
-} from '../checkpoints/checkpoint.js';
-import { trivialMerge } from '../git/merge-text.js';
-import { sameEntry } from '../git/trees.js';
+} from '../records/checkpoints/checkpoint.js';
 import type { Redactor } from '../redact/types.js';
 import type { Combination } from './combination.js';
 

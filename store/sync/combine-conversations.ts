@@ -1,6 +1,6 @@
-import { conversationAt, redactStoredConversation } from '../agents/conversation.js';
 import { trivialMerge } from '../git/merge-text.js';
 import { sameEntry } from '../git/trees.js';
+import { conversationAt, redactStoredConversation } from '../records/conversations/conversation.js';
 import type { Redactor } from '../redact/types.js';
 import type { Combination } from './combination.js';
 

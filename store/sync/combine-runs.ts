@@ -1,10 +1,10 @@
 import { trivialMerge } from '../git/merge-text.js';
 import type { Snapshot } from '../git/snapshot.js';
 import { sameEntry } from '../git/trees.js';
+import { hasEnded } from '../records/runs/format.js';
+import { readRunState } from '../records/runs/read.js';
+import { redactStoredRun } from '../records/runs/redact.js';
 import type { Redactor } from '../redact/types.js';
-import { hasEnded } from '../runs/format.js';
-import { readRunState } from '../runs/read.js';
-import { redactStoredRun } from '../runs/redact.js';
 import type { Combination } from './combination.js';
 
 /** Decides about a run's folder, and applies new rules to what it takes from this side. */

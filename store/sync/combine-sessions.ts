@@ -1,10 +1,10 @@
 import { trivialMerge } from '../git/merge-text.js';
 import { type Change, readExisting } from '../git/trees.js';
 import type { Ledger } from '../ledger/ledger.js';
+import { foldSessions } from '../records/sessions/file.js';
+import { deletionPath, sessionFolders, shortIdOfPath } from '../records/sessions/identity.js';
+import { isUnreadableSession, META_FILE, parseMeta } from '../records/sessions/meta.js';
 import type { Redactor } from '../redact/types.js';
-import { foldSessions } from '../sessions/file.js';
-import { deletionPath, sessionFolders, shortIdOfPath } from '../sessions/identity.js';
-import { isUnreadableSession, META_FILE, parseMeta } from '../sessions/meta.js';
 import type { Combination } from './combination.js';
 import { groupWithin } from './units.js';
 import { withoutWithdrawn } from './withdrawn-records.js';

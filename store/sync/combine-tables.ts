@@ -3,15 +3,15 @@ import { trivialMerge } from '../git/merge-text.js';
 import type { Snapshot } from '../git/snapshot.js';
 import { sameEntry } from '../git/trees.js';
 import type { Ledger } from '../ledger/ledger.js';
-import { mergeTable } from '../tables/merge.js';
+import { mergeTable } from '../records/tables/merge.js';
 import { copyUnits, draft, type Edits } from './chain.js';
 import type { Combination } from './combination.js';
-import { snapshotOf, type Step } from './divergence.js';
-import type { Stepwise } from './replay.js';
+import { snapshotOf, type Patch } from './divergence.js';
+import type { PatchByPatch } from './replay.js';
 import type { Note } from './report.js';
 
-// Each step reads the whole table. Past this many, its history is less dear than the time.
-const MOST_STEPS = 200;
+// Each patch reads the whole table. Past this many, its history is less dear than the time.
+const MOST_PATCHES = 200;
 
 /**
  * Merges a table as a whole, which shows whether it can be. Where several commits changed it, each is
@@ -19,7 +19,7 @@ const MOST_STEPS = 200;
  */
 export async function combineTable(ledger: Ledger, combination: Combination, folder: string) {
   const { divergence, edits } = combination;
-  const { ours, theirs, common, steps, hasMerges, fastForward } = divergence;
+  const { ours, theirs, common, patches, hasMerges, fastForward } = divergence;
   const sides = await combination.sidesOf(folder);
   const trivial = trivialMerge(sides);
   if (trivial !== undefined) {
@@ -37,18 +37,18 @@ export async function combineTable(ledger: Ledger, combination: Combination, fol
   }
   for (const [path, edit] of whole.edits) edits.set(path, edit);
   const notes = whole.notes.map((note) => ({ path: folder, ...note }));
-  const count = steps.filter(({ changes }) =>
+  const count = patches.filter(({ changes }) =>
     changes.some(({ path }) => path.startsWith(`${folder}/`)),
   ).length;
-  if (count > 1 && count <= MOST_STEPS && !hasMerges) {
-    combination.stepwise.set(folder, new TableReplay(ledger, folder, notes));
+  if (count > 1 && count <= MOST_PATCHES && !hasMerges) {
+    combination.patchByPatch.set(folder, new TableReplay(ledger, folder, notes));
   } else {
     combination.settled.set(folder, [folder]);
     for (const note of notes) combination.notes.push(note);
   }
 }
 
-class TableReplay implements Stepwise {
+class TableReplay implements PatchByPatch {
   notes: Note[] = [];
   #isSettled = false;
 
@@ -58,9 +58,9 @@ class TableReplay implements Stepwise {
     private readonly notesOfWhole: Note[],
   ) {}
 
-  async editsFor(step: Step, tip: Snapshot, goal: Snapshot): Promise<Edits> {
+  async editsFor(patch: Patch, tip: Snapshot, goal: Snapshot): Promise<Edits> {
     if (this.#isSettled) return new Map();
-    const [base, ours] = [await snapshotOf(this.ledger, step.parents[0]), await this.ledger.at(step.id)];
+    const [base, ours] = [await snapshotOf(this.ledger, patch.parents[0]), await this.ledger.at(patch.id)];
     const merge = await mergeTable(posix.basename(this.folder), { base, ours, theirs: tip });
     if (merge.conflict) {
       // Such as a mistake made by hand, which a later commit corrects.

@@ -1,12 +1,12 @@
-import { codeOf, messageOf } from '../errors.js';
+import { codeOf, messageOf } from '../base/errors.js';
+import { MAX_FILE_BYTES, MB } from '../base/limits.js';
 import { reaches } from '../git/history.js';
 import { mergeFile, trivialMerge } from '../git/merge-text.js';
 import { git } from '../git/run.js';
 import { blobId, isFolder, sameEntry } from '../git/trees.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { loadRedactor, RULE_FILE } from '../ledger/redactor.js';
-import { MAX_FILE_BYTES, MB } from '../limits.js';
-import { shortIdOfPath } from '../sessions/identity.js';
+import { shortIdOfPath } from '../records/sessions/identity.js';
 import { draft } from './chain.js';
 import { Combination, type Decisions } from './combination.js';
 import { combineCheckpoint } from './combine-checkpoints.js';

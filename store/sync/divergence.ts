@@ -7,7 +7,7 @@ import type { Remote } from './remote.js';
 import { enclosing, unitsOf } from './units.js';
 
 /** A local commit, with those of its changes that the remote still lacks. */
-export interface Step extends Commit {
+export interface Patch extends Commit {
   changes: Change[];
   /** Whether `changes` is all that the commit changed. */
   whole: boolean;
@@ -19,8 +19,8 @@ export interface Divergence extends Agreement {
   theirs: Snapshot;
   /** The newest commit that both have. */
   common: Snapshot;
-  steps: Step[];
-  /** The changes of the steps, and of a person's merge commits, which are no steps. */
+  patches: Patch[];
+  /** The changes of the patches, and of a person's merge commits, which are no patches. */
   touched: Change[];
   hasMerges: boolean;
   /** Whether the remote can take our commits as they are. */
@@ -32,20 +32,20 @@ export interface Divergence extends Agreement {
 export const snapshotOf = (ledger: Ledger, commit: string | undefined) =>
   commit ? ledger.at(commit) : Promise.resolve(Snapshot.empty(ledger.objects));
 
-export async function stepOf(
+export async function patchOf(
   ledger: Ledger,
   commit: Commit,
   wanted?: (path: string) => boolean,
-): Promise<Step> {
+): Promise<Patch> {
   const all = await (await ledger.at(commit.id)).changesSince(await snapshotOf(ledger, commit.parents[0]));
   const changes = all.filter(({ path }) => wanted?.(path) ?? true);
   return { ...commit, changes, whole: changes.length === all.length };
 }
 
-/** The units that more than one step changes. */
-export function revisedUnits(steps: readonly Step[]) {
+/** The units that more than one patch changes. */
+export function revisedUnits(patches: readonly Patch[]) {
   const [seen, revised] = [new Set<string>(), new Set<string>()];
-  for (const unit of steps.flatMap(({ changes }) => [...unitsOf(changes)]))
+  for (const unit of patches.flatMap(({ changes }) => [...unitsOf(changes)]))
     (seen.has(unit) ? revised : seen).add(unit);
   return revised;
 }
@@ -65,21 +65,21 @@ export async function diverge(
 
   const fresh = await commitsAfter(delivered);
   const freshIds = new Set(fresh.map(({ id }) => id));
-  const steps: Step[] = [];
+  const patches: Patch[] = [];
   for (const commit of held.size ? await commitsAfter(undefined) : fresh) {
     const isWanted = (path: string) => freshIds.has(commit.id) || enclosing(held, path) !== undefined;
-    if (commit.parents.length < 2) steps.push(await stepOf(ledger, commit, isWanted));
+    if (commit.parents.length < 2) patches.push(await patchOf(ledger, commit, isWanted));
   }
   const hasMerges = fresh.some(({ parents }) => parents.length > 1);
   const merged = hasMerges ? await ours.changesSince(common) : [];
-  const touched = [...steps.flatMap(({ changes }) => changes), ...merged];
+  const touched = [...patches.flatMap(({ changes }) => changes), ...merged];
   return {
     ...agreement,
     ours,
     theirs,
     common,
     touched,
-    steps,
+    patches,
     hasMerges,
     fastForward: common.commit === theirs.commit && !delivered,
   };

@@ -1,8 +1,8 @@
 // What a force push took from the remote must not go back by itself, since it may hold a secret; nor may it
 // be lost, since the push may have been a mistake. It waits under a ref until a person decides.
+import { clip } from '../base/text/clip.js';
 import { DURABLY, git } from '../git/run.js';
 import type { Ledger } from '../ledger/ledger.js';
-import { clip } from '../text/clip.js';
 import type { Divergence } from './divergence.js';
 import type { Note } from './report.js';
 import { isRecord, unitsOf } from './units.js';

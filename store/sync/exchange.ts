@@ -1,9 +1,9 @@
-import { codeOf } from '../errors.js';
+import { codeOf } from '../base/errors.js';
 import { commitsSince } from '../git/history.js';
-import { deleteAbandonedCommits } from '../git/unreachable.js';
 import { idOf, type Snapshot } from '../git/snapshot.js';
-import { dropIndexes } from '../index/projection.js';
+import { deleteAbandonedCommits } from '../git/unreachable.js';
 import { advance, asOnlyWriter } from '../ledger/advance.js';
+import { dropIndexes } from '../ledger/indexes.js';
 import type { Ledger } from '../ledger/ledger.js';
 import type { Choices } from './combination.js';
 import { diverge, type Divergence } from './divergence.js';

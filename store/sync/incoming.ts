@@ -38,7 +38,7 @@ export async function uncommittedObstacles(
 export async function buildAround(
   ledger: Ledger,
   config: GitConfig,
-  { ours, theirs, common, agreed, steps }: Divergence,
+  { ours, theirs, common, agreed, patches }: Divergence,
   { held, uncommitted }: Record<'held' | 'uncommitted', ReadonlySet<string>>,
 ) {
   const isFree = ({ path }: Change) => !enclosing(held, path) && !enclosing(uncommitted, path);
@@ -50,9 +50,9 @@ export async function buildAround(
   const chain = new Chain(ledger, config, common);
   await chain.add(edits, 'Receive all that is not in the way\n');
   const copy = await chain.tip();
-  const heldSteps = steps.filter(({ changes }) => changes.length > 0);
+  const heldPatches = patches.filter(({ changes }) => changes.length > 0);
   return {
     copy,
-    tip: await replay(ledger, chain, heldSteps, { files: ours, units: held, settled: new Map() }),
+    tip: await replay(ledger, chain, heldPatches, { files: ours, units: held, settled: new Map() }),
   };
 }

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import * as z from 'zod';
-import { codeOf, DaybookError, messageOf } from '../errors.js';
-import { readIfThere, writeAtomically } from '../files.js';
-import { tryParseJson } from '../json.js';
+import { codeOf, DaybookError, messageOf } from '../base/errors.js';
+import { readIfThere, writeAtomically } from '../base/files.js';
+import { tryParseJson } from '../base/json.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { obstacleError } from './advice.js';
 import type { Note, SyncReport } from './report.js';

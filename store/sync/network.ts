@@ -1,6 +1,6 @@
 import { devNull } from 'node:os';
 import { isAbsolute } from 'node:path';
-import { DaybookError, diskFull, tellsOfFullDisk } from '../errors.js';
+import { DaybookError, diskFull, tellsOfFullDisk } from '../base/errors.js';
 import type { GitConfig } from '../git/config.js';
 import { REFS_IN_FILES } from '../git/init.js';
 import { gitEnvironment, settingsToOpen } from '../git/run.js';

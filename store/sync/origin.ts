@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
+import { daybookHome } from '../base/home.js';
+import { shellWord } from '../base/text/shell-word.js';
 import { git, tryGit } from '../git/run.js';
-import { daybookHome } from '../home.js';
-import { shellWord } from './advice.js';
 
 // A host takes a token in place of the user's name, and no name is this long.
 const SHORTEST_TOKEN = 20;

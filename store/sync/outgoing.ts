@@ -4,7 +4,7 @@ import type { Ledger } from '../ledger/ledger.js';
 import { Chain, draft } from './chain.js';
 import type { Decisions } from './combination.js';
 import { changedUnits, combine } from './combine.js';
-import type { Divergence, Step } from './divergence.js';
+import type { Divergence, Patch } from './divergence.js';
 import { keepDropped } from './dropped.js';
 import { replay } from './replay.js';
 import type { Note, Obstacle } from './report.js';
@@ -28,33 +28,37 @@ export async function buildOutgoing(
   divergence: Divergence,
   decisions: Decisions = {},
 ): Promise<Outgoing> {
-  const { ours, theirs, steps, fastForward } = divergence;
+  const { ours, theirs, patches, fastForward } = divergence;
   const changed = await changedUnits(divergence);
   const { combination, redactor } = await combine(ledger, divergence, changed, decisions);
-  const { edits, settled, stepwise, withheld, obstacles, notes } = combination;
+  const { edits, settled, patchByPatch, withheld, obstacles, notes } = combination;
   if (divergence.dropped) notes.push(await keepDropped(ledger, divergence.dropped, divergence));
-  const held = withCompanions(withheld, steps, changed);
+  const held = withCompanions(withheld, patches, changed);
   const hidesText =
-    combination.hidesText || steps.some(({ message }) => (redactor?.text(message) ?? message) !== message);
+    combination.hidesText || patches.some(({ message }) => (redactor?.text(message) ?? message) !== message);
   const decided = { held, obstacles, notes, hidesText };
   if (fastForward && held.size === 0 && settled.size === 0 && !hidesText) return { ...decided, tip: ours };
-  if (steps.length === 0 && changed.size === 0) return { ...decided, tip: theirs };
+  if (patches.length === 0 && changed.size === 0) return { ...decided, tip: theirs };
 
   const chain = new Chain(ledger, config, theirs, redactor);
   const units = new Set([...changed].filter((unit) => !held.has(unit)));
-  const tip = await replay(ledger, chain, steps, {
+  const tip = await replay(ledger, chain, patches, {
     files: await draft(ledger, theirs, edits),
     units,
     settled,
-    stepwise,
+    patchByPatch,
   });
-  return { ...decided, tip, notes: notes.concat(...[...stepwise.values()].map((each) => each.notes)) };
+  return { ...decided, tip, notes: notes.concat(...[...patchByPatch.values()].map((each) => each.notes)) };
 }
 
 // Files that a person committed together go out together: half a workflow might run.
-function withCompanions(withheld: ReadonlySet<string>, steps: readonly Step[], units: ReadonlySet<string>) {
+function withCompanions(
+  withheld: ReadonlySet<string>,
+  patches: readonly Patch[],
+  units: ReadonlySet<string>,
+) {
   const held = new Set(withheld);
-  const companions = steps.map(({ changes }) =>
+  const companions = patches.map(({ changes }) =>
     [...groupWithin(units, changes).keys()].filter((unit) => !isRecord(unit)),
   );
   for (const unit of held) {

@@ -1,4 +1,4 @@
-import { codeOf, DaybookError } from '../errors.js';
+import { codeOf, DaybookError } from '../base/errors.js';
 import { type Answer, askRemote, connectionError, type Destination, requireAnswer } from './network.js';
 
 export interface Push {

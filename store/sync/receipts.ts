@@ -1,6 +1,6 @@
-import { readIfThere, writeAtomically } from '../files.js';
+import { readIfThere, writeAtomically } from '../base/files.js';
+import { tryParseJson } from '../base/json.js';
 import type { TreeEntry } from '../git/trees.js';
-import { tryParseJson } from '../json.js';
 import type { Ledger } from '../ledger/ledger.js';
 
 /**

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { DaybookError } from '../errors.js';
+import { DaybookError } from '../base/errors.js';
 import { readGitConfig } from '../git/config.js';
 import { type ObjectFormat, objectFormatOf } from '../git/init.js';
 import { hashFunctionFor } from '../git/trees.js';

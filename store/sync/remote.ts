@@ -1,10 +1,10 @@
-import { DaybookError } from '../errors.js';
+import { DaybookError } from '../base/errors.js';
 import { readGitConfig } from '../git/config.js';
 import { checkedOutRef } from '../git/refs.js';
 import { tryGit } from '../git/run.js';
 import { Snapshot } from '../git/snapshot.js';
-import { BRANCH } from '../ledger/create.js';
 import type { Ledger } from '../ledger/ledger.js';
+import { BRANCH } from '../records/create.js';
 import type { Destination } from './network.js';
 import { withoutCredentials } from './url.js';
 

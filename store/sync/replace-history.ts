@@ -1,5 +1,5 @@
 // The only place where Daybook replaces what a remote has.
-import { DaybookError } from '../errors.js';
+import { DaybookError } from '../base/errors.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { requireAnswer } from './network.js';
 import { listRefs, push, pushError, verdictIn } from './push.js';

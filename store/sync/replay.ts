@@ -3,13 +3,13 @@ import type { Snapshot } from '../git/snapshot.js';
 import type { Change } from '../git/trees.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { type Chain, copyUnits, type Edits } from './chain.js';
-import type { Step } from './divergence.js';
+import type { Patch } from './divergence.js';
 import type { Note } from './report.js';
 import { groupWithin } from './units.js';
 
-/** A unit with a way of its own to take one step after another. */
-export interface Stepwise {
-  editsFor(step: Step, tip: Snapshot, goal: Snapshot): Promise<Edits>;
+/** A unit with a way of its own to take one patch after another. */
+export interface PatchByPatch {
+  editsFor(patch: Patch, tip: Snapshot, goal: Snapshot): Promise<Edits>;
   readonly notes: Note[];
 }
 
@@ -23,43 +23,43 @@ export interface Goal {
    * These are written once, in their final form.
    */
   settled: ReadonlyMap<string, string[]>;
-  stepwise?: ReadonlyMap<string, Stepwise>;
+  patchByPatch?: ReadonlyMap<string, PatchByPatch>;
 }
 
-/** Adds the steps to the chain again, one commit for each that still changes anything, and returns its tip. */
-export async function replay(ledger: Ledger, chain: Chain, steps: readonly Step[], goal: Goal) {
-  const settling = await whereToSettle(steps, goal);
-  const editsFor = async (step: Step, unit: string, changes: Change[]) => {
-    const [targets, stepwise] = [goal.settled.get(unit), goal.stepwise?.get(unit)];
-    if (targets) return copyUnits(goal.files, settling.get(unit) === step ? targets : []);
-    return stepwise
-      ? stepwise.editsFor(step, await chain.tip(), goal.files)
+/** Adds the patches to the chain again, one commit for each that still changes anything, and returns its tip. */
+export async function replay(ledger: Ledger, chain: Chain, patches: readonly Patch[], goal: Goal) {
+  const settling = await whereToSettle(patches, goal);
+  const editsFor = async (patch: Patch, unit: string, changes: Change[]) => {
+    const [targets, patchByPatch] = [goal.settled.get(unit), goal.patchByPatch?.get(unit)];
+    if (targets) return copyUnits(goal.files, settling.get(unit) === patch ? targets : []);
+    return patchByPatch
+      ? patchByPatch.editsFor(patch, await chain.tip(), goal.files)
       : carryOver(ledger, changes, chain, goal.files);
   };
-  for (const step of steps) {
+  for (const patch of patches) {
     const edits: Edits = new Map();
-    for (const [unit, changes] of groupWithin(goal.units, step.changes)) {
-      for (const [path, edit] of await editsFor(step, unit, changes)) edits.set(path, edit);
+    for (const [unit, changes] of groupWithin(goal.units, patch.changes)) {
+      for (const [path, edit] of await editsFor(patch, unit, changes)) edits.set(path, edit);
     }
-    await chain.repeat(step, edits);
+    await chain.repeat(patch, edits);
   }
-  // What somebody changed in a merge commit belongs to no step.
+  // What somebody changed in a merge commit belongs to no patch.
   const all = [...goal.units].flatMap((unit) =>
-    goal.stepwise?.has(unit) ? [] : (goal.settled.get(unit) ?? unit),
+    goal.patchByPatch?.has(unit) ? [] : (goal.settled.get(unit) ?? unit),
   );
   await chain.add(await copyUnits(goal.files, all), 'Combine changes from both sides\n');
   return chain.tip();
 }
 
 // A record stays with the commit that first wrote it, and a removal with the commit that made it.
-async function whereToSettle(steps: readonly Step[], { units, settled, files }: Goal) {
-  const settling = new Map<string, Step>();
-  for (const step of steps) {
-    for (const unit of groupWithin(units, step.changes).keys()) {
+async function whereToSettle(patches: readonly Patch[], { units, settled, files }: Goal) {
+  const settling = new Map<string, Patch>();
+  for (const patch of patches) {
+    for (const unit of groupWithin(units, patch.changes).keys()) {
       const targets = settled.get(unit);
       if (!targets) continue;
       const isRemoved = [...(await copyUnits(files, targets)).values()].every((edit) => edit === null);
-      if (isRemoved || !settling.has(unit)) settling.set(unit, step);
+      if (isRemoved || !settling.has(unit)) settling.set(unit, patch);
     }
   }
   return settling;

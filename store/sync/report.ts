@@ -1,4 +1,4 @@
-import type { TableNote } from '../tables/merge.js';
+import type { TableNote } from '../records/tables/merge.js';
 
 /** Something that sync did and that a person should know of. */
 export interface Note extends Partial<TableNote> {

@@ -1,13 +1,13 @@
 import { readGitConfig } from '../git/config.js';
 import { commitsSince, forkPoint, mergeBase, reaches } from '../git/history.js';
-import { deleteAbandonedCommits } from '../git/unreachable.js';
 import { git } from '../git/run.js';
 import type { Snapshot } from '../git/snapshot.js';
+import { deleteAbandonedCommits } from '../git/unreachable.js';
 import { advance, asOnlyWriter } from '../ledger/advance.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { loadRedactor } from '../ledger/redactor.js';
 import { Chain } from './chain.js';
-import { revisedUnits, snapshotOf, type Step, stepOf } from './divergence.js';
+import { revisedUnits, snapshotOf, type Patch, patchOf } from './divergence.js';
 import { readReceipts } from './receipts.js';
 import { findRemote, lastSeenTip, trackingRef } from './remote.js';
 import { replay } from './replay.js';
@@ -29,16 +29,17 @@ export function scrubUnpushed(ledger: Ledger, paths: readonly string[]): Promise
       if (!head.commit || shared === head.commit) return { pushed: await everHeld(ledger, shared, paths) };
 
       const commits = await commitsSince(ledger.dir, head.commit, [shared]);
-      const steps: Step[] = [];
-      for (const commit of commits) if (commit.parents.length < 2) steps.push(await stepOf(ledger, commit));
+      const patches: Patch[] = [];
+      for (const commit of commits)
+        if (commit.parents.length < 2) patches.push(await patchOf(ledger, commit));
       const onto = await snapshotOf(ledger, shared);
       const chain = new Chain(ledger, config, onto, await loadRedactor(ledger));
-      const changes = [...(await head.changesSince(onto)), ...steps.flatMap((step) => step.changes)];
+      const changes = [...(await head.changesSince(onto)), ...patches.flatMap((patch) => patch.changes)];
       const units = unitsOf(changes);
-      const tip = await replay(ledger, chain, steps, {
+      const tip = await replay(ledger, chain, patches, {
         files: head,
         units,
-        settled: superseded(steps, paths),
+        settled: superseded(patches, paths),
       });
 
       const rewritten = tip.commit ?? head.commit;
@@ -68,9 +69,11 @@ async function newestShared(ledger: Ledger, { commit: head }: Snapshot) {
   return newest;
 }
 
-function superseded(steps: readonly Step[], paths: readonly string[]) {
+function superseded(patches: readonly Patch[], paths: readonly string[]) {
   const named = new Set(paths.map((path) => unitOf(path)));
-  const units = [...revisedUnits(steps)].filter((unit) => holdsRedactedText(unit) || enclosing(named, unit));
+  const units = [...revisedUnits(patches)].filter(
+    (unit) => holdsRedactedText(unit) || enclosing(named, unit),
+  );
   return new Map(units.map((unit) => [unit, [unit]]));
 }
 

@@ -1,5 +1,5 @@
 // The two things that a person can decide about what a force push took from the remote.
-import { DaybookError } from '../errors.js';
+import { DaybookError } from '../base/errors.js';
 import { readGitConfig } from '../git/config.js';
 import { mergeBase } from '../git/history.js';
 import { DURABLY, git } from '../git/run.js';
@@ -8,7 +8,7 @@ import { deleteUnreachableCommits } from '../git/unreachable.js';
 import { advance, asOnlyWriter } from '../ledger/advance.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { dropLocalCopies } from '../ledger/local-copies.js';
-import { type Divergence, snapshotOf, stepOf } from './divergence.js';
+import { type Divergence, snapshotOf, patchOf } from './divergence.js';
 import { droppedRefs } from './dropped.js';
 import { keepNotes } from './last-sync.js';
 import { buildOutgoing } from './outgoing.js';
@@ -37,16 +37,16 @@ export function restoreDropped(ledger: Ledger) {
   });
 }
 
-/** The lost records stand as our side, in one step, and the branch as the other. */
+/** The lost records stand as our side, in one patch, and the branch as the other. */
 async function divergenceOfDropped(ledger: Ledger, ref: string): Promise<Divergence> {
   const ours = await ledger.at(ref);
   const theirs = await ledger.head();
   const common = await snapshotOf(ledger, await mergeBase(ledger.dir, ours.commit, theirs.commit));
   const message = "Restore the records that the remote's history lost\n";
   const commit = { id: idOf(ours), parents: common.commit ? [common.commit] : [], author: '', message };
-  const step = { ...(await stepOf(ledger, commit, isRecord)), whole: false };
+  const patch = { ...(await patchOf(ledger, commit, isRecord)), whole: false };
   return {
-    ...{ ours, theirs, common, steps: [step], touched: step.changes },
+    ...{ ours, theirs, common, patches: [patch], touched: patch.changes },
     ...{ agreed: (unit) => common.entry(unit), held: new Set(), hasMerges: false, fastForward: false },
     isRestoring: true,
   };

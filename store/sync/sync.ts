@@ -1,10 +1,10 @@
 import { writableRef } from '../ledger/advance.js';
 import type { Ledger } from '../ledger/ledger.js';
-import { purgeClone } from '../purge/clone.js';
 import type { Choices } from './combination.js';
 import { DROPPED } from './dropped.js';
 import { Exchange } from './exchange.js';
 import { recordOutcome } from './last-sync.js';
+import { purgeClone } from './purge/clone.js';
 import { findRemote } from './remote.js';
 import type { SyncReport } from './report.js';
 import { forgetDropped, restoreDropped } from './settle-dropped.js';

@@ -1,15 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { DaybookError } from '../errors.js';
+import { DaybookError } from '../base/errors.js';
+import { withLock } from '../base/lock.js';
 import { clearAbandonedRefLocks } from '../git/abandoned-locks.js';
 import { mergeBase, reaches } from '../git/history.js';
 import { objectFormatOf } from '../git/init.js';
 import { DURABLY, git } from '../git/run.js';
 import { Snapshot } from '../git/snapshot.js';
 import { hashFunctionFor } from '../git/trees.js';
-import { BRANCH, HARMLESS_NAME } from '../ledger/create.js';
 import { parseSettings, SETTINGS_FILE } from '../ledger/format.js';
 import type { Ledger } from '../ledger/ledger.js';
-import { withLock } from '../lock.js';
+import { BRANCH, HARMLESS_NAME } from '../records/create.js';
 import { clearAbandonedLocks, makeDefaultBranch } from './local-remote.js';
 import { type Destination, hashMismatch, requireAnswer } from './network.js';
 import { push, pushError, verdictIn } from './push.js';

@@ -1,16 +1,16 @@
 // An import into a ledger without a remote takes every project on the machine, private ones too. Those
 // sessions do not leave the ledger until somebody has agreed to it.
 import * as z from 'zod';
-import { CHECKPOINTS, parseCheckpoint } from '../checkpoints/checkpoint.js';
-import { DaybookError } from '../errors.js';
-import { readIfThere, writeAtomically } from '../files.js';
+import { DaybookError } from '../base/errors.js';
+import { readIfThere, writeAtomically } from '../base/files.js';
+import { tryParseJson } from '../base/json.js';
+import { plural } from '../base/text/format.js';
 import { mergeBase } from '../git/history.js';
 import type { Snapshot } from '../git/snapshot.js';
-import { tryParseJson } from '../json.js';
 import type { Ledger } from '../ledger/ledger.js';
-import { sessionFolders, shortIdOfPath } from '../sessions/identity.js';
-import { META_FILE, parseMeta } from '../sessions/meta.js';
-import { plural } from '../text/format.js';
+import { CHECKPOINTS, parseCheckpoint } from '../records/checkpoints/checkpoint.js';
+import { sessionFolders, shortIdOfPath } from '../records/sessions/identity.js';
+import { META_FILE, parseMeta } from '../records/sessions/meta.js';
 import type { Combination } from './combination.js';
 import { findRemote, lastSeenTip, type Remote } from './remote.js';
 

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { usageError } from '../errors.js';
+import { usageError } from '../base/errors.js';
 
 /** Text without the passwords and tokens of the URLs in it. An ssh user name is no secret. */
 export const withoutCredentials = (text: string) =>

@@ -1,6 +1,6 @@
 import { sameEntry } from '../git/trees.js';
 import type { Ledger } from '../ledger/ledger.js';
-import { META_FILE } from '../sessions/meta.js';
+import { META_FILE } from '../records/sessions/meta.js';
 import { draft, type Edits } from './chain.js';
 import type { Combination } from './combination.js';
 

@@ -1,6 +1,6 @@
 // What Daybook itself said to an OpenAI-compatible endpoint, and was answered: a message a line.
-import type { Reader } from './types.js';
 import { readJsonLines } from './reading/records.js';
+import type { Reader } from './types.js';
 import { countOf, objectOf, shownText, stringOf, timeOf } from './values.js';
 
 export const chat: Reader = {

@@ -1,4 +1,4 @@
-import { isObject, type Json, type JsonObject } from '../json.js';
+import { isObject, type Json, type JsonObject } from '../base/json.js';
 import type { IsOpaque } from '../redact/types.js';
 
 const NOT_BASE64 = /[^\w+/=-]/;

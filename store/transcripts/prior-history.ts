@@ -1,7 +1,7 @@
 // The records that `capture-prior` stores: a `_meta` line, then one entry a line.
-import { isObject, type JsonObject } from '../json.js';
-import { derivedId } from './entries/ids.js';
+import { isObject, type JsonObject } from '../base/json.js';
 import { knownFacts } from './entries/facts.js';
+import { derivedId } from './entries/ids.js';
 import { changesFromInput, toolEntry } from './entries/tool-entry.js';
 import { readJsonLines } from './reading/records.js';
 import type { Entry, Reader } from './types.js';

@@ -1,5 +1,6 @@
 import { aider } from './aider/reader.js';
 import { amp } from './amp/reader.js';
+import { chat } from './chat.js';
 import { claude } from './claude/reader.js';
 import { codex } from './codex/reader.js';
 import { copilot } from './copilot/reader.js';
@@ -10,7 +11,6 @@ import { ox } from './ox/reader.js';
 import { priorHistory } from './prior-history.js';
 import { readOpening } from './reading/opening.js';
 import type { Reader, Source } from './types.js';
-import { chat } from './chat.js';
 
 export const readers: readonly Reader[] = [
   claude,

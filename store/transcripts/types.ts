@@ -1,4 +1,4 @@
-import type { Json, JsonObject } from '../json.js';
+import type { Json, JsonObject } from '../base/json.js';
 import type { IsOpaque } from '../redact/types.js';
 
 export type ToolCategory =

@@ -1,6 +1,6 @@
 // Records come from other programs, so any field may be missing or of another type.
 import { unescape } from 'node:querystring';
-import { isObject, type Json, type JsonObject, tryParseJson } from '../json.js';
+import { isObject, type Json, type JsonObject, tryParseJson } from '../base/json.js';
 
 type Field = Json | undefined;
 

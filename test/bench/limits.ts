@@ -1,7 +1,7 @@
 // Each limit, just below and just above, with the heap capped.
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { KB, MB } from '../../store/limits.js';
+import { KB, MB } from '../../store/base/limits.js';
 import { end, shell, workflowFiles } from '../support/definitions.js';
 import { writeFile } from '../support/scratch.js';
 import { ClaudeSession } from '../support/transcripts.js';

@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { packagePath } from '../../store/package.js';
+import { packagePath } from '../../store/base/package.js';
 import { npmSettings, Scratch } from '../support/scratch.js';
 
 const CCUSAGE = 'ccusage@20.0.24';

@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { packagePath } from '../../store/package.js';
+import { packagePath } from '../../store/base/package.js';
 import { Rig, shellStep } from '../support/agents/rig.js';
 import { end, shell, Workshop } from '../support/workflows.js';
 import { writeFile } from '../support/world.js';

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test, vi } from 'vitest';
-import { packagePath } from '../../store/package.js';
+import { packagePath } from '../../store/base/package.js';
 import { copyCheckout } from '../support/checkout.js';
 import { npmSettings } from '../support/scratch.js';
 import { ClaudeSession } from '../support/transcripts.js';

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { NoOperationTraceWriter, parseWorkflow } from '@actions/workflow-parser';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { packagePath, thisBuild } from '../../store/package.js';
+import { packagePath, thisBuild } from '../../store/base/package.js';
 import { requireProgram } from '../support/programs.js';
 import { World, writeFile } from '../support/world.js';
 

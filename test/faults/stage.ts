@@ -1,9 +1,9 @@
 import { hash } from 'node:crypto';
 import { join } from 'node:path';
 import { expect } from 'vitest';
+import { openLedger } from '../../store/library.js';
 import { Agent, Shop } from '../support/shop.js';
 import { end, shell, workflowFiles } from '../support/workflows.js';
-import { openLedger } from '../../store/library.js';
 
 /** Numbers from 0 up to 1, the same for the same seed. */
 export function diceOf(seed) {

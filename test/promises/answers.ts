@@ -1,4 +1,4 @@
-import { packagePath } from '../../store/package.js';
+import { packagePath } from '../../store/base/package.js';
 
 export const FORMAT_1 = packagePath('test/promises/format-1');
 

@@ -1,8 +1,8 @@
 // offered.txt lists what programs may rely on. Lines are added by `npm run generate`, and never removed.
 import { expect, test } from 'vitest';
 import { pageRoutes } from '../../engine/server/server.js';
+import { packagePath } from '../../store/base/package.js';
 import * as library from '../../store/library.js';
-import { packagePath } from '../../store/package.js';
 import { overStdio } from '../support/mcp.js';
 import { serve, Visitor } from '../support/server.js';
 import { linesOf } from '../support/workflows.js';

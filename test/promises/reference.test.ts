@@ -1,6 +1,6 @@
 import { format, resolveConfig } from 'prettier';
 import { expect, test } from 'vitest';
-import { packagePath } from '../../store/package.js';
+import { packagePath } from '../../store/base/package.js';
 import { allCommands } from './command-tree.js';
 
 const PAGE = packagePath('docs/commands.md');

@@ -1,13 +1,13 @@
 import fs from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { packagePath } from '../../store/package.js';
+import { packagePath } from '../../store/base/package.js';
+import { differing, filesOf } from '../support/folders.js';
 import { sessionId } from '../support/history.js';
 import { ClaudeSession } from '../support/transcripts.js';
 import { Workshop } from '../support/workflows.js';
 import { writeFile } from '../support/world.js';
 import { fillLedger } from './ledger.js';
-import { differing, filesOf } from '../support/folders.js';
 
 test('an incremental build equals a full one of another clone, removed pages included', () => {
   const w = new Workshop().init();

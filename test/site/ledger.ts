@@ -1,4 +1,4 @@
-import { checkpointPath } from '../../store/checkpoints/checkpoint.js';
+import { checkpointPath } from '../../store/records/checkpoints/checkpoint.js';
 import { sessionId } from '../support/history.js';
 import { ClaudeSession } from '../support/transcripts.js';
 import { end, shell } from '../support/workflows.js';

@@ -1,6 +1,6 @@
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { formatCost } from '../../store/text/format.js';
+import { formatCost } from '../../store/base/text/format.js';
 import { expectAccessible, openTab, PHONE, serveFolder } from '../support/browser.js';
 import { eventually, Workshop } from '../support/workflows.js';
 import { fillLedger, MARKUP } from './ledger.js';

@@ -4,7 +4,7 @@ import { basename } from 'node:path';
 import { transformSync } from 'esbuild';
 import glob from 'fast-glob';
 import { expect, test } from 'vitest';
-import { packagePath } from '../../store/package.js';
+import { packagePath } from '../../store/base/package.js';
 
 /** Every selector of a stylesheet, with nested ones written out in full. */
 function selectorsOf(css) {

@@ -1,6 +1,6 @@
 import { expect, test, vi } from 'vitest';
 import { makeParts } from '../../site/build/threads.js';
-import { DaybookError } from '../../store/errors.js';
+import { DaybookError } from '../../store/base/errors.js';
 import { openLedger } from '../../store/ledger/open.js';
 import { World } from '../support/world.js';
 

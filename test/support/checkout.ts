@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
-import { packagePath } from '../../store/package.js';
+import { packagePath } from '../../store/base/package.js';
 
 /** Copies the project's source as it is saved, without what git ignores. */
 export function copyCheckout(w, folder) {

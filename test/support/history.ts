@@ -1,4 +1,4 @@
-import { importSessions } from '../../engine/import/import.js';
+import { importSessions } from '../../engine/sessions/import/import.js';
 import { World } from './world.js';
 
 /** A new ledger, opened in this process, with `add` to import Claude sessions into it. */

@@ -3,9 +3,9 @@ import { once } from 'node:events';
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
+import { packagePath } from '../../store/base/package.js';
 import { repositoryAt } from '../../store/git/repository.js';
 import { openLedger } from '../../store/ledger/open.js';
-import { packagePath } from '../../store/package.js';
 import { removeFolder } from './folders.js';
 import { extraGitConfig } from './git-defaults.js';
 

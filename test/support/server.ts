@@ -1,6 +1,6 @@
 import { request } from 'node:http';
 import { text } from 'node:stream/consumers';
-import { Accounts } from '../../engine/access/accounts.js';
+import { Accounts } from '../../engine/server/access/accounts.js';
 import { eventually } from './workflows.js';
 
 export const PASSWORD = 'a few unrelated words';

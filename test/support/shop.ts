@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
-import { whyLine } from '../../engine/record/links/why.js';
+import { whyLine } from '../../engine/sessions/links/why.js';
 import { removeFolder } from './folders.js';
 import { ClaudeSession } from './transcripts.js';
 import { World, writeFile } from './world.js';

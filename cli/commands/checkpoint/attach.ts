@@ -1,8 +1,8 @@
-import { readCommit } from '../../../engine/record/code.js';
-import { checkpointByContent, storeNew } from '../../../engine/record/links/attach.js';
-import { countLines } from '../../../store/checkpoints/lines.js';
+import { readCommit } from '../../../engine/sessions/code.js';
+import { checkpointByContent, storeNew } from '../../../engine/sessions/links/attach.js';
+import { plural } from '../../../store/base/text/format.js';
 import { findSession } from '../../../store/queries/sessions.js';
-import { plural } from '../../../store/text/format.js';
+import { countLines } from '../../../store/records/checkpoints/lines.js';
 import { defineCommand } from '../../command.js';
 import { caughtUp } from '../../recording.js';
 

@@ -1,12 +1,12 @@
-import { checkpointsAt, describeCheckpoints } from '../../../engine/record/checkpoints.js';
-import { finishWork } from '../../../engine/record/work.js';
-import { readInput } from '../../../store/queries/query.js';
+import * as z from 'zod';
+import { checkpointsAt, describeCheckpoints } from '../../../engine/sessions/checkpoints.js';
+import { finishWork } from '../../../engine/sessions/work.js';
+import { clip, oneLine } from '../../../store/base/text/clip.js';
+import { findCheckout } from '../../../store/git/checkout.js';
 import { pageOf, pagingInput, readCursor } from '../../../store/queries/paging.js';
-import { findCheckout } from '../../../store/recording/checkout.js';
-import { clip, oneLine } from '../../../store/text/clip.js';
+import { readInput } from '../../../store/queries/query.js';
 import { cursorOption, defineCommand, limitOption, moreHint } from '../../command.js';
 import { columns } from '../../terminal.js';
-import * as z from 'zod';
 
 export default defineCommand((command, env) =>
   command

@@ -1,5 +1,5 @@
-import { findRepairs } from '../../../engine/record/links/repair.js';
-import { addLinks } from '../../../engine/record/links/write.js';
+import { findRepairs } from '../../../engine/sessions/links/repair.js';
+import { addLinks } from '../../../engine/sessions/links/write.js';
 import { defineCommand } from '../../command.js';
 import { caughtUp } from '../../recording.js';
 import { columns } from '../../terminal.js';

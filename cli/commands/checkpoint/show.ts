@@ -1,9 +1,9 @@
-import { checkpointNamed, checkpointsAt, describeCheckpoints } from '../../../engine/record/checkpoints.js';
-import { changedFiles, readCommit } from '../../../engine/record/code.js';
-import { finishWork } from '../../../engine/record/work.js';
+import { checkpointNamed, checkpointsAt, describeCheckpoints } from '../../../engine/sessions/checkpoints.js';
+import { changedFiles, readCommit } from '../../../engine/sessions/code.js';
+import { finishWork } from '../../../engine/sessions/work.js';
+import { plural } from '../../../store/base/text/format.js';
+import { findCheckout } from '../../../store/git/checkout.js';
 import { showCheckpoint } from '../../../store/queries/checkpoints.js';
-import { findCheckout } from '../../../store/recording/checkout.js';
-import { plural } from '../../../store/text/format.js';
 import { defineCommand } from '../../command.js';
 import { describePrompts } from '../../recording.js';
 import { paint } from '../../terminal.js';

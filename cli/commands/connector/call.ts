@@ -1,6 +1,6 @@
+import { defineCommand } from '../../command.js';
 import { callAndPrint } from '../../connectors.js';
 import { INPUTS_HELP, readInputs } from '../../inputs.js';
-import { defineCommand } from '../../command.js';
 
 export default defineCommand((command, env) =>
   command

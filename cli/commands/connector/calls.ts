@@ -1,7 +1,7 @@
-import { ConnectorRecords } from '../../../engine/connectors/records.js';
-import { clip } from '../../../store/text/clip.js';
-import { columns } from '../../terminal.js';
+import { ConnectorRecords } from '../../../engine/workflows/connectors/records.js';
+import { clip } from '../../../store/base/text/clip.js';
 import { cursorOption, defineCommand, limitOption, moreHint } from '../../command.js';
+import { columns } from '../../terminal.js';
 
 export default defineCommand((command, env) =>
   command

@@ -1,7 +1,7 @@
-import { describeConnector } from '../../../engine/connectors/call.js';
-import { readInstances } from '../../../store/connectors/instance.js';
-import { connectorText, savedConnectors } from '../../connectors.js';
+import { describeConnector } from '../../../engine/workflows/connectors/call.js';
+import { readInstances } from '../../../store/records/connectors/instance.js';
 import { defineCommand } from '../../command.js';
+import { connectorText, savedConnectors } from '../../connectors.js';
 
 export default defineCommand((command, env) =>
   command.description('List the connectors and their operations').action(async () => {

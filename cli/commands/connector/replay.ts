@@ -1,7 +1,7 @@
-import { ConnectorRecords } from '../../../engine/connectors/records.js';
-import { usageError } from '../../../store/errors.js';
-import { callAndPrint } from '../../connectors.js';
+import { ConnectorRecords } from '../../../engine/workflows/connectors/records.js';
+import { usageError } from '../../../store/base/errors.js';
 import { defineCommand } from '../../command.js';
+import { callAndPrint } from '../../connectors.js';
 
 export default defineCommand((command, env) =>
   command

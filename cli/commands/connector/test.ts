@@ -1,7 +1,7 @@
-import { checkConnector } from '../../../engine/connectors/call.js';
-import { readInstance } from '../../../store/connectors/instance.js';
-import { connectorText, patience, savedConnectors } from '../../connectors.js';
+import { checkConnector } from '../../../engine/workflows/connectors/call.js';
+import { readInstance } from '../../../store/records/connectors/instance.js';
 import { defineCommand } from '../../command.js';
+import { connectorText, patience, savedConnectors } from '../../connectors.js';
 
 export default defineCommand((command, env) =>
   command

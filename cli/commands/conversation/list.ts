@@ -1,7 +1,7 @@
+import { clip } from '../../../store/base/text/clip.js';
 import { listConversations } from '../../../store/queries/index.js';
-import { clip } from '../../../store/text/clip.js';
-import { columns } from '../../terminal.js';
 import { cursorOption, defineCommand, limitOption, moreHint } from '../../command.js';
+import { columns } from '../../terminal.js';
 
 export default defineCommand((command, env) =>
   command

@@ -1,6 +1,6 @@
-import { endConversation } from '../../../engine/agents/conversations.js';
-import { stopSignal } from '../../signals.js';
+import { endConversation } from '../../../engine/workflows/conversations/conversations.js';
 import { defineCommand } from '../../command.js';
+import { stopSignal } from '../../signals.js';
 
 export default defineCommand((command, env) =>
   command

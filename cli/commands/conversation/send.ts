@@ -1,9 +1,9 @@
 import { resolve } from 'node:path';
-import { queueMessage, sendMessage } from '../../../engine/agents/conversations.js';
-import { decodeText } from '../../../store/text/decode.js';
-import { formatCost } from '../../../store/text/format.js';
-import { stopSignal } from '../../signals.js';
+import { queueMessage, sendMessage } from '../../../engine/workflows/conversations/conversations.js';
+import { decodeText } from '../../../store/base/text/decode.js';
+import { formatCost } from '../../../store/base/text/format.js';
 import { defineCommand } from '../../command.js';
+import { stopSignal } from '../../signals.js';
 
 export default defineCommand((command, env) =>
   command

@@ -1,6 +1,6 @@
 import { showConversation, showSession } from '../../../store/queries/index.js';
-import { paint } from '../../terminal.js';
 import { defineCommand } from '../../command.js';
+import { paint } from '../../terminal.js';
 
 export default defineCommand((command, env) =>
   command

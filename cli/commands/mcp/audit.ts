@@ -1,7 +1,7 @@
-import { Audit } from '../../../engine/access/audit.js';
-import { clip } from '../../../store/text/clip.js';
-import { columns } from '../../terminal.js';
+import { AccessLog } from '../../../engine/server/access/access-log.js';
+import { clip } from '../../../store/base/text/clip.js';
 import { cursorOption, defineCommand, limitOption, moreHint } from '../../command.js';
+import { columns } from '../../terminal.js';
 
 export default defineCommand((command, env) =>
   command
@@ -10,7 +10,7 @@ export default defineCommand((command, env) =>
     .addOption(limitOption())
     .addOption(cursorOption())
     .action(async (options) => {
-      const page = new Audit(await env.ledger()).list(options);
+      const page = new AccessLog(await env.ledger()).list(options);
       const rows = page.calls.map((call) => [
         call.at.slice(0, 19),
         call.user,

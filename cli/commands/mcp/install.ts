@@ -1,7 +1,7 @@
-import { clientsNamed, install, isDetected } from '../../../engine/mcp/clients/install.js';
-import { usageError } from '../../../store/errors.js';
-import { clientsArgument, reportClients } from '../../mcp-clients.js';
+import { clientsNamed, install, isDetected } from '../../../engine/server/mcp/clients/install.js';
+import { usageError } from '../../../store/base/errors.js';
 import { defineCommand } from '../../command.js';
+import { clientsArgument, reportClients } from '../../mcp-clients.js';
 
 export default defineCommand((command, env) =>
   command

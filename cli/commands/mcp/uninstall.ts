@@ -1,6 +1,6 @@
-import { clientsNamed, uninstall } from '../../../engine/mcp/clients/install.js';
-import { clientsArgument, reportClients } from '../../mcp-clients.js';
+import { clientsNamed, uninstall } from '../../../engine/server/mcp/clients/install.js';
 import { defineCommand } from '../../command.js';
+import { clientsArgument, reportClients } from '../../mcp-clients.js';
 
 export default defineCommand((command, env) =>
   command

@@ -1,6 +1,6 @@
-import { abortRecording, pickRecording } from '../../../engine/record/recordings/by-hand.js';
-import { folderInLedger } from '../../../engine/record/recordings/file.js';
-import { finishWork } from '../../../engine/record/work.js';
+import { abortRecording, pickRecording } from '../../../engine/sessions/recordings/by-hand.js';
+import { folderInLedger } from '../../../engine/sessions/recordings/file.js';
+import { finishWork } from '../../../engine/sessions/work.js';
 import { defineCommand } from '../../command.js';
 
 export default defineCommand((command, env) =>

@@ -1,7 +1,7 @@
 import { Option } from '@commander-js/extra-typings';
-import { logEntry, pickRecording } from '../../../engine/record/recordings/by-hand.js';
-import { usageError } from '../../../store/errors.js';
-import { decodeText } from '../../../store/text/decode.js';
+import { logEntry, pickRecording } from '../../../engine/sessions/recordings/by-hand.js';
+import { usageError } from '../../../store/base/errors.js';
+import { decodeText } from '../../../store/base/text/decode.js';
 import { defineCommand } from '../../command.js';
 
 export default defineCommand((command, env) =>

@@ -1,4 +1,4 @@
-import { startRecording } from '../../../engine/record/recordings/by-hand.js';
+import { startRecording } from '../../../engine/sessions/recordings/by-hand.js';
 import { defineCommand } from '../../command.js';
 
 const guidanceFor = (id: string) => `This session is being recorded as ${id}.

@@ -1,7 +1,8 @@
-import { recordingStatus } from '../../../engine/record/status.js';
-import { finishWork } from '../../../engine/record/work.js';
-import { findCheckout, readEnabled } from '../../../store/recording/checkout.js';
-import { clip, oneLine } from '../../../store/text/clip.js';
+import { recordingStatus } from '../../../engine/sessions/status.js';
+import { finishWork } from '../../../engine/sessions/work.js';
+import { clip, oneLine } from '../../../store/base/text/clip.js';
+import { findCheckout } from '../../../store/git/checkout.js';
+import { readEnabled } from '../../../store/ledger/enabled.js';
 import { defineCommand } from '../../command.js';
 import { describeFailures } from '../../recording.js';
 import { columns } from '../../terminal.js';

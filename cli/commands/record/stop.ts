@@ -1,7 +1,7 @@
-import { pickRecording, stopRecording } from '../../../engine/record/recordings/by-hand.js';
-import { folderInLedger } from '../../../engine/record/recordings/file.js';
-import { finishWork } from '../../../engine/record/work.js';
-import { nameOfFolder } from '../../../store/sessions/identity.js';
+import { pickRecording, stopRecording } from '../../../engine/sessions/recordings/by-hand.js';
+import { folderInLedger } from '../../../engine/sessions/recordings/file.js';
+import { finishWork } from '../../../engine/sessions/work.js';
+import { nameOfFolder } from '../../../store/records/sessions/identity.js';
 import { defineCommand } from '../../command.js';
 
 export default defineCommand((command, env) =>

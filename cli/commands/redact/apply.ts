@@ -1,10 +1,10 @@
-import { applyRules } from '../../../store/audit/apply.js';
-import { literalWarnings } from '../../../store/audit/literals.js';
-import { scanLedger } from '../../../store/audit/scan.js';
-import { plural } from '../../../store/text/format.js';
+import { plural } from '../../../store/base/text/format.js';
+import { applyRules } from '../../../store/health/secrets/apply.js';
+import { literalWarnings } from '../../../store/health/secrets/literals.js';
+import { scanLedger } from '../../../store/health/secrets/scan.js';
 import { defineCommand } from '../../command.js';
-import { exposureTable } from '../../redaction.js';
 import { correctOtherCopies } from '../../other-copies.js';
+import { exposureTable } from '../../redaction.js';
 
 const FILES_IN_PREVIEW = 20;
 

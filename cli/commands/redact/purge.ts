@@ -1,7 +1,7 @@
-import { purge, type PurgePreview } from '../../../store/audit/purge.js';
-import { parsePurgeTexts } from '../../../store/purge/texts.js';
-import { decodeText } from '../../../store/text/decode.js';
-import { plural } from '../../../store/text/format.js';
+import { decodeText } from '../../../store/base/text/decode.js';
+import { plural } from '../../../store/base/text/format.js';
+import { purge, type PurgePreview } from '../../../store/health/secrets/purge.js';
+import { parsePurgeTexts } from '../../../store/sync/purge/texts.js';
 import { defineCommand } from '../../command.js';
 import { readHidden } from '../../hidden-input.js';
 import { correctOtherCopies } from '../../other-copies.js';

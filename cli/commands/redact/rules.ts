@@ -1,11 +1,11 @@
+import { checkRulesSignature } from '../../../engine/desktop/update/signed-rules.js';
+import { decodeText } from '../../../store/base/text/decode.js';
+import { plural } from '../../../store/base/text/format.js';
 import { builtInRules } from '../../../store/redact/built-in/all.js';
-import { plural } from '../../../store/text/format.js';
+import { hashManifest } from '../../../store/redact/redactor.js';
 import { defineCommand } from '../../command.js';
 import { rulesHere } from '../../redaction.js';
 import { columns, paint } from '../../terminal.js';
-import { checkRulesSignature } from '../../../engine/host/update/signed-rules.js';
-import { hashManifest } from '../../../store/redact/redactor.js';
-import { decodeText } from '../../../store/text/decode.js';
 
 const SIGNATURES = {
   unsigned: 'not signed',

@@ -1,6 +1,6 @@
-import { literalWarnings } from '../../../store/audit/literals.js';
+import { plural } from '../../../store/base/text/format.js';
+import { literalWarnings } from '../../../store/health/secrets/literals.js';
 import { scanForSecrets } from '../../../store/queries/redaction.js';
-import { plural } from '../../../store/text/format.js';
 import { defineCommand } from '../../command.js';
 import { exposureTable } from '../../redaction.js';
 

@@ -1,6 +1,6 @@
-import { placesInText } from '../../../store/audit/scan.js';
-import { decodeText } from '../../../store/text/decode.js';
-import { plural } from '../../../store/text/format.js';
+import { decodeText } from '../../../store/base/text/decode.js';
+import { plural } from '../../../store/base/text/format.js';
+import { placesInText } from '../../../store/health/secrets/scan.js';
 import { defineCommand } from '../../command.js';
 import { rulesHere } from '../../redaction.js';
 

@@ -1,9 +1,9 @@
 import { Option } from '@commander-js/extra-typings';
+import { clip } from '../../../store/base/text/clip.js';
+import { formatDuration } from '../../../store/base/text/format.js';
+import { Zone } from '../../../store/base/zone.js';
 import { listRuns } from '../../../store/queries/runs.js';
-import { RUN_STATUSES } from '../../../store/runs/format.js';
-import { clip } from '../../../store/text/clip.js';
-import { formatDuration } from '../../../store/text/format.js';
-import { Zone } from '../../../store/zone.js';
+import { RUN_STATUSES } from '../../../store/records/runs/format.js';
 import { cursorOption, defineCommand, limitOption, moreHint } from '../../command.js';
 import { paintStatus } from '../../runs/describe.js';
 import { columns, paint } from '../../terminal.js';

@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Ledger } from '../../../store/ledger/ledger.js';
 import { runLogs } from '../../../store/queries/runs.js';
-import type { LoggedAttempt } from '../../../store/runs/attempts.js';
-import { cloneId } from '../../../store/runs/local.js';
-import { engineSettings } from '../../../store/runs/settings.js';
+import type { LoggedAttempt } from '../../../store/records/runs/attempts.js';
+import { cloneId } from '../../../store/records/runs/local.js';
+import { engineSettings } from '../../../store/records/runs/settings.js';
 import { defineCommand } from '../../command.js';
 import { headline } from '../../runs/describe.js';
 import { paint, write } from '../../terminal.js';

@@ -1,4 +1,4 @@
-import { retryNow } from '../../../engine/loop/foreground.js';
+import { retryNow } from '../../../engine/workflows/loop/foreground.js';
 import { showRun } from '../../../store/queries/runs.js';
 import { defineCommand } from '../../command.js';
 import { printOutcome, watchRun } from '../../runs/watch.js';

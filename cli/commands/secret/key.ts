@@ -1,4 +1,4 @@
-import { ensureKey, keyFile } from '../../../store/secrets/key.js';
+import { ensureKey, keyFile } from '../../../store/records/secrets/key.js';
 import { defineCommand } from '../../command.js';
 
 export default defineCommand((command, env) =>

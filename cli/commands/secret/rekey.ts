@@ -1,6 +1,6 @@
-import { secretsSettings } from '../../../store/secrets/settings.js';
-import { rekeySecrets } from '../../../store/secrets/write.js';
-import { plural } from '../../../store/text/format.js';
+import { plural } from '../../../store/base/text/format.js';
+import { secretsSettings } from '../../../store/records/secrets/settings.js';
+import { rekeySecrets } from '../../../store/records/secrets/write.js';
 import { defineCommand } from '../../command.js';
 
 export default defineCommand((command, env) =>

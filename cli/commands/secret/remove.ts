@@ -1,4 +1,4 @@
-import { removeSecret } from '../../../store/secrets/write.js';
+import { removeSecret } from '../../../store/records/secrets/write.js';
 import { defineCommand } from '../../command.js';
 
 export default defineCommand((command, env) =>

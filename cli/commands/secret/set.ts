@@ -1,6 +1,6 @@
-import { keyFile } from '../../../store/secrets/key.js';
-import { checkSecretName, setSecret } from '../../../store/secrets/write.js';
-import { plural } from '../../../store/text/format.js';
+import { plural } from '../../../store/base/text/format.js';
+import { keyFile } from '../../../store/records/secrets/key.js';
+import { checkSecretName, setSecret } from '../../../store/records/secrets/write.js';
 import { defineCommand } from '../../command.js';
 import { readHidden } from '../../hidden-input.js';
 

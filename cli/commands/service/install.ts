@@ -1,5 +1,5 @@
 import { Option } from '@commander-js/extra-typings';
-import { installAutostart } from '../../../engine/host/service/autostart.js';
+import { installAutostart } from '../../../engine/desktop/service/autostart.js';
 import { defineCommand } from '../../command.js';
 
 export default defineCommand((command, env) =>

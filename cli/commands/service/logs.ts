@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { logFiles, logLines } from '../../../engine/host/service/log.js';
+import { logFiles, logLines } from '../../../engine/desktop/service/log.js';
 import { defineCommand, linesOption } from '../../command.js';
 
 const FOLLOW_MS = 500;

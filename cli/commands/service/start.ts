@@ -1,4 +1,4 @@
-import { serviceStatus, startService } from '../../../engine/host/service/control.js';
+import { serviceStatus, startService } from '../../../engine/desktop/service/control.js';
 import { readAddress } from '../../../engine/server/address.js';
 import { defineCommand } from '../../command.js';
 import { describeService } from '../../service.js';
@@ -20,7 +20,7 @@ export default defineCommand((command, env) =>
       readAddress(chosen);
       const ledger = await env.ledger();
       if (foreground) {
-        const { runService } = await import('../../../engine/host/service/service.js');
+        const { runService } = await import('../../../engine/desktop/service/service.js');
         const started = await runService(ledger, chosen, stopSignal());
         return env.print({ started }, () => (started ? 'Stopped.' : 'The service is already running.'));
       }

@@ -1,4 +1,4 @@
-import { serviceStatus } from '../../../engine/host/service/control.js';
+import { serviceStatus } from '../../../engine/desktop/service/control.js';
 import { defineCommand } from '../../command.js';
 import { describeService } from '../../service.js';
 

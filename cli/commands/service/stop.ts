@@ -1,4 +1,4 @@
-import { stopService } from '../../../engine/host/service/control.js';
+import { stopService } from '../../../engine/desktop/service/control.js';
 import { defineCommand } from '../../command.js';
 
 export default defineCommand((command, env) =>

@@ -1,4 +1,4 @@
-import { removeAutostart } from '../../../engine/host/service/autostart.js';
+import { removeAutostart } from '../../../engine/desktop/service/autostart.js';
 import { defineCommand } from '../../command.js';
 
 export default defineCommand((command, env) =>

@@ -1,6 +1,6 @@
+import { clip } from '../../../store/base/text/clip.js';
 import { sessionAncestry } from '../../../store/queries/turns.js';
-import { shortIdOfFolder } from '../../../store/sessions/identity.js';
-import { clip } from '../../../store/text/clip.js';
+import { shortIdOfFolder } from '../../../store/records/sessions/identity.js';
 import { defineCommand } from '../../command.js';
 import { paint } from '../../terminal.js';
 

@@ -1,7 +1,7 @@
-import { finishWork } from '../../../engine/record/work.js';
+import { finishWork } from '../../../engine/sessions/work.js';
+import { plural } from '../../../store/base/text/format.js';
+import { deleteForGood } from '../../../store/health/delete-session.js';
 import { findSession } from '../../../store/queries/sessions.js';
-import { deleteForGood } from '../../../store/sessions/delete.js';
-import { plural } from '../../../store/text/format.js';
 import { defineCommand } from '../../command.js';
 import { correctOtherCopies } from '../../other-copies.js';
 

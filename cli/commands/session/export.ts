@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import { extname, resolve } from 'node:path';
 import { Option } from '@commander-js/extra-typings';
-import { sessionAsJsonLines } from '../../../store/exports/json-lines.js';
-import { sessionAsMarkdown } from '../../../store/exports/markdown.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';
+import { sessionAsJsonLines } from '../../../store/queries/exports/json-lines.js';
+import { sessionAsMarkdown } from '../../../store/queries/exports/markdown.js';
 import { showSession, type ShownSession } from '../../../store/queries/session.js';
 import { defineCommand } from '../../command.js';
 import { inert } from '../../terminal.js';

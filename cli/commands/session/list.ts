@@ -1,7 +1,7 @@
+import { clip } from '../../../store/base/text/clip.js';
+import { formatCost } from '../../../store/base/text/format.js';
+import { Zone } from '../../../store/base/zone.js';
 import { listSessions } from '../../../store/queries/sessions.js';
-import { clip } from '../../../store/text/clip.js';
-import { formatCost } from '../../../store/text/format.js';
-import { Zone } from '../../../store/zone.js';
 import { cursorOption, defineCommand, limitOption, moreHint } from '../../command.js';
 import { noSessionsAdvice, withSessionFilters } from '../../session-filters.js';
 import { columns, paint } from '../../terminal.js';

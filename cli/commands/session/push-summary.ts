@@ -1,9 +1,9 @@
-import { holdSummary, unfiledRecording } from '../../../engine/record/recordings/hold.js';
-import { finishWork } from '../../../engine/record/work.js';
+import { holdSummary, unfiledRecording } from '../../../engine/sessions/recordings/hold.js';
+import { finishWork } from '../../../engine/sessions/work.js';
+import { decodeText } from '../../../store/base/text/decode.js';
+import { plural } from '../../../store/base/text/format.js';
 import { findSession } from '../../../store/queries/sessions.js';
-import { pushSummary } from '../../../store/sessions/push-summary.js';
-import { decodeText } from '../../../store/text/decode.js';
-import { plural } from '../../../store/text/format.js';
+import { pushSummary } from '../../../store/records/sessions/push-summary.js';
 import { defineCommand } from '../../command.js';
 
 export default defineCommand((command, env) =>

@@ -1,13 +1,13 @@
+import { Option } from '@commander-js/extra-typings';
+import { inheritedEnvironment } from '../../../engine/base/process/environment.js';
+import { formatCost } from '../../../store/base/text/format.js';
 import { showSession } from '../../../store/queries/session.js';
-import { summaryPrompt } from '../../../store/summaries/prompt.js';
+import { PROVIDERS } from '../../../store/records/conversations/providers.js';
+import { summaryPrompt } from '../../../store/records/sessions/summaries/prompt.js';
 import { defineCommand } from '../../command.js';
 import { describeSummary } from '../../session/summary.js';
-import { paint } from '../../terminal.js';
-import { Option } from '@commander-js/extra-typings';
-import { inheritedEnvironment } from '../../../engine/nodes/process/environment.js';
-import { PROVIDERS } from '../../../store/agents/providers.js';
-import { formatCost } from '../../../store/text/format.js';
 import { stopSignal } from '../../signals.js';
+import { paint } from '../../terminal.js';
 
 export default defineCommand((command, env) =>
   command
@@ -22,7 +22,7 @@ export default defineCommand((command, env) =>
     .option('--model <model>', "the provider's model")
     .action(async (name, options) => {
       if (options.with) {
-        const { summarizeWith } = await import('../../../engine/agents/summarize.js');
+        const { summarizeWith } = await import('../../../engine/workflows/conversations/summarize.js');
         const customer = {
           ledger: await env.ledger(),
           env: inheritedEnvironment(),

@@ -1,6 +1,6 @@
 import { describeColumn } from '../../../store/queries/tables.js';
-import { addColumn } from '../../../store/tables/structure.js';
-import { COLUMN_TYPES } from '../../../store/tables/values.js';
+import { addColumn } from '../../../store/records/tables/structure.js';
+import { COLUMN_TYPES } from '../../../store/records/tables/values.js';
 import { defineCommand } from '../../command.js';
 
 export default defineCommand((command, env) =>

@@ -1,6 +1,6 @@
+import { plural } from '../../../store/base/text/format.js';
 import { describeColumn } from '../../../store/queries/tables.js';
-import { dropColumn, valuesToDrop } from '../../../store/tables/structure.js';
-import { plural } from '../../../store/text/format.js';
+import { dropColumn, valuesToDrop } from '../../../store/records/tables/structure.js';
 import { defineCommand } from '../../command.js';
 
 export default defineCommand((command, env) =>

@@ -1,5 +1,5 @@
 import { describeColumn } from '../../../store/queries/tables.js';
-import { renameColumn } from '../../../store/tables/structure.js';
+import { renameColumn } from '../../../store/records/tables/structure.js';
 import { defineCommand } from '../../command.js';
 
 export default defineCommand((command, env) =>

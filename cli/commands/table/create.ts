@@ -1,9 +1,9 @@
-import { checkSlug } from '../../../store/tables/layout.js';
-import { parseSchemaFile } from '../../../store/tables/schema.js';
-import { createTable } from '../../../store/tables/structure.js';
+import { decodeText } from '../../../store/base/text/decode.js';
+import { plural } from '../../../store/base/text/format.js';
 import { describeColumn } from '../../../store/queries/tables.js';
-import { decodeText } from '../../../store/text/decode.js';
-import { plural } from '../../../store/text/format.js';
+import { checkSlug } from '../../../store/records/tables/layout.js';
+import { parseSchemaFile } from '../../../store/records/tables/schema.js';
+import { createTable } from '../../../store/records/tables/structure.js';
 import { defineCommand } from '../../command.js';
 import { warnOf } from '../../tables/print.js';
 

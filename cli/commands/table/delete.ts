@@ -1,5 +1,5 @@
-import { TableService } from '../../../store/tables/service.js';
-import { plural } from '../../../store/text/format.js';
+import { plural } from '../../../store/base/text/format.js';
+import { TableService } from '../../../store/records/tables/service.js';
 import { defineCommand } from '../../command.js';
 import { whereOption } from '../../tables/conditions.js';
 

@@ -1,7 +1,7 @@
+import { plural } from '../../../store/base/text/format.js';
 import { showTable } from '../../../store/queries/tables.js';
-import { InvalidTableError } from '../../../store/tables/problems.js';
-import { dropTable } from '../../../store/tables/structure.js';
-import { plural } from '../../../store/text/format.js';
+import { InvalidTableError } from '../../../store/records/tables/problems.js';
+import { dropTable } from '../../../store/records/tables/structure.js';
 import { defineCommand } from '../../command.js';
 
 export default defineCommand((command, env) =>

@@ -1,8 +1,8 @@
 import { extname, resolve } from 'node:path';
 import { Option } from '@commander-js/extra-typings';
-import { writeAtomically } from '../../../store/files.js';
+import { writeAtomically } from '../../../store/base/files.js';
+import { plural } from '../../../store/base/text/format.js';
 import { exportTable } from '../../../store/queries/tables.js';
-import { plural } from '../../../store/text/format.js';
 import { defineCommand } from '../../command.js';
 import { atOption, orderOption, whereOption } from '../../tables/conditions.js';
 import { warnOf } from '../../tables/print.js';

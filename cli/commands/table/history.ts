@@ -1,5 +1,5 @@
 import { tableHistory } from '../../../store/queries/tables.js';
-import type { RowEvent } from '../../../store/tables/history.js';
+import type { RowEvent } from '../../../store/records/tables/history.js';
 import { cursorOption, defineCommand, limitOption, moreHint } from '../../command.js';
 import { showCell } from '../../tables/print.js';
 import { paint } from '../../terminal.js';

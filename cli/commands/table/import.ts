@@ -1,11 +1,11 @@
 import fs from 'node:fs';
 import { resolve } from 'node:path';
 import { InvalidArgumentError, Option } from '@commander-js/extra-typings';
+import { plural } from '../../../store/base/text/format.js';
 import { describeColumn } from '../../../store/queries/tables.js';
-import { importRows } from '../../../store/tables/import/import.js';
-import { checkImportSize } from '../../../store/tables/import/read.js';
-import { DATE_ORDERS } from '../../../store/tables/timestamps.js';
-import { plural } from '../../../store/text/format.js';
+import { importRows } from '../../../store/records/tables/import/import.js';
+import { checkImportSize } from '../../../store/records/tables/import/read.js';
+import { DATE_ORDERS } from '../../../store/records/tables/timestamps.js';
 import { collect, defineCommand } from '../../command.js';
 
 function rowNumber(text: string) {

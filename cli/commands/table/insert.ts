@@ -1,4 +1,4 @@
-import { TableService } from '../../../store/tables/service.js';
+import { TableService } from '../../../store/records/tables/service.js';
 import { defineCommand } from '../../command.js';
 import { INPUTS_HELP } from '../../inputs.js';
 import { readCells } from '../../tables/cells.js';

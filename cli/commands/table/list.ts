@@ -1,5 +1,5 @@
+import { formatCount } from '../../../store/base/text/format.js';
 import { listTables } from '../../../store/queries/tables.js';
-import { formatCount } from '../../../store/text/format.js';
 import { cursorOption, defineCommand, limitOption, moreHint } from '../../command.js';
 import { atOption } from '../../tables/conditions.js';
 import { warnOf } from '../../tables/print.js';

@@ -1,5 +1,5 @@
+import { formatCount, plural } from '../../../store/base/text/format.js';
 import { queryTable } from '../../../store/queries/tables.js';
-import { formatCount, plural } from '../../../store/text/format.js';
 import { cursorOption, defineCommand, limitOption, moreHint } from '../../command.js';
 import { atOption, orderOption, whereOption } from '../../tables/conditions.js';
 import { showCell, warnOf } from '../../tables/print.js';

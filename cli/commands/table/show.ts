@@ -1,5 +1,5 @@
+import { plural } from '../../../store/base/text/format.js';
 import { showTable } from '../../../store/queries/tables.js';
-import { plural } from '../../../store/text/format.js';
 import { defineCommand } from '../../command.js';
 import { atOption } from '../../tables/conditions.js';
 import { showCell, warnOf } from '../../tables/print.js';

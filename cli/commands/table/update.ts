@@ -1,5 +1,5 @@
-import { TableService } from '../../../store/tables/service.js';
-import { plural } from '../../../store/text/format.js';
+import { plural } from '../../../store/base/text/format.js';
+import { TableService } from '../../../store/records/tables/service.js';
 import { defineCommand } from '../../command.js';
 import { INPUTS_HELP } from '../../inputs.js';
 import { readCells } from '../../tables/cells.js';

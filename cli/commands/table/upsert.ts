@@ -1,5 +1,5 @@
-import { usageError } from '../../../store/errors.js';
-import { TableService } from '../../../store/tables/service.js';
+import { usageError } from '../../../store/base/errors.js';
+import { TableService } from '../../../store/records/tables/service.js';
 import { collect, defineCommand } from '../../command.js';
 import { INPUTS_HELP } from '../../inputs.js';
 import { readCells } from '../../tables/cells.js';

@@ -1,5 +1,5 @@
-import { terminalNamed } from '../../../engine/host/terminals/terminals.js';
-import { usageError } from '../../../store/errors.js';
+import { terminalNamed } from '../../../engine/desktop/terminals/terminals.js';
+import { usageError } from '../../../store/base/errors.js';
 import { defineCommand } from '../../command.js';
 import { attachUntilDone, requireWindow } from '../../terminals.js';
 

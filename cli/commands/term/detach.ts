@@ -1,7 +1,7 @@
-import { TAG } from '../../../engine/host/terminals/protocol.js';
-import { ask } from '../../../engine/host/terminals/sockets.js';
-import { terminalNamed } from '../../../engine/host/terminals/terminals.js';
-import { plural } from '../../../store/text/format.js';
+import { TAG } from '../../../engine/desktop/terminals/protocol.js';
+import { ask } from '../../../engine/desktop/terminals/sockets.js';
+import { terminalNamed } from '../../../engine/desktop/terminals/terminals.js';
+import { plural } from '../../../store/base/text/format.js';
 import { defineCommand } from '../../command.js';
 import { OPTIONAL_NAME } from '../../terminals.js';
 

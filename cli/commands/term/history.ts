@@ -1,6 +1,6 @@
-import { TAG } from '../../../engine/host/terminals/protocol.js';
-import { ask } from '../../../engine/host/terminals/sockets.js';
-import { terminalNamed } from '../../../engine/host/terminals/terminals.js';
+import { TAG } from '../../../engine/desktop/terminals/protocol.js';
+import { ask } from '../../../engine/desktop/terminals/sockets.js';
+import { terminalNamed } from '../../../engine/desktop/terminals/terminals.js';
 import { defineCommand, linesOption } from '../../command.js';
 import { OPTIONAL_NAME } from '../../terminals.js';
 

@@ -1,4 +1,4 @@
-import { endTerminal, terminalNamed } from '../../../engine/host/terminals/terminals.js';
+import { endTerminal, terminalNamed } from '../../../engine/desktop/terminals/terminals.js';
 import { defineCommand } from '../../command.js';
 import { describeEnd } from '../../terminals.js';
 

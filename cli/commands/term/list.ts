@@ -1,5 +1,5 @@
-import { listTerminals } from '../../../engine/host/terminals/list.js';
-import { liveSessions } from '../../../engine/record/live.js';
+import { listTerminals } from '../../../engine/desktop/terminals/list.js';
+import { liveSessions } from '../../../engine/sessions/live.js';
 import { defineCommand } from '../../command.js';
 import { terminalTable } from '../../terminals.js';
 

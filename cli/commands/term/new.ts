@@ -1,6 +1,6 @@
-import { ownSize } from '../../../engine/host/terminals/attach.js';
-import { newTerminal } from '../../../engine/host/terminals/terminals.js';
-import { usageError } from '../../../store/errors.js';
+import { ownSize } from '../../../engine/desktop/terminals/attach.js';
+import { newTerminal } from '../../../engine/desktop/terminals/terminals.js';
+import { usageError } from '../../../store/base/errors.js';
 import { defineCommand, wordsAfterDashes } from '../../command.js';
 import { attachHint, attachUntilDone, requireWindow } from '../../terminals.js';
 

@@ -1,4 +1,4 @@
-import { renameTerminal, terminalNamed } from '../../../engine/host/terminals/terminals.js';
+import { renameTerminal, terminalNamed } from '../../../engine/desktop/terminals/terminals.js';
 import { defineCommand } from '../../command.js';
 
 export default defineCommand((command, env) =>

@@ -1,8 +1,8 @@
-import { TAG } from '../../../engine/host/terminals/protocol.js';
-import { ask } from '../../../engine/host/terminals/sockets.js';
-import { terminalNamed } from '../../../engine/host/terminals/terminals.js';
-import { DaybookError } from '../../../store/errors.js';
-import { shellWord } from '../../../store/sync/advice.js';
+import { TAG } from '../../../engine/desktop/terminals/protocol.js';
+import { ask } from '../../../engine/desktop/terminals/sockets.js';
+import { terminalNamed } from '../../../engine/desktop/terminals/terminals.js';
+import { DaybookError } from '../../../store/base/errors.js';
+import { shellWord } from '../../../store/base/text/shell-word.js';
 import { defineCommand } from '../../command.js';
 
 export default defineCommand((command, env) =>

@@ -1,7 +1,7 @@
-import { Accounts } from '../../../engine/access/accounts.js';
-import { listTokens } from '../../../engine/access/tokens.js';
-import { columns } from '../../terminal.js';
+import { Accounts } from '../../../engine/server/access/accounts.js';
+import { listTokens } from '../../../engine/server/access/tokens.js';
 import { defineCommand } from '../../command.js';
+import { columns } from '../../terminal.js';
 
 export default defineCommand((command, env) =>
   command

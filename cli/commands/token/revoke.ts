@@ -1,5 +1,5 @@
-import { Accounts } from '../../../engine/access/accounts.js';
-import { revokeToken } from '../../../engine/access/tokens.js';
+import { Accounts } from '../../../engine/server/access/accounts.js';
+import { revokeToken } from '../../../engine/server/access/tokens.js';
 import { defineCommand } from '../../command.js';
 
 export default defineCommand((command, env) =>

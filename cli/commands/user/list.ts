@@ -1,6 +1,6 @@
-import { Accounts } from '../../../engine/access/accounts.js';
-import { columns } from '../../terminal.js';
+import { Accounts } from '../../../engine/server/access/accounts.js';
 import { defineCommand } from '../../command.js';
+import { columns } from '../../terminal.js';
 
 export default defineCommand((command, env) =>
   command.description('List the users').action(async () => {

@@ -1,4 +1,4 @@
-import { Accounts } from '../../../engine/access/accounts.js';
+import { Accounts } from '../../../engine/server/access/accounts.js';
 import { defineCommand } from '../../command.js';
 
 export default defineCommand((command, env) =>

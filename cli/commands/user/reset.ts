@@ -1,7 +1,7 @@
-import { Accounts } from '../../../engine/access/accounts.js';
+import { Accounts } from '../../../engine/server/access/accounts.js';
+import { defineCommand } from '../../command.js';
 import { readHidden } from '../../hidden-input.js';
 import { describePassphrase } from '../../users.js';
-import { defineCommand } from '../../command.js';
 
 export default defineCommand((command, env) =>
   command

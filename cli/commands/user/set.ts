@@ -1,6 +1,6 @@
-import { Accounts } from '../../../engine/access/accounts.js';
-import { fieldsOf, roleOption, tagsOption } from '../../users.js';
+import { Accounts } from '../../../engine/server/access/accounts.js';
 import { defineCommand } from '../../command.js';
+import { fieldsOf, roleOption, tagsOption } from '../../users.js';
 
 export default defineCommand((command, env) =>
   command

@@ -1,6 +1,6 @@
 import { Option } from '@commander-js/extra-typings';
-import { describeViolation } from '../../../store/workflows/governance/guard.js';
-import { approveWorkflow, revokeApproval } from '../../../store/workflows/publish.js';
+import { describeViolation } from '../../../store/records/workflows/governance/guard.js';
+import { approveWorkflow, revokeApproval } from '../../../store/records/workflows/publish.js';
 import { defineCommand } from '../../command.js';
 
 export default defineCommand((command, env) =>

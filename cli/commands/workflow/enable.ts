@@ -1,4 +1,4 @@
-import { setEnabled } from '../../../store/workflows/publish.js';
+import { setEnabled } from '../../../store/records/workflows/publish.js';
 import { defineCommand } from '../../command.js';
 
 export default defineCommand((command, env) =>

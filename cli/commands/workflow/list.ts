@@ -1,5 +1,5 @@
+import { clip } from '../../../store/base/text/clip.js';
 import { listWorkflows } from '../../../store/queries/workflows.js';
-import { clip } from '../../../store/text/clip.js';
 import { defineCommand } from '../../command.js';
 import { columns, paint } from '../../terminal.js';
 

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import { createWorkflow, templateNames } from '../../../store/workflows/create.js';
-import { DEFINITION_FILE, folderOf } from '../../../store/workflows/folder.js';
+import { createWorkflow, templateNames } from '../../../store/records/create-workflow.js';
+import { DEFINITION_FILE, folderOf } from '../../../store/records/workflows/folder.js';
 import { defineCommand } from '../../command.js';
 import { paint } from '../../terminal.js';
 

@@ -1,8 +1,8 @@
 import { Option } from '@commander-js/extra-typings';
-import { usageError } from '../../../store/errors.js';
-import { decodeText } from '../../../store/text/decode.js';
-import { contextFromFile } from '../../../store/workflows/template/context-file.js';
-import { renderTemplate } from '../../../store/workflows/template/render.js';
+import { usageError } from '../../../store/base/errors.js';
+import { decodeText } from '../../../store/base/text/decode.js';
+import { contextFromFile } from '../../../store/records/workflows/template/context-file.js';
+import { renderTemplate } from '../../../store/records/workflows/template/render.js';
 import { defineCommand } from '../../command.js';
 
 export default defineCommand((command, env) =>
@@ -25,7 +25,7 @@ export default defineCommand((command, env) =>
         run === undefined
           ? contextFromFile(context ?? '', context === undefined ? '{}' : await read(context))
           : await (
-              await import('../../../engine/runner/from-ledger.js')
+              await import('../../../engine/workflows/runner/from-ledger.js')
             ).contextOfRun(await env.ledger(), run);
       env.print({ text: renderTemplate(template, data) }, ({ text }) => text.replace(/\n$/, ''));
     }),

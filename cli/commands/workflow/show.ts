@@ -1,7 +1,7 @@
 import { showWorkflow } from '../../../store/queries/workflows.js';
-import { describeViolation } from '../../../store/workflows/governance/guard.js';
-import { groupLinks, linksOf } from '../../../store/workflows/graph.js';
-import type { Definition } from '../../../store/workflows/schema/definition.js';
+import { describeViolation } from '../../../store/records/workflows/governance/guard.js';
+import { groupLinks, linksOf } from '../../../store/records/workflows/graph.js';
+import type { Definition } from '../../../store/records/workflows/schema/definition.js';
 import { defineCommand } from '../../command.js';
 import { describeFindings } from '../../findings.js';
 import { columns, paint } from '../../terminal.js';

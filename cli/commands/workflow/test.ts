@@ -1,7 +1,7 @@
-import { runTests } from '../../../engine/testing/run-tests.js';
-import { plural } from '../../../store/text/format.js';
-import { savedWorkflow, savedWorkflows } from '../../../store/workflows/load.js';
-import { requireValid } from '../../../store/workflows/workflow.js';
+import { runTests } from '../../../engine/workflows/testing/run-tests.js';
+import { plural } from '../../../store/base/text/format.js';
+import { savedWorkflow, savedWorkflows } from '../../../store/records/workflows/load.js';
+import { requireValid } from '../../../store/records/workflows/workflow.js';
 import { defineCommand } from '../../command.js';
 import { paint } from '../../terminal.js';
 

@@ -1,5 +1,5 @@
+import { plural } from '../../../store/base/text/format.js';
 import { validateWorkflows } from '../../../store/queries/workflows.js';
-import { plural } from '../../../store/text/format.js';
 import { defineCommand } from '../../command.js';
 import { describeFindings } from '../../findings.js';
 

@@ -6,8 +6,8 @@ import {
 } from '@modelcontextprotocol/sdk/server/auth/errors.js';
 import type { OAuthServerProvider } from '@modelcontextprotocol/sdk/server/auth/provider.js';
 import type { OAuthClientInformationFull as Client } from '@modelcontextprotocol/sdk/shared/auth.js';
-import type { Accounts } from '../../access/accounts.js';
-import { type Credential, LIFETIMES } from '../../access/credentials.js';
+import type { Accounts } from '../access/accounts.js';
+import { type Credential, LIFETIMES } from '../access/credentials.js';
 import { isLoopback } from '../address.js';
 
 const UNUSED_CLIENT_MS = 86_400_000;

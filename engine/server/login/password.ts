@@ -1,12 +1,12 @@
 import type { Request } from 'express';
 import { ipKeyGenerator, rateLimit } from 'express-rate-limit';
 import type { Advice } from '../../../site/models/elements.js';
-import { normalName } from '../../../store/access/policy.js';
-import { codeOf, messageOf } from '../../../store/errors.js';
-import type { Json } from '../../../store/json.js';
+import { codeOf, messageOf } from '../../../store/base/errors.js';
+import type { Json } from '../../../store/base/json.js';
+import { normalName } from '../../../store/base/text/yes-or-no.js';
 import { objectOf, stringOf } from '../../../store/transcripts/values.js';
-import { LIFETIMES } from '../../access/credentials.js';
-import { SHORTEST_PASSWORD } from '../../access/passwords.js';
+import { LIFETIMES } from '../access/credentials.js';
+import { SHORTEST_PASSWORD } from '../access/passwords.js';
 import type { Route } from '../routes.js';
 import { failure, type Services, Visit } from '../visit.js';
 

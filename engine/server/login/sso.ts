@@ -1,10 +1,11 @@
 // Single sign-on with an OpenID Connect provider.
 import type { ClientAuth } from 'openid-client';
-import { normalName, type Sso, userName } from '../../../store/access/policy.js';
-import { DaybookError, messageOf } from '../../../store/errors.js';
-import { requireSecret } from '../../../store/secrets/read.js';
-import { clip } from '../../../store/text/clip.js';
-import { LIFETIMES } from '../../access/credentials.js';
+import { DaybookError, messageOf } from '../../../store/base/errors.js';
+import { clip } from '../../../store/base/text/clip.js';
+import { normalName } from '../../../store/base/text/yes-or-no.js';
+import { type Sso, userName } from '../../../store/records/access/policy.js';
+import { requireSecret } from '../../../store/records/secrets/read.js';
+import { LIFETIMES } from '../access/credentials.js';
 import { isLoopback } from '../address.js';
 import type { Route } from '../routes.js';
 import { failure, type Services, type Visit } from '../visit.js';

@@ -1,9 +1,9 @@
 import { type Advice, columns } from '../../../site/models/elements.js';
 import type { ServedBlock } from '../../../site/models/views.js';
 import { clockOf } from '../../../site/served.js';
-import { OWNER } from '../../../store/access/policy.js';
-import { usageError } from '../../../store/errors.js';
-import { createToken, isoOrNull, listTokens } from '../../access/tokens.js';
+import { usageError } from '../../../store/base/errors.js';
+import { OWNER } from '../../../store/records/access/policy.js';
+import { createToken, isoOrNull, listTokens } from '../access/tokens.js';
 import type { Route } from '../routes.js';
 import type { Visit } from '../visit.js';
 import { acting, done, tabPage } from './tabs.js';

@@ -2,15 +2,15 @@
 import { brief, columns, type Tone } from '../../../site/models/elements.js';
 import type { ServedBlock } from '../../../site/models/views.js';
 import { clockOf } from '../../../site/served.js';
+import { formatCount, formatDuration } from '../../../store/base/text/format.js';
+import type { Ledger } from '../../../store/ledger/ledger.js';
 import { loadRedactor } from '../../../store/ledger/redactor.js';
-import { formatCount, formatDuration } from '../../../store/text/format.js';
-import { strayGates } from '../../mcp/operations.js';
-import { describeCheckout, liveSessions } from '../../record/live.js';
+import { describeCheckout, liveSessions } from '../../sessions/live.js';
+import { workersStatus } from '../../workflows/workers/redis.js';
+import { strayGates } from '../mcp/operations.js';
 import type { Route } from '../routes.js';
 import type { Visit } from '../visit.js';
 import { tabPage } from './tabs.js';
-import type { Ledger } from '../../../store/ledger/ledger.js';
-import { workersStatus } from '../../workers/redis.js';
 
 const ERRORS_A_PAGE = 100;
 const TONES: Record<string, Tone> = {
@@ -109,7 +109,7 @@ async function requestsPage(visit: Visit) {
   });
 }
 
-async function auditPage(visit: Visit) {
+async function accessLogPage(visit: Visit) {
   const { audit, ledger } = visit.services;
   const [clock, user] = [await clockOf(ledger), visit.field('user')];
   const { calls, next_cursor } = audit.list({ user: user || undefined, cursor: visit.field('cursor') });
@@ -121,9 +121,9 @@ async function auditPage(visit: Visit) {
       ...[state(outcome), milliseconds(latency_ms), address, clock.full(at)],
     ],
   }));
-  await tabPage(visit, 'Audit', {
+  await tabPage(visit, 'AccessLog', {
     heading: {
-      title: 'Audit trail',
+      title: 'AccessLog trail',
       lede: `Every MCP call of the last 7 days${user && ` by ${brief(user)}`}.`,
     },
     advice: rows.length
@@ -197,7 +197,7 @@ async function livePage(visit: Visit) {
 
 export const operatingRoutes: Route[] = [
   { method: 'get', path: '/admin/', needs: 'admin', handle: requestsPage },
-  { method: 'get', path: '/admin/audit/', needs: 'admin', handle: auditPage },
+  { method: 'get', path: '/admin/audit/', needs: 'admin', handle: accessLogPage },
   { method: 'get', path: '/admin/live/', needs: 'admin', handle: livePage },
   {
     method: 'get',

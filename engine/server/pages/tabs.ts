@@ -1,10 +1,15 @@
 import type { Advice } from '../../../site/models/elements.js';
 import type { ServedPage } from '../../../site/served.js';
-import { DaybookError } from '../../../store/errors.js';
+import { DaybookError } from '../../../store/base/errors.js';
 import { failure, type Visit } from '../visit.js';
 
 const TABS = { Account: 'account/', Tools: 'tools/' };
-const ADMIN_TABS = { Live: 'admin/live/', Requests: 'admin/', Audit: 'admin/audit/', Users: 'admin/users/' };
+const ADMIN_TABS = {
+  Live: 'admin/live/',
+  Requests: 'admin/',
+  AccessLog: 'admin/audit/',
+  Users: 'admin/users/',
+};
 
 /** One of the pages under "Server". A failure among its advice makes the status 400. */
 export function tabPage(

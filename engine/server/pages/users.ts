@@ -1,6 +1,6 @@
 import { type Advice, columns, type Field } from '../../../site/models/elements.js';
-import { ROLES, type User } from '../../../store/access/policy.js';
-import { listTokens, revokeToken } from '../../access/tokens.js';
+import { ROLES, type User } from '../../../store/records/access/policy.js';
+import { listTokens, revokeToken } from '../access/tokens.js';
 import type { Route } from '../routes.js';
 import type { Visit } from '../visit.js';
 import { acting, done, tabPage } from './tabs.js';

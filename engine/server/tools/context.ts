@@ -1,7 +1,7 @@
-import { OWNER } from '../../../store/access/policy.js';
 import { bindQueries } from '../../../store/queries/bound.js';
-import type { Tool } from '../../../store/tools/manifest.js';
-import type { Html, ToolContext } from '../../../store/tools/module.js';
+import type { Html, ToolContext } from '../../../store/queries/tool-module.js';
+import { OWNER } from '../../../store/records/access/policy.js';
+import type { Tool } from '../../../store/records/tools/manifest.js';
 import { tabPage } from '../pages/tabs.js';
 import type { Visit } from '../visit.js';
 

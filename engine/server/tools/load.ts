@@ -2,13 +2,13 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { DaybookError, messageOf } from '../../../store/errors.js';
-import { writeAtomically } from '../../../store/files.js';
+import { DaybookError, messageOf } from '../../../store/base/errors.js';
+import { writeAtomically } from '../../../store/base/files.js';
 import type { Snapshot } from '../../../store/git/snapshot.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';
-import { ENTRY_FILE, readTools, type Tool } from '../../../store/tools/manifest.js';
-import type { ToolHandler, ToolModule, ToolRouter } from '../../../store/tools/module.js';
-import { committedFiles } from '../../../store/workflows/folder.js';
+import type { ToolHandler, ToolModule, ToolRouter } from '../../../store/queries/tool-module.js';
+import { ENTRY_FILE, readTools, type Tool } from '../../../store/records/tools/manifest.js';
+import { committedFiles } from '../../../store/records/workflows/folder.js';
 
 const METHODS = ['get', 'post', 'put', 'patch', 'delete'] as const;
 

@@ -2,10 +2,10 @@
 import { join } from 'node:path';
 import express, { type NextFunction, Router } from 'express';
 import { brief, columns } from '../../../site/models/elements.js';
-import { OWNER, passes } from '../../../store/access/policy.js';
 import type { Snapshot } from '../../../store/git/snapshot.js';
-import { readSecret } from '../../../store/secrets/read.js';
-import { readTools, type Tool } from '../../../store/tools/manifest.js';
+import { OWNER, passes } from '../../../store/records/access/policy.js';
+import { readSecret } from '../../../store/records/secrets/read.js';
+import { readTools, type Tool } from '../../../store/records/tools/manifest.js';
 import { tabPage } from '../pages/tabs.js';
 import { admit, bodyParsers, nameEndpoint, refuseForgery, type Route } from '../routes.js';
 import { failure, type Services, Visit } from '../visit.js';

@@ -1,14 +1,14 @@
 // The top of a run's page: its status, the reason, and the path that it took.
+import { clip } from '../../../store/base/text/clip.js';
+import { formatCost, plural } from '../../../store/base/text/format.js';
 import type { graphAsRun } from '../../../store/queries/run-graph.js';
-import type { Link } from '../../../store/workflows/graph.js';
-import { clip } from '../../../store/text/clip.js';
+import type { Link } from '../../../store/records/workflows/graph.js';
 import { fragment, paths } from '../../paths.js';
 import type { Clock } from '../../text/clock.js';
 import { type Advice, brief, type Fact, timeBetween } from '../elements.js';
 import { drawGraph, isChain } from '../graph.js';
 import { RUN_STATUS } from '../run-list.js';
 import { type Details, STEP_STATUS, stepAnchor } from './steps.js';
-import { formatCost, plural } from '../../../store/text/format.js';
 
 export type RunGraph = NonNullable<Awaited<ReturnType<typeof graphAsRun>>>;
 

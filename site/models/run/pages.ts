@@ -1,10 +1,10 @@
-import { isObject, type JsonObject, tryParseJson } from '../../../store/json.js';
-import { KB } from '../../../store/limits.js';
+import { isObject, type JsonObject, tryParseJson } from '../../../store/base/json.js';
+import { KB } from '../../../store/base/limits.js';
+import { plural } from '../../../store/base/text/format.js';
 import { committedFile, pathRevisions } from '../../../store/queries/files.js';
 import { graphAsRun } from '../../../store/queries/run-graph.js';
 import { runDetails } from '../../../store/queries/runs.js';
-import { hasEnded, isFileReference } from '../../../store/runs/format.js';
-import { plural } from '../../../store/text/format.js';
+import { hasEnded, isFileReference } from '../../../store/records/runs/format.js';
 import type { Page, Part, Site, SiteFile } from '../../page.js';
 import { anchorsFile, numberedPage, paths } from '../../paths.js';
 import { markupFor } from '../../text/markup.js';

@@ -1,8 +1,8 @@
 // A run's attempts: each with its error, log, output and input, and all of them on a timeline.
-import { isObject, type Json, type JsonObject } from '../../../store/json.js';
+import { isObject, type Json, type JsonObject } from '../../../store/base/json.js';
+import { formatCost, formatDuration } from '../../../store/base/text/format.js';
 import type { runDetails } from '../../../store/queries/runs.js';
-import type { Attempt } from '../../../store/runs/attempts.js';
-import { formatCost, formatDuration } from '../../../store/text/format.js';
+import type { Attempt } from '../../../store/records/runs/attempts.js';
 import { fragment, paths } from '../../paths.js';
 import type { Clock } from '../../text/clock.js';
 import type { Attachments } from '../attachments.js';

@@ -1,4 +1,4 @@
-import { plural } from '../../../store/text/format.js';
+import { plural } from '../../../store/base/text/format.js';
 import { brief } from '../elements.js';
 import { type Activity, type Block, isActivity, type Item, type Work } from './items.js';
 

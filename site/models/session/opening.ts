@@ -1,6 +1,6 @@
 // A session's title, facts and warnings, which stand on each of its pages.
+import { formatCompact, formatCost, plural } from '../../../store/base/text/format.js';
 import type { ShownSession } from '../../../store/queries/session.js';
-import { formatCompact, formatCost, plural } from '../../../store/text/format.js';
 import { paths } from '../../paths.js';
 import type { Clock } from '../../text/clock.js';
 import {

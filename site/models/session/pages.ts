@@ -1,6 +1,6 @@
-import { KB } from '../../../store/limits.js';
+import { KB } from '../../../store/base/limits.js';
+import { formatCost, plural } from '../../../store/base/text/format.js';
 import { showSession, type ShownSession } from '../../../store/queries/session.js';
-import { formatCost, plural } from '../../../store/text/format.js';
 import { fingerprint, type Page, type Part, type Site, type SiteFile } from '../../page.js';
 import { anchorsFile, entryAnchor, numberedPage, paths } from '../../paths.js';
 import type { Clock } from '../../text/clock.js';

@@ -1,9 +1,9 @@
 // A session's summary, key moments, plan and changed files, which stand above its transcript.
-import { KB } from '../../../store/limits.js';
+import { KB } from '../../../store/base/limits.js';
+import { oneLine } from '../../../store/base/text/clip.js';
+import { plural } from '../../../store/base/text/format.js';
 import type { ShownSession } from '../../../store/queries/session.js';
-import { statedPlan } from '../../../store/summaries/summary.js';
-import { oneLine } from '../../../store/text/clip.js';
-import { plural } from '../../../store/text/format.js';
+import { statedPlan } from '../../../store/records/sessions/summaries/summary.js';
 import type { Attachments } from '../attachments.js';
 import { brief } from '../elements.js';
 import { fitting } from '../weight.js';

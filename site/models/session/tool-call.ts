@@ -1,9 +1,9 @@
 // A tool call, shown by what it means: an edit as a diff, a command with its output, a todo list as a checklist.
-import { isObject, type Json } from '../../../store/json.js';
-import { KB } from '../../../store/limits.js';
+import { isObject, type Json } from '../../../store/base/json.js';
+import { KB } from '../../../store/base/limits.js';
+import { oneLine } from '../../../store/base/text/clip.js';
 import type { ShownEntry } from '../../../store/queries/session.js';
 import type { FileChange } from '../../../store/transcripts/types.js';
-import { oneLine } from '../../../store/text/clip.js';
 import { languageOfFile } from '../../text/languages.js';
 import type { Attachments } from '../attachments.js';
 import { brief } from '../elements.js';

@@ -1,6 +1,6 @@
-import { KB } from '../../../store/limits.js';
+import { KB } from '../../../store/base/limits.js';
+import { formatCompact, formatCost, plural } from '../../../store/base/text/format.js';
 import type { ShownEntry, ShownSession } from '../../../store/queries/session.js';
-import { formatCompact, formatCost, plural } from '../../../store/text/format.js';
 import { entryAnchor, paths } from '../../paths.js';
 import type { Clock } from '../../text/clock.js';
 import { dayHeading } from '../../text/days.js';

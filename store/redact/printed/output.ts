@@ -1,6 +1,6 @@
 // Picks the credentials out of what a command printed, and leaves its errors, labels and details.
 import { isUtf8 } from 'node:buffer';
-import { isObject, type Json, tryParseJson } from '../../json.js';
+import { isObject, type Json, tryParseJson } from '../../base/json.js';
 import { isLocation, isPlaceholder, isWordy, looksGenerated } from '../built-in/values.js';
 import { withoutTerminalCodes } from '../views.js';
 import { namesCredential } from './programs.js';

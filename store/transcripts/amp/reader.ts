@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import type { JsonObject } from '../../json.js';
+import type { JsonObject } from '../../base/json.js';
 import { opaqueAt } from '../opaque.js';
 import { readDocument } from '../reading/document.js';
 import { recordOf } from '../reading/records.js';

@@ -1,4 +1,4 @@
-import type { JsonObject } from '../../json.js';
+import type { JsonObject } from '../../base/json.js';
 import type { Tokens } from '../types.js';
 import { countOf, objectOf, stringOf, timeOf } from '../values.js';
 

@@ -1,4 +1,4 @@
-import type { Json, JsonObject } from '../../json.js';
+import type { Json, JsonObject } from '../../base/json.js';
 import { knownFacts } from '../entries/facts.js';
 import { uniqueId } from '../entries/ids.js';
 import { imagesOf } from '../entries/images.js';

@@ -1,5 +1,5 @@
 import { basename, dirname, join } from 'node:path';
-import type { JsonObject } from '../../json.js';
+import type { JsonObject } from '../../base/json.js';
 import { isMediaType, opaqueAt } from '../opaque.js';
 import { readJsonLines } from '../reading/records.js';
 import type { Opening, Reader, Source } from '../types.js';

@@ -1,4 +1,4 @@
-import type { JsonObject } from '../../json.js';
+import type { JsonObject } from '../../base/json.js';
 import { changeFromLines, changeFromTexts } from '../entries/changes.js';
 import { imagesOf } from '../entries/images.js';
 import type { Outcome } from '../entries/tool-calls.js';

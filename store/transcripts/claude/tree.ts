@@ -1,4 +1,4 @@
-import type { JsonObject } from '../../json.js';
+import type { JsonObject } from '../../base/json.js';
 import { stringOf } from '../values.js';
 
 /** Follows `parentUuid`, to tell where a prompt branches off and which subagent an unnamed record is from. */

@@ -1,4 +1,4 @@
-import type { Json, JsonObject } from '../../json.js';
+import type { Json, JsonObject } from '../../base/json.js';
 import type { EntryBase } from '../entries/tool-entry.js';
 import type { TranscriptSink } from '../types.js';
 import { countOf, objectOf, stringOf } from '../values.js';

@@ -1,4 +1,4 @@
-import type { Json, JsonObject } from '../../json.js';
+import type { Json, JsonObject } from '../../base/json.js';
 import type { Entry } from '../types.js';
 import { blocksOf, objectOf, stringOf } from '../values.js';
 

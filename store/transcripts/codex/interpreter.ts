@@ -1,4 +1,4 @@
-import type { JsonObject } from '../../json.js';
+import type { JsonObject } from '../../base/json.js';
 import { knownFacts } from '../entries/facts.js';
 import { derivedId, Tally, uniqueId } from '../entries/ids.js';
 import { PromptTrail } from '../entries/prompt-trail.js';

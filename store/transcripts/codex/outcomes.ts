@@ -1,4 +1,4 @@
-import { isObject, type Json, type JsonObject } from '../../json.js';
+import { isObject, type Json, type JsonObject } from '../../base/json.js';
 import { changeFromDiff, changeFromTexts } from '../entries/changes.js';
 import { imagesOf } from '../entries/images.js';
 import type { Outcome } from '../entries/tool-calls.js';

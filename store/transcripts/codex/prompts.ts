@@ -1,4 +1,4 @@
-import type { JsonObject } from '../../json.js';
+import type { JsonObject } from '../../base/json.js';
 import { imagesOf } from '../entries/images.js';
 import type { Entry } from '../types.js';
 import { blocksOf, objectOf, stringOf, textOf } from '../values.js';

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { DaybookError } from '../../errors.js';
-import type { JsonObject } from '../../json.js';
+import { DaybookError } from '../../base/errors.js';
+import type { JsonObject } from '../../base/json.js';
 import { knownFacts } from '../entries/facts.js';
 import { opaqueAt } from '../opaque.js';
 import { readOpening } from '../reading/opening.js';

@@ -1,4 +1,4 @@
-import type { Json, JsonObject } from '../../json.js';
+import type { Json, JsonObject } from '../../base/json.js';
 import { derivedId, isUuid } from '../entries/ids.js';
 import { countOf, objectOf, stringOf } from '../values.js';
 

@@ -1,4 +1,4 @@
-import { type Json, type JsonObject, tryParseJson } from '../../json.js';
+import { type Json, type JsonObject, tryParseJson } from '../../base/json.js';
 import { type Outcome, withOutcome } from '../entries/tool-calls.js';
 import { type EntryBase, toolEntry } from '../entries/tool-entry.js';
 import type { Entry, TranscriptSink } from '../types.js';

@@ -1,4 +1,4 @@
-import type { JsonObject } from '../../json.js';
+import type { JsonObject } from '../../base/json.js';
 import { derivedId, Tally, uniqueId } from '../entries/ids.js';
 import type { ModelCall, Tokens, TranscriptSink } from '../types.js';
 import { countOf, objectOf, stringOf } from '../values.js';

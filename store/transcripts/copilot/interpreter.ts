@@ -1,4 +1,4 @@
-import { isObject, type JsonObject } from '../../json.js';
+import { isObject, type JsonObject } from '../../base/json.js';
 import { changeFromDiff } from '../entries/changes.js';
 import { knownFacts } from '../entries/facts.js';
 import { uniqueId } from '../entries/ids.js';

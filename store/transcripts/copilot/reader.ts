@@ -1,10 +1,10 @@
 import { basename, dirname, join } from 'node:path';
-import { isObject, type JsonObject } from '../../json.js';
+import { isObject, type JsonObject } from '../../base/json.js';
+import { knownFacts } from '../entries/facts.js';
 import { opaqueAt } from '../opaque.js';
 import { readNeighbour } from '../reading/document.js';
 import { readJsonLines } from '../reading/records.js';
 import type { Opening, Reader, SessionFacts, Source } from '../types.js';
-import { knownFacts } from '../entries/facts.js';
 import { names, objectOf, shownText, stringOf } from '../values.js';
 import { CopilotInterpreter } from './interpreter.js';
 

@@ -1,4 +1,4 @@
-import type { Json, JsonObject } from '../../json.js';
+import type { Json, JsonObject } from '../../base/json.js';
 import { derivedId } from '../entries/ids.js';
 import type { ModelCall, Tokens, TranscriptSink } from '../types.js';
 import { countOf, objectOf, stringOf } from '../values.js';

@@ -1,6 +1,6 @@
 // The command-line agent's store.db: a root blob in protobuf lists the messages, which are blobs of JSON.
 import { basename, dirname } from 'node:path';
-import { isObject, tryParseJson } from '../../json.js';
+import { isObject, tryParseJson } from '../../base/json.js';
 import type { ForeignDatabase } from '../reading/foreign-database.js';
 import { recordOf } from '../reading/records.js';
 import type { Source } from '../types.js';

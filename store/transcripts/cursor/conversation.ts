@@ -1,4 +1,4 @@
-import type { JsonObject } from '../../json.js';
+import type { JsonObject } from '../../base/json.js';
 import { UnansweredCalls, withOutcome } from '../entries/tool-calls.js';
 import { type EntryBase, toolEntry } from '../entries/tool-entry.js';
 import type { Entry, Stream } from '../types.js';

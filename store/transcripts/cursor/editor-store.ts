@@ -1,5 +1,5 @@
 // The editor's state.vscdb. Another of its tables holds the sign-in, and is never read.
-import { type JsonObject, tryParseJson } from '../../json.js';
+import { type JsonObject, tryParseJson } from '../../base/json.js';
 import type { ForeignDatabase } from '../reading/foreign-database.js';
 import { recordOf } from '../reading/records.js';
 import type { Source } from '../types.js';

@@ -1,4 +1,4 @@
-import { isObject, type JsonObject } from '../../json.js';
+import { isObject, type JsonObject } from '../../base/json.js';
 import { knownFacts } from '../entries/facts.js';
 import { Passages } from '../reading/passages.js';
 import type { Entry, Interpreter, SessionFacts, Stream, TranscriptSink } from '../types.js';

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { basename, dirname, extname, join } from 'node:path';
-import { isObject, type JsonObject } from '../../json.js';
+import { isObject, type JsonObject } from '../../base/json.js';
 import { opaqueAt } from '../opaque.js';
 import { ForeignDatabase, isSqlite } from '../reading/foreign-database.js';
 import { passageKey, passageRecords, readTextLines, type TextLine } from '../reading/passages.js';

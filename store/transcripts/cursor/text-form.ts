@@ -1,5 +1,5 @@
 // The older transcript, in plain text.
-import { type JsonObject, tryParseJson } from '../../json.js';
+import { type JsonObject, tryParseJson } from '../../base/json.js';
 import type { Speech } from '../reading/passages.js';
 
 const MARKER = /^(?=\[(?:Thinking|Tool call|Tool result)\])/m;

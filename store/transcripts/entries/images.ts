@@ -1,4 +1,4 @@
-import type { Json } from '../../json.js';
+import type { Json } from '../../base/json.js';
 import type { Entry } from '../types.js';
 import { objectOf, objectsOf, stringOf } from '../values.js';
 

@@ -1,5 +1,5 @@
-import type { Json, JsonObject } from '../../json.js';
-import { clip, oneLine } from '../../text/clip.js';
+import type { Json, JsonObject } from '../../base/json.js';
+import { clip, oneLine } from '../../base/text/clip.js';
 import type { Entry, FileChange, ToolCategory } from '../types.js';
 import { objectOf, objectsOf, stringOf, textOf } from '../values.js';
 import { changeFromTexts, changesFromPatch, joinedChange } from './changes.js';

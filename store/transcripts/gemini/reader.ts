@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { type JsonObject, tryParseJson } from '../../json.js';
+import { type JsonObject, tryParseJson } from '../../base/json.js';
 import { isMediaType, opaqueAt } from '../opaque.js';
 import { readDocument, readNeighbour } from '../reading/document.js';
 import { readJsonLines, recordOf } from '../reading/records.js';

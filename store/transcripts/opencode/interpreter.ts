@@ -1,4 +1,4 @@
-import type { JsonObject } from '../../json.js';
+import type { JsonObject } from '../../base/json.js';
 import { knownFacts } from '../entries/facts.js';
 import { derivedId, Tally } from '../entries/ids.js';
 import { imagesOf } from '../entries/images.js';

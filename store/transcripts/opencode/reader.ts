@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
-import { isObject, type JsonObject, tryParseJson } from '../../json.js';
+import { isObject, type JsonObject, tryParseJson } from '../../base/json.js';
 import { opaqueAt } from '../opaque.js';
 import { ForeignDatabase, isSqlite } from '../reading/foreign-database.js';
 import { damagedRecord, recordOf } from '../reading/records.js';

@@ -1,4 +1,4 @@
-import { isObject, type JsonObject } from '../../json.js';
+import { isObject, type JsonObject } from '../../base/json.js';
 import { knownFacts } from '../entries/facts.js';
 import { derivedId } from '../entries/ids.js';
 import { Span } from '../entries/span.js';

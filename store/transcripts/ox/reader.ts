@@ -1,6 +1,6 @@
 import { basename, dirname, join } from 'node:path';
-import { DaybookError } from '../../errors.js';
-import { type JsonObject, tryParseJson } from '../../json.js';
+import { DaybookError } from '../../base/errors.js';
+import { type JsonObject, tryParseJson } from '../../base/json.js';
 import { knownFacts } from '../entries/facts.js';
 import { readNeighbour } from '../reading/document.js';
 import { readJsonLines } from '../reading/records.js';

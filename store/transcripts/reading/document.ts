@@ -1,8 +1,8 @@
 import fs from 'node:fs';
-import { DaybookError } from '../../errors.js';
-import { isObject, type JsonObject, tryParseJson } from '../../json.js';
-import { MAX_DOCUMENT_BYTES, MB } from '../../limits.js';
-import { decodeText } from '../../text/decode.js';
+import { DaybookError } from '../../base/errors.js';
+import { isObject, type JsonObject, tryParseJson } from '../../base/json.js';
+import { MAX_DOCUMENT_BYTES, MB } from '../../base/limits.js';
+import { decodeText } from '../../base/text/decode.js';
 
 /** A transcript that is one JSON object, which its agent rewrites whole. */
 export async function readDocument(path: string): Promise<JsonObject> {

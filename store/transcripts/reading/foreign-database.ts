@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import { pathToFileURL } from 'node:url';
-import type { Database, SqlValue } from '../../database.js';
-import { DaybookError } from '../../errors.js';
-import { statIfThere } from '../../files.js';
+import type { Database, SqlValue } from '../../base/database.js';
+import { DaybookError } from '../../base/errors.js';
+import { statIfThere } from '../../base/files.js';
 import type { Opening } from '../types.js';
 
 export const isSqlite = ({ text }: Opening) => text.startsWith('SQLite format 3\0');
@@ -19,7 +19,7 @@ export class ForeignDatabase {
   ) {}
 
   static async open(path: string) {
-    const { Database } = await import('../../database.js');
+    const { Database } = await import('../../base/database.js');
     const file = fs.realpathSync(path);
     const hasLog = Boolean(statIfThere(`${file}-wal`)?.size);
     const isShared = hasLog && fs.existsSync(`${file}-shm`);

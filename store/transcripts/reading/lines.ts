@@ -2,8 +2,8 @@ import { isUtf8 } from 'node:buffer';
 import { createHash, type Hash } from 'node:crypto';
 import fs from 'node:fs';
 import { promisify } from 'node:util';
-import { MAX_RECORD_BYTES, MB } from '../../limits.js';
-import { sniffUnicode } from '../../text/decode.js';
+import { MAX_RECORD_BYTES, MB } from '../../base/limits.js';
+import { sniffUnicode } from '../../base/text/decode.js';
 
 const NEWLINE = 0x0a;
 const read = promisify(fs.read);
@@ -71,7 +71,7 @@ async function* utf8Chunks(path: string, chunkBytes: number): AsyncGenerator<Buf
 async function decodeLine(bytes: Buffer) {
   if (isUtf8(bytes)) return bytes.toString();
   // Each line is judged alone, so its text never depends on how much of the file had been written.
-  return (await import('../../text/legacy.js')).decodeLegacy(bytes).text;
+  return (await import('../../base/text/legacy.js')).decodeLegacy(bytes).text;
 }
 
 /** A line that spans chunks. Past the limit, only its size and hash are kept. */

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
-import { KB } from '../../limits.js';
-import { sniffUnicode } from '../../text/decode.js';
+import { KB } from '../../base/limits.js';
+import { sniffUnicode } from '../../base/text/decode.js';
 import { placeholderOf } from '../placeholder.js';
 import type { Opening } from '../types.js';
 import { readJsonLines } from './records.js';

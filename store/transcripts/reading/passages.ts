@@ -1,7 +1,7 @@
 // Transcripts in plain text are stored as passages: the consecutive lines of one speaker, without their
 // prefixes, so that redaction sees a secret of several lines whole.
-import type { JsonObject } from '../../json.js';
-import { MB } from '../../limits.js';
+import type { JsonObject } from '../../base/json.js';
+import { MB } from '../../base/limits.js';
 import type { SourceRecord } from '../types.js';
 import { countOf, shownText, textOf } from '../values.js';
 import { type OversizedLine, readLines } from './lines.js';

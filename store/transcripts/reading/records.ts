@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
-import { isObject, type JsonObject, tryParseJson } from '../../json.js';
-import { MAX_RECORD_BYTES } from '../../limits.js';
+import { isObject, type JsonObject, tryParseJson } from '../../base/json.js';
+import { MAX_RECORD_BYTES } from '../../base/limits.js';
 import { placeholderRecord } from '../placeholder.js';
 import type { SourceRecord } from '../types.js';
 import { type OversizedLine, readLines } from './lines.js';

@@ -1,4 +1,4 @@
-import { isObject, tryParseJson } from '../../json.js';
+import { isObject, tryParseJson } from '../../base/json.js';
 import type { SourceRecord } from '../types.js';
 
 /**

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test, vi } from 'vitest';
-import { Audit } from '../../../engine/access/audit.js';
-import { createToken } from '../../../engine/access/tokens.js';
+import { AccessLog } from '../../../engine/server/access/access-log.js';
+import { createToken } from '../../../engine/server/access/tokens.js';
 import { foreignness, readAddress } from '../../../engine/server/address.js';
 import { Metrics } from '../../../engine/server/metrics.js';
 import { pageRoutes } from '../../../engine/server/server.js';
@@ -196,7 +196,7 @@ test.for([
 
 test('the audit trail keeps 7 days, tokens expire, and the ring keeps 1,000 errors', async () => {
   const accounts = await accountsWith(new World().init(), {});
-  const audit = new Audit(accounts.ledger);
+  const audit = new AccessLog(accounts.ledger);
   const { token } = createToken(accounts, '(owner)', 'brief', 7);
   await audit.add({
     user: 'ada',

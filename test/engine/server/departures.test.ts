@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { Accounts } from '../../../engine/access/accounts.js';
-import { createToken, listTokens } from '../../../engine/access/tokens.js';
+import { Accounts } from '../../../engine/server/access/accounts.js';
+import { createToken, listTokens } from '../../../engine/server/access/tokens.js';
 import { openTab } from '../../support/browser.js';
 import { ledgerWith } from '../../support/history.js';
 import { accountsWith, PASSWORD, serve, Visitor } from '../../support/server.js';

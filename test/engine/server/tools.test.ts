@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { packagePath } from '../../../store/package.js';
+import { packagePath } from '../../../store/base/package.js';
 import { ledgerWith } from '../../support/history.js';
 import { accountsWith, serve, Visitor } from '../../support/server.js';
 import { ClaudeSession } from '../../support/transcripts.js';

@@ -5,9 +5,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { buildSync } from 'esbuild';
 import fc from 'fast-check';
 import { beforeAll, expect, test, vi } from 'vitest';
+import { MAX_FILE_BYTES } from '../../../store/base/limits.js';
+import { packagePath } from '../../../store/base/package.js';
 import { transact } from '../../../store/ledger/transaction.js';
-import { MAX_FILE_BYTES } from '../../../store/limits.js';
-import { packagePath } from '../../../store/package.js';
 import { requireProgram } from '../../support/programs.js';
 import { World, writeFile } from '../../support/world.js';
 

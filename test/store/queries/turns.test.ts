@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { listTurns, sessionAncestry, showTurn, turnAncestry } from '../../../store/queries/turns.js';
-import { walkAncestry } from '../../../store/sessions/ancestry.js';
+import { walkAncestry } from '../../../store/records/sessions/ancestry.js';
 import { ledgerWith, sessionId } from '../../support/history.js';
 import { ClaudeSession } from '../../support/transcripts.js';
 

@@ -1,12 +1,11 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { isPortableName } from '../../../store/ledger/paths.js';
-import { MAX_FILE_BYTES } from '../../../store/limits.js';
+import { MAX_FILE_BYTES } from '../../../store/base/limits.js';
+import { fileNameOf, isPortableName } from '../../../store/ledger/paths.js';
+import { storedArtifactPaths } from '../../../store/records/runs/artifact-names.js';
+import { withoutLargeValues } from '../../../store/records/runs/large-values.js';
 import { createRedactor } from '../../../store/redact/redactor.js';
 import { parseRuleFile } from '../../../store/redact/rule-file.js';
-import { storedArtifactPaths } from '../../../store/runs/artifact-names.js';
-import { fileNameOf } from '../../../store/runs/format.js';
-import { withoutLargeValues } from '../../../store/runs/large-values.js';
 import { nested } from '../../support/hostile.js';
 
 const redactor = createRedactor(

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { MAX_FILE_BYTES } from '../../../store/limits.js';
+import { MAX_FILE_BYTES } from '../../../store/base/limits.js';
 import { getStatus } from '../../../store/queries/status.js';
 import { team } from './team.js';
 

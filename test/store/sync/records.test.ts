@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
-import { importSessions } from '../../../engine/import/import.js';
+import { importSessions } from '../../../engine/sessions/import/import.js';
 import { transact } from '../../../store/ledger/transaction.js';
 import { listSessions, showRun, showSession, stats, verify } from '../../../store/queries/index.js';
-import { writeRun } from '../../../store/runs/write.js';
-import { deleteSession } from '../../../store/sessions/file.js';
+import { writeRun } from '../../../store/records/runs/write.js';
+import { deleteSession } from '../../../store/records/sessions/file.js';
 import { scrubUnpushed } from '../../../store/sync/scrub.js';
 import { ClaudeSession } from '../../support/transcripts.js';
 import { everyObject, meet, team } from './team.js';

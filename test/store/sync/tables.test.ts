@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { parseSchema } from '../../../store/tables/schema.js';
-import { TableService } from '../../../store/tables/service.js';
-import { createTable } from '../../../store/tables/structure.js';
+import { parseSchema } from '../../../store/records/tables/schema.js';
+import { TableService } from '../../../store/records/tables/service.js';
+import { createTable } from '../../../store/records/tables/structure.js';
 import { meet, team } from './team.js';
 
 const SCHEMA = 'columns: [{ name: title, type: string }]\n';

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
-import { createLedger } from '../../../store/ledger/create.js';
 import { transact } from '../../../store/ledger/transaction.js';
+import { createLedger } from '../../../store/records/create.js';
 import { sync } from '../../../store/sync/sync.js';
 import { ClaudeSession } from '../../support/transcripts.js';
 import { World, writeFile } from '../../support/world.js';

@@ -1,6 +1,6 @@
 // A Codex thread that forks or starts a subagent is spread over several rollouts, which repeat each other.
 import { describe, expect, test } from 'vitest';
-import { importSessions } from '../../../engine/import/import.js';
+import { importSessions } from '../../../engine/sessions/import/import.js';
 import { listSessions, showSession, stats } from '../../../store/queries/index.js';
 import { ledgerWith } from '../../support/history.js';
 import { scratchFile, scratchFolder } from '../../support/reading.js';

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import Sqlite from 'libsql';
 import { describe, expect, test } from 'vitest';
-import { importSessions } from '../../../engine/import/import.js';
+import { importSessions } from '../../../engine/sessions/import/import.js';
 import { listSessions, showSession } from '../../../store/queries/index.js';
 import { ledgerWith } from '../../support/history.js';
 import { read, scratchFile, scratchFolder } from '../../support/reading.js';

@@ -4,10 +4,10 @@ import { createServer } from 'node:http';
 import { json } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { anthropic } from './apis/anthropic.mjs';
+import { chat } from './apis/chat.mjs';
 import { gemini } from './apis/gemini.mjs';
 import { openai } from './apis/openai.mjs';
 import { sendJson } from './apis/wire.mjs';
-import { chat } from './apis/chat.mjs';
 
 /** An error step stays in place, so that it also answers every retry. */
 const take = (steps) => (steps[0].error ? steps[0] : steps.shift());

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
-import { packagePath } from '../../../store/package.js';
+import { packagePath } from '../../../store/base/package.js';
 import { requireProgram } from '../programs.js';
 import { PROGRAM, writeFile } from '../scratch.js';
 import { MODEL_PORT, PROGRAMS } from './programs.js';

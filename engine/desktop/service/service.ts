@@ -1,0 +1,158 @@
+import fs from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { isDeepStrictEqual } from 'node:util';
+import { DaybookError, messageOf } from '../../../store/base/errors.js';
+import { thisBuild } from '../../../store/base/package.js';
+import { writeState } from '../../../store/base/state-files.js';
+import type { Ledger } from '../../../store/ledger/ledger.js';
+import { startServer } from '../../server/server.js';
+import { startEngine } from '../../workflows/loop/start.js';
+import { type Config, readConfig } from '../config.js';
+import { type Attempt, Chores } from './chores.js';
+import { log } from './log.js';
+import {
+  readWishes,
+  servicePath,
+  type ServiceState,
+  takeServiceLock,
+  type Wishes,
+  writeWishes,
+} from './state.js';
+
+const LOOK_MS = 200;
+const CHORES_MS = 1000;
+// Whoever asks whether a service runs takes its lock for an instant.
+const LOCK_TRIES = 10;
+
+class Service {
+  readonly #startedAt = new Date().toISOString();
+  readonly #problems: Record<string, string> = {};
+  #fulfilled: Wishes | null = null;
+  #server: Awaited<ReturnType<typeof startServer>> | undefined;
+  #engine:
+    (Pick<Awaited<ReturnType<typeof startEngine>>, 'engine'> & { stop: () => Promise<void> }) | undefined;
+  #published: ServiceState | undefined;
+  #isStopping = false;
+
+  constructor(
+    private readonly ledger: Ledger,
+    private config: Config,
+  ) {}
+
+  async run(stop: AbortSignal) {
+    this.#publish();
+    const chores = this.#doChores();
+    for (let wishes = readWishes(); wishes && !wishes.stop && !stop.aborted; wishes = readWishes()) {
+      if (!isDeepStrictEqual(wishes, this.#fulfilled)) await this.#fulfil(wishes);
+      this.#publish();
+      await sleep(LOOK_MS);
+    }
+    this.#isStopping = true;
+    await Promise.all([this.#fulfil({ server: false, engine: false }), chores]);
+  }
+
+  async #doChores() {
+    const chores = new Chores(this.ledger.dir, this.#attempt);
+    while (!this.#isStopping) {
+      await this.#attempt('Reading the settings', async () => (this.config = await readConfig()));
+      await chores.doThoseDue(this.config);
+      await sleep(CHORES_MS);
+    }
+  }
+
+  async #fulfil(wishes: Wishes) {
+    // The server takes the engine's webhooks, so it starts again whenever the engine comes or goes.
+    const isOutdated = wishes.engine !== Boolean(this.#engine) || wishes.port !== this.#fulfilled?.port;
+    if (this.#server && (!wishes.server || isOutdated)) {
+      await this.#server.close();
+      this.#server = undefined;
+      log('The server has stopped.');
+    }
+    await this.#attempt('The engine', () =>
+      wishes.engine ? this.#engine || this.#startEngine() : this.#engine?.stop(),
+    );
+    await this.#attempt('The server', () => wishes.server && !this.#server && this.#startServer(wishes));
+    this.#fulfilled = wishes;
+  }
+
+  async #startServer({ port }: Wishes) {
+    this.#server = await startServer(this.ledger, {
+      port: port ?? (this.config.port || undefined),
+      warn: log,
+      engine: this.#engine?.engine,
+    });
+    log(`Serving at ${this.#server.url}`);
+  }
+
+  async #startEngine() {
+    const stop = new AbortController();
+    const { engine, release } = await startEngine(this.ledger, {
+      once: false,
+      stop: stop.signal,
+      warn: log,
+      onRecorded: ({ run_id, workflow_id, status }) => log(`Run ${run_id} of ${workflow_id}: ${status}.`),
+    });
+    const ended = this.#attempt('The engine', () => engine.run().finally(release)).then(() => {
+      this.#engine = undefined;
+      log('The engine has stopped.');
+    });
+    this.#engine = { engine, stop: () => (stop.abort(), ended) };
+    log('The engine has started.');
+  }
+
+  readonly #attempt: Attempt = async (what, work) => {
+    try {
+      await work();
+      delete this.#problems[what];
+    } catch (error) {
+      const problem = error instanceof DaybookError ? `${error.message} ${error.fix}` : messageOf(error);
+      if (this.#problems[what] !== problem) log(`${what} failed: ${problem}`);
+      this.#problems[what] = problem;
+    }
+  };
+
+  #publish() {
+    const state: ServiceState = {
+      ...{
+        pid: process.pid,
+        started_at: this.#startedAt,
+        version: thisBuild().version,
+        ledger: this.ledger.dir,
+      },
+      ...{
+        fulfilled: this.#fulfilled,
+        server: Boolean(this.#server),
+        engine: Boolean(this.#engine),
+        url: this.#server?.url ?? null,
+      },
+      passphrase_file: this.#server?.first_admin?.passphrase_file ?? null,
+      problems: { ...this.#problems },
+    };
+    if (!isDeepStrictEqual(state, this.#published))
+      writeState(servicePath('state.json'), (this.#published = state));
+  }
+}
+
+/** Is this user's one service until it is told to stop. False if there already is one. */
+export async function runService(ledger: Ledger, chosen: Partial<Wishes>, stop: AbortSignal) {
+  const config = await readConfig();
+  let release = takeServiceLock();
+  for (let tries = 0; !release && tries < LOCK_TRIES; tries++)
+    release = await sleep(50).then(takeServiceLock);
+  if (!release) return false;
+  process.on('uncaughtExceptionMonitor', (error) => log(`The service failed: ${messageOf(error)}`));
+  try {
+    writeWishes({
+      server: chosen.server ?? config.auto_start_server,
+      engine: chosen.engine ?? config.auto_start_engine,
+      port: chosen.port,
+    });
+    log(`The service has started for ${ledger.dir}, as process ${process.pid}.`);
+    await new Service(ledger, config).run(stop);
+    log('The service has stopped.');
+  } finally {
+    fs.rmSync(servicePath('state.json'), { force: true });
+    release();
+  }
+  return true;
+}

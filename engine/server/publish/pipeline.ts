@@ -1,0 +1,46 @@
+import fs from 'node:fs';
+import { usageError } from '../../../store/base/errors.js';
+import { packagePath } from '../../../store/base/package.js';
+import { PIPELINE_FILES, PIPELINE_MARK } from '../../../store/health/verify/pipelines.js';
+import { writableRef } from '../../../store/ledger/advance.js';
+import type { Ledger } from '../../../store/ledger/ledger.js';
+import { transact } from '../../../store/ledger/transaction.js';
+import { packThisDaybook } from './pack.js';
+
+const KEPT_PACKAGE = 'ci/daybook.tgz';
+
+/** It goes into YAML and a shell's line, and so into the ledger. */
+export function checkPackageAddress(url: string) {
+  if (/^(https?|file):\/\/[\w.~%+:/-]+(\?[\w.~%+:/=&-]+)?$/.test(url)) return url;
+  throw usageError(
+    '--install-from takes the plain address of a package, with no credentials in it.',
+    'Give one such as https://example.com/daybook-1.0.0.tgz.',
+  );
+}
+
+/** Commits a host's pipeline, and unless it installs from an address, the package that it installs. */
+export async function writePipeline(ledger: Ledger, host: keyof typeof PIPELINE_FILES, installFrom?: string) {
+  const branch = writableRef(ledger).replace('refs/heads/', '');
+  if (!/^[a-z][\w./-]*$/i.test(branch))
+    throw usageError(
+      `A pipeline cannot name the branch "${branch}".`,
+      'Rename it, with letters, digits and dashes.',
+    );
+  const text = fs
+    .readFileSync(packagePath(`content/ci/${host}.yml`), 'utf8')
+    .replaceAll('__BRANCH__', branch)
+    .replaceAll('__PACKAGE__', installFrom ? `'${installFrom}'` : `./${KEPT_PACKAGE}`);
+  const kept = installFrom ? undefined : await packThisDaybook();
+  await transact(ledger, async (transaction) => {
+    const earlier = await transaction.base.text(PIPELINE_FILES[host]);
+    if (earlier && !earlier.startsWith(PIPELINE_MARK))
+      throw usageError(
+        `${PIPELINE_FILES[host]} is not Daybook's own.`,
+        'Move it away, run this again, and add its jobs back.',
+      );
+    transaction.writeVerbatim(PIPELINE_FILES[host], text);
+    if (kept) transaction.writeVerbatim(KEPT_PACKAGE, kept);
+    transaction.describe(`Run on ${host === 'github' ? 'GitHub Actions' : 'GitLab CI'}`);
+  });
+  return PIPELINE_FILES[host];
+}

@@ -1,0 +1,50 @@
+// A repository's checkpoints: its snapshots on this machine, and its commits in the ledger.
+import { matchName } from '../../store/base/text/match-name.js';
+import type { Checkout } from '../../store/git/checkout.js';
+import type { Ledger } from '../../store/ledger/ledger.js';
+import { describeTurns } from '../../store/queries/checkpoints.js';
+import { allCheckpoints } from '../../store/records/checkpoints/credit.js';
+import { projectOf } from '../../store/records/sessions/project.js';
+import { type LocalCheckpoint, localCheckpoints } from './timeline/timeline.js';
+
+/** Newest first. Outside a repository, those of every project's commits. */
+export async function checkpointsAt(
+  ledger: Ledger,
+  checkout: Checkout | undefined,
+  { everyProject = false } = {},
+) {
+  const project = checkout && !everyProject && (await projectOf({ cwd: checkout.top })).project_id;
+  const linked = (await allCheckpoints(ledger)).filter(
+    ({ project_id }) => !project || project_id === project,
+  );
+  const turns = await describeTurns(
+    ledger,
+    linked.map(({ turns }) => turns.at(-1) ?? { session: '', turn: null }),
+  );
+  const commits = linked.map(({ id, commit, created_at }, at): LocalCheckpoint => {
+    const { short_id = null, prompt = null } = turns[at] ?? {};
+    return { id, kind: 'commit', snapshot: commit, created_at, top: '', session: short_id, prompt };
+  });
+  return [...commits, ...(checkout ? localCheckpoints(checkout) : [])].sort((a, b) =>
+    b.created_at.localeCompare(a.created_at),
+  );
+}
+
+export const checkpointNamed = (given: string, all: readonly LocalCheckpoint[]) =>
+  matchName(given, all, {
+    noun: 'checkpoint',
+    listCommand: 'daybook checkpoint list',
+    namesOf: ({ id, snapshot }) => [id, snapshot],
+  });
+
+/** A session goes by its name once the ledger has it, and by its short id until then. */
+export async function describeCheckpoints(ledger: Ledger, checkpoints: readonly LocalCheckpoint[]) {
+  const sessions = await describeTurns(
+    ledger,
+    checkpoints.map(({ session }) => ({ session: session ?? '', turn: null })),
+  );
+  return checkpoints.map(({ id, kind, session, prompt, created_at, snapshot }, at) => ({
+    ...{ id, kind, session: sessions[at]?.session ?? session, prompt, created_at },
+    commit: kind === 'commit' ? snapshot : null,
+  }));
+}

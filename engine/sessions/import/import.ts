@@ -1,0 +1,263 @@
+import { availableParallelism, homedir } from 'node:os';
+import { MB } from '../../../store/base/limits.js';
+import { readState } from '../../../store/base/state-files.js';
+import { plural } from '../../../store/base/text/format.js';
+import { identityOf, readGitConfig } from '../../../store/git/config.js';
+import type { Snapshot } from '../../../store/git/snapshot.js';
+import type { Ledger } from '../../../store/ledger/ledger.js';
+import { loadRedactor } from '../../../store/ledger/redactor.js';
+import { transact } from '../../../store/ledger/transaction.js';
+import { type BuiltSession, putSession } from '../../../store/records/sessions/build.js';
+import { storedCopies } from '../../../store/records/sessions/file.js';
+import { isDeleted, sessionFolders } from '../../../store/records/sessions/identity.js';
+import { recordingFile, withheldAs } from '../../../store/records/sessions/recording/machine.js';
+import { keepRules } from '../../../store/redact/kept-rules.js';
+import { readers } from '../../../store/transcripts/readers.js';
+import type { Source } from '../../../store/transcripts/types.js';
+import { enabledRepositories } from '../install/registry.js';
+import { reasonFor } from './discover.js';
+import {
+  type Annotation,
+  type Job,
+  type Lane,
+  laneInThisThread,
+  type Outcome,
+  type Setting,
+} from './lane.js';
+import { ImportMemory } from './memory.js';
+import { addToReport, emptyReport, type ImportReport } from './report.js';
+import { isInScope, isNarrowed, type Scope } from './scope.js';
+import { type Candidate, survey } from './survey.js';
+import { lanesInOtherThreads } from './worker-lane.js';
+
+/** Below this, starting a thread costs more than it saves. */
+const BYTES_PER_LANE = 16 * MB;
+const MOST_LANES = 4;
+/** Keeps each commit well within what a host accepts in one push. */
+const BYTES_PER_COMMIT = 1024 * MB;
+
+export interface ImportOptions {
+  /** Files and folders; with none, every agent's usual places. */
+  paths?: readonly string[];
+  scope?: Scope;
+  dryRun?: boolean;
+  /** By path, for the files of another tool's history. */
+  annotations?: ReadonlyMap<string, Annotation>;
+  /** The code repositories that such a history came from. Their rules apply wherever the sessions ran. */
+  repositories?: readonly string[];
+  /** Takes only this session from the paths, as a recording of it. `branch` counts if the transcript names none. */
+  recording?: { shortId: string; isOpen: boolean; branch?: string };
+  /** Which of the sessions that are found to look at. */
+  only?: (candidate: Candidate) => Promise<boolean>;
+  onProgress?: (bytesDone: number, bytesInAll: number) => void;
+}
+
+/** Files the sessions found on this machine. Importing again adds only what is new. */
+export async function importSessions(ledger: Ledger, options: ImportOptions): Promise<ImportReport> {
+  const { paths = [], scope = {}, dryRun = false, annotations, recording, only, onProgress } = options;
+  const memory = new ImportMemory(ledger);
+  const places =
+    paths.length || annotations ? paths : readers.flatMap((reader) => reader.places(homedir(), process.env));
+  const { candidates: found, skipped } = await survey(places, paths.length > 0, memory);
+  const areWanted = only && (await Promise.all(found.map(only)));
+  const candidates = found.filter(({ shortId, path }, at) => {
+    if (areWanted && !areWanted[at]) return false;
+    if (recording) return shortId === recording.shortId;
+    const reason = whyHeldBack(shortId, paths.length > 0);
+    if (reason) skipped.push({ path, reason });
+    return !reason;
+  });
+  // The same records are filed once more when the session has ended.
+  for (const candidate of candidates) if (recording?.isOpen) candidate.revision += ' open';
+  const report = { ...emptyReport(), skipped };
+
+  const due = await keepThoseDue(await ledger.head(), candidates, { memory, scope, report });
+  const total = sizeOf(due);
+  let done = 0;
+  const onRead = (bytes: number) => onProgress?.((done = Math.min(total, done + bytes)), total);
+  // A session whose folder is gone may belong to one of these.
+  if (due.length) [process.cwd(), ...enabledRepositories().map(({ top }) => top)].forEach(keepRules);
+  while (due.length) {
+    // A broken rule stops the import before anything is read.
+    await loadRedactor(ledger);
+    const base = await ledger.head();
+    const user = identityOf(await readGitConfig(ledger.dir)).name;
+    const setting = {
+      dir: ledger.dir,
+      commit: base.commit ?? '',
+      user,
+      scope,
+      dryRun,
+      isOpen: recording?.isOpen,
+      repositories: options.repositories,
+    };
+    const outcomes = await buildAll(ledger, takeBatch(due), setting, { onRead, annotations, recording });
+    const overtaken = dryRun ? [] : await commit(ledger, base, outcomes);
+    due.push(...(await keepThoseDue(await ledger.head(), overtaken, { memory, scope, report })));
+    for (const candidate of overtaken) outcomes.delete(candidate);
+    await account(await ledger.head(), outcomes, report, memory);
+  }
+  // Another tool's history is unpacked to new files each time.
+  if (!dryRun && !annotations) memory.save();
+  return report;
+}
+
+function whyHeldBack(shortId: string, isNamed: boolean) {
+  const withheld = withheldAs(shortId);
+  if (withheld)
+    return withheld === 'local'
+      ? 'its quality score keeps it on this machine'
+      : 'its recording was discarded';
+  const isUnderWay = !isNamed && readState<{ state: string }>(recordingFile(shortId))?.state === 'recording';
+  return isUnderWay && 'it is being recorded, and is filed when it ends';
+}
+
+const sizeOf = (candidates: readonly Candidate[]) => candidates.reduce((sum, { bytes }) => sum + bytes, 0);
+
+function takeBatch(due: Candidate[]) {
+  let bytes = 0;
+  const end = due.findIndex((candidate, at) => (bytes += candidate.bytes) > BYTES_PER_COMMIT && at > 0);
+  return due.splice(0, end < 0 ? due.length : end);
+}
+
+/** Changes whenever the session's place in the ledger does. */
+async function stateOf(snapshot: Snapshot, shortId: string) {
+  if (await isDeleted(snapshot, shortId)) return 'deleted';
+  const folders = (await sessionFolders(snapshot)).get(shortId) ?? [];
+  return (await Promise.all(folders.map(async (folder) => (await snapshot.entry(folder))?.id))).join();
+}
+
+async function keepThoseDue(
+  snapshot: Snapshot,
+  candidates: Candidate[],
+  { memory, scope, report }: { memory: ImportMemory; scope: Scope; report: ImportReport },
+) {
+  const due = [];
+  for (const candidate of candidates) {
+    const { shortId, path, revision } = candidate;
+    const state = await stateOf(snapshot, shortId);
+    if (state === 'deleted') report.skipped.push({ path, reason: 'its session was deleted from the ledger' });
+    else if (!memory.isUpToDate(shortId, revision + state)) due.push(candidate);
+    else if (state) {
+      const [stored] = isNarrowed(scope) ? await storedCopies(shortId, snapshot) : [];
+      report[stored && !isInScope(scope, stored.meta) ? 'left_out' : 'unchanged']++;
+    }
+  }
+  return due;
+}
+
+async function buildAll(
+  ledger: Ledger,
+  batch: Candidate[],
+  setting: Setting,
+  {
+    onRead,
+    annotations,
+    recording,
+  }: Pick<ImportOptions, 'annotations' | 'recording'> & { onRead: (bytes: number) => void },
+) {
+  const count = Math.min(
+    availableParallelism(),
+    MOST_LANES,
+    batch.length,
+    Math.ceil(sizeOf(batch) / BYTES_PER_LANE),
+  );
+  // A thread that built sessions itself would keep the others waiting for their next.
+  const lanes =
+    count > 1 ? lanesInOtherThreads(count, setting, onRead) : [laneInThisThread(ledger, setting, onRead)];
+
+  const outcomes = new Map<Candidate, Outcome>(batch.map((candidate) => [candidate, { ignored: 'empty' }]));
+  const runAll = (candidates: Candidate[], isLast: boolean) => {
+    // The largest go first, so that the lanes end together.
+    const waiting = candidates.toSorted((a, b) => a.bytes - b.bytes);
+    return inEachLane(lanes, async (lane) => {
+      try {
+        for (let next = waiting.pop(); next; next = waiting.pop()) {
+          const sources = await next.sources().catch(reasonFor);
+          outcomes.set(
+            next,
+            typeof sources === 'string'
+              ? { skipped: sources }
+              : await lane.run({ ...jobFor(next.shortId, sources, annotations, recording?.branch), isLast }),
+          );
+        }
+      } finally {
+        waiting.length = 0;
+      }
+    });
+  };
+  try {
+    await runAll(batch, false);
+    const postponed = [...outcomes].filter(([, each]) => 'ignored' in each && each.ignored === 'until-last');
+    await runAll(
+      postponed.map(([candidate]) => candidate),
+      true,
+    );
+  } finally {
+    await inEachLane(lanes, (lane) => lane.finish());
+  }
+  return outcomes;
+}
+
+/** Waits for all, even when one fails. */
+async function inEachLane(lanes: Lane[], work: (lane: Lane) => Promise<void>) {
+  for (const result of await Promise.allSettled(lanes.map(work)))
+    if (result.status === 'rejected') throw result.reason;
+}
+
+function jobFor(
+  shortId: string,
+  sources: Source[],
+  annotations: ImportOptions['annotations'],
+  branch?: string,
+): Job {
+  const notes = sources.map(({ path }) => annotations?.get(path));
+  const annotated = sources.map((source, at) => ({
+    ...source,
+    facts: { branch, ...notes[at]?.facts, ...source.facts },
+  }));
+  return { shortId, sources: annotated, summary: notes.find((note) => note?.summary)?.summary };
+}
+
+/** Returns the sessions that another writer changed since `base`. They are left for another round. */
+async function commit(ledger: Ledger, base: Snapshot, outcomes: Map<Candidate, Outcome>) {
+  const changed = [...outcomes].flatMap(([candidate, outcome]) =>
+    'built' in outcome && outcome.built.changed ? [{ candidate, built: outcome.built }] : [],
+  );
+  if (changed.length === 0) return [];
+  return transact(ledger, async (transaction) => {
+    const [overtaken, filed]: [Candidate[], BuiltSession[]] = [[], []];
+    for (const { candidate, built } of changed) {
+      const isAsItWas =
+        (await stateOf(base, candidate.shortId)) === (await stateOf(transaction.base, candidate.shortId));
+      if (isAsItWas) filed.push(built);
+      else overtaken.push(candidate);
+    }
+    for (const built of filed) await putSession(transaction, built);
+    transaction.describe(subjectFor(filed));
+    return overtaken;
+  });
+}
+
+// Titles stay out of commit messages, which a later deletion or redaction could not reach once pushed.
+function subjectFor(sessions: BuiltSession[]) {
+  const verb = sessions.some(({ isNew }) => isNew) ? 'Import' : 'Update';
+  return `${verb} ${sessions.length === 1 ? `session ${sessions[0]?.meta.name}` : plural(sessions.length, 'session')}`;
+}
+
+async function account(
+  head: Snapshot,
+  outcomes: Map<Candidate, Outcome>,
+  report: ImportReport,
+  memory: ImportMemory,
+) {
+  for (const [{ shortId, path, revision }, outcome] of outcomes) {
+    if ('skipped' in outcome)
+      report.skipped.push({ path, reason: outcome.skipped, ...(outcome.heldBack && { held_back: true }) });
+    else if ('ignored' in outcome && outcome.ignored === 'out-of-scope') report.left_out++;
+    else {
+      if ('built' in outcome) addToReport(report, outcome.built);
+      memory.rememberSession(shortId, revision + (await stateOf(head, shortId)));
+    }
+  }
+}

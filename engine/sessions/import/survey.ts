@@ -1,0 +1,78 @@
+import { dirname, join } from 'node:path';
+import { shortIdOf } from '../../../store/records/sessions/identity.js';
+import { identifyFile } from '../../../store/transcripts/readers.js';
+import type { Source } from '../../../store/transcripts/types.js';
+import { FileFinder, type FoundFile, reasonFor, type Skipped } from './discover.js';
+import { fingerprint, type Holding, type ImportMemory } from './memory.js';
+
+/** A session as this machine's files have it. */
+export interface Candidate {
+  shortId: string;
+  /** Its main transcript, where that was found. */
+  path: string;
+  bytes: number;
+  /** Changes whenever any of its records may have. */
+  revision: string;
+  sources(): Promise<Source[]>;
+}
+
+const NOT_A_TRANSCRIPT = 'it is not a transcript in any format that Daybook reads';
+
+const shortIdOfSource = ({ agent, sessionId }: Source) => shortIdOf({ agent, id: sessionId });
+
+/** Finds the sessions at `paths`, opening only files that have changed. `areNamed`: the user gave them. */
+export async function survey(paths: readonly string[], areNamed: boolean, memory: ImportMemory) {
+  const finder = new FileFinder();
+  for (const path of paths) finder.add(path, areNamed);
+  const skipped: Skipped[] = [];
+  const identified = new Map<FoundFile, Promise<Source[] | undefined>>();
+  const identify = (file: FoundFile) =>
+    identified.get(file) ?? identified.set(file, identifyFile(file.path)).get(file);
+
+  const filesBySession = new Map<string, { file: FoundFile; revision: string; share: number }[]>();
+  for (const file of finder.files) {
+    try {
+      let holdings = file.isNamed ? undefined : memory.holdingsOf(file);
+      if (!holdings) {
+        const sources = await identify(file);
+        if (!sources) {
+          const isExpected = file.isNamed || (file.bytes > 0 && file.path.endsWith('.jsonl'));
+          if (isExpected)
+            skipped.push({ path: file.path, reason: file.bytes ? NOT_A_TRANSCRIPT : 'it is empty' });
+          else memory.rememberFile(file, []);
+          continue;
+        }
+        holdings = sources.map((source): Holding => [
+          shortIdOfSource(source),
+          fingerprint(source.revision ?? file.stamp),
+        ]);
+        memory.rememberFile(file, holdings);
+        // Agents keep a transcript's subagents in a folder beside it, named after the session.
+        for (const { sessionId } of file.isNamed ? sources : []) {
+          if (/^[\w-]+$/.test(sessionId)) finder.add(join(dirname(file.path), sessionId));
+        }
+      }
+      for (const [shortId, revision] of holdings) {
+        const files = filesBySession.get(shortId) ?? [];
+        filesBySession.set(shortId, [...files, { file, revision, share: file.bytes / holdings.length }]);
+      }
+    } catch (error) {
+      skipped.push({ path: file.path, reason: reasonFor(error) });
+    }
+  }
+
+  const candidates = [...filesBySession].map(([shortId, held]): Candidate => {
+    const files = [...new Set(held.map(({ file }) => file))];
+    return {
+      shortId,
+      path: files.reduce((a, b) => (b.path.length < a.path.length ? b : a)).path,
+      bytes: held.reduce((sum, { share }) => sum + share, 0),
+      revision: fingerprint(held.map(({ revision }) => revision).join()),
+      async sources() {
+        const all = await Promise.all(files.map(async (file) => (await identify(file)) ?? []));
+        return all.flat().filter((source) => shortIdOfSource(source) === shortId);
+      },
+    };
+  });
+  return { candidates, skipped: [...finder.unreadable, ...skipped] };
+}

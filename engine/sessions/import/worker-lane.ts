@@ -1,0 +1,45 @@
+import { Worker } from 'node:worker_threads';
+import { DaybookError } from '../../../store/base/errors.js';
+import { packagePath } from '../../../store/base/package.js';
+import type { Job, Lane, Outcome, Setting } from './lane.js';
+
+export type WorkerMessage =
+  | { read: number }
+  | { result: unknown }
+  | { error: ReturnType<DaybookError['toJSON']> | { message: string } };
+
+/** Shared by all lanes. More room for garbage means that fewer records are copied while they are still in use. */
+const YOUNG_HEAP_MB = 192;
+
+export const lanesInOtherThreads = (count: number, setting: Setting, onRead: (bytes: number) => void) =>
+  Array.from({ length: count }, () => startLane(YOUNG_HEAP_MB / count, setting, onRead));
+
+function startLane(
+  maxYoungGenerationSizeMb: number,
+  setting: Setting,
+  onRead: (bytes: number) => void,
+): Lane {
+  const worker = new Worker(packagePath('dist/import-worker.js'), {
+    workerData: setting,
+    resourceLimits: { maxYoungGenerationSizeMb },
+  });
+  let waiting: { resolve(result: unknown): void; reject(error: Error): void } | undefined;
+  let crash: Error | undefined;
+  worker.on('error', (error) => waiting?.reject((crash = error)));
+  worker.on('message', (message: WorkerMessage) => {
+    if ('read' in message) onRead(message.read);
+    else if ('result' in message) waiting?.resolve(message.result);
+    else if ('code' in message.error) waiting?.reject(new DaybookError(message.error.code, message.error));
+    else waiting?.reject(new Error(message.error.message));
+  });
+  const ask = (job: Job | null) =>
+    new Promise((resolve, reject) => {
+      waiting = { resolve, reject };
+      if (crash) reject(crash);
+      else worker.postMessage(job);
+    });
+  return {
+    run: (job) => ask(job) as Promise<Outcome>,
+    finish: async () => void (await ask(null).finally(() => worker.terminate())),
+  };
+}

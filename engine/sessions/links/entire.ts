@@ -1,0 +1,50 @@
+import fs from 'node:fs';
+import { findCheckout } from '../../../store/git/checkout.js';
+import { repositoryAt } from '../../../store/git/repository.js';
+import type { Ledger } from '../../../store/ledger/ledger.js';
+import { withSessionIndex } from '../../../store/records/sessions/session-index.js';
+import { readCommits } from '../code.js';
+import { checkpointByContent, storeNew } from './attach.js';
+
+/** One session's share in one of entire's checkpoints. */
+export interface EntireLink {
+  checkpoint: string;
+  /** The agent's own id. */
+  session: string;
+  branch: string | null;
+}
+
+/** Links the commits whose trailers name entire's checkpoints to the sessions of those. Returns how many were new. */
+export async function linkEntireCommits(ledger: Ledger, dir: string, links: readonly EntireLink[]) {
+  const bare = repositoryAt(dir)?.bare && { top: dir, gitDir: dir, commonDir: dir };
+  const checkout = bare || findCheckout(fs.realpathSync(dir));
+  if (!checkout || links.length === 0) return 0;
+  const commits = await readCommits(checkout, [
+    '--exclude=*entire/*',
+    '--exclude=refs/stash',
+    '--all',
+    '--grep=^Entire-Checkpoint: ',
+  ]);
+  const checkpoints = [];
+  for (const commit of commits) {
+    const named = Array.from(commit.message.matchAll(/^Entire-Checkpoint: *(\w+)/gm), ([, id]) => id);
+    const own = links.filter(({ checkpoint }) => named.includes(checkpoint));
+    const found = await withSessionIndex(ledger, (database) =>
+      database.all<{ folder: string }>(
+        'SELECT folder FROM sessions WHERE id IN (SELECT value FROM json_each(?)) ORDER BY name',
+        JSON.stringify(own.map(({ session }) => session)),
+      ),
+    );
+    if (found.length)
+      checkpoints.push(
+        await checkpointByContent(
+          ledger,
+          checkout,
+          commit,
+          found.map(({ folder }) => folder),
+          own[0]?.branch ?? null,
+        ),
+      );
+  }
+  return storeNew(ledger, checkout, checkpoints);
+}

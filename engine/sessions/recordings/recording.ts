@@ -1,0 +1,135 @@
+// A session that is being recorded, and that the ledger does not hold yet or not in full.
+import fs from 'node:fs';
+import { withLock } from '../../../store/base/lock.js';
+import { namesIn, readState, writeState } from '../../../store/base/state-files.js';
+import { clip } from '../../../store/base/text/clip.js';
+import type { Checkout } from '../../../store/git/checkout.js';
+import { readEnabled } from '../../../store/ledger/enabled.js';
+import { openLedger } from '../../../store/ledger/open.js';
+import { loadRedactor } from '../../../store/ledger/redactor.js';
+import { type Identity, isDeleted, shortIdOf } from '../../../store/records/sessions/identity.js';
+import {
+  recordingFile,
+  recordingPath,
+  withheldAs,
+} from '../../../store/records/sessions/recording/machine.js';
+import { currentBranch } from '../code.js';
+import { type AgentEvent, type QueuedEvent, startDetached, workerCommand } from '../hook/events.js';
+import { fateOf } from '../hook/processes.js';
+import { promptKeyOf } from '../timeline/authorship.js';
+import type { OpenTurn } from '../timeline/timeline.js';
+
+export interface Recording extends Identity {
+  short_id: string;
+  /** `paused` has ended or been stopped, and is yet to be filed. */
+  state: 'recording' | 'paused' | 'local' | 'uploaded';
+  ledger: string;
+  /** The work tree, or the folder where it was started by hand. */
+  top: string;
+  /** As git told it. An agent's own word for it may be wrong. */
+  branch?: string;
+  by_hand?: boolean;
+  /** Somebody stopped it, so whatever the agent does next is not recorded. */
+  stopped?: boolean;
+  title?: string;
+  started_at: string;
+  seen_at: string;
+  pid?: number;
+  transcripts: string[];
+  /** The latest prompt, redacted. */
+  prompt?: string;
+  turn?: Omit<OpenTurn, 'session'>;
+}
+
+/** Without a process to watch, this long a silence is an end. */
+const SILENCE_MS = 24 * 3_600_000;
+const LONGEST_PROMPT = 2000;
+export const readRecording = (shortId: string) => readState<Recording>(recordingFile(shortId));
+export const allRecordings = () =>
+  namesIn(recordingPath('recordings')).flatMap((shortId) => readRecording(shortId) ?? []);
+
+/** With `seenAt`, only if the session has not gone on since then. */
+export function removeRecording(shortId: string, seenAt?: string) {
+  if (seenAt !== undefined && readRecording(shortId)?.seen_at !== seenAt) return;
+  fs.rmSync(recordingFile(shortId, ''), { recursive: true, force: true });
+}
+
+export const hasDied = ({ pid, seen_at }: Recording) =>
+  pid ? fateOf(pid, Date.parse(seen_at)) !== 'alive' : Date.now() - Date.parse(seen_at) > SILENCE_MS;
+
+export const hasContent = ({ short_id, turn }: Recording) =>
+  turn !== undefined ||
+  ['log.jsonl', 'prior.jsonl'].some((name) => fs.existsSync(recordingFile(short_id, name)));
+
+/** A `ghost` died with nothing in it, and an `orphan` with something. */
+export const statusOf = (recording: Recording) =>
+  recording.state !== 'recording' || !hasDied(recording)
+    ? recording.state
+    : hasContent(recording)
+      ? 'orphan'
+      : 'ghost';
+
+export function updateRecording(
+  shortId: string,
+  change: (recording: Recording | undefined) => Recording | undefined,
+) {
+  return withLock(recordingPath('recordings.lock'), () => {
+    const changed = change(readRecording(shortId));
+    if (changed) writeState(recordingFile(shortId), changed);
+    return Promise.resolve(changed);
+  });
+}
+
+/** Brings a session's recording up to date. There is none for a session that was stopped or discarded. */
+export async function noteEvent(checkout: Checkout, event: AgentEvent & QueuedEvent) {
+  const { agent, id, kind, at, pid } = event;
+  const [short_id, ledger] = [shortIdOf({ agent, id }), readEnabled(checkout)?.ledger];
+  const before = readRecording(short_id);
+  const prompt =
+    event.prompt === undefined || !ledger
+      ? undefined
+      : await redacted(event.prompt, ledger, checkout.top, short_id);
+  const branch = currentBranch(checkout);
+  const recording = await updateRecording(short_id, (known) => {
+    const isResumed = pid !== undefined && known?.pid !== pid;
+    if (!ledger || withheldAs(short_id) || (known?.stopped && !isResumed)) return undefined;
+    const turn =
+      event.prompt === undefined ? known?.turn : { started: at, prompt_key: promptKeyOf(event.prompt) };
+    return {
+      ...{ agent, id, short_id, ledger, started_at: at, ...known, top: checkout.top, stopped: false },
+      state: kind === 'session-end' ? 'paused' : 'recording',
+      seen_at: at,
+      branch: branch ?? known?.branch,
+      pid: pid ?? known?.pid,
+      transcripts: [...new Set([...(known?.transcripts ?? []), ...event.transcripts])],
+      prompt: prompt ?? known?.prompt,
+      turn: turn && { transcript_bytes: event.transcript_bytes ?? 0, ...turn },
+    };
+  });
+  if (recording && pid && pid !== before?.pid) watch(pid, short_id, checkout.top);
+  return { recording, before };
+}
+
+/** Not every agent says when it ends, and none does when it is killed. A sleeping shell costs next to nothing. */
+function watch(pid: number, shortId: string, top: string) {
+  const script =
+    'pid=$1 file=$2; shift 2; while kill -0 "$pid" && [ -e "$file" ]; do sleep 1; done; [ -e "$file" ] && exec "$@"';
+  startDetached([
+    'sh',
+    '-c',
+    script,
+    'daybook-watch',
+    String(pid),
+    recordingFile(shortId),
+    ...workerCommand('work', top),
+  ]);
+}
+
+/** With the ledger's rules out of reach, the prompt is left out rather than kept half redacted. So is a deleted session's. */
+async function redacted(prompt: string, dir: string, top: string, shortId: string) {
+  const ledger = await openLedger(dir).catch(() => undefined);
+  const redactor = ledger && (await loadRedactor(ledger, top).catch(() => undefined));
+  const isWanted = ledger && !(await isDeleted(await ledger.head(), shortId));
+  ledger?.close();
+  return redactor && isWanted ? clip(redactor.text(prompt), LONGEST_PROMPT) : '';
+}

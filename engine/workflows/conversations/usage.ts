@@ -1,0 +1,81 @@
+// What an agent's session has used, read from the agent's own files.
+import fs from 'node:fs';
+import { homedir } from 'node:os';
+import type { JsonObject } from '../../../store/base/json.js';
+import { sumUsage } from '../../../store/records/runs/usage.js';
+import { readerOf, sinkOf } from '../../../store/records/sessions/streams.js';
+import { NANO, type PriceList } from '../../../store/transcripts/prices/price.js';
+import { identifyFile } from '../../../store/transcripts/readers.js';
+import type { ModelCall } from '../../../store/transcripts/types.js';
+import { FileFinder } from '../../sessions/import/discover.js';
+
+/** Some file systems keep coarse times. */
+const SLACK_MS = 2000;
+
+/** A session from some time on. */
+interface Stretch {
+  provider: string;
+  id: string;
+  started_at: string;
+  /** Given by a provider that keeps no files. */
+  records?: JsonObject[];
+  /** Files that may lie outside the agent's usual places. */
+  transcripts?: string[];
+}
+
+/** The session's streams that have changed since the stretch began. */
+export async function streamsOf({ provider, id, started_at, records, transcripts = [] }: Stretch) {
+  if (records) {
+    const batch = records.map((value) => ({ value, line: JSON.stringify(value) }));
+    return [{ reader: provider, subagent: undefined, records: () => [batch] }];
+  }
+  const [reader, finder] = [readerOf({ reader: provider }), new FileFinder()];
+  for (const place of [...transcripts, ...reader.places(homedir(), process.env)]) finder.add(place);
+  const isFresh = (path: string) =>
+    (fs.statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0) >= Date.parse(started_at) - SLACK_MS;
+  const files = finder.files.filter(({ path }) => isFresh(path) || isFresh(`${path}-wal`));
+  const sources = await Promise.all(files.map(({ path }) => identifyFile(path).catch(() => undefined)));
+  return sources
+    .flatMap((found) => found ?? [])
+    .filter(({ agent, sessionId }) => agent === provider && sessionId === id)
+    .map((source) => ({
+      reader: source.reader,
+      subagent: source.subagent,
+      records: () => reader.records(source),
+    }));
+}
+
+/**
+ * From the records that `stats` will count, subagents included. What the programs print adds up over resumes,
+ * and leaves things out.
+ */
+export async function usageOf(prices: PriceList, turn: Stretch) {
+  const calls = new Map<string, ModelCall>();
+  const sink = sinkOf({ call: (call) => void calls.set(call.id, call) });
+  for (const stream of await streamsOf(turn)) {
+    const interpreter = readerOf(stream).interpret(sink, { sessionId: turn.id, subagent: stream.subagent });
+    for await (const batch of stream.records()) for (const { value } of batch) interpreter.take(value);
+    interpreter.end();
+  }
+  const own = [...calls.values()].filter(
+    ({ ts, inherited }) => inherited !== true && (ts ?? '') >= turn.started_at,
+  );
+  const priced = own.map((call) => {
+    const { input, output, cache_read, cache_creation } = call;
+    const price = prices.price(call, call.ts ?? '');
+    return {
+      ...{
+        input_tokens: input,
+        output_tokens: output,
+        cache_read_tokens: cache_read,
+        cache_creation_tokens: cache_creation,
+      },
+      ...{
+        cost_usd: (price?.cost ?? 0) / NANO,
+        model_calls: 1,
+        unpriced_calls: Number(!price && input + output > 0),
+      },
+    };
+  });
+  return sumUsage([...priced, { latency_ms: Date.now() - Date.parse(turn.started_at) }]);
+}

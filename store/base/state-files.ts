@@ -1,0 +1,33 @@
+import { createHash } from 'node:crypto';
+import fs from 'node:fs';
+import { join } from 'node:path';
+import { writeAtomically } from './files.js';
+
+// Small JSON files that a program keeps for itself, outside any ledger's commits.
+
+/** One of recording's own files. Undefined if it is absent or torn. */
+export function readState<State>(file: string): State | undefined {
+  try {
+    return JSON.parse(fs.readFileSync(file, 'utf8')) as State;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Prompts may be among these, so only their owner reads them. */
+export const writeState = (file: string, state: unknown) =>
+  writeAtomically(file, JSON.stringify(state), 0o600);
+
+export const namesIn = (folder: string) =>
+  fs.existsSync(folder)
+    ? fs
+        .readdirSync(folder)
+        .filter((name) => !name.endsWith('.tmp'))
+        .sort()
+    : [];
+
+export const statesIn = <State>(folder: string) =>
+  namesIn(folder).flatMap((name) => (name.endsWith('.json') && readState<State>(join(folder, name))) || []);
+
+export const fileNameFor = (key: string) =>
+  `${createHash('sha256').update(key).digest('hex').slice(0, 16)}.json`;

@@ -1,0 +1,120 @@
+// conversations/<id>/: a lasting thread. It holds no text of its own; that is in its agents' sessions.
+import * as z from 'zod';
+import { tryParseJson } from '../../base/json.js';
+import type { Snapshot } from '../../git/snapshot.js';
+import { readExisting } from '../../git/trees.js';
+import type { Finding } from '../../ledger/findings.js';
+import { fileNameOf } from '../../ledger/paths.js';
+import type { Transaction } from '../../ledger/transaction.js';
+import type { Redacted, RedactedBytes, Redactor } from '../../redact/types.js';
+import { PROVIDERS } from './providers.js';
+
+export const CONVERSATIONS = 'conversations';
+
+const time = z.iso.datetime();
+
+const metaSchema = z.looseObject({
+  id: z.string(),
+  /** `workflow`, `cli`, or a channel's name. */
+  origin: z.string(),
+  workflow_id: z.string().optional(),
+  channel_id: z.string().optional(),
+  workspace: z.string().optional(),
+  worktree: z.boolean().default(false),
+  preset: z.string().optional(),
+  active_agent: z.enum(PROVIDERS),
+  created_at: time,
+  last_active: time,
+});
+
+const agentSchema = z.looseObject({
+  provider: z.enum(PROVIDERS),
+  model: z.string().optional(),
+  tools: z.array(z.string()).default([]),
+  /** The agent's own id of its session, by which it is resumed. Absent after a reset. */
+  resume_key: z
+    .string()
+    .regex(/^\w[\w-]*$/)
+    .optional(),
+  /** The short ids of all its sessions, oldest first. */
+  sessions: z.array(z.string()).default([]),
+  last_active: time,
+});
+
+export type ConversationAgent = z.output<typeof agentSchema>;
+export type Conversation = z.output<typeof metaSchema> & { agents: ConversationAgent[] };
+
+export const conversationFolder = (id: string) => `${CONVERSATIONS}/${fileNameOf(id)}`;
+
+/** Undefined also when it is damaged, which `verify` reports. */
+export async function conversationAt(snapshot: Snapshot, folder: string): Promise<Conversation | undefined> {
+  const read = async (file: string) => tryParseJson((await snapshot.text(`${folder}/${file}`)) ?? '');
+  const meta = metaSchema.safeParse(await read('meta.json')).data;
+  const agents = meta && z.array(agentSchema).safeParse(await read('agents.json')).data;
+  return agents && { ...meta, agents };
+}
+
+export const readConversation = (snapshot: Snapshot, id: string) =>
+  conversationAt(snapshot, conversationFolder(id));
+
+/** A team's rule for ids and hex strings must not cut the links, so these fields are never redacted. */
+const LINKS = new Set([
+  ...['id', 'origin', 'workflow_id', 'channel_id', 'active_agent', 'created_at', 'last_active'],
+  ...['provider', 'resume_key', 'sessions'],
+]);
+
+const wordsIn = (record: object) =>
+  Object.fromEntries(Object.entries(record).filter(([key]) => !LINKS.has(key)));
+
+/** The content of each of its files, by name. */
+function filesOf({ agents, ...meta }: Conversation, redactor: Redactor) {
+  const hide = (record: object) => ({ ...record, ...redactor.value(wordsIn(record)) });
+  const textOf = (value: unknown) => `${JSON.stringify(value, null, 2)}\n` as Redacted;
+  return new Map([
+    ['meta.json', textOf(hide(meta))],
+    ['agents.json', textOf(agents.map(hide))],
+  ]);
+}
+
+export function writeConversation(transaction: Transaction, conversation: Conversation) {
+  for (const [name, text] of filesOf(conversation, transaction.redactor))
+    transaction.write(`${conversationFolder(conversation.id)}/${name}`, text);
+}
+
+/** The files of a stored conversation that `redactor` changes, by path. */
+export async function redactStoredConversation(snapshot: Snapshot, folder: string, redactor: Redactor) {
+  const conversation = await conversationAt(snapshot, folder);
+  const own = conversation && filesOf(conversation, redactor);
+  const { agents = [], ...meta } = conversation ?? {};
+  const words = new Map([
+    ['meta.json', [meta]],
+    ['agents.json', agents],
+  ]);
+  const changed = new Map<string, Redacted | RedactedBytes>();
+  for (const { path, id } of await snapshot.files(folder)) {
+    const name = path.slice(folder.length + 1);
+    const text = own?.get(name);
+    if (text) {
+      const before = words.get(name)?.map(wordsIn);
+      if (JSON.stringify(before) !== JSON.stringify(redactor.value(before))) changed.set(path, text);
+    } else {
+      const bytes = await readExisting(snapshot.objects, id);
+      const hidden = redactor.bytes(bytes);
+      if (!hidden.equals(bytes)) changed.set(path, hidden);
+    }
+  }
+  return changed;
+}
+
+export const conversationFolderOf = (path: string) => /^conversations\/[^/]+(?=\/|$)/.exec(path)?.[0];
+
+export async function verifyConversations(snapshot: Snapshot): Promise<Finding[]> {
+  const findings = [...(await snapshot.list(CONVERSATIONS)).keys()].map(async (name): Promise<Finding[]> => {
+    const path = `${CONVERSATIONS}/${name}`;
+    const found = await conversationAt(snapshot, path);
+    if (found && conversationFolder(found.id) === path) return [];
+    const fix = `Restore it from an earlier commit: \`git log -- ${path}\` lists them.`;
+    return [{ level: 'problem', path, message: 'This is not the conversation that its name promises.', fix }];
+  });
+  return (await Promise.all(findings)).flat();
+}

@@ -1,0 +1,125 @@
+import type { Redacted, Redactor } from '../../redact/types.js';
+import type { SessionFacts } from '../../transcripts/types.js';
+import type { Digest } from './digest.js';
+import type { SessionDraft } from './draft.js';
+import { nameOfFolder, newSessionFolder, shortIdOfFolder } from './identity.js';
+import { metaSchema, type Stream } from './meta.js';
+import { isBetterKnown, type Project, projectOf, remoteId } from './project.js';
+import { combineSummaries, laterSummary } from './summaries/combine.js';
+import { readSummary } from './summary.js';
+import { withoutUndefined } from './transcript.js';
+import type { Turn, Usage } from './turns.js';
+
+interface Records {
+  streams: Stream[];
+  marks: string[];
+  haveChanged: boolean;
+}
+
+/** Everything that follows from a session's records. The same records give the same result on any machine. */
+export async function derive(draft: SessionDraft, digest: Digest, redactor: Redactor, records: Records) {
+  const earlier = draft.stored[0]?.meta;
+  const given = redactor.value(givenFacts(draft));
+  const facts = { ...given, ...digest.found };
+  const project = redactor.value(await chooseProject(draft, facts));
+  const user = redactor.text(earlier?.user ?? facts.user ?? draft.incoming?.user ?? '');
+  const started_at = digest.span.first ?? given.started_at ?? earlier?.started_at ?? new Date().toISOString();
+  const ended_at = [started_at, digest.span.last ?? given.ended_at ?? ''].sort()[1] ?? started_at;
+  const folder = draft.stored[0]?.folder ?? newSessionFolder(draft.identity, started_at, user);
+
+  const { turns, usage } = digest.turns.build();
+  // Joining a prompt's lines can make a match that they were not.
+  for (const turn of turns) turn.prompt &&= redactor.text(turn.prompt);
+  const context = {
+    projectRoot: project.project_root ?? undefined,
+    subagents: digest.subagents,
+    calls: usage,
+  };
+  const summaries = [
+    ...(await Promise.all(draft.stored.map(readSummary))),
+    ...(draft.summary ? [draft.summary] : []),
+  ];
+  const written = summaries.length ? summaries.reduce(laterSummary) : undefined;
+  const summary = combineSummaries(written, digest.summary.build(facts, context));
+
+  // A custom rule may match anything, and the folder must still open.
+  const structure = {
+    ...{ agent: draft.identity.agent, id: draft.identity.id },
+    ...{ name: nameOfFolder(folder), short_id: shortIdOfFolder(folder), started_at, ended_at },
+    status:
+      digest.counts.damaged_records + digest.counts.oversized_records
+        ? ('partial' as const)
+        : ('complete' as const),
+    open:
+      ((draft.incoming?.isOpen ?? earlier?.open) && draft.stored.every(({ meta }) => meta.open)) || undefined,
+    streams: records.streams,
+    redaction: {
+      ...earlier?.redaction,
+      manifest_hash:
+        earlier && !records.haveChanged ? earlier.redaction.manifest_hash : redactor.manifestHash,
+      marks: earlier && !records.haveChanged ? earlier.redaction.marks : records.marks,
+      ...(records.haveChanged && draft.incoming?.hasRepositoryRules && { repository_rules: true }),
+    },
+  };
+  const described = {
+    source: draft.incoming?.source === 'workflow' ? 'workflow' : (earlier?.source ?? draft.incoming?.source),
+    ...{ user, title: summary.title, ...project, cwd: facts.cwd ?? null, branch: facts.branch ?? null },
+    ...{
+      agent_version: facts.agent_version ?? null,
+      models: modelsOf(usage, facts),
+      origin: facts.origin ?? null,
+    },
+    counts: { ...earlier?.counts, ...digest.counts, ...countsOf(turns), model_calls: usage.length },
+    unknown_types: Object.fromEntries(digest.unknownTypes),
+    files_changed: summary.files_changed,
+    given,
+  };
+  const unknown = draft.stored
+    .flatMap(({ meta }) => Object.entries(meta))
+    .filter(([key]) => !(key in described || key in structure));
+  const meta = metaSchema.parse({
+    ...redactor.value({ ...described, ...Object.fromEntries(unknown) }),
+    ...structure,
+  });
+  return { folder, meta, metaJson: `${JSON.stringify(meta, null, 2)}\n` as Redacted, turns, usage, summary };
+}
+
+/** What was first said of a session stands, except that it may gain a title and end later. */
+function givenFacts({ stored, incoming }: SessionDraft): SessionFacts & Record<string, string> {
+  const fresh = withoutUndefined({
+    ...incoming?.facts,
+    remote: incoming?.facts.remote && remoteId(incoming.facts.remote),
+  });
+  const all: SessionFacts[] = [...stored.map(({ meta }) => meta.given), fresh];
+  const facts: SessionFacts = all.reduceRight((later, sooner) => ({ ...later, ...sooner }));
+  const ended_at = all
+    .flatMap((each) => each.ended_at ?? [])
+    .sort()
+    .at(-1);
+  const entries = Object.entries(withoutUndefined({ ...facts, title: fresh.title ?? facts.title, ended_at }));
+  return Object.fromEntries(entries.sort(([a], [b]) => (a < b ? -1 : 1))) as Record<string, string>;
+}
+
+async function chooseProject({ stored, incoming }: SessionDraft, facts: SessionFacts): Promise<Project> {
+  const known = [
+    ...stored.map(({ meta }) => meta),
+    ...(incoming || stored.length === 0 ? [await projectOf(facts)] : []),
+  ];
+  const { project, project_id, project_root } = known.reduce((best, other) =>
+    isBetterKnown(other, best) ? other : best,
+  );
+  return { project, project_id, project_root };
+}
+
+/** The one that wrote most first. */
+function modelsOf(usage: readonly Usage[], { model }: SessionFacts) {
+  const written = new Map<string, number>(usage.length === 0 && model ? [[model, 0]] : []);
+  for (const call of usage) written.set(call.model, (written.get(call.model) ?? 0) + call.output);
+  return [...written].sort(([, a], [, b]) => b - a).map(([name]) => name);
+}
+
+const countsOf = (turns: readonly Turn[]) => ({
+  prompts: turns.filter(({ prompt }) => prompt !== null).length,
+  tool_calls: turns.reduce((sum, { tools }) => sum + tools.length, 0),
+  failed_tool_calls: turns.reduce((sum, { failed }) => sum + failed.length, 0),
+});

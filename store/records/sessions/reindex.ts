@@ -1,0 +1,44 @@
+import { plural } from '../../base/text/format.js';
+import { withBlobs } from '../../ledger/blobs.js';
+import { dropIndexes } from '../../ledger/indexes.js';
+import type { Ledger } from '../../ledger/ledger.js';
+import { transact } from '../../ledger/transaction.js';
+import { buildSession, putSession } from './build.js';
+import { deleteSession, storedCopies } from './file.js';
+import { isDeleted, sessionFolders } from './identity.js';
+import { isUnreadableSession } from './meta.js';
+import { withSessionIndex } from './session-index.js';
+
+/** Derives every session's files again from its records, then rebuilds this clone's caches. */
+export async function reindex(ledger: Ledger) {
+  const report = await transact(ledger, (transaction) =>
+    withBlobs(ledger, async (blobs) => {
+      const { base, redactor } = transaction;
+      const found = { sessions: 0, corrected: 0, skipped: [] as { path: string; reason: string }[] };
+      for (const [shortId, [path = '', ...duplicates]] of await sessionFolders(base)) {
+        if (await isDeleted(base, shortId)) {
+          await deleteSession(transaction, shortId);
+          found.corrected++;
+          continue;
+        }
+        try {
+          const stored = await storedCopies(shortId, base);
+          const built =
+            stored[0] && (await buildSession({ identity: stored[0].meta, stored }, redactor, blobs));
+          found.sessions++;
+          if (!built || (!built.changed && duplicates.length === 0)) continue;
+          await putSession(transaction, built);
+          found.corrected++;
+        } catch (error) {
+          if (!isUnreadableSession(error)) throw error;
+          found.skipped.push({ path, reason: `${error.message} ${error.fix}` });
+        }
+      }
+      transaction.describe(`Derive the files of ${plural(found.corrected, 'session')} again`);
+      return found;
+    }),
+  );
+  await dropIndexes(ledger);
+  await withSessionIndex(ledger, () => undefined);
+  return report;
+}

@@ -1,0 +1,155 @@
+import { clip, oneLine } from '../../../base/text/clip.js';
+import { formatCount, plural } from '../../../base/text/format.js';
+import type { Entry, FileChange, ModelCall, SessionFacts } from '../../../transcripts/types.js';
+import { chaptersOf, isRealPrompt, runsTests, type Action } from './chapters.js';
+import { isDiagram, splitFences } from './fences.js';
+import { totalByFile } from './files-changed.js';
+import { PlanFinder, proseOf } from './plan.js';
+import { completeSummary, type SubagentWork, type Summary } from './summary.js';
+
+const TITLE_LENGTH = 80;
+const LONGEST_GIVEN_TITLE = 200;
+const LONGEST_DIAGRAM = 20_000;
+const MOST_DIAGRAMS = 50;
+
+/** What a summary keeps of an entry. */
+interface Trace extends Action, Pick<Entry, 'subagent' | 'inherited' | 'is_error'> {
+  position: number;
+  changes?: FileChange[];
+  diagrams?: string[];
+}
+
+export interface SummaryContext {
+  /** The top of the code repository. Changed files are named from here, else from the session's folder. */
+  projectRoot?: string;
+  subagents?: ReadonlyMap<string, { type?: string; description?: string }>;
+  /** Each once. They give the subagents' tokens. */
+  calls?: Iterable<ModelCall>;
+}
+
+/** A slice of a string keeps the whole of it in memory, and a copy does not. */
+const detached = (text: string) => Buffer.from(text).toString();
+
+/** The first words of a prompt, cut between words where that loses little. */
+function headline(text: string) {
+  const words = oneLine(
+    text
+      .trimStart()
+      .slice(0, 8 * TITLE_LENGTH)
+      .replace(/^#+ /, ''),
+  );
+  const cut = clip(words, TITLE_LENGTH);
+  return detached(cut === words ? cut : cut.replace(/[\s,;:]+\S{0,24}…$/, '…'));
+}
+
+function diagramsIn(prose: string) {
+  if (!/mermaid/i.test(prose)) return undefined;
+  const diagrams = splitFences(prose).filter(
+    (block) => isDiagram(block) && block.text.length <= LONGEST_DIAGRAM,
+  );
+  return diagrams.slice(0, MOST_DIAGRAMS).map(({ text }) => detached(text.trim()));
+}
+
+/** The summary that every session has, computed from its entries as they stream by. */
+export class SummaryBuilder {
+  readonly #traces = new Map<string, Trace>();
+  readonly #plans = new PlanFinder();
+
+  /** An entry given again under its id replaces the earlier one, in place. */
+  add(entry: Entry): void {
+    const { id, type, content, subagent, inherited, is_error, tool_category, command } = entry;
+    const position = this.#traces.get(id)?.position ?? this.#traces.size;
+    const trace: Trace = { id, position, subagent, inherited, is_error, tool_category };
+    if (type === 'tool') {
+      trace.tool_name = entry.tool_name ?? 'tool';
+      trace.runsTests = command !== undefined && runsTests(command);
+      trace.changes = entry.changes?.map(({ path, added, removed }) => ({
+        path: detached(path),
+        added,
+        removed,
+      }));
+    }
+    if (subagent === undefined) {
+      if (type === 'user')
+        Object.assign(trace, { prompt: headline(content), isRealPrompt: isRealPrompt(content) });
+      trace.diagrams = diagramsIn(proseOf(entry));
+      this.#plans.add(entry, position);
+    }
+    this.#traces.set(id, trace);
+  }
+
+  build(facts: SessionFacts, context: SummaryContext = {}): Summary {
+    const all = [...this.#traces.values()];
+    const own = all.some(({ inherited }) => !inherited) ? all.filter(({ inherited }) => !inherited) : all;
+    const filesOf = (traces: Trace[]) =>
+      totalByFile(
+        traces.flatMap(({ changes }) => changes ?? []),
+        facts.cwd,
+        context.projectRoot,
+      );
+    const calls = [...(context.calls ?? [])].filter(
+      ({ subagent, inherited }) => subagent !== undefined && inherited !== true,
+    );
+    const workOf = (isTheirs: (subagent: string) => boolean) => {
+      const traces = own.filter(({ subagent }) => subagent !== undefined && isTheirs(subagent));
+      return sumWork(
+        traces,
+        calls.filter(({ subagent = '' }) => isTheirs(subagent)),
+        filesOf(traces).length,
+      );
+    };
+    const subagents = [...new Set([...own, ...calls].flatMap(({ subagent }) => subagent ?? []))].map((id) => {
+      const { type, description } = context.subagents?.get(id) ?? {};
+      return { id, type, description, ...workOf((subagent) => subagent === id) };
+    });
+    const files_changed = filesOf(own);
+    return completeSummary({
+      title:
+        clip(oneLine(facts.title ?? ''), LONGEST_GIVEN_TITLE) ||
+        (firstPrompt(own) ?? firstPrompt(all) ?? 'Untitled session'),
+      summary: describe(own, files_changed, subagents.length),
+      chapters: chaptersOf(all.filter(({ subagent }) => subagent === undefined)),
+      files_changed,
+      ...this.#plans.find(),
+      diagrams: [...new Set(all.flatMap(({ diagrams }) => diagrams ?? []))].slice(0, MOST_DIAGRAMS),
+      subagents,
+      subagent_totals: subagents.length ? { count: subagents.length, ...workOf(() => true) } : null,
+    });
+  }
+}
+
+const firstPrompt = (traces: Trace[]) =>
+  (traces.find((trace) => trace.isRealPrompt) ?? traces.find(({ prompt }) => prompt))?.prompt;
+
+const sum = <Item>(items: readonly Item[], of: (item: Item) => number) =>
+  items.reduce((total, item) => total + of(item), 0);
+
+function countTools(traces: Trace[]) {
+  const tools = traces.filter(({ tool_name }) => tool_name !== undefined);
+  return { tool_calls: tools.length, failed_tool_calls: tools.filter(({ is_error }) => is_error).length };
+}
+
+const sumWork = (traces: Trace[], calls: ModelCall[], files_changed: number): SubagentWork => ({
+  ...countTools(traces),
+  files_changed,
+  tokens: {
+    input: sum(calls, (call) => call.input),
+    output: sum(calls, (call) => call.output),
+    cache_read: sum(calls, (call) => call.cache_read),
+    cache_creation: sum(calls, (call) => call.cache_creation),
+  },
+});
+
+function describe(traces: Trace[], files: Summary['files_changed'], subagents: number) {
+  const { tool_calls, failed_tool_calls } = countTools(traces);
+  const prompts = plural(traces.filter(({ prompt }) => prompt !== undefined).length, 'prompt');
+  const failed = failed_tool_calls ? ` (${formatCount(failed_tool_calls)} failed)` : '';
+  const helped = subagents ? `, with ${plural(subagents, 'subagent')}` : '';
+  const [added, removed] = [sum(files, (file) => file.added), sum(files, (file) => file.removed)].map(
+    formatCount,
+  );
+  const changed = files.length
+    ? `Changed ${plural(files.length, 'file')} (+${added} −${removed}).`
+    : 'Changed no files.';
+  return `${prompts} and ${plural(tool_calls, 'tool call')}${failed}${helped}. ${changed}`;
+}
