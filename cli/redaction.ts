@@ -1,8 +1,8 @@
 import { codeOf } from '../store/base/errors.js';
 import { formatCount } from '../store/base/text/format.js';
-import type { Exposure } from '../store/health/secrets/scan.js';
 import { byFile } from '../store/health/secrets/verify.js';
 import { loadRules } from '../store/ledger/redactor.js';
+import type { Exposure } from '../store/records/kind/exposures.js';
 import type { Env } from './env.js';
 import { columns } from './terminal.js';
 

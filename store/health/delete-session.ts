@@ -5,11 +5,10 @@ import type { Ledger } from '../ledger/ledger.js';
 import { dropLocalCopies } from '../ledger/local-copies.js';
 import { readParts } from '../ledger/parts.js';
 import { transact } from '../ledger/transaction.js';
-import { deleteSession } from '../records/sessions/file.js';
+import { redactedKinds, unitOf } from '../records/kinds.js';
 import { sessionFolders } from '../records/sessions/identity.js';
 import { TURNS_FILE, turnSchema } from '../records/sessions/turns.js';
 import { scrubUnpushed } from '../sync/scrub.js';
-import { unitOf } from '../sync/units.js';
 
 /** A shorter prompt, such as "Go ahead", is in other records by chance. */
 const SHORTEST_QUOTE = 20;
@@ -20,9 +19,12 @@ export async function deleteForGood(
   { short_id, title }: { short_id: string; title: string },
 ) {
   const quotes = [title, ...(await promptsOf(await ledger.head(), short_id))];
-  const paths = await transact(ledger, (transaction) => {
+  const paths = await transact(ledger, async (transaction) => {
     transaction.describe(`Delete session ${short_id}`);
-    return deleteSession(transaction, short_id);
+    const held: string[] = [];
+    for (const kind of redactedKinds)
+      held.push(...((await kind.forgetSession?.(transaction, short_id)) ?? []));
+    return held;
   });
   await dropLocalCopies(ledger);
   const { pushed } = await scrubUnpushed(ledger, paths);

@@ -2,15 +2,15 @@ import { createHash } from 'node:crypto';
 import { DaybookError } from '../base/errors.js';
 import { MAX_FILE_BYTES, MB } from '../base/limits.js';
 
-/** Files that are stored exactly as given. Nothing that holds session or run text is among them. */
-export type VerbatimPath =
-  | `${'workflows' | 'tables' | 'secrets' | 'engine' | 'schemas' | 'tools' | 'purges' | 'ci' | '.github'}/${string}`
-  | 'daybook.yaml'
-  | 'access.yaml'
-  | '.gitlab-ci.yml'
-  | 'REDACT.md'
-  | 'README.md'
-  | '.gitattributes';
+/**
+ * The files that may be stored exactly as given. Each kind of record that has such files adds them to this
+ * interface, in its kind.ts. Nothing that holds session or run text is among them.
+ */
+export interface VerbatimPaths {
+  ledger: 'daybook.yaml' | 'REDACT.md' | 'README.md' | '.gitattributes' | `${'schemas' | 'purges'}/${string}`;
+}
+
+export type VerbatimPath = VerbatimPaths[keyof VerbatimPaths];
 
 const UNPORTABLE = /[<>:"\\|?*\p{Cc}]|[. ]$|^$|^\.git$|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)/iu;
 

@@ -8,12 +8,16 @@ import { SETTINGS_FILE } from '../ledger/format.js';
 import { Ledger } from '../ledger/ledger.js';
 import type { VerbatimPath } from '../ledger/paths.js';
 import { transact } from '../ledger/transaction.js';
+import { kinds } from './kinds.js';
 
 export const BRANCH = 'main';
 export const FIRST_SUBJECT = 'Start the ledger';
 
 // Records keep their exact bytes on every system; files that people edit are normalised to LF.
-const ATTRIBUTES = '* text=auto eol=lf\nsessions/** -text\nruns/** -text\n';
+const ATTRIBUTES = [
+  '* text=auto eol=lf\n',
+  ...kinds.flatMap(({ paths, keepsBytes }) => (keepsBytes ? paths.map((path) => `${path}/** -text\n`) : [])),
+].join('');
 const STARTER_EXTRAS = /^(workflows\/|tables\/|tools\/|schemas\/workflow)/;
 // What a git host or an operating system puts in a folder that is otherwise new.
 export const HARMLESS_NAME = /^(\.git|\.gitignore|\.DS_Store|README(\.md)?|LICENSE(\.md|\.txt)?)$/i;

@@ -1,7 +1,8 @@
 import { DaybookError } from '../base/errors.js';
 import { shellWord } from '../base/text/shell-word.js';
 import type { Ledger } from '../ledger/ledger.js';
-import type { Obstacle, SyncReport } from './report.js';
+import type { Obstacle } from '../records/kind/notes.js';
+import type { SyncReport } from './report.js';
 
 const STEPS: Record<Obstacle['reason'], (paths: string[]) => string[]> = {
   conflict: (paths) => [

@@ -1,22 +1,18 @@
 import { commitsSince, forkPoint, reaches } from '../git/history.js';
 import type { Snapshot } from '../git/snapshot.js';
-import type { TreeEntry } from '../git/trees.js';
 import { SETTINGS_FILE } from '../ledger/format.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { FIRST_SUBJECT } from '../records/create.js';
+import type { TwoSides } from '../records/kind/combination.js';
 import { type Receipt, readReceipts } from './receipts.js';
 import { type Remote, trackingRef } from './remote.js';
 
 /** What the two sides last agreed on. Nearly always that is the newest commit that both have. */
-export interface Agreement {
-  /** A unit as it was then: the base of its three-way merge. */
-  agreed: (unit: string) => Promise<TreeEntry | undefined>;
+export interface Agreement extends Pick<TwoSides, 'agreed' | 'dropped'> {
   /** A later commit of ours, up to which nothing but the `held` units is left to send. */
   delivered?: string;
   held: ReadonlySet<string>;
   receipt?: Receipt;
-  /** The remote's tip before somebody rewrote its history. */
-  dropped?: string;
 }
 
 interface Tips {

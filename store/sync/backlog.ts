@@ -1,9 +1,9 @@
 import { authoredAt, commitsSince } from '../git/history.js';
 import type { Ledger } from '../ledger/ledger.js';
+import { enclosing } from '../records/kind/paths.js';
 import { receiptInForce } from './agreement.js';
 import { patchOf } from './divergence.js';
 import { lastSeenTip, type Remote } from './remote.js';
-import { enclosing } from './units.js';
 
 export const NO_BACKLOG = { ahead: 0, behind: 0, oldest_unpushed_at: null, oldest_unpushed_seconds: null };
 

@@ -1,34 +1,11 @@
 import { type Edit, isStored, type NewCommit, writeCommits } from '../git/commit.js';
-import { type GitConfig, readGitConfig } from '../git/config.js';
+import { type GitConfig } from '../git/config.js';
 import type { Snapshot } from '../git/snapshot.js';
-import { blobId, type Change, FILE_MODE, sameEntry } from '../git/trees.js';
 import type { Ledger } from '../ledger/ledger.js';
+import { changesNothing, type Edits } from '../records/kind/edits.js';
+import type { Patch } from '../records/kind/patch.js';
+import { enclosing, lineageOf } from '../records/kind/paths.js';
 import type { Redactor } from '../redact/types.js';
-import type { Patch } from './divergence.js';
-import { enclosing, lineageOf } from './units.js';
-
-export type Edits = Map<string, Edit>;
-
-/** Removals come first, since a file may take a folder's place. */
-export const editsOf = (changes: readonly Change[]): Edits =>
-  new Map(
-    changes
-      .toSorted((a, b) => Number(!!a.after) - Number(!!b.after))
-      .map(({ path, after }) => [path, after ?? null]),
-  );
-
-/** The edits that make each unit what it is in `source`. */
-export async function copyUnits(source: Snapshot, units: Iterable<string>): Promise<Edits> {
-  const copies = [...units].map(async (path) => ({ path, after: await source.entry(path) }));
-  return editsOf(await Promise.all(copies));
-}
-
-/** The files that `edits` make of `base`, to be read and copied from. The commit is never kept. */
-export async function draft(ledger: Ledger, base: Snapshot, edits: Edits) {
-  if (await changesNothing(base, edits)) return base;
-  const config = new Map([...(await readGitConfig(ledger.dir)), ['commit.gpgsign', 'false']]);
-  return ledger.at(await writeCommits(ledger.dir, config, base, [{ edits, message: 'Draft\n' }]));
-}
 
 /** Commits built one upon another, which no ref holds yet. They are stored in batches, since each costs a process. */
 export class Chain {
@@ -89,14 +66,4 @@ export class Chain {
       for (const folder of lineageOf(path).slice(0, -1)) this.#above.add(folder);
     }
   }
-}
-
-async function changesNothing(files: Pick<Snapshot, 'entry'>, edits: Edits) {
-  for (const [path, edit] of edits) {
-    const now = await files.entry(path);
-    const next =
-      edit === null || isStored(edit) ? edit : { id: blobId(edit, now?.id ?? ''), mode: FILE_MODE };
-    if (!sameEntry(now, next ?? undefined)) return false;
-  }
-  return true;
 }

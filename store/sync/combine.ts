@@ -1,23 +1,25 @@
 import { codeOf, messageOf } from '../base/errors.js';
 import { MAX_FILE_BYTES, MB } from '../base/limits.js';
 import { reaches } from '../git/history.js';
-import { mergeFile, trivialMerge } from '../git/merge-text.js';
+import { mergeFile } from '../git/merge-text.js';
 import { git } from '../git/run.js';
 import { blobId, isFolder, sameEntry } from '../git/trees.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { loadRedactor, RULE_FILE } from '../ledger/redactor.js';
-import { shortIdOfPath } from '../records/sessions/identity.js';
-import { draft } from './chain.js';
-import { Combination, type Decisions } from './combination.js';
-import { combineCheckpoint } from './combine-checkpoints.js';
-import { combineConversation } from './combine-conversations.js';
-import { combineEngineFile, combineRun } from './combine-runs.js';
-import { combineSessions } from './combine-sessions.js';
-import { combineTable } from './combine-tables.js';
-import type { Divergence } from './divergence.js';
+import { type Choices, Combination } from '../records/kind/combination.js';
+import { draft } from '../records/kind/edits.js';
+import { enclosing, lineageOf } from '../records/kind/paths.js';
+import { isRecord, kindOf, redactedKindOf, redactedKinds, unitsOf } from '../records/kinds.js';
+import { type Divergence, revisedUnits } from './divergence.js';
 import { readReceipts } from './receipts.js';
-import { enclosing, isRecord, lineageOf, unitsOf } from './units.js';
 import { withholdUnshared } from './unshared.js';
+
+/** What people have decided, or have yet to. */
+export interface Decisions {
+  choices?: Choices;
+  /** The short ids of sessions that may not leave this clone. */
+  unshared?: ReadonlySet<string>;
+}
 
 /** Every unit that our commits touch. Where one side has a file and another a folder, the two are one unit. */
 export async function changedUnits({ ours, theirs, agreed, touched }: Divergence) {
@@ -38,38 +40,39 @@ export async function combine(
   units: ReadonlySet<string>,
   { choices = new Map(), unshared = new Set() }: Decisions,
 ) {
-  const combination = new Combination(divergence, choices, await hasNewRules(ledger, divergence));
-  const needsRules = (unit: string) =>
-    /^(runs|checkpoints|conversations)\//.test(unit) || shortIdOfPath(unit) !== undefined;
-  for (const unit of units) if (!needsRules(unit)) await combineUnit(ledger, combination, unit);
+  const revised = revisedUnits(divergence.patches);
+  const combination = new Combination(
+    ledger,
+    divergence,
+    revised,
+    choices,
+    await hasNewRules(ledger, divergence),
+  );
+  // The rules are a file like any other, so they are combined before the records that follow them.
+  for (const unit of units) {
+    const kind = kindOf(unit);
+    if (kind?.content === 'verbatim') await kind.combine(combination, unit);
+    else if (kind?.content !== 'redacted') await combineEditedFile(combination, unit);
+  }
   await leaveOutLargeFiles(ledger, combination, units);
-
   await withholdUnshared(combination, units, unshared);
 
-  const redacted = [...units].filter((unit) => needsRules(unit) && !combination.withheld.has(unit));
+  const redacted = [...units].filter((unit) => redactedKindOf(unit) && !combination.withheld.has(unit));
   const mayNeedRules = redacted.length > 0 || (combination.hasNewRules && units.size > 0);
   const redactor = mayNeedRules ? await rulesOrHold(ledger, combination, redacted) : undefined;
   if (redactor) {
-    await combineSessions(ledger, combination, new Set(redacted.filter(shortIdOfPath)), redactor);
-    for (const unit of redacted.filter((unit) => !shortIdOfPath(unit)))
-      await combinerFor(unit)(combination, unit, redactor);
+    for (const kind of redactedKinds) {
+      const own = redacted.filter((unit) => kindOf(unit) === kind);
+      await kind.combine(combination, own, redactor);
+    }
   }
   return { combination, redactor: combination.hasNewRules ? redactor : undefined };
 }
 
-function combinerFor(unit: string) {
-  if (unit.startsWith('runs/')) return combineRun;
-  return unit.startsWith('conversations/') ? combineConversation : combineCheckpoint;
-}
-
-async function combineUnit(ledger: Ledger, combination: Combination, unit: string) {
-  const sides = await combination.sidesOf(unit);
-  if (unit.startsWith('tables/') && Object.values(sides).some(isFolder))
-    return combineTable(ledger, combination, unit);
-  const merged = isRecord(unit) ? trivialMerge(sides) : await mergeFile(ledger, sides);
-  if (merged !== undefined) combination.edits.set(unit, merged);
-  else if (unit.startsWith('engine/')) await combineEngineFile(combination, unit);
-  else await combination.conflict(unit);
+async function combineEditedFile(combination: Combination, path: string) {
+  const merged = await mergeFile(combination.ledger, await combination.sidesOf(path));
+  if (merged === undefined) await combination.conflict(path);
+  else combination.edits.set(path, merged);
 }
 
 // A host refuses a file above its limit, and with it every later push.

@@ -1,36 +1,18 @@
 import { type Commit, commitsSince, mergeBase } from '../git/history.js';
 import { Snapshot } from '../git/snapshot.js';
-import type { Change } from '../git/trees.js';
 import type { Ledger } from '../ledger/ledger.js';
+import type { TwoSides } from '../records/kind/combination.js';
+import { type Patch, snapshotOf } from '../records/kind/patch.js';
+import { enclosing } from '../records/kind/paths.js';
+import { unitsOf } from '../records/kinds.js';
 import { type Agreement, findAgreement } from './agreement.js';
 import type { Remote } from './remote.js';
-import { enclosing, unitsOf } from './units.js';
-
-/** A local commit, with those of its changes that the remote still lacks. */
-export interface Patch extends Commit {
-  changes: Change[];
-  /** Whether `changes` is all that the commit changed. */
-  whole: boolean;
-}
 
 /** How the local branch differs from the remote's. */
-export interface Divergence extends Agreement {
-  ours: Snapshot;
-  theirs: Snapshot;
-  /** The newest commit that both have. */
-  common: Snapshot;
-  patches: Patch[];
-  /** The changes of the patches, and of a person's merge commits, which are no patches. */
-  touched: Change[];
-  hasMerges: boolean;
-  /** Whether the remote can take our commits as they are. */
-  fastForward: boolean;
+export interface Divergence extends TwoSides, Agreement {
   /** Whether our side is what a force push took from the remote. */
   isRestoring?: boolean;
 }
-
-export const snapshotOf = (ledger: Ledger, commit: string | undefined) =>
-  commit ? ledger.at(commit) : Promise.resolve(Snapshot.empty(ledger.objects));
 
 export async function patchOf(
   ledger: Ledger,

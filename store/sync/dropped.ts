@@ -3,9 +3,9 @@
 import { clip } from '../base/text/clip.js';
 import { DURABLY, git } from '../git/run.js';
 import type { Ledger } from '../ledger/ledger.js';
+import type { Note } from '../records/kind/notes.js';
+import { isRecord, unitsOf } from '../records/kinds.js';
 import type { Divergence } from './divergence.js';
-import type { Note } from './report.js';
-import { isRecord, unitsOf } from './units.js';
 
 export const DROPPED = 'refs/daybook/dropped';
 

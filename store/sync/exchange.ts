@@ -5,7 +5,8 @@ import { deleteAbandonedCommits } from '../git/unreachable.js';
 import { advance, asOnlyWriter } from '../ledger/advance.js';
 import { dropIndexes } from '../ledger/indexes.js';
 import type { Ledger } from '../ledger/ledger.js';
-import type { Choices } from './combination.js';
+import type { Choices } from '../records/kind/combination.js';
+import type { Note, Obstacle } from '../records/kind/notes.js';
 import { diverge, type Divergence } from './divergence.js';
 import { followPurges } from './follow-purges.js';
 import { buildAround, uncommittedObstacles } from './incoming.js';
@@ -13,7 +14,7 @@ import { keepNotes, takeNotes } from './last-sync.js';
 import { buildOutgoing, type Outgoing } from './outgoing.js';
 import { type Receipt, readReceipts, writeReceipts } from './receipts.js';
 import { lastSeenTip, type Remote } from './remote.js';
-import type { Note, Obstacle, SyncReport } from './report.js';
+import type { SyncReport } from './report.js';
 import { type Fetched, fetchTip, pushOnto } from './transfer.js';
 import { type AskToShare, sessionsToHold } from './unshared.js';
 

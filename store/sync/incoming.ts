@@ -3,11 +3,13 @@ import type { Snapshot } from '../git/snapshot.js';
 import type { Change } from '../git/trees.js';
 import { pathsInTheWay } from '../git/work-tree.js';
 import type { Ledger } from '../ledger/ledger.js';
-import { Chain, copyUnits, editsOf } from './chain.js';
+import { copyUnits, editsOf } from '../records/kind/edits.js';
+import type { Obstacle } from '../records/kind/notes.js';
+import { enclosing } from '../records/kind/paths.js';
+import { unitsOf } from '../records/kinds.js';
+import { Chain } from './chain.js';
 import type { Divergence } from './divergence.js';
 import { replay } from './replay.js';
-import type { Obstacle } from './report.js';
-import { enclosing, unitsOf } from './units.js';
 
 /** The units that cannot move from `from` to `to` without touching somebody's uncommitted work. */
 export async function uncommittedObstacles(

@@ -4,8 +4,9 @@ import { codeOf, DaybookError, messageOf } from '../base/errors.js';
 import { readIfThere, writeAtomically } from '../base/files.js';
 import { tryParseJson } from '../base/json.js';
 import type { Ledger } from '../ledger/ledger.js';
+import type { Note } from '../records/kind/notes.js';
 import { obstacleError } from './advice.js';
-import type { Note, SyncReport } from './report.js';
+import type { SyncReport } from './report.js';
 
 const failureSchema = z.object({ since: z.string(), code: z.string(), message: z.string(), fix: z.string() });
 

@@ -1,14 +1,16 @@
 import type { GitConfig } from '../git/config.js';
 import type { Snapshot } from '../git/snapshot.js';
 import type { Ledger } from '../ledger/ledger.js';
-import { Chain, draft } from './chain.js';
-import type { Decisions } from './combination.js';
-import { changedUnits, combine } from './combine.js';
-import type { Divergence, Patch } from './divergence.js';
+import { draft } from '../records/kind/edits.js';
+import type { Note, Obstacle } from '../records/kind/notes.js';
+import type { Patch } from '../records/kind/patch.js';
+import { groupWithin } from '../records/kind/paths.js';
+import { isRecord } from '../records/kinds.js';
+import { Chain } from './chain.js';
+import { changedUnits, combine, type Decisions } from './combine.js';
+import type { Divergence } from './divergence.js';
 import { keepDropped } from './dropped.js';
 import { replay } from './replay.js';
-import type { Note, Obstacle } from './report.js';
-import { groupWithin, isRecord } from './units.js';
 
 /** What the remote is to have next. */
 export interface Outgoing {

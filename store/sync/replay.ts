@@ -2,16 +2,10 @@ import { mergeFile } from '../git/merge-text.js';
 import type { Snapshot } from '../git/snapshot.js';
 import type { Change } from '../git/trees.js';
 import type { Ledger } from '../ledger/ledger.js';
-import { type Chain, copyUnits, type Edits } from './chain.js';
-import type { Patch } from './divergence.js';
-import type { Note } from './report.js';
-import { groupWithin } from './units.js';
-
-/** A unit with a way of its own to take one patch after another. */
-export interface PatchByPatch {
-  editsFor(patch: Patch, tip: Snapshot, goal: Snapshot): Promise<Edits>;
-  readonly notes: Note[];
-}
+import { copyUnits, type Edits } from '../records/kind/edits.js';
+import type { Patch, PatchByPatch } from '../records/kind/patch.js';
+import { groupWithin } from '../records/kind/paths.js';
+import type { Chain } from './chain.js';
 
 /** Where a replay must end. */
 export interface Goal {

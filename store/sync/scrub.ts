@@ -6,13 +6,15 @@ import { deleteAbandonedCommits } from '../git/unreachable.js';
 import { advance, asOnlyWriter } from '../ledger/advance.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { loadRedactor } from '../ledger/redactor.js';
+import { type Patch, snapshotOf } from '../records/kind/patch.js';
+import { enclosing } from '../records/kind/paths.js';
+import { redactedKindOf, unitOf, unitsOf } from '../records/kinds.js';
 import { Chain } from './chain.js';
-import { revisedUnits, snapshotOf, type Patch, patchOf } from './divergence.js';
+import { patchOf, revisedUnits } from './divergence.js';
 import { readReceipts } from './receipts.js';
 import { findRemote, lastSeenTip, trackingRef } from './remote.js';
 import { replay } from './replay.js';
 import { asOnlySyncer } from './transfer.js';
-import { enclosing, holdsRedactedText, unitOf, unitsOf } from './units.js';
 
 /**
  * Call it after a write that removed text from `paths` (files or folders), and outside any transaction.
@@ -71,9 +73,7 @@ async function newestShared(ledger: Ledger, { commit: head }: Snapshot) {
 
 function superseded(patches: readonly Patch[], paths: readonly string[]) {
   const named = new Set(paths.map((path) => unitOf(path)));
-  const units = [...revisedUnits(patches)].filter(
-    (unit) => holdsRedactedText(unit) || enclosing(named, unit),
-  );
+  const units = [...revisedUnits(patches)].filter((unit) => redactedKindOf(unit) || enclosing(named, unit));
   return new Map(units.map((unit) => [unit, [unit]]));
 }
 

@@ -8,11 +8,12 @@ import { deleteUnreachableCommits } from '../git/unreachable.js';
 import { advance, asOnlyWriter } from '../ledger/advance.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { dropLocalCopies } from '../ledger/local-copies.js';
-import { type Divergence, snapshotOf, patchOf } from './divergence.js';
+import { snapshotOf } from '../records/kind/patch.js';
+import { isRecord } from '../records/kinds.js';
+import { type Divergence, patchOf } from './divergence.js';
 import { droppedRefs } from './dropped.js';
 import { keepNotes } from './last-sync.js';
 import { buildOutgoing } from './outgoing.js';
-import { isRecord } from './units.js';
 
 /** Combines the lost records with the branch, as unpushed work. Files that people edit stay as the remote has them. */
 export function restoreDropped(ledger: Ledger) {

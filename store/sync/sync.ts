@@ -1,6 +1,6 @@
 import { writableRef } from '../ledger/advance.js';
 import type { Ledger } from '../ledger/ledger.js';
-import type { Choices } from './combination.js';
+import type { Choices } from '../records/kind/combination.js';
 import { DROPPED } from './dropped.js';
 import { Exchange } from './exchange.js';
 import { recordOutcome } from './last-sync.js';

@@ -8,10 +8,10 @@ import { plural } from '../base/text/format.js';
 import { mergeBase } from '../git/history.js';
 import type { Snapshot } from '../git/snapshot.js';
 import type { Ledger } from '../ledger/ledger.js';
-import { CHECKPOINTS, parseCheckpoint } from '../records/checkpoints/checkpoint.js';
-import { sessionFolders, shortIdOfPath } from '../records/sessions/identity.js';
+import type { Combination } from '../records/kind/combination.js';
+import { redactedKindOf } from '../records/kinds.js';
+import { sessionFolders } from '../records/sessions/identity.js';
 import { META_FILE, parseMeta } from '../records/sessions/meta.js';
-import type { Combination } from './combination.js';
 import { findRemote, lastSeenTip, type Remote } from './remote.js';
 
 const stateSchema = z.object({
@@ -83,7 +83,7 @@ export async function refuseWhileUnshared(ledger: Ledger) {
   });
 }
 
-/** Withholds those sessions, and the checkpoints that describe their commits. */
+/** Withholds those sessions, and the other records that may hold their text. */
 export async function withholdUnshared(
   combination: Combination,
   units: Iterable<string>,
@@ -91,11 +91,7 @@ export async function withholdUnshared(
 ) {
   if (held.size === 0) return;
   for (const unit of units) {
-    const checkpoint =
-      unit.startsWith(`${CHECKPOINTS}/`) && parseCheckpoint(await combination.divergence.ours.text(unit));
-    const sessions = checkpoint
-      ? checkpoint.turns.map(({ session }) => session)
-      : [shortIdOfPath(unit) ?? ''];
+    const sessions = (await redactedKindOf(unit)?.sessionsOf?.(combination.divergence.ours, unit)) ?? [];
     if (sessions.some((shortId) => held.has(shortId))) combination.withheld.add(unit);
   }
   combination.obstacles.push({

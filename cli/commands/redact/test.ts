@@ -1,6 +1,6 @@
 import { decodeText } from '../../../store/base/text/decode.js';
 import { plural } from '../../../store/base/text/format.js';
-import { placesInText } from '../../../store/health/secrets/scan.js';
+import { placesInText } from '../../../store/records/kind/exposures.js';
 import { defineCommand } from '../../command.js';
 import { rulesHere } from '../../redaction.js';
 

@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import { usageError } from '../../../store/base/errors.js';
 import { packagePath } from '../../../store/base/package.js';
-import { PIPELINE_FILES, PIPELINE_MARK } from '../../../store/health/verify/pipelines.js';
 import { writableRef } from '../../../store/ledger/advance.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';
 import { transact } from '../../../store/ledger/transaction.js';
+import { PIPELINE_FILES, PIPELINE_MARK } from '../../../store/records/pipelines/verify.js';
 import { packThisDaybook } from './pack.js';
 
 const KEPT_PACKAGE = 'ci/daybook.tgz';

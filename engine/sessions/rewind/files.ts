@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import { DaybookError } from '../../../store/base/errors.js';
 import type { Checkout } from '../../../store/git/checkout.js';
 import { gitFailed, NO_HOOKS, tryGit } from '../../../store/git/run.js';
-import { lineageOf } from '../../../store/sync/units.js';
+import { lineageOf } from '../../../store/records/kind/paths.js';
 import { isAbsent, parseRaw, run, SUBMODULE_MODE } from '../code.js';
 import { copyIndex } from '../hook/events.js';
 import { onDisk, pathList, RAW, readable, statOf } from '../snapshot/paths.js';

@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { DaybookError } from '../../../store/base/errors.js';
 import { readState, writeState } from '../../../store/base/state-files.js';
-import { lineageOf } from '../../../store/sync/units.js';
+import { lineageOf } from '../../../store/records/kind/paths.js';
 import { onDisk, RAW, readable, statOf } from '../snapshot/paths.js';
 
 /** What stands at a raw path. The content of a file is kept under its position in the list. */

@@ -1,5 +1,8 @@
 import picomatch from 'picomatch';
 import { RUN_TRAILER } from '../../../store/ledger/transaction.js';
+import { kindOf } from '../../../store/records/kinds.js';
+import { engineFiles } from '../../../store/records/runs/engine-kind.js';
+import { runs } from '../../../store/records/runs/kind.js';
 import type { Trigger } from '../../../store/records/workflows/schema/triggers.js';
 import { armedAt, definitionPath, type Found, rangeOf, type Scan, startOf, triggersAt } from './history.js';
 
@@ -12,7 +15,7 @@ interface PushedCommit {
 }
 
 const isPush = (trigger: Trigger) => trigger.type === 'push';
-const ENGINE_FILES = /^(engine|runs)\//;
+const isWrittenByEngine = (path: string) => [runs, engineFiles].some((kind) => kind === kindOf(path));
 
 function matcherOf(trigger: Trigger): (path: string) => boolean {
   if (trigger.type !== 'push') return () => false;
@@ -22,7 +25,7 @@ function matcherOf(trigger: Trigger): (path: string) => boolean {
   const wanted = globs.filter((glob) => !glob.startsWith('!') && glob);
   const ignore = globs.filter((glob) => glob.startsWith('!') && glob.length > 1).map((glob) => glob.slice(1));
   const matches = picomatch(wanted.length ? wanted : ['**'], { dot: true, ignore });
-  return (path) => !ENGINE_FILES.test(path) && matches(path);
+  return (path) => !isWrittenByEngine(path) && matches(path);
 }
 
 /** One cause for all of people's new commits that touch a trigger's paths. */

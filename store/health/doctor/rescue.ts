@@ -10,7 +10,8 @@ import { uncommittedFiles } from '../../git/status.js';
 import { FILE_MODE, readExisting, sameEntry } from '../../git/trees.js';
 import { advance, asOnlyWriter } from '../../ledger/advance.js';
 import type { Ledger } from '../../ledger/ledger.js';
-import { Chain, type Edits } from '../../sync/chain.js';
+import type { Edits } from '../../records/kind/edits.js';
+import { Chain } from '../../sync/chain.js';
 import { patchOf } from '../../sync/divergence.js';
 import { keepEverything, leaveOperation, pathsOfOperation } from './operation.js';
 

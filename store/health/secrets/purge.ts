@@ -9,10 +9,8 @@ import { openLedger } from '../../ledger/open.js';
 import { purgePath, readPurges } from '../../ledger/purges.js';
 import { loadRedactor } from '../../ledger/redactor.js';
 import { transact, Transaction } from '../../ledger/transaction.js';
-import { putSession } from '../../records/sessions/build.js';
-import { foldSessions } from '../../records/sessions/file.js';
-import { shortIdOfPath } from '../../records/sessions/identity.js';
-import { isUnreadableSession } from '../../records/sessions/meta.js';
+import { isUnreadableRecord } from '../../records/kind/kind.js';
+import { redactedKindOf, unitOf } from '../../records/kinds.js';
 import { type Fingerprints, fingerprintsOf } from '../../redact/fingerprints.js';
 import { localFolderOf } from '../../sync/local-remote.js';
 import { purgeClone } from '../../sync/purge/clone.js';
@@ -131,15 +129,13 @@ function recordPurge(transaction: Transaction, fingerprints: Fingerprints) {
   transaction.writeVerbatim(purgePath(fingerprints), `${JSON.stringify(fingerprints, null, 2)}\n`);
 }
 
-/** A turn's hash and a session's title follow from the text that has just changed. */
+/** A turn's hash and a session's title, for example, follow from the text that has just changed. */
 async function deriveAgain(ledger: Ledger, transaction: Transaction, paths: Iterable<string>) {
-  const { base, redactor } = transaction;
-  for (const shortId of new Set([...paths].flatMap((path) => shortIdOfPath(path) ?? []))) {
+  for (const unit of new Set(Array.from(paths, unitOf))) {
     try {
-      for (const built of await foldSessions(ledger, [shortId], [base], redactor))
-        await putSession(transaction, built);
+      await redactedKindOf(unit)?.derived?.rebuild(transaction, unit, ledger);
     } catch (error) {
-      if (!isUnreadableSession(error)) throw error;
+      if (!isUnreadableRecord(error)) throw error;
     }
   }
 }

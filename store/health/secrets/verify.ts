@@ -4,8 +4,9 @@ import type { Snapshot } from '../../git/snapshot.js';
 import type { Finding } from '../../ledger/findings.js';
 import type { Ledger } from '../../ledger/ledger.js';
 import { RULE_FILE } from '../../ledger/redactor.js';
+import type { Exposure } from '../../records/kind/exposures.js';
 import { literalWarnings } from './literals.js';
-import { type Exposure, scanLedger } from './scan.js';
+import { scanLedger } from './scan.js';
 
 /** Exposures by file, each file with its first line and the rules that match in it. */
 export function byFile(exposures: readonly Exposure[]) {

@@ -2,38 +2,15 @@ import { DaybookError } from '../../base/errors.js';
 import type { Snapshot } from '../../git/snapshot.js';
 import type { Finding } from '../../ledger/findings.js';
 import type { Ledger } from '../../ledger/ledger.js';
-import { verifyPurges } from '../../ledger/purges.js';
-import { verifyPolicy } from '../../records/access/policy.js';
-import { verifyCheckpoints } from '../../records/checkpoints/checkpoint.js';
-import { verifyConnectors } from '../../records/connectors/instance.js';
-import { verifyConversations } from '../../records/conversations/conversation.js';
-import { verifyRuns } from '../../records/runs/verify.js';
-import { verifySecrets } from '../../records/secrets/verify.js';
-import { verifySessions } from '../../records/sessions/verify.js';
-import { verifyTables } from '../../records/tables/verify.js';
-import { verifyTools } from '../../records/tools/manifest.js';
-import { verifyWorkflows } from '../../records/workflows/verify.js';
+import { kinds } from '../../records/kinds.js';
 import { verifyRedaction } from '../secrets/verify.js';
 import { verifyFiles, verifyRepository, verifySettings } from './ledger-checks.js';
-import { verifyPipelines } from './pipelines.js';
 
-/** Each room's check of its own part of a commit. */
 const checks: ((snapshot: Snapshot, ledger: Ledger) => Promise<Finding[]>)[] = [
   verifyRepository,
   verifySettings,
   verifyFiles,
-  verifySessions,
-  verifyCheckpoints,
-  verifyWorkflows,
-  verifySecrets,
-  verifyRuns,
-  verifyConversations,
-  verifyConnectors,
-  verifyTables,
-  verifyPolicy,
-  verifyTools,
-  verifyPipelines,
-  verifyPurges,
+  ...kinds.flatMap(({ verify }) => verify ?? []),
   verifyRedaction,
 ];
 

@@ -106,8 +106,6 @@ export async function redactStoredConversation(snapshot: Snapshot, folder: strin
   return changed;
 }
 
-export const conversationFolderOf = (path: string) => /^conversations\/[^/]+(?=\/|$)/.exec(path)?.[0];
-
 export async function verifyConversations(snapshot: Snapshot): Promise<Finding[]> {
   const findings = [...(await snapshot.list(CONVERSATIONS)).keys()].map(async (name): Promise<Finding[]> => {
     const path = `${CONVERSATIONS}/${name}`;

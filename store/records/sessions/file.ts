@@ -4,7 +4,6 @@ import { withBlobs } from '../../ledger/blobs.js';
 import type { Ledger } from '../../ledger/ledger.js';
 import type { Transaction } from '../../ledger/transaction.js';
 import type { Redactor } from '../../redact/types.js';
-import { forgetInCheckpoints } from '../checkpoints/checkpoint.js';
 import { buildSession, type BuiltSession, putSession } from './build.js';
 import type { SessionDraft } from './draft.js';
 import { deletionPath, isDeleted, sessionFolders, shortIdOf } from './identity.js';
@@ -57,11 +56,11 @@ export function foldSessions(
   });
 }
 
-/** Removes a session and leaves the mark that keeps it from coming back. Returns the paths that held its text. */
+/** Removes a session and leaves the mark that keeps it from coming back. Returns the folders that it had. */
 export async function deleteSession(transaction: Transaction, shortId: string) {
   const folders = (await sessionFolders(transaction.base)).get(shortId) ?? [];
   for (const folder of folders) transaction.remove(folder);
   // The same bytes on every machine, so that two deletions never conflict.
   transaction.write(deletionPath(shortId), transaction.redactor.json({ short_id: shortId }));
-  return [...folders, ...(await forgetInCheckpoints(transaction, shortId))];
+  return folders;
 }

@@ -107,7 +107,3 @@ export async function readSession(snapshot: Snapshot, folder: string): Promise<S
     data: { path },
   });
 }
-
-/** Whether the error concerns one session only, so that work on the others can go on. */
-export const isUnreadableSession = (error: unknown): error is DaybookError =>
-  error instanceof DaybookError && ['damaged-session', 'unknown-reader'].includes(error.code);

@@ -3,10 +3,10 @@ import { withBlobs } from '../../ledger/blobs.js';
 import { dropIndexes } from '../../ledger/indexes.js';
 import type { Ledger } from '../../ledger/ledger.js';
 import { transact } from '../../ledger/transaction.js';
+import { isUnreadableRecord } from '../kind/kind.js';
 import { buildSession, putSession } from './build.js';
 import { deleteSession, storedCopies } from './file.js';
 import { isDeleted, sessionFolders } from './identity.js';
-import { isUnreadableSession } from './meta.js';
 import { withSessionIndex } from './session-index.js';
 
 /** Derives every session's files again from its records, then rebuilds this clone's caches. */
@@ -30,7 +30,7 @@ export async function reindex(ledger: Ledger) {
           await putSession(transaction, built);
           found.corrected++;
         } catch (error) {
-          if (!isUnreadableSession(error)) throw error;
+          if (!isUnreadableRecord(error)) throw error;
           found.skipped.push({ path, reason: `${error.message} ${error.fix}` });
         }
       }

@@ -18,14 +18,13 @@ import {
 } from '../../git/trees.js';
 import type { Ledger } from '../../ledger/ledger.js';
 import { PURGES } from '../../ledger/purges.js';
-import { sessionFolderOf } from '../../records/sessions/identity.js';
+import { redactedKindOf, unitOf } from '../../records/kinds.js';
 import { type Fingerprints, purgedFinder } from '../../redact/fingerprints.js';
 import { Hider, withoutCutWords } from './hide.js';
 
 /** What takes the place of each of a folder's entries that holds a purged text, by its old name. */
 type Replacements = Map<string, { name: string; entry: TreeEntry }>;
 
-const HOLDS_PREVIEWS = /^(meta\.json|summary\.(json|md)|turns\.(\d+\.)?jsonl)$/;
 const SIGNATURE_HEADER = /^(gpgsig|gpgsig-sha256|mergetag) .*\n( .*\n)*/gm;
 const TAG_SIGNATURE = /^-----BEGIN (PGP|SSH|SIGNED) [^]*/m;
 
@@ -162,14 +161,15 @@ export class Rewriter {
     }
     this.#folders.set(path, { tree, replacements });
     if (replacements.size === 0) return id;
-    const previews = sessionFolderOf(path) === path ? await this.#withoutCutWords(tree) : [];
+    const previews = await this.#withoutCutWords(path, tree);
     return this.#store('tree', tree.with(changesFor(tree, new Map([...replacements, ...previews]))), id);
   }
 
-  async #withoutCutWords(session: TreeBytes): Promise<Replacements> {
+  async #withoutCutWords(folder: string, tree: TreeBytes): Promise<Replacements> {
     const replacements: Replacements = new Map();
-    for (const [name, entry] of session.all()) {
-      if (!HOLDS_PREVIEWS.test(name) || isFolder(entry)) continue;
+    const previews = unitOf(`${folder}/`) === folder ? redactedKindOf(folder)?.derived?.previews : undefined;
+    for (const [name, entry] of previews ? tree.all() : []) {
+      if (!previews?.test(name) || isFolder(entry)) continue;
       const hidden = withoutCutWords(this.hider.file(await readExisting(this.ledger.objects, entry.id)));
       replacements.set(name, { name, entry: { ...entry, id: await this.#store('blob', hidden, entry.id) } });
     }

@@ -1,18 +1,13 @@
-import { sameEntry } from '../git/trees.js';
-import type { Ledger } from '../ledger/ledger.js';
-import { META_FILE } from '../records/sessions/meta.js';
-import { draft, type Edits } from './chain.js';
-import type { Combination } from './combination.js';
+import { sameEntry } from '../../git/trees.js';
+import type { Combination } from '../kind/combination.js';
+import { draft, type Edits } from '../kind/edits.js';
+import { META_FILE } from './meta.js';
 
 /**
  * Our files, in which these session folders keep only what the remote never had. Whoever rewrote its history may
  * have edited or removed the earlier records, and a union with ours would put them back.
  */
-export async function withoutWithdrawn(
-  ledger: Ledger,
-  { divergence }: Combination,
-  folders: readonly string[],
-) {
+export async function withoutWithdrawn({ ledger, divergence }: Combination, folders: readonly string[]) {
   const { ours, dropped } = divergence;
   if (!dropped) return ours;
   const pushed = await ledger.at(dropped);

@@ -1,12 +1,13 @@
-import { trivialMerge } from '../git/merge-text.js';
-import { type Change, readExisting } from '../git/trees.js';
-import type { Ledger } from '../ledger/ledger.js';
-import { foldSessions } from '../records/sessions/file.js';
-import { deletionPath, sessionFolders, shortIdOfPath } from '../records/sessions/identity.js';
-import { isUnreadableSession, META_FILE, parseMeta } from '../records/sessions/meta.js';
-import type { Redactor } from '../redact/types.js';
-import type { Combination } from './combination.js';
-import { groupWithin } from './units.js';
+import { trivialMerge } from '../../git/merge-text.js';
+import { type Change, readExisting } from '../../git/trees.js';
+import type { Ledger } from '../../ledger/ledger.js';
+import type { Redactor } from '../../redact/types.js';
+import type { Combination } from '../kind/combination.js';
+import { isUnreadableRecord } from '../kind/kind.js';
+import { groupWithin } from '../kind/paths.js';
+import { foldSessions } from './file.js';
+import { deletionPath, sessionFolders, shortIdOfPath } from './identity.js';
+import { META_FILE, parseMeta } from './meta.js';
 import { withoutWithdrawn } from './withdrawn-records.js';
 
 /** All that our commits did to one session. */
@@ -19,13 +20,16 @@ interface Touched {
 
 /** Decides about each session that `units` belong to. Its folder may have another name on the remote. */
 export async function combineSessions(
-  ledger: Ledger,
   combination: Combination,
-  units: ReadonlySet<string>,
+  units: readonly string[],
   redactor: Redactor,
 ) {
+  for (const stray of units.filter((unit) => !shortIdOfPath(unit))) await combination.takeWhole(stray);
   const sessions = new Map<string, Touched>();
-  for (const [unit, changes] of groupWithin(units, combination.divergence.touched)) {
+  for (const [unit, changes] of groupWithin(
+    new Set(units.filter(shortIdOfPath)),
+    combination.divergence.touched,
+  )) {
     const shortId = shortIdOfPath(unit) ?? unit;
     const earlier = sessions.get(shortId);
     sessions.set(shortId, {
@@ -36,7 +40,7 @@ export async function combineSessions(
   }
   for (const session of sessions.values()) {
     const mark = trivialMerge(await combination.sidesOf(deletionPath(session.shortId)));
-    if (mark === null) await keep(ledger, combination, session, redactor);
+    if (mark === null) await keep(combination, session, redactor);
     else await remove(combination, session);
   }
 }
@@ -59,7 +63,8 @@ async function remove(combination: Combination, { shortId, units, changes }: Tou
   }
 }
 
-async function keep(ledger: Ledger, combination: Combination, session: Touched, redactor: Redactor) {
+async function keep(combination: Combination, session: Touched, redactor: Redactor) {
+  const { ledger } = combination;
   const { shortId, units, changes } = session;
   const { ours, theirs } = combination.divergence;
   const pushed = (await sessionFolders(theirs)).get(shortId) ?? [];
@@ -76,7 +81,7 @@ async function keep(ledger: Ledger, combination: Combination, session: Touched, 
   const isStale = combination.hasNewRules || (await predatesRules(ledger, changes, redactor));
   if (!hasTwoCopies && !isStale) return;
   try {
-    const mine = hasTwoCopies ? await withoutWithdrawn(ledger, combination, units) : ours;
+    const mine = hasTwoCopies ? await withoutWithdrawn(combination, units) : ours;
     const [built] = await foldSessions(ledger, [shortId], hasTwoCopies ? [theirs, mine] : [ours], redactor);
     if (!built || !(hasTwoCopies || built.changed || units.some((unit) => combination.isRevised(unit))))
       return;
@@ -85,7 +90,7 @@ async function keep(ledger: Ledger, combination: Combination, session: Touched, 
     for (const unit of units) combination.settled.set(unit, all);
     combination.hidesText ||= built.secretsRedacted > 0 || combination.hasNewRules;
   } catch (error) {
-    if (!isUnreadableSession(error)) throw error;
+    if (!isUnreadableRecord(error)) throw error;
     for (const unit of all) combination.edits.delete(unit);
     for (const unit of units) await combination.unmergeable(unit, `${error.message} ${error.fix}`);
   }

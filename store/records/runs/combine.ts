@@ -1,11 +1,11 @@
-import { trivialMerge } from '../git/merge-text.js';
-import type { Snapshot } from '../git/snapshot.js';
-import { sameEntry } from '../git/trees.js';
-import { hasEnded } from '../records/runs/format.js';
-import { readRunState } from '../records/runs/read.js';
-import { redactStoredRun } from '../records/runs/redact.js';
-import type { Redactor } from '../redact/types.js';
-import type { Combination } from './combination.js';
+import { trivialMerge } from '../../git/merge-text.js';
+import type { Snapshot } from '../../git/snapshot.js';
+import { sameEntry } from '../../git/trees.js';
+import type { Redactor } from '../../redact/types.js';
+import type { Combination } from '../kind/combination.js';
+import { hasEnded } from './format.js';
+import { readRunState } from './read.js';
+import { redactStoredRun } from './redact.js';
 
 /** Decides about a run's folder, and applies new rules to what it takes from this side. */
 export async function combineRun(combination: Combination, folder: string, redactor: Redactor) {
@@ -55,10 +55,4 @@ async function progressOf(snapshot: Snapshot, folder: string) {
   if (!state) return { stage: STAGES.absent, time: 0 };
   const stage = state.status === 'interrupted' ? 'interrupted' : hasEnded(state.status) ? 'ended' : 'open';
   return { stage: STAGES[stage], time: Date.parse(state.updated_at) };
-}
-
-/** What the remote accepted is the truth about claims, but a lease that its owner gave up stays given up. */
-export async function combineEngineFile(combination: Combination, path: string) {
-  const { ours, theirs } = await combination.sidesOf(path);
-  combination.settle(path, ours && theirs);
 }

@@ -1,8 +1,8 @@
-import { trivialMerge } from '../git/merge-text.js';
-import { sameEntry } from '../git/trees.js';
-import { conversationAt, redactStoredConversation } from '../records/conversations/conversation.js';
-import type { Redactor } from '../redact/types.js';
-import type { Combination } from './combination.js';
+import { trivialMerge } from '../../git/merge-text.js';
+import { sameEntry } from '../../git/trees.js';
+import type { Redactor } from '../../redact/types.js';
+import type { Combination } from '../kind/combination.js';
+import { conversationAt, redactStoredConversation } from './conversation.js';
 
 /** The one that was used last goes on. Both sides' sessions are kept whichever that is. */
 export async function combineConversation(combination: Combination, folder: string, redactor: Redactor) {

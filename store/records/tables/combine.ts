@@ -1,14 +1,13 @@
 import { posix } from 'node:path';
-import { trivialMerge } from '../git/merge-text.js';
-import type { Snapshot } from '../git/snapshot.js';
-import { sameEntry } from '../git/trees.js';
-import type { Ledger } from '../ledger/ledger.js';
-import { mergeTable } from '../records/tables/merge.js';
-import { copyUnits, draft, type Edits } from './chain.js';
-import type { Combination } from './combination.js';
-import { snapshotOf, type Patch } from './divergence.js';
-import type { PatchByPatch } from './replay.js';
-import type { Note } from './report.js';
+import { trivialMerge } from '../../git/merge-text.js';
+import type { Snapshot } from '../../git/snapshot.js';
+import { isFolder, sameEntry } from '../../git/trees.js';
+import type { Ledger } from '../../ledger/ledger.js';
+import type { Combination } from '../kind/combination.js';
+import { copyUnits, draft, type Edits } from '../kind/edits.js';
+import type { Note } from '../kind/notes.js';
+import { type Patch, type PatchByPatch, snapshotOf } from '../kind/patch.js';
+import { mergeTable } from './merge.js';
 
 // Each patch reads the whole table. Past this many, its history is less dear than the time.
 const MOST_PATCHES = 200;
@@ -17,10 +16,11 @@ const MOST_PATCHES = 200;
  * Merges a table as a whole, which shows whether it can be. Where several commits changed it, each is
  * then merged by itself during the replay, so that its history still says who wrote what.
  */
-export async function combineTable(ledger: Ledger, combination: Combination, folder: string) {
-  const { divergence, edits } = combination;
+export async function combineTable(combination: Combination, folder: string) {
+  const { ledger, divergence, edits } = combination;
   const { ours, theirs, common, patches, hasMerges, fastForward } = divergence;
   const sides = await combination.sidesOf(folder);
+  if (!Object.values(sides).some(isFolder)) return combination.takeWhole(folder);
   const trivial = trivialMerge(sides);
   if (trivial !== undefined) {
     if ((hasMerges && !fastForward) || !sameEntry(sides.base, sides.theirs))

@@ -1,19 +1,31 @@
-import type { Edit } from '../git/commit.js';
-import type { Sides } from '../git/merge-text.js';
-import type { TreeEntry } from '../git/trees.js';
-import type { Edits } from './chain.js';
-import { type Divergence, revisedUnits } from './divergence.js';
-import type { PatchByPatch } from './replay.js';
-import type { Note, Obstacle } from './report.js';
+import type { Edit } from '../../git/commit.js';
+import { type Sides, trivialMerge } from '../../git/merge-text.js';
+import type { Snapshot } from '../../git/snapshot.js';
+import type { Change, TreeEntry } from '../../git/trees.js';
+import type { Ledger } from '../../ledger/ledger.js';
+import type { Edits } from './edits.js';
+import type { Note, Obstacle } from './notes.js';
+import type { Patch, PatchByPatch } from './patch.js';
 
 /** A person's word on how a conflict ends, by unit. */
 export type Choices = ReadonlyMap<string, 'ours' | 'theirs'>;
 
-/** What people have decided, or have yet to. */
-export interface Decisions {
-  choices?: Choices;
-  /** The short ids of sessions that may not leave this clone. */
-  unshared?: ReadonlySet<string>;
+/** What a kind of record is told of the two sides that sync combines. */
+export interface TwoSides {
+  ours: Snapshot;
+  theirs: Snapshot;
+  /** The newest commit that both have. */
+  common: Snapshot;
+  /** A unit as it was when the two sides last agreed: the base of its three-way merge. */
+  agreed: (unit: string) => Promise<TreeEntry | undefined>;
+  patches: Patch[];
+  /** The changes of the patches, and of a person's merge commits, which are no patches. */
+  touched: Change[];
+  hasMerges: boolean;
+  /** Whether the remote can take our commits as they are. */
+  fastForward: boolean;
+  /** The remote's tip before somebody rewrote its history. */
+  dropped?: string;
 }
 
 /** What has been decided so far about the units that we changed. */
@@ -28,10 +40,12 @@ export class Combination {
   readonly notes: Note[] = [];
   /** Whether our commits hold text that the result must not. */
   hidesText = false;
-  #revised: ReadonlySet<string> | undefined;
 
   constructor(
-    readonly divergence: Divergence,
+    readonly ledger: Ledger,
+    readonly divergence: TwoSides,
+    /** The units that more than one of our commits changes. */
+    private readonly revised: ReadonlySet<string>,
     private readonly choices: Choices,
     /** Whether our commits may have been made under other redaction rules than the result has. */
     readonly hasNewRules: boolean,
@@ -44,13 +58,25 @@ export class Combination {
 
   /** Whether our commits hold an earlier version of the unit, besides its last. */
   isRevised(unit: string) {
-    return (this.#revised ??= revisedUnits(this.divergence.patches)).has(unit);
+    return this.revised.has(unit);
   }
 
   /** Gives the unit its final form, in place of every version in our commits. */
   settle(unit: string, edit: Edit | undefined) {
     this.edits.set(unit, edit ?? null);
     this.settled.set(unit, [unit]);
+  }
+
+  /** Takes the unit from the side that changed it. False, with nothing decided, if both did. */
+  async takeChangedSide(unit: string) {
+    const merged = trivialMerge(await this.sidesOf(unit));
+    if (merged !== undefined) this.edits.set(unit, merged);
+    return merged !== undefined;
+  }
+
+  /** For a file that has no rule for combining it. */
+  async takeWhole(unit: string) {
+    if (!(await this.takeChangedSide(unit))) await this.conflict(unit);
   }
 
   /** Leaves the unit to a person, unless one has already chosen a side. */

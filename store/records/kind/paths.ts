@@ -1,18 +1,3 @@
-// Sync decides about a unit as a whole: one session's folder, one run's, one table's, one conversation's, or else one file.
-
-const FOLDER_UNIT =
-  /^(sessions\/(?!deleted\/)[^/]+\/[^/]+|runs\/[^/]+\/[^/]+\/[^/]+|(?:tables|conversations)\/[^/]+)\//;
-
-export const unitOf = (path: string) => FOLDER_UNIT.exec(path)?.[1] ?? path;
-
-export const unitsOf = (items: readonly { path: string }[]) => new Set(items.map(({ path }) => unitOf(path)));
-
-/** Whether Daybook writes this path and has a rule for combining it. People edit the rest. */
-export const isRecord = (path: string) =>
-  /^(sessions|checkpoints|runs|tables|conversations|engine)\//.test(path);
-
-export const holdsRedactedText = (path: string) => /^(sessions|checkpoints|runs|conversations)\//.test(path);
-
 /** The folders that hold a path, outermost first, and then the path itself. */
 export const lineageOf = (path: string) =>
   path.split('/').map((_, at, names) => names.slice(0, at + 1).join('/'));

@@ -1,13 +1,8 @@
-import { trivialMerge } from '../git/merge-text.js';
-import { sameEntry } from '../git/trees.js';
-import {
-  checkpointText,
-  parseCheckpoint,
-  withCommits,
-  withoutDeletedText,
-} from '../records/checkpoints/checkpoint.js';
-import type { Redactor } from '../redact/types.js';
-import type { Combination } from './combination.js';
+import { trivialMerge } from '../../git/merge-text.js';
+import { sameEntry } from '../../git/trees.js';
+import type { Redactor } from '../../redact/types.js';
+import type { Combination } from '../kind/combination.js';
+import { checkpointText, parseCheckpoint, withCommits, withoutDeletedText } from './checkpoint.js';
 
 /** Where two clones changed a checkpoint, it has the lines of the later and the commits of both. */
 export async function combineCheckpoint(combination: Combination, path: string, redactor: Redactor) {
