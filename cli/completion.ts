@@ -23,8 +23,10 @@ complete -c daybook -f -a '(__daybook)'`,
 
 /** What the last of `words`, which is being typed, may become. */
 export function candidatesFor(program: CommandUnknownOpts, words: string[]) {
-  const [help, partial] = [program.createHelp(), words.at(-1) ?? ''];
-  let [command, position] = [program, 0];
+  const help = program.createHelp();
+  const partial = words.at(-1) ?? '';
+  let command = program;
+  let position = 0;
   const options = () => [...help.visibleOptions(command), ...(command === program ? [] : program.options)];
   const starting = (names: readonly string[] = []) =>
     [...new Set(names)].filter((name) => name.startsWith(partial));

@@ -16,7 +16,8 @@ type Program = (
 // Taking in code costs time too, so the commands of cli/commands/reads.ts have a bundle that holds only theirs.
 const isQuickRead = /^(stats|search|table query|session list)( |$)/.test(process.argv.slice(2, 4).join(' '));
 const name = isQuickRead ? 'reads' : 'program';
-const [source, compiled] = [new URL(`${name}.cjs`, import.meta.url), new URL(`${name}.v8`, import.meta.url)];
+const source = new URL(`${name}.cjs`, import.meta.url);
+const compiled = new URL(`${name}.v8`, import.meta.url);
 const script = new Script(fs.readFileSync(source, 'latin1'), {
   filename: `daybook/dist/${name}.cjs`,
   cachedData: fs.existsSync(compiled) ? fs.readFileSync(compiled) : undefined,

@@ -8,7 +8,8 @@ import { paint } from './terminal.js';
 
 /** The ledger and the code repository, once what the hooks handed off is done. */
 export async function caughtUp(env: Env) {
-  const [checkout, ledger] = [requireCheckout(env.cwd), await env.ledger()];
+  const checkout = requireCheckout(env.cwd);
+  const ledger = await env.ledger();
   await finishWork([checkout.top]);
   return { ledger, checkout };
 }

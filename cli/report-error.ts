@@ -16,7 +16,8 @@ export function reportError(thrown: unknown, json: boolean): number {
 
 export function explain(error: unknown): DaybookError {
   if (error instanceof DaybookError) return error;
-  const [code = '', message] = [codeOf(error), messageOf(error)];
+  const code = codeOf(error) ?? '';
+  const message = messageOf(error);
   if (error instanceof CommanderError) {
     const reason = code === 'commander.help' ? 'A command is missing.' : message.replace(/^error: /, '');
     return usageError(reason, 'Add --help to see what the command takes.');

@@ -16,7 +16,8 @@ export default defineCommand((command, env) =>
       const bar = progressBar('Building');
       const built = await buildForReaders(ledger, {
         out: out ? resolve(env.cwd, out) : ownSite(ledger, 'site'),
-        ...{ base, search },
+        base,
+        search,
         progress: (done, total) => bar.update(done, total),
       }).finally(bar.clear);
       for (const warning of built.warnings) env.warn(warning);

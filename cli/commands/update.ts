@@ -9,7 +9,8 @@ export default defineCommand((command, env) =>
     .option('--check', 'only say whether there is a newer one')
     .action(async ({ check }) => {
       const { release, isAvailable: available } = await checkForUpdate();
-      const [current, latest] = [thisBuild().version, release.version];
+      const current = thisBuild().version;
+      const latest = release.version;
       const staged = available && !check ? await stageUpdate(release) : undefined;
       const updated = staged?.install_with === null;
       if (updated) await applyUpdate(staged);

@@ -36,7 +36,8 @@ class ConversationView {
 
   async of(entries: readonly ShownEntry[], chapters: ShownSession['summary']['chapters'] = []) {
     const chapterAt = new Map(chapters.map((chapter) => [chapter.start_seq, chapter]));
-    let [text, wasBrief] = ['', false];
+    let text = '';
+    let wasBrief = false;
     for (const entry of entries) {
       if (entry.type === 'thinking' && !this.full) continue;
       const chapter = chapterAt.get(entry.seq);

@@ -60,7 +60,9 @@ function planFlowchart(direction: string, statements: string[]): Plan | undefine
       EDGE.lastIndex = NODE.lastIndex;
       const edge = EDGE.exec(statement)?.groups;
       if (!edge) return undefined;
-      [at, from, label] = [EDGE.lastIndex, id, unquoted(edge.inline ?? edge.piped ?? '')];
+      at = EDGE.lastIndex;
+      from = id;
+      label = unquoted(edge.inline ?? edge.piped ?? '');
     }
   }
   if (

@@ -25,9 +25,10 @@ export function webAddress(text: string, base?: URL) {
 }
 
 export async function exchange(first: Request, signal: AbortSignal) {
-  for (let [request, redirects] = [first, 0]; redirects <= MOST_REDIRECTS; redirects++) {
+  for (let request = first, redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
     const response = await send(request, signal);
-    const [status, location] = [response.statusCode ?? 0, response.headers.location];
+    const status = response.statusCode ?? 0;
+    const location = response.headers.location;
     if (!location || ![301, 302, 303, 307, 308].includes(status)) {
       return { status, headers: headersOf(response), bytes: await readBody(response) };
     }

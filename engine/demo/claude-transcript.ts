@@ -69,14 +69,15 @@ export class ClaudeTranscript {
     const { id, cwd, branch } = this.script;
     this.records.push({
       parentUuid: this.records.findLast(({ uuid }) => uuid)?.uuid ?? null,
-      ...{
-        isSidechain: this.agentId !== undefined,
-        agentId: this.agentId,
-        cwd,
-        sessionId: id,
-        gitBranch: branch,
-      },
-      ...{ version: '2.1.0', uuid: this.#pace.id(), timestamp: this.#pace.after(9), ...fields },
+      isSidechain: this.agentId !== undefined,
+      agentId: this.agentId,
+      cwd,
+      sessionId: id,
+      gitBranch: branch,
+      version: '2.1.0',
+      uuid: this.#pace.id(),
+      timestamp: this.#pace.after(9),
+      ...fields,
     });
   }
 

@@ -97,7 +97,8 @@ export class Pace {
 
   call(said: unknown) {
     const usage = { cached: this.#cached, fresh: this.#fresh, output: 180 + JSON.stringify(said).length };
-    [this.#cached, this.#fresh] = [this.#cached + this.#fresh, usage.output];
+    this.#cached = this.#cached + this.#fresh;
+    this.#fresh = usage.output;
     return usage;
   }
 }

@@ -60,10 +60,8 @@ export function hooks(engine: Engine, services: Services) {
       if (engine.isStopping) return refuse(response, 'unavailable');
       const [, path = '', query] = /^([^?]*)(.*)$/s.exec(request.originalUrl) ?? [];
       const channel = /^\/channels\/([^/]+)\/?$/.exec(request.path)?.[1];
-      const [headers, body] = [
-        headersOf(request),
-        Buffer.isBuffer(request.body) ? request.body : Buffer.alloc(0),
-      ];
+      const headers = headersOf(request);
+      const body = Buffer.isBuffer(request.body) ? request.body : Buffer.alloc(0);
       if (channel) {
         const received = await engine.switchboard.receive(channel, { headers, body });
         if (!received?.isTaken) return refuse(response, received ? 'queue-full' : 'unknown-sender');

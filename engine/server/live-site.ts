@@ -14,7 +14,8 @@ export async function startLiveSite(ledger: Ledger, out: string, warn: (message:
   const pause = (milliseconds: number) =>
     sleep(milliseconds, null, { signal: stopping.signal }).catch(() => null);
   let built: string | undefined;
-  let [hasPages, lastProblem] = [false, ''];
+  let hasPages = false;
+  let lastProblem = '';
 
   const follow = async (onPages: () => void) => {
     const pagesReady = () => ((hasPages = true), onPages());
@@ -28,7 +29,8 @@ export async function startLiveSite(ledger: Ledger, out: string, warn: (message:
             pagesReady,
           });
           if (built === undefined) warnings.forEach((warning) => warn(warning));
-          [built, lastProblem] = [commit, ''];
+          built = commit;
+          lastProblem = '';
         }
         await pause(WATCH_MS);
       } catch (error) {

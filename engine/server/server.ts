@@ -106,7 +106,9 @@ async function buildApp(
 
 /** Serves the ledger, and keeps its site up to date. Returns once pages can be read at `url`. */
 export async function startServer(ledger: Ledger, options: ServerOptions) {
-  const [address, { warn }, accounts] = [readAddress(options), options, new Accounts(ledger)];
+  const address = readAddress(options);
+  const { warn } = options;
+  const accounts = new Accounts(ledger);
   const policy = await accounts.policy();
   const services = {
     ledger,

@@ -44,7 +44,11 @@ export async function describeCheckpoints(ledger: Ledger, checkpoints: readonly 
     checkpoints.map(({ session }) => ({ session: session ?? '', turn: null })),
   );
   return checkpoints.map(({ id, kind, session, prompt, created_at, snapshot }, at) => ({
-    ...{ id, kind, session: sessions[at]?.session ?? session, prompt, created_at },
+    id,
+    kind,
+    session: sessions[at]?.session ?? session,
+    prompt,
+    created_at,
     commit: kind === 'commit' ? snapshot : null,
   }));
 }

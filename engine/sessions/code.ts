@@ -125,7 +125,7 @@ export async function readCommit(checkout: Checkout, revision: string) {
 export function parseRaw(listed: string) {
   const changes: (FileChange & { commit: string })[] = [];
   const fields = listed.split('\0');
-  for (let [at, commit] = [0, '']; at < fields.length; at++) {
+  for (let at = 0, commit = ''; at < fields.length; at++) {
     const [, mode = '', before = '', after = '', status] = fields[at]?.split(' ') ?? [];
     if (!status) commit = fields[at] ?? '';
     else

@@ -62,7 +62,9 @@ export async function withLedger<T>(dir: string, work: (ledger: Ledger) => Promi
 /** An agent may write a last few records as it exits, so a recording is filed once more when its process has gone. */
 async function settle(recording: Recording) {
   const { short_id, top, stopped } = recording;
-  const [status, isGone, what] = [statusOf(recording), hasDied(recording), `Filing session ${short_id}`];
+  const status = statusOf(recording);
+  const isGone = hasDied(recording);
+  const what = `Filing session ${short_id}`;
   if (status === 'recording' || status === 'local' || (status === 'uploaded' && !isGone)) return;
   let outcome = 'ghost';
   const finish = async (ledger: Ledger) => (outcome = await finishRecording(ledger, recording));

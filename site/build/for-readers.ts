@@ -36,11 +36,9 @@ async function buildWithAccess(ledger: Ledger, options: BuildOptions) {
       fix: `Give \`daybook secret set ${passphrase_ref}\` five or more random words.`,
     });
   }
-  const [clear, output, salt] = [
-    new Output(ownSite(ledger, 'site-in-clear')),
-    new Output(options.out),
-    await ledgerId(ledger.dir),
-  ];
+  const clear = new Output(ownSite(ledger, 'site-in-clear'));
+  const output = new Output(options.out);
+  const salt = await ledgerId(ledger.dir);
   const keys = await deriveKeys(passphrase, salt);
   return withLock(`${clear.dir}.lock`, async () => {
     const built = await buildSite(ledger, { ...options, out: clear.dir });
@@ -59,7 +57,8 @@ async function encrypt(clear: Output, output: Output, keys: Keys, props: { base:
   const known = new Set(earlier.get(VAULT)?.revision.split(' '));
   const revisions = [];
   for (const file of [...[...clear.readManifest().values()].flatMap(({ files }) => files), PROOF]) {
-    const [path, { size, mtimeMs }] = [await vaultPath(keys, file), fs.statSync(join(clear.dir, file))];
+    const path = await vaultPath(keys, file);
+    const { size, mtimeMs } = fs.statSync(join(clear.dir, file));
     const revision = fingerprint([path, size, mtimeMs]);
     if (!known.has(revision) || !present.has(path))
       output.write(

@@ -60,7 +60,11 @@ export class CatFile implements ObjectReader {
 
   #fail(error: unknown) {
     for (const request of this.#waiting) request?.reject(error);
-    [this.#git, this.#body, this.#header, this.#waiting, this.#answered] = [undefined, undefined, '', [], 0];
+    this.#git = undefined;
+    this.#body = undefined;
+    this.#header = '';
+    this.#waiting = [];
+    this.#answered = 0;
   }
 
   #keepAlive(action: 'ref' | 'unref') {
@@ -100,7 +104,8 @@ export class CatFile implements ObjectReader {
     this.#waiting[this.#answered]?.resolve(object);
     this.#waiting[this.#answered++] = undefined;
     if (this.#answered < this.#waiting.length) return;
-    [this.#waiting, this.#answered] = [[], 0];
+    this.#waiting = [];
+    this.#answered = 0;
     this.#keepAlive('unref');
   }
 }

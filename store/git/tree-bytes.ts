@@ -1,4 +1,6 @@
-const [SPACE, SLASH, FOLDER_MODE_START] = [0x20, 0x2f, 0x34];
+const SPACE = 0x20;
+const SLASH = 0x2f;
+const FOLDER_MODE_START = 0x34;
 
 export const FOLDER_MODE = '40000';
 
@@ -75,7 +77,8 @@ export class TreeBytes {
 
   /** How many entries come before this key. */
   #placeOf(key: Buffer) {
-    let [low, high] = [0, this.#count];
+    let low = 0;
+    let high = this.#count;
     while (low < high) {
       const middle = (low + high) >>> 1;
       [low, high] = this.#key(middle).compare(key) < 0 ? [middle + 1, high] : [low, middle];
@@ -85,8 +88,9 @@ export class TreeBytes {
 
   /** The entries that only this tree has, and those that only the other has. */
   apartFrom(other: TreeBytes) {
-    const [mine, theirs] = [new Map<string, TreeEntry>(), new Map<string, TreeEntry>()];
-    for (let [here, there] = [0, 0]; here < this.#count || there < other.#count;) {
+    const mine = new Map<string, TreeEntry>();
+    const theirs = new Map<string, TreeEntry>();
+    for (let here = 0, there = 0; here < this.#count || there < other.#count;) {
       const bothGoOn = here < this.#count && there < other.#count;
       if (bothGoOn && this.#equals(here, other, there)) {
         here++;
@@ -99,14 +103,17 @@ export class TreeBytes {
   }
 
   #equals(here: number, other: TreeBytes, there: number) {
-    const [start, end, otherStart] = [this.#starts[here]!, this.#starts[here + 1]!, other.#starts[there]!];
+    const start = this.#starts[here]!;
+    const end = this.#starts[here + 1]!;
+    const otherStart = other.#starts[there]!;
     for (let at = start; at < end; at++)
       if (this.bytes[at] !== other.bytes[otherStart + at - start]) return false;
     return true;
   }
 
   #bounds(at: number) {
-    const [start, end] = [this.#starts[at]!, this.#starts[at + 1]!];
+    const start = this.#starts[at]!;
+    const end = this.#starts[at + 1]!;
     return { start, space: this.bytes.indexOf(SPACE, start), nameEnd: end - this.idBytes - 1, end };
   }
 
@@ -118,7 +125,8 @@ export class TreeBytes {
   }
 
   #entry(at: number): [name: string, entry: TreeEntry] {
-    const [{ bytes }, { start, space, nameEnd, end }] = [this, this.#bounds(at)];
+    const { bytes } = this;
+    const { start, space, nameEnd, end } = this.#bounds(at);
     const entry = {
       id: bytes.toString('hex', nameEnd + 1, end),
       mode: bytes.toString('latin1', start, space),

@@ -42,7 +42,8 @@ export async function checkOut(
   changes: readonly Change[],
   spared: ReadonlySet<string> = new Set(),
 ) {
-  const [index, copy] = [join(gitDir, 'index'), join(scratchDir, `index-${randomUUID()}`)];
+  const index = join(gitDir, 'index');
+  const copy = join(scratchDir, `index-${randomUUID()}`);
   const env = { GIT_INDEX_FILE: copy };
   try {
     if (fs.existsSync(index)) linkOrCopy(index, copy);

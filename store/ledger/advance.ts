@@ -76,7 +76,8 @@ export async function advance(ledger: Ledger, from: Snapshot, to: string): Promi
 
 /** The branch that a write would move. It throws while a person is in the middle of something. */
 export function writableRef({ repository, dir }: Ledger): string {
-  const [operation, ref] = [unfinishedOperation(repository), checkedOutRef(repository)];
+  const operation = unfinishedOperation(repository);
+  const ref = checkedOutRef(repository);
   if (ref && !operation) return ref;
   throw new DaybookError('ledger-mid-operation', {
     message: `The ledger at ${dir} is ${operation ? `in the middle of a git ${operation}` : 'not on a branch'}.`,

@@ -28,7 +28,8 @@ export class PartCutter<Line extends string | Buffer> {
 
   end() {
     const lines = this.#lines;
-    [this.#lines, this.#bytes] = [[], 0];
+    this.#lines = [];
+    this.#bytes = 0;
     return lines.length ? { path: partPath(this.path, ++this.#count), lines } : undefined;
   }
 }

@@ -55,10 +55,8 @@ async function codeRuleFiles(origin: Origin): Promise<RuleFile[]> {
 
 /** A rule counts from when it is saved until its removal is committed. */
 async function ledgerRuleFiles(ledger: Ledger): Promise<RuleFile[]> {
-  const [saved, committed] = [
-    await ledger.readLatest(RULE_FILE),
-    await (await ledger.head()).read(RULE_FILE),
-  ];
+  const saved = await ledger.readLatest(RULE_FILE);
+  const committed = await (await ledger.head()).read(RULE_FILE);
   const files = [{ level: 'ledger' as const, name: RULE_FILE, bytes: saved }];
   if (!committed || saved?.equals(committed)) return files;
   return [...files, { level: 'ledger', name: `HEAD:${RULE_FILE}`, bytes: committed, superseded: true }];

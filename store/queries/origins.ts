@@ -89,22 +89,21 @@ export const lineOrigins = defineQuery({
     ...pagingInput,
   }),
   async run(ledger, { file, text, limit, cursor }) {
-    const [wanted, offset] = [hashLine(text), readCursor(cursor, z.int().min(0)) ?? 0];
+    const wanted = hashLine(text);
+    const offset = readCursor(cursor, z.int().min(0)) ?? 0;
     const found = (await linesCommittedTo(ledger, withSlashes(file))).filter(({ hash }) => hash === wanted);
     const { rows, next_cursor } = pageOf(found.slice(offset), limit, () => offset + limit);
     const origins = rows.map(async ({ file, line, checkpoint, turn, author }) => {
       const { id, commits, subject, project_id, created_at } = checkpoint;
       const [described] = turn ? await describeTurns(ledger, [turn]) : [];
       return {
-        ...{
-          commit: commits.at(-1)?.sha ?? null,
-          checkpoint: id,
-          subject,
-          project_id,
-          created_at,
-          file,
-          line,
-        },
+        commit: commits.at(-1)?.sha ?? null,
+        checkpoint: id,
+        subject,
+        project_id,
+        created_at,
+        file,
+        line,
         author,
         session: described?.session ?? null,
         prompt: described?.prompt ?? null,

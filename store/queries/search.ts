@@ -19,7 +19,8 @@ const recent = new WeakMap<Snapshot, Map<string, Hit[]>>();
 
 /** Ranking is most of a search's time, and a server is often asked the same again before the next commit. */
 function remembered(snapshot: Snapshot, question: unknown, rank: () => Hit[]) {
-  const [answers, key] = [recent.get(snapshot) ?? new Map<string, Hit[]>(), JSON.stringify(question)];
+  const answers = recent.get(snapshot) ?? new Map<string, Hit[]>();
+  const key = JSON.stringify(question);
   const hits = answers.get(key) ?? rank();
   if (answers.size >= MOST_REMEMBERED) answers.clear();
   if (hits.length <= DEFAULT_PAGE_SIZE + 1) recent.set(snapshot, answers.set(key, hits));

@@ -33,7 +33,10 @@ export const showSession = defineQuery({
         .filter((entry) => entry.subagent === subagent)
         .map((entry, at) => ({
           seq: at + 1,
-          ...{ tool_name: null, tool_input: null, tool_output: null, is_error: false },
+          tool_name: null,
+          tool_input: null,
+          tool_output: null,
+          is_error: false,
           ...entry,
           inherited: entry.inherited === true || inheritedTurns.has(entry.turn ?? ''),
         }));

@@ -30,8 +30,20 @@ export function describeSession(row: SessionRow) {
   const { name, id, short_id, agent, project, user, title, branch, started_at, ended_at, status, source } =
     row;
   return {
-    ...{ name, id, short_id, agent, project, project_id: row.shown_id, user, title, branch },
-    ...{ started_at, ended_at, status, source, path: row.folder },
+    name,
+    id,
+    short_id,
+    agent,
+    project,
+    project_id: row.shown_id,
+    user,
+    title,
+    branch,
+    started_at,
+    ended_at,
+    status,
+    source,
+    path: row.folder,
     models: JSON.parse(row.models) as string[],
     /** The session that it was forked or resumed from; `name` is null if the ledger lacks that one. */
     origin: row.origin === null ? null : { id: row.origin, name: row.origin_name },

@@ -118,7 +118,8 @@ export const statsOverTime = defineQuery({
       const { zone } = readTimeRange(filter);
       const periods = new Map<string, { whole: Tally; parts: Map<string, Tally> }>();
       for (const row of sumActivity(database, filter, by, COLUMNS[split])) {
-        const [key, name] = [keyOf(row, by, zone), row.part || 'unknown'];
+        const key = keyOf(row, by, zone);
+        const name = row.part || 'unknown';
         const period = periods.get(key) ?? { whole: new Tally(), parts: new Map<string, Tally>() };
         const part = period.parts.get(name) ?? new Tally();
         for (const tally of [period.whole, part]) tally.add(row);

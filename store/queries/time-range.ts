@@ -42,7 +42,8 @@ function timeOf(text: string, after: number, zone: Zone): number {
 
   const [, year, month, day] = DATE.exec(text) ?? [];
   if (year && isRealDay(`${year}-${month}-${day ?? '01'}`)) {
-    const [y, m] = [Number(year), Number(month) - 1];
+    const y = Number(year);
+    const m = Number(month) - 1;
     return zone.instantOf(day ? Date.UTC(y, m, Number(day) + after) : Date.UTC(y, m + after));
   }
   const [, date = '', clock, offset] = TIME.exec(text.toUpperCase()) ?? [];

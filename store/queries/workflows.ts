@@ -52,7 +52,8 @@ export const listWorkflows = defineQuery({
   description: 'Every workflow by id, with its triggers, approval and findings. A broken one is not `valid`.',
   input: z.object({ committed }),
   async run(ledger, input) {
-    const [workflows, snapshot] = [await loadAll(ledger, input), await ledger.head()];
+    const workflows = await loadAll(ledger, input);
+    const snapshot = await ledger.head();
     return { workflows: await Promise.all(workflows.map((workflow) => summaryOf(workflow, snapshot))) };
   },
 });
@@ -62,7 +63,8 @@ export const showWorkflow = defineQuery({
     "One workflow: its definition, source, Mermaid graph and the guard's report. A broken one has only its source.",
   input: workflowInput,
   async run(ledger, input) {
-    const [workflow, snapshot] = [await loadOne(ledger, input), await ledger.head()];
+    const workflow = await loadOne(ledger, input);
+    const snapshot = await ledger.head();
     const path = `${folderOf(workflow.id)}/${DEFINITION_FILE}`;
     const source = await (input.committed ? snapshot.read(path) : ledger.readLatest(path));
     const valid = workflow.definition ? workflow : undefined;

@@ -29,7 +29,10 @@ export function literalFinder(literal: string): Finder {
 function requiredText(source: string) {
   if (/\\[^\WbBdDsSwW]|\[[^\]]*\[|\[\^?\]/.test(source)) return '';
   let text = source.replace(/\\\.|\\.|\[(?:\\.|[^\]\\])*\]|\./g, (part) => (part === '\\.' ? '.' : ' '));
-  for (let before = ''; before !== text;) [before, text] = [text, text.replace(/\([^()]*\)/g, ' ')];
+  for (let before = ''; before !== text;) {
+    before = text;
+    text = text.replace(/\([^()]*\)/g, ' ');
+  }
   return text.includes('|') ? '' : text.replace(/.?(?:[?*]|\{[^}]*\})/g, ' ');
 }
 

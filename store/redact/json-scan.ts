@@ -147,7 +147,9 @@ export class JsonScan implements TokenVisitor {
       const joined = texts.join(joint);
       for (const span of this.scanner.unlessExempt(joined, spansOf(rules, joined))) {
         for (let at = countBelow(offsets, span.start + 1) - 1; (offsets[at] ?? Infinity) < span.end; at++) {
-          const [view, from = 0, range] = [views[at], offsets[at], this.#row[at]];
+          const view = views[at];
+          const from = offsets[at] ?? 0;
+          const range = this.#row[at];
           if (!view || !range) break;
           // A diff's sign stays, so that its lines are still counted.
           const sign = span.start < from && /^[-+ ]/.test(view.text) ? 1 : 0;

@@ -56,7 +56,8 @@ function* resumptions(hider: Copy, after: number, other: Copy, from: number): Ge
 }
 
 function* nextStates(a: Copy, b: Copy, [atA, atB, merged]: State): Generator<State> {
-  const [markA, markB] = [a.markFrom(atA), b.markFrom(atB)];
+  const markA = a.markFrom(atA);
+  const markB = b.markFrom(atB);
   const shared = Math.min(markA.start - atA, markB.start - atB);
   if (shared > 0) {
     const text = a.text.slice(atA, atA + shared);
@@ -102,7 +103,8 @@ function mergeObjects(a: JsonObject, b: JsonObject, merge: (a: Json, b: Json) =>
   for (const [key, value] of Object.entries(a)) {
     // A redacted key keeps its place among the keys that the copies do not share.
     const otherKey = Object.hasOwn(b, key) ? key : (others.shift() ?? '');
-    const [mergedKey, merged] = [merge(key, otherKey), merge(value ?? null, b[otherKey] ?? null)];
+    const mergedKey = merge(key, otherKey);
+    const merged = merge(value ?? null, b[otherKey] ?? null);
     if (typeof mergedKey !== 'string' || merged === undefined) return undefined;
     entries.push([mergedKey, merged]);
   }

@@ -33,7 +33,8 @@ function withoutLoneSurrogates(json: string) {
 }
 
 function hideAll(original: string, find: (text: string) => Span[]) {
-  let [text, count] = [original, 0];
+  let text = original;
+  let count = 0;
   for (let pass = 0; pass < MOST_PASSES; pass++) {
     const spans = find(text);
     if (spans.length === 0) break;

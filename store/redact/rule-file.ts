@@ -28,7 +28,8 @@ const unquoted = (text: string) => /^["“„](.*)["”“]$/s.exec(text)?.[1] ?
 async function readRule(name: string, text: string): Promise<Rule | string> {
   const parts = RULE.exec(text)?.groups;
   if (!parts?.kind) return FORM;
-  const [pattern, mark] = [unquoted(parts.pattern ?? ''), unquoted(parts.mark ?? '')];
+  const pattern = unquoted(parts.pattern ?? '');
+  const mark = unquoted(parts.mark ?? '');
   if (!pattern) return 'the pattern before -> is empty';
   if (!mark) return 'the replacement after -> is empty';
   if (/^["“][^"”]*$/.test(pattern)) return 'the quote before -> is not closed; a pattern cannot hold ->';

@@ -13,7 +13,8 @@ export function mergeSpans(spans: readonly Span[]): Span[] {
 }
 
 export function replaceSpans(text: string, merged: readonly Span[]) {
-  let [result, at] = ['', 0];
+  let result = '';
+  let at = 0;
   for (const { start, end, mark } of merged) {
     result += text.slice(at, start) + mark;
     at = end;
@@ -24,7 +25,8 @@ export function replaceSpans(text: string, merged: readonly Span[]) {
 /** Tells whether a stretch of `text` lies wholly within occurrences of the given strings. */
 export function coveredBy(text: string, strings: readonly string[]): (span: Span) => boolean {
   const ranges: Range[] = strings.flatMap((string) => [...occurrences(text, string)]);
-  const [starts, ends]: [number[], number[]] = [[], []];
+  const starts: number[] = [];
+  const ends: number[] = [];
   for (const [start, end] of ranges.sort((a, b) => a[0] - b[0])) {
     const lastEnd = ends.at(-1) ?? -1;
     if (start <= lastEnd) ends[ends.length - 1] = Math.max(lastEnd, end);

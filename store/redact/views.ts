@@ -24,7 +24,8 @@ function unescape(escape: string) {
 
 /** How many of the rising `numbers` are below `limit`. */
 export function countBelow(numbers: readonly number[], limit: number) {
-  let [low, high] = [0, numbers.length];
+  let low = 0;
+  let high = numbers.length;
   while (low < high) {
     const middle = (low + high) >>> 1;
     if ((numbers[middle] ?? 0) < limit) low = middle + 1;

@@ -33,7 +33,8 @@ export class Chain {
 
   /** As the last commit has it. */
   async entry(path: string) {
-    const [edited, edit] = [enclosing(this.#edited, path), this.#edited.get(path)];
+    const edited = enclosing(this.#edited, path);
+    const edit = this.#edited.get(path);
     const isKnown = edit === null || (edit !== undefined && isStored(edit));
     if (!this.#above.has(path) && edited === path && isKnown) return edit ?? undefined;
     return (edited || this.#above.has(path) ? await this.tip() : this.stored).entry(path);

@@ -103,11 +103,9 @@ async function hasNewRules(ledger: Ledger, divergence: Divergence) {
   // Commits whose push broke off were spared by any scrub since, in case the remote had them.
   for (const { remote } of readReceipts(ledger))
     if (!(await reaches(ledger.dir, theirs.commit, remote))) return true;
-  const [base, here, there] = [
-    await agreed(RULE_FILE),
-    await ours.entry(RULE_FILE),
-    await theirs.entry(RULE_FILE),
-  ];
+  const base = await agreed(RULE_FILE);
+  const here = await ours.entry(RULE_FILE);
+  const there = await theirs.entry(RULE_FILE);
   const saved = await ledger.readLatest(RULE_FILE);
   return (
     !sameEntry(base, here) ||

@@ -26,7 +26,8 @@ export async function patchOf(
 
 /** The units that more than one patch changes. */
 export function revisedUnits(patches: readonly Patch[]) {
-  const [seen, revised] = [new Set<string>(), new Set<string>()];
+  const seen = new Set<string>();
+  const revised = new Set<string>();
   for (const unit of patches.flatMap(({ changes }) => [...unitsOf(changes)]))
     (seen.has(unit) ? revised : seen).add(unit);
   return revised;

@@ -48,7 +48,9 @@ export async function recordOutcome(ledger: Ledger, work: () => Promise<SyncRepo
 }
 
 function recordFailure(ledger: Ledger, error: unknown) {
-  const [code, message, earlier] = [codeOf(error) ?? 'unexpected', messageOf(error), lastFailure(ledger)];
+  const code = codeOf(error) ?? 'unexpected';
+  const message = messageOf(error);
+  const earlier = lastFailure(ledger);
   if (earlier?.message === message) return;
   const fix = error instanceof DaybookError ? error.fix : 'Run `daybook sync` again.';
   const since = earlier?.since ?? new Date().toISOString();

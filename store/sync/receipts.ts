@@ -23,6 +23,7 @@ export function readReceipts(ledger: Ledger): Receipt[] {
 }
 
 export function writeReceipts(ledger: Ledger, receipts: readonly (Receipt | undefined)[]) {
-  const [before, kept] = [readReceipts(ledger), receipts.filter(Boolean)];
+  const before = readReceipts(ledger);
+  const kept = receipts.filter(Boolean);
   if (before.length || kept.length) writeAtomically(receiptsFile(ledger), JSON.stringify(kept));
 }

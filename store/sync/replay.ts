@@ -24,7 +24,8 @@ export interface Goal {
 export async function replay(ledger: Ledger, chain: Chain, patches: readonly Patch[], goal: Goal) {
   const settling = await whereToSettle(patches, goal);
   const editsFor = async (patch: Patch, unit: string, changes: Change[]) => {
-    const [targets, patchByPatch] = [goal.settled.get(unit), goal.patchByPatch?.get(unit)];
+    const targets = goal.settled.get(unit);
+    const patchByPatch = goal.patchByPatch?.get(unit);
     if (targets) return copyUnits(goal.files, settling.get(unit) === patch ? targets : []);
     return patchByPatch
       ? patchByPatch.editsFor(patch, await chain.tip(), goal.files)

@@ -47,8 +47,15 @@ async function divergenceOfDropped(ledger: Ledger, ref: string): Promise<Diverge
   const commit = { id: idOf(ours), parents: common.commit ? [common.commit] : [], author: '', message };
   const patch = { ...(await patchOf(ledger, commit, isRecord)), whole: false };
   return {
-    ...{ ours, theirs, common, patches: [patch], touched: patch.changes },
-    ...{ agreed: (unit) => common.entry(unit), held: new Set(), hasMerges: false, fastForward: false },
+    ours,
+    theirs,
+    common,
+    patches: [patch],
+    touched: patch.changes,
+    agreed: (unit) => common.entry(unit),
+    held: new Set(),
+    hasMerges: false,
+    fastForward: false,
     isRestoring: true,
   };
 }

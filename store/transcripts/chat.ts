@@ -21,10 +21,8 @@ export const chat: Reader = {
       const { prompt_tokens, completion_tokens, total_tokens, prompt_tokens_details } = objectOf(
         record.usage,
       );
-      const [prompt, cache_read] = [
-        countOf(prompt_tokens),
-        countOf(objectOf(prompt_tokens_details).cached_tokens),
-      ];
+      const prompt = countOf(prompt_tokens);
+      const cache_read = countOf(objectOf(prompt_tokens_details).cached_tokens);
       // Some servers count reasoning in the total alone.
       const output = Math.max(countOf(completion_tokens), countOf(total_tokens) - prompt);
       sink.call({

@@ -13,10 +13,8 @@ export default defineCommand((command, env) =>
     .argument('<session>')
     .action(async (revision, given) => {
       const { ledger, checkout } = await caughtUp(env);
-      const [commit, { name, path, branch }] = [
-        await readCommit(checkout, revision),
-        await findSession(ledger, given),
-      ];
+      const commit = await readCommit(checkout, revision);
+      const { name, path, branch } = await findSession(ledger, given);
       const checkpoint = await checkpointByContent(ledger, checkout, commit, [path], branch);
       await storeNew(ledger, checkout, [checkpoint]);
       const { agent_lines, other_lines } = countLines(checkpoint);

@@ -15,11 +15,9 @@ export default defineCommand((command, env) =>
     .addOption(cursorOption())
     .action(async (options) => {
       const { limit, cursor } = readInput(z.object(pagingInput), options);
-      const [ledger, checkout, after] = [
-        await env.ledger(),
-        findCheckout(env.cwd),
-        readCursor(cursor, z.string()),
-      ];
+      const ledger = await env.ledger();
+      const checkout = findCheckout(env.cwd);
+      const after = readCursor(cursor, z.string());
       await finishWork(checkout && [checkout.top]);
       const all = await checkpointsAt(ledger, checkout?.top === ledger.dir ? undefined : checkout);
       const { rows, next_cursor } = pageOf(

@@ -13,7 +13,8 @@ export default defineCommand((command, env) =>
     .description('Show a checkpoint: its prompts, and the files that changed')
     .argument('<id>', 'the checkpoint, or its commit')
     .action(async (given) => {
-      const [ledger, checkout] = [await env.ledger(), findCheckout(env.cwd)];
+      const ledger = await env.ledger();
+      const checkout = findCheckout(env.cwd);
       await finishWork(checkout && [checkout.top]);
       const found = checkpointNamed(given, await checkpointsAt(ledger, checkout, { everyProject: true }));
       const [about] = await describeCheckpoints(ledger, [found]);

@@ -9,7 +9,8 @@ import { columns } from '../../terminal.js';
 
 export default defineCommand((command, env) =>
   command.description('Show what is being recorded on this machine').action(async () => {
-    const [ledger, checkout] = [await env.ledger(), findCheckout(env.cwd)];
+    const ledger = await env.ledger();
+    const checkout = findCheckout(env.cwd);
     await finishWork();
     const enabled = (checkout && readEnabled(checkout)) ?? null;
     env.print({ enabled, ...(await recordingStatus(ledger, env.cwd)) }, ({ recordings, hook_failures }) => {

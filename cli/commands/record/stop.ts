@@ -13,7 +13,8 @@ export default defineCommand((command, env) =>
       const ledger = await env.ledger();
       await finishWork();
       const recording = pickRecording(ledger, env.cwd, given);
-      const [id, state] = [recording.short_id, await stopRecording(ledger, recording, options)];
+      const id = recording.short_id;
+      const state = await stopRecording(ledger, recording, options);
       const folder = await folderInLedger(ledger, id);
       const session = folder ? nameOfFolder(folder) : null;
       const outcomes = {

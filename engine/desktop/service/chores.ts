@@ -63,7 +63,8 @@ export class Chores {
     const enabledAt =
       fs.statSync(sharedPath(checkout)).birthtimeMs ||
       fs.statSync(sharedPath(checkout, 'settings.json')).mtimeMs;
-    const [from, until] = [this.#sweptUntil.get(checkout.top) ?? enabledAt, Date.now() - quietMs];
+    const from = this.#sweptUntil.get(checkout.top) ?? enabledAt;
+    const until = Date.now() - quietMs;
     const live = (await liveSessions()).filter(({ state }) => state !== 'dead');
     const scope = {
       repository: await projectOf({ cwd: checkout.top }),

@@ -113,18 +113,14 @@ class Service {
 
   #publish() {
     const state: ServiceState = {
-      ...{
-        pid: process.pid,
-        started_at: this.#startedAt,
-        version: thisBuild().version,
-        ledger: this.ledger.dir,
-      },
-      ...{
-        fulfilled: this.#fulfilled,
-        server: Boolean(this.#server),
-        engine: Boolean(this.#engine),
-        url: this.#server?.url ?? null,
-      },
+      pid: process.pid,
+      started_at: this.#startedAt,
+      version: thisBuild().version,
+      ledger: this.ledger.dir,
+      fulfilled: this.#fulfilled,
+      server: Boolean(this.#server),
+      engine: Boolean(this.#engine),
+      url: this.#server?.url ?? null,
       passphrase_file: this.#server?.first_admin?.passphrase_file ?? null,
       problems: { ...this.#problems },
     };

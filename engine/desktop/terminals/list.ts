@@ -23,12 +23,10 @@ async function describe(terminal: TerminalInfo, live: LiveSession[], prices: Pri
   const sessions = noted.map(shortIdOf);
   const current = live.find(({ short_id, state }) => sessions.includes(short_id) && state !== 'dead');
   const started = AGENTS.find((agent) => agent === program || agent === command[0]?.split('/').at(-1));
-  const [input, output, cache_read, cache_creation] = [
-    usage.input_tokens,
-    usage.output_tokens,
-    usage.cache_read_tokens,
-    usage.cache_creation_tokens,
-  ];
+  const input = usage.input_tokens;
+  const output = usage.output_tokens;
+  const cache_read = usage.cache_read_tokens;
+  const cache_creation = usage.cache_creation_tokens;
   return {
     ...terminal,
     agent: current?.agent ?? noted.at(-1)?.agent ?? started ?? null,

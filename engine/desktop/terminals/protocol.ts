@@ -74,7 +74,9 @@ export function send(stream: Writable, tag: number, content: Buffer | string = '
 }
 
 export async function* messagesOf(stream: Readable): AsyncGenerator<Message> {
-  let [chunks, held, needed]: [Buffer[], number, number] = [[], 0, HEADER_BYTES];
+  let chunks: Buffer[] = [];
+  let held: number = 0;
+  let needed: number = HEADER_BYTES;
   for await (const chunk of stream as AsyncIterable<Buffer>) {
     chunks.push(chunk);
     if ((held += chunk.length) < needed) continue;
@@ -83,7 +85,8 @@ export async function* messagesOf(stream: Readable): AsyncGenerator<Message> {
       yield { tag: bytes.readUInt8(0), payload: bytes.subarray(HEADER_BYTES, needed) };
       bytes = bytes.subarray(needed);
     }
-    [chunks, held] = [[bytes], bytes.length];
+    chunks = [bytes];
+    held = bytes.length;
   }
 }
 

@@ -13,10 +13,8 @@ const LONGEST_FOLDER_BYTES = 88;
 const ANSWER_MS = 10_000;
 
 function socketFolder() {
-  const [runtime, own] = [
-    process.env.XDG_RUNTIME_DIR,
-    `daybook-${process.getuid?.() ?? userInfo().username}`,
-  ];
+  const runtime = process.env.XDG_RUNTIME_DIR;
+  const own = `daybook-${process.getuid?.() ?? userInfo().username}`;
   const folder = runtime && fs.existsSync(runtime) ? join(runtime, 'daybook') : join(tmpdir(), own);
   return Buffer.byteLength(folder) <= LONGEST_FOLDER_BYTES ? folder : join('/tmp', own);
 }

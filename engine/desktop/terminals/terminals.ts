@@ -72,7 +72,8 @@ export function newTerminal(wish: Wish) {
       wish.branch === undefined
         ? null
         : await openWorktree(requireCheckout(wish.cwd), wish.branch, wish.ledger);
-    const [id, cwd] = [randomBytes(4).toString('hex'), worktree?.path ?? wish.cwd];
+    const id = randomBytes(4).toString('hex');
+    const cwd = worktree?.path ?? wish.cwd;
     const command = [
       findProgram(program, cwd) ? program : (findProgram(program, wish.cwd) ?? program),
       ...args,

@@ -47,7 +47,9 @@ export async function runTray(chosenLedger: string, stop: AbortSignal) {
 }
 
 async function showUntilLeaving(controller: TrayController, stop: AbortSignal, begin: () => unknown) {
-  let [nextRefresh, nextCheck, busy] = [0, 0, 0];
+  let nextRefresh = 0;
+  let nextCheck = 0;
+  let busy = 0;
   const whileBusy = async (work: unknown) => {
     busy++;
     await Promise.resolve(work).finally(() => (busy--, (nextRefresh = 0)));

@@ -33,7 +33,8 @@ const isTrusted = ({ protocol, hostname }: URL) => protocol === 'https:' || isLo
 
 /** The token goes to the API alone: fetch drops it on a redirect to another origin. */
 async function get(address: string, accept: string, milliseconds = ANSWER_MS) {
-  const [url, token] = [new URL(address), process.env.DAYBOOK_UPDATE_TOKEN];
+  const url = new URL(address);
+  const token = process.env.DAYBOOK_UPDATE_TOKEN;
   const refuse = ({ origin }: URL) =>
     updateFailed(`${origin} is not encrypted, so no program is taken from it.`, 'Use https.');
   if (!isTrusted(url)) throw refuse(url);
@@ -57,7 +58,8 @@ async function get(address: string, accept: string, milliseconds = ANSWER_MS) {
 }
 
 export async function latestRelease() {
-  const [repository, api] = [await updateRepository(), (await readConfig()).update_api.replace(/\/+$/, '')];
+  const repository = await updateRepository();
+  const api = (await readConfig()).update_api.replace(/\/+$/, '');
   if (!repository)
     throw new DaybookError('no-releases', {
       message: 'This Daybook does not know where its releases are.',
@@ -82,7 +84,8 @@ export async function download({ version, assets }: Release, name: string, targe
     );
   };
   const expected = /\b[\da-f]{64}\b/i.exec(await (await open(`${name}.sha256`)).text())?.[0].toLowerCase();
-  const [{ body }, digest] = [await open(name), createHash('sha256')];
+  const { body } = await open(name);
+  const digest = createHash('sha256');
   async function* measured(chunks: AsyncIterable<Uint8Array>) {
     let size = 0;
     for await (const chunk of chunks) {

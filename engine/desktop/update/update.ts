@@ -49,7 +49,9 @@ export async function checkForUpdate() {
 /** Gets a release ready without touching the version in use. */
 export const stageUpdate = (release: Release) =>
   inTurn(async (): Promise<Staged> => {
-    const [{ version }, earlier, root] = [release, stagedUpdate(), archiveRoot()];
+    const { version } = release;
+    const earlier = stagedUpdate();
+    const root = archiveRoot();
     if (earlier?.version === version) return earlier;
     const { ending, install } = PACKAGES[thisBuild().package];
     const name = `daybook-${version}${ending === 'tgz' ? '' : `-${process.platform}-${process.arch}`}.${ending}`;
@@ -91,7 +93,8 @@ async function unpack(file: string, version: string) {
 /** One rename switches versions. The one before stays, for what still runs from it. */
 export const applyUpdate = ({ version, path }: Staged) =>
   inTurn(() => {
-    const [versions, current] = [dirname(path), join(path, '../../current')];
+    const versions = dirname(path);
+    const current = join(path, '../../current');
     const kept = [version, basename(packagePath('')), basename(fs.readlinkSync(current))];
     fs.rmSync(`${current}.new`, { force: true });
     fs.symlinkSync(join('versions', version), `${current}.new`);

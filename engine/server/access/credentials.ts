@@ -3,7 +3,8 @@ import { hash, randomBytes } from 'node:crypto';
 import type { Database } from '../../../store/base/database.js';
 import type { JsonObject } from '../../../store/base/json.js';
 
-const [MINUTE, DAY] = [60_000, 86_400_000];
+const MINUTE = 60_000;
+const DAY = 86_400_000;
 
 export const LIFETIMES = {
   /** A personal access token. */
@@ -56,7 +57,8 @@ export class Credentials {
 
   /** Returns the secret, which nothing can show again. */
   issue(kind: Kind, { user, name = '', chain, data = {}, lifetime = LIFETIMES[kind] }: Details) {
-    const [secret, now] = [`daybook_${kind}_${randomBytes(20).toString('hex')}`, Date.now()];
+    const secret = `daybook_${kind}_${randomBytes(20).toString('hex')}`;
+    const now = Date.now();
     this.database.run('DELETE FROM credentials WHERE expires_at < ?', now);
     this.database.run(
       'INSERT INTO credentials VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, NULL, 0)',

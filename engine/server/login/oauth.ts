@@ -66,7 +66,8 @@ async function takeConsent(visit: Visit) {
       'Connect again from the program.',
     );
   const { user, name, data } = asked;
-  const [url, isAllowed] = [new URL(data.redirect_uri ?? ''), visit.field('choice') === 'allow'];
+  const url = new URL(data.redirect_uri ?? '');
+  const isAllowed = visit.field('choice') === 'allow';
   if (isAllowed) url.searchParams.set('code', credentials.issue('code', { user, name, data }));
   else url.searchParams.set('error', 'access_denied');
   if (data.state !== undefined) url.searchParams.set('state', data.state);
@@ -115,13 +116,12 @@ export function oauthRoutes(services: Services) {
   // A whole team may share one address.
   const limited = { rateLimit: { max: 300, validate: false } };
   const endpoints = mcpAuthRouter({
-    ...{ provider, issuerUrl: new URL('http://localhost') },
-    ...{
-      authorizationOptions: limited,
-      tokenOptions: limited,
-      revocationOptions: limited,
-      clientRegistrationOptions: limited,
-    },
+    provider,
+    issuerUrl: new URL('http://localhost'),
+    authorizationOptions: limited,
+    tokenOptions: limited,
+    revocationOptions: limited,
+    clientRegistrationOptions: limited,
   });
   return router.all(ENDPOINTS, endpoints);
 }

@@ -32,7 +32,8 @@ export const NOT_APPROVED: Advice = {
 };
 
 export async function loginPage(visit: Visit, advice?: Advice, status?: number) {
-  const [{ sso }, next] = [await visit.services.accounts.policy(), nextOf(visit)];
+  const { sso } = await visit.services.accounts.policy();
+  const next = nextOf(visit);
   const form = visit.form({
     action: '/login',
     hidden: { next },
@@ -97,8 +98,10 @@ function passwordPage(visit: Visit, problem?: string) {
 }
 
 async function changePassword(visit: Visit) {
-  const [{ accounts }, id = ''] = [visit.services, visit.user?.id];
-  const [current, password] = [visit.field('current'), visit.field('password')];
+  const { accounts } = visit.services;
+  const id = visit.user?.id ?? '';
+  const current = visit.field('current');
+  const password = visit.field('password');
   if (!(await accounts.passwords.matches(id, current)))
     return passwordPage(visit, 'The current password is wrong.');
   if (password !== visit.field('again')) return passwordPage(visit, 'The two new ones differ.');
@@ -129,13 +132,11 @@ export const limitTries = (
   countAll = false,
 ) =>
   rateLimit({
-    ...{
-      limit,
-      keyGenerator,
-      windowMs: WINDOW_MINUTES * 60_000,
-      skipSuccessfulRequests: !countAll,
-      validate: false,
-    },
+    limit,
+    keyGenerator,
+    windowMs: WINDOW_MINUTES * 60_000,
+    skipSuccessfulRequests: !countAll,
+    validate: false,
     handler: (request, response, next) =>
       void new Visit(services, request, response)
         .refuse(429, 'too-many-tries', 'There have been too many tries.', `Wait ${WINDOW_MINUTES} minutes.`)

@@ -41,16 +41,18 @@ async function connect({ ledger }: Services, { issuer, client_id, secret_ref }: 
 
 async function begin(visit: Visit, sso: Sso) {
   const { openid, config } = await connect(visit.services, sso);
-  const [state, nonce, verifier] = [
-    openid.randomState(),
-    openid.randomNonce(),
-    openid.randomPKCECodeVerifier(),
-  ];
+  const state = openid.randomState();
+  const nonce = openid.randomNonce();
+  const verifier = openid.randomPKCECodeVerifier();
   const data = { state, nonce, verifier, next: nextOf(visit) };
   visit.setCookie('sso', visit.services.accounts.credentials.issue('sso', { user: '', data }), LIFETIMES.sso);
   const url = openid.buildAuthorizationUrl(config, {
-    ...{ redirect_uri: visit.origin + CALLBACK, scope: 'openid email profile', state, nonce },
-    ...{ code_challenge: await openid.calculatePKCECodeChallenge(verifier), code_challenge_method: 'S256' },
+    redirect_uri: visit.origin + CALLBACK,
+    scope: 'openid email profile',
+    state,
+    nonce,
+    code_challenge: await openid.calculatePKCECodeChallenge(verifier),
+    code_challenge_method: 'S256',
   });
   visit.redirect(url.href);
 }

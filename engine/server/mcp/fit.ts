@@ -81,7 +81,8 @@ export async function fitted(
     });
   }
   const parts: Part[] = [];
-  let [at, room] = [0, ROOM];
+  let at = 0;
+  let room = ROOM;
   for (const part of partsOf(JSON.parse(json) as Json, [])) {
     if (at++ < first) continue;
     if ((room -= weigh(part)) < 0 && parts.length)

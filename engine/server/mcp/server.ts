@@ -71,14 +71,12 @@ export function mcpServer(caller: Caller, record: (call: Call) => Promise<void>)
     );
     const { user, via, address } = caller;
     await record({
-      ...{
-        endpoint,
-        user: user.id,
-        via,
-        address,
-        operation,
-        input: withinLevels(input ?? {}, MAX_LEVELS) as Json,
-      },
+      endpoint,
+      user: user.id,
+      via,
+      address,
+      operation,
+      input: withinLevels(input ?? {}, MAX_LEVELS) as Json,
       outcome: done.error ? (done.error.code === 'forbidden' ? 'denied' : 'error') : 'ok',
       error: done.error?.message ?? null,
       latency_ms: performance.now() - started,

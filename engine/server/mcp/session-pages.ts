@@ -55,15 +55,17 @@ function openingOf({ session, summary }: ShownSession, entry_count: number) {
   const { name, title, project, agent, user, branch, started_at, status, cost_usd } = session;
   const short = (text: string | null) => text && startOf(text, 500);
   return {
-    ...{ name, title: short(title), project: short(project), agent: short(agent), user: short(user) },
-    ...{
-      branch: short(branch),
-      started_at,
-      status,
-      cost_usd,
-      entry_count,
-      summary: startOf(summary.summary, 6000),
-    },
+    name,
+    title: short(title),
+    project: short(project),
+    agent: short(agent),
+    user: short(user),
+    branch: short(branch),
+    started_at,
+    status,
+    cost_usd,
+    entry_count,
+    summary: startOf(summary.summary, 6000),
   };
 }
 
@@ -92,13 +94,13 @@ export async function sessionPage(
   for (const entry of all.slice(Math.max(0, first - 1))) {
     const { seq, type, ts, tool_name, is_error, spawned, inherited } = entry;
     const facts = {
-      ...{
-        seq,
-        type,
-        ts: type === 'user' ? ts : undefined,
-        tool_name: tool_name ? clip(tool_name, 200) : undefined,
-      },
-      ...{ is_error: is_error || undefined, inherited: inherited || undefined, spawned },
+      seq,
+      type,
+      ts: type === 'user' ? ts : undefined,
+      tool_name: tool_name ? clip(tool_name, 200) : undefined,
+      is_error: is_error || undefined,
+      inherited: inherited || undefined,
+      spawned,
     };
     const skipped = seq === first ? offset : 0;
     const content = contentOf(entry, whole).slice(skipped);

@@ -111,7 +111,8 @@ async function requestsPage(visit: Visit) {
 
 async function accessLogPage(visit: Visit) {
   const { audit, ledger } = visit.services;
-  const [clock, user] = [await clockOf(ledger), visit.field('user')];
+  const clock = await clockOf(ledger);
+  const user = visit.field('user');
   const { calls, next_cursor } = audit.list({ user: user || undefined, cursor: visit.field('cursor') });
   const pathOf = (query: Record<string, string>) => `admin/audit/?${new URLSearchParams(query).toString()}`;
   const rows = calls.map(({ at, user, via, address, operation, input, outcome, error, latency_ms }) => ({

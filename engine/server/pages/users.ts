@@ -127,7 +127,8 @@ async function add(visit: Visit) {
 
 async function edit(visit: Visit) {
   const { accounts } = visit.services;
-  const [{ id }, choice] = [await accounts.named(visit.field('id')), visit.field('choice')];
+  const { id } = await accounts.named(visit.field('id'));
+  const choice = visit.field('choice');
   if (choice === 'reset') return done(`Reset ${id}`, SHOWN_ONCE, await accounts.reset(id));
   if (choice === 'remove') return done(`Removed ${await accounts.remove(id)}`);
   const changes: Record<string, Partial<User>> = {

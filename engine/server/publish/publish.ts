@@ -84,7 +84,8 @@ export async function publishToBranch(
   const address = /^[^/\\]+:/.test(named ?? remote)
     ? (named ?? remote)
     : resolve(named ? ledger.dir : '.', named ?? remote);
-  const [out, cwd] = [ownSite(ledger, 'published-site'), publishedRepository(ledger)];
+  const out = ownSite(ledger, 'published-site');
+  const cwd = publishedRepository(ledger);
   const destination = { url: withoutCredentials(address), config, interactive };
   if (access === 'host') await requirePrivatePagesAt(ledger, address);
 

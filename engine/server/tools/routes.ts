@@ -16,7 +16,8 @@ import type { LoadedTool } from './load.js';
 type Loaded = ReadonlyMap<string, LoadedTool> | undefined;
 
 async function visibleTools({ services: { ledger, accounts }, user = OWNER }: Visit) {
-  const [snapshot, policy] = [await ledger.head(), await accounts.policy()];
+  const snapshot = await ledger.head();
+  const policy = await accounts.policy();
   const { tools, problems } = await readTools(snapshot);
   const isVisible = (tool: Tool) => {
     const { visibility, tags = [], disabled } = { ...tool, ...policy.tools.get(tool.key) };

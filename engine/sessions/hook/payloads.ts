@@ -31,7 +31,8 @@ export function readPayload(agent: string, text: string): AgentEvent | undefined
   // Compaction reports as a subagent without a type. A subagent's own prompt starts no turn.
   if (!kind || (kind === 'task' ? payload.agent_type === '' : field('agent_id'))) return undefined;
   if (kind === 'session-start' && field('source') === 'compact') return undefined;
-  const [transcript, prompt] = [field('transcript_path'), field('prompt')];
+  const transcript = field('transcript_path');
+  const prompt = field('prompt');
   return {
     kind,
     agent,

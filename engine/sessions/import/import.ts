@@ -226,7 +226,8 @@ async function commit(ledger: Ledger, base: Snapshot, outcomes: Map<Candidate, O
   );
   if (changed.length === 0) return [];
   return transact(ledger, async (transaction) => {
-    const [overtaken, filed]: [Candidate[], BuiltSession[]] = [[], []];
+    const overtaken: Candidate[] = [];
+    const filed: BuiltSession[] = [];
     for (const { candidate, built } of changed) {
       const isAsItWas =
         (await stateOf(base, candidate.shortId)) === (await stateOf(transaction.base, candidate.shortId));

@@ -87,7 +87,8 @@ class SettingsText {
       const unwanted = hooks.flatMap((hook, at) => (isOwn(hook) && hook.command !== keep ? [at] : []));
       kept ||= hooks.some((hook) => keep && hook.command === keep);
       if (unwanted.length === 0) continue;
-      const [left, groups] = [hooks.filter((_, at) => !unwanted.includes(at)), this.groupsOf(event)];
+      const left = hooks.filter((_, at) => !unwanted.includes(at));
+      const groups = this.groupsOf(event);
       if (left.length) this.set(['hooks', event, group, 'hooks'], left);
       else this.set(['hooks', event], groups.length > 1 ? groups.toSpliced(group, 1) : undefined);
     }

@@ -115,7 +115,8 @@ export const install = (checkout: Checkout, enabled: Enabled) =>
 
 /** Files what was recorded so far, then removes the hooks, the snapshots and all state. */
 export async function disable(checkout: Checkout) {
-  const [was_enabled, trees] = [readEnabled(checkout) !== undefined, await workTreesOf(checkout)];
+  const was_enabled = readEnabled(checkout) !== undefined;
+  const trees = await workTreesOf(checkout);
   const tops = trees.map(({ top }) => top);
   await finishWork(tops);
   for (const { short_id } of allRecordings().filter(

@@ -44,7 +44,8 @@ function linesFor(name: string) {
 const namesake = (path: string) => join(dirname(path) + ASIDE, basename(path));
 
 function hookAt(path: string): GitHook {
-  const [name, found] = [basename(path), fs.lstatSync(path, { throwIfNoEntry: false })];
+  const name = basename(path);
+  const found = fs.lstatSync(path, { throwIfNoEntry: false });
   const aside = fs.lstatSync(path + ASIDE, { throwIfNoEntry: false });
   const text = readIfThere(path)?.toString() ?? '';
   const takesLines = !found || (found.isFile() && isExecutable(found) && IS_SHELL.test(text));

@@ -35,7 +35,8 @@ export async function isApplied(patch: Patch) {
 /** Returns whether the file is one that Daybook made. */
 export async function applyPatch({ commonDir }: Checkout, patch: Patch) {
   const content = readIfThere(patch.path);
-  const [after, earlier] = [await patch.apply(content), readState<Receipt>(receiptFile(patch.path))];
+  const after = await patch.apply(content);
+  const earlier = readState<Receipt>(receiptFile(patch.path));
   const isAsLeft = earlier && earlier.after === content?.toString('base64');
   const receipt: Receipt = {
     before: isAsLeft
@@ -52,7 +53,8 @@ export async function applyPatch({ commonDir }: Checkout, patch: Patch) {
 
 /** Returns whether the file is free of Daybook now. It is not while another repository relies on it. */
 export async function revertPatch({ commonDir }: Checkout, patch: Patch) {
-  const [content, receipt] = [readIfThere(patch.path), readState<Receipt>(receiptFile(patch.path))];
+  const content = readIfThere(patch.path);
+  const receipt = readState<Receipt>(receiptFile(patch.path));
   const users = receipt?.users.filter((user) => user !== commonDir && fs.existsSync(user)) ?? [];
   if (users.length) {
     writeState(receiptFile(patch.path), { ...receipt, users });

@@ -144,7 +144,9 @@ export function withFiles(
   const turns = new Map([...named, ...listed].map((turn) => [keyOf(turn), turn]));
   const positions = new Map([...turns.keys()].map((key, at) => [key, at]));
   const stored = ({ line, hash, author, by }: Line) => ({
-    ...{ line, hash, turn: by ? (positions.get(keyOf(by)) ?? null) : null },
+    line,
+    hash,
+    turn: by ? (positions.get(keyOf(by)) ?? null) : null,
     unknown: author === 'unknown' && checkpoint.attribution === 'snapshots',
   });
   return {

@@ -176,7 +176,8 @@ async function originOf(
   const trailers = trailersIn(message);
   const branchWith = () => run(checkout, ['for-each-ref', '--count=1', `--contains=${sha}`, 'refs/heads']);
   return {
-    ...{ sha, trailers },
+    sha,
+    trailers,
     relation: relation === 'content' && trailers.some((id) => named.includes(id)) ? 'named' : relation,
     added_lines: files.reduce((sum, { added }) => sum + added.length, 0),
     stays: relation === 'copied' && (await branchWith()) !== '',

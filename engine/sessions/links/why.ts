@@ -149,7 +149,9 @@ export async function whyCommit(ledger: Ledger, checkout: Checkout, revision: st
     checkpoints: linked.map(({ checkpoint }) => checkpoint.id),
     sessions: [...new Set(turns.flatMap(({ session }) => session ?? []))],
     turns,
-    ...{ agent_lines: count('agent'), human_lines: count('human'), unknown_lines: count('unknown') },
+    agent_lines: count('agent'),
+    human_lines: count('human'),
+    unknown_lines: count('unknown'),
     cost_usd:
       costs.length > 0 && costs.every((cost) => cost === null)
         ? null

@@ -77,7 +77,9 @@ async function writeDraft(ledger: Ledger, { actors, origins = [], ...draft }: Dr
   const inOrder = found.toSorted((a, b) => a.until.localeCompare(b.until));
   const positions = found.map((turn) => inOrder.indexOf(turn));
   const own: Checkpoint = {
-    ...{ ...draft, updated_at: draft.created_at, attribution: 'snapshots' },
+    ...draft,
+    updated_at: draft.created_at,
+    attribution: 'snapshots',
     turns: inOrder.map(({ session, turn }) => ({ session, turn })),
     files: draft.files.map(({ path, runs }) => ({
       path,

@@ -82,14 +82,16 @@ export async function startRecording(
   };
   const now = new Date().toISOString();
   const recording: Recording = {
-    ...{
-      ...identity,
-      short_id: shortIdOf(identity),
-      ledger: ledger.dir,
-      top: topOf(cwd),
-      title: title && redactor.text(title),
-    },
-    ...{ state: 'recording', by_hand: true, started_at: now, seen_at: now, transcripts: [] },
+    ...identity,
+    short_id: shortIdOf(identity),
+    ledger: ledger.dir,
+    top: topOf(cwd),
+    title: title && redactor.text(title),
+    state: 'recording',
+    by_hand: true,
+    started_at: now,
+    seen_at: now,
+    transcripts: [],
   };
   await updateRecording(recording.short_id, () => recording);
   return recording;
@@ -102,11 +104,9 @@ export async function logEntry(
   entry: JsonObject & { type: string; content: string },
 ) {
   const { short_id, agent, id, top } = recording;
-  const [redactor, file, timestamp] = [
-    await loadRedactor(ledger, top),
-    recordingFile(short_id, 'log.jsonl'),
-    new Date().toISOString(),
-  ];
+  const redactor = await loadRedactor(ledger, top);
+  const file = recordingFile(short_id, 'log.jsonl');
+  const timestamp = new Date().toISOString();
   let count = 0;
   await updateRecording(short_id, (known) => {
     count = (readIfThere(file)?.toString().split('\n').length ?? 1) - 1;

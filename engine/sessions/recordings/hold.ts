@@ -23,10 +23,8 @@ export async function holdPriorHistory(
   const meta = title ? { ...history.meta, session_title: title } : history.meta;
   const values = [{ _meta: meta }, ...history.entries.map(({ value }) => value)];
   const records = values.map((value) => redactor.record(JSON.stringify(value), value));
-  const [path, text] = [
-    recordingFile(short_id, 'prior.jsonl'),
-    records.map(({ line }) => `${line}\n`).join(''),
-  ];
+  const path = recordingFile(short_id, 'prior.jsonl');
+  const text = records.map(({ line }) => `${line}\n`).join('');
   if (fs.existsSync(path) && fs.readFileSync(path, 'utf8') !== text) {
     const fix = 'Capture this one without --merge, as a session of its own.';
     throw new DaybookError('already-merged', {
@@ -36,18 +34,14 @@ export async function holdPriorHistory(
   }
   writeAtomically(path, text, 0o600);
   return {
-    ...{
-      success: true,
-      type: 'session_capture_prior',
-      agent_id: redactor.text(stringOf(meta.agent_id) ?? ''),
-      path,
-    },
-    ...{
-      session_name: null,
-      recording: short_id,
-      entry_count: history.entries.length,
-      time_range: timeRangeOf(history),
-    },
+    success: true,
+    type: 'session_capture_prior',
+    agent_id: redactor.text(stringOf(meta.agent_id) ?? ''),
+    path,
+    session_name: null,
+    recording: short_id,
+    entry_count: history.entries.length,
+    time_range: timeRangeOf(history),
     secrets_redacted: records.reduce((sum, { count }) => sum + count, 0),
     title: redactor.text(stringOf(meta.session_title) ?? ''),
   };
@@ -67,7 +61,8 @@ export async function holdSummary(
   { short_id, top }: Recording,
   answer: { name: string; text: string },
 ) {
-  const [fields, redactor] = [parseAnswer(answer.name, answer.text, []), await loadRedactor(ledger, top)];
+  const fields = parseAnswer(answer.name, answer.text, []);
+  const redactor = await loadRedactor(ledger, top);
   writeAtomically(recordingFile(short_id, 'summary.json'), redactor.json(fields), 0o600);
   const secrets_redacted = redactor.find(JSON.stringify(fields)).length;
   return {

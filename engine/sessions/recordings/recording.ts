@@ -83,7 +83,8 @@ export function updateRecording(
 /** Brings a session's recording up to date. There is none for a session that was stopped or discarded. */
 export async function noteEvent(checkout: Checkout, event: AgentEvent & QueuedEvent) {
   const { agent, id, kind, at, pid } = event;
-  const [short_id, ledger] = [shortIdOf({ agent, id }), readEnabled(checkout)?.ledger];
+  const short_id = shortIdOf({ agent, id });
+  const ledger = readEnabled(checkout)?.ledger;
   const before = readRecording(short_id);
   const prompt =
     event.prompt === undefined || !ledger
@@ -96,7 +97,14 @@ export async function noteEvent(checkout: Checkout, event: AgentEvent & QueuedEv
     const turn =
       event.prompt === undefined ? known?.turn : { started: at, prompt_key: promptKeyOf(event.prompt) };
     return {
-      ...{ agent, id, short_id, ledger, started_at: at, ...known, top: checkout.top, stopped: false },
+      agent,
+      id,
+      short_id,
+      ledger,
+      started_at: at,
+      ...known,
+      top: checkout.top,
+      stopped: false,
       state: kind === 'session-end' ? 'paused' : 'recording',
       seen_at: at,
       branch: branch ?? known?.branch,

@@ -39,7 +39,11 @@ export async function planFiles(checkout: Checkout, present: string, target: Loc
   const deleted = [...items.values()].filter((item) => isLeaf(item) && !restored.has(item.path));
   const leftAlone = differences.lacked.filter((path) => !isSaved.has(path) && !items.has(path));
   return {
-    ...{ copy, items, written, removed, modes: differences.modes },
+    copy,
+    items,
+    written,
+    removed,
+    modes: differences.modes,
     about: {
       restored: [...restored].map(readable).sort(),
       deleted: deleted.map(({ path }) => readable(path)).sort(),

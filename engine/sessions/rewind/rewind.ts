@@ -119,12 +119,14 @@ async function keepSafety(
     });
   }
   return keepCheckpoint(checkout, {
-    ...{ kind: 'safety', snapshot, session, transcript, prompt: null },
-    ...{
-      created_at: new Date().toISOString(),
-      holds_files: plan !== undefined,
-      has_copy: plan !== undefined,
-    },
+    kind: 'safety',
+    snapshot,
+    session,
+    transcript,
+    prompt: null,
+    created_at: new Date().toISOString(),
+    holds_files: plan !== undefined,
+    has_copy: plan !== undefined,
   });
 }
 

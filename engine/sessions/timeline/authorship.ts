@@ -66,13 +66,16 @@ export function authorshipOfUnsaved(
 }
 
 const actorOf = ({ session, until, prompt_key }: EndedTurn, said: string): Actor => ({
-  ...{ session, until, prompt_key },
+  session,
+  until,
+  prompt_key,
   moved_lines: MOVES_LINES.test(said) || undefined,
 });
 
 function textSince(file: string, start: number) {
   if (!file.endsWith('.jsonl') || !fs.existsSync(file)) return '';
-  const [descriptor, buffer] = [fs.openSync(file, 'r'), Buffer.allocUnsafe(16 * MB)];
+  const descriptor = fs.openSync(file, 'r');
+  const buffer = Buffer.allocUnsafe(16 * MB);
   try {
     return buffer.toString('utf8', 0, fs.readSync(descriptor, buffer, 0, buffer.length, start));
   } finally {

@@ -37,13 +37,14 @@ const isOn = ({ operations }: Instance, name: string, { destructive }: Listing, 
 /** It calls nothing, so an MCP server's tools are those of its last health check. */
 export async function describeConnector(ledger: Ledger, instance: Instance) {
   const { id, module, label = null, disabled, expose, rate_limit_rpm } = instance;
-  const [{ operations: own }, check] = [
-    await moduleOf(instance),
-    ConnectorRecords.of(ledger).checkOf(instance),
-  ];
+  const { operations: own } = await moduleOf(instance);
+  const check = ConnectorRecords.of(ledger).checkOf(instance);
   const operations = Object.entries<Listing>(typeof own === 'function' ? (check?.operations ?? {}) : own).map(
     ([name, listing]) => ({
-      ...{ name, description: listing.description, args: listing.args, destructive: listing.destructive },
+      name,
+      description: listing.description,
+      args: listing.args,
+      destructive: listing.destructive,
       enabled: isOn(instance, name, listing),
       admin_only: instance.admin_only || (instance.operations[name]?.admin_only ?? false),
       locked: check?.locked[name] ?? null,
@@ -76,7 +77,8 @@ function explained(error: unknown, connection: Connection) {
 
 /** Asks the service what the credential may do, and locks the rest until the next check. */
 export async function checkConnector(ledger: Ledger, instance: Instance, signal: AbortSignal) {
-  const [module, connection] = [await moduleOf(instance), await connect(ledger, instance, signal)];
+  const module = await moduleOf(instance);
+  const connection = await connect(ledger, instance, signal);
   try {
     const check = {
       ...(await module.check(connection)),
@@ -113,10 +115,8 @@ function argumentsFor(name: string, { args: declared }: Listing, given: JsonObje
 
 export async function callConnector(ledger: Ledger, instance: Instance, call: Call) {
   const { operation: name, by, replay_of, authored = JSON.stringify(call.args) } = call;
-  const [records, connection] = [
-    ConnectorRecords.of(ledger),
-    { ...(await connect(ledger, instance, call.signal)), authored },
-  ];
+  const records = ConnectorRecords.of(ledger);
+  const connection = { ...(await connect(ledger, instance, call.signal)), authored };
   const operations = await Promise.resolve(operationsOf(await moduleOf(instance), connection)).catch(
     (error) => Promise.reject(explained(error, connection)),
   );

@@ -72,10 +72,8 @@ export function inPieces(text: string, length: number) {
   const pieces = [];
   let rest = text;
   while (rest.length > length) {
-    const [start, lineEnd] = [
-      rest.slice(0, length).replace(/[\ud800-\udbff]$/, ''),
-      rest.lastIndexOf('\n', length - 1) + 1,
-    ];
+    const start = rest.slice(0, length).replace(/[\ud800-\udbff]$/, '');
+    const lineEnd = rest.lastIndexOf('\n', length - 1) + 1;
     const piece = lineEnd > length / 2 ? rest.slice(0, lineEnd) : start;
     pieces.push(piece);
     rest = rest.slice(piece.length);

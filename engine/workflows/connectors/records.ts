@@ -71,7 +71,8 @@ export class ConnectorRecords {
 
   /** Throws if the last minute's calls have reached the instance's limit. */
   begin({ id, rate_limit_rpm: limit }: Instance, call: Omit<CallRecord, 'id'>): CallRecord {
-    const [now, recent] = [Date.now(), 'FROM calls WHERE connector = ?1 AND at > ?2 - 60000'];
+    const now = Date.now();
+    const recent = 'FROM calls WHERE connector = ?1 AND at > ?2 - 60000';
     const { changes, lastInsertRowid } = this.database.run(
       `INSERT INTO calls SELECT NULL, ?1, ?2, ?3 WHERE ?4 = 0 OR (SELECT count(*) ${recent}) < ?4`,
       ...[id, now, JSON.stringify(call), limit],

@@ -54,7 +54,9 @@ async function runProgram(
   );
   const program = PROGRAMS[provider];
   const takeLine = (line: string) => {
-    const [event, { id }, used] = [tryParseJson(line), heard, heard.tools.length];
+    const event = tryParseJson(line);
+    const { id } = heard;
+    const used = heard.tools.length;
     if (isObject(event)) program.hear(event, heard);
     else if (line.trim()) log?.('stdout', `${line}\n`);
     if (heard.id !== id) onSession();

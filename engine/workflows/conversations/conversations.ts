@@ -80,10 +80,8 @@ async function answer(ledger: Ledger, message: Message, sender: Sender & Pick<Cu
       },
       customer,
     );
-  const [repository, turn] = [
-    workspaceFolder(workspace, ledger),
-    (cwd: string) => takeTurn({ ...request, cwd }, customer),
-  ];
+  const repository = workspaceFolder(workspace, ledger);
+  const turn = (cwd: string) => takeTurn({ ...request, cwd }, customer);
   return worktree
     ? inWorktree(
         ledger,

@@ -82,8 +82,12 @@ async function updateConversation(
   const own = earlier?.agents.find((each) => each.provider === provider);
   const sessions = [...new Set([...(own?.sessions ?? []), shortIdOf({ agent: provider, id })])];
   writeConversation(transaction, {
-    ...{ ...earlier, ...conversation, origin: earlier?.origin ?? conversation.origin },
-    ...{ active_agent: provider, created_at: earlier?.created_at ?? started_at, last_active },
+    ...earlier,
+    ...conversation,
+    origin: earlier?.origin ?? conversation.origin,
+    active_agent: provider,
+    created_at: earlier?.created_at ?? started_at,
+    last_active,
     agents: [
       ...(earlier?.agents.filter((each) => each !== own) ?? []),
       { ...own, ...agent, provider, resume_key: id, sessions, last_active },

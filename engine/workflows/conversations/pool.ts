@@ -17,7 +17,8 @@ export interface Waiter {
 const lines = new Map<string, symbol[]>();
 
 async function holdingOneOf<T>(files: string[], { signal, isStopping }: Waiter, work: () => Promise<T>) {
-  const [key, own] = [files[0] ?? '', Symbol()];
+  const key = files[0] ?? '';
+  const own = Symbol();
   lines.set(key, [...(lines.get(key) ?? []), own]);
   let release: (() => void) | undefined;
   try {

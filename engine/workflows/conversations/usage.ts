@@ -29,7 +29,8 @@ export async function streamsOf({ provider, id, started_at, records, transcripts
     const batch = records.map((value) => ({ value, line: JSON.stringify(value) }));
     return [{ reader: provider, subagent: undefined, records: () => [batch] }];
   }
-  const [reader, finder] = [readerOf({ reader: provider }), new FileFinder()];
+  const reader = readerOf({ reader: provider });
+  const finder = new FileFinder();
   for (const place of [...transcripts, ...reader.places(homedir(), process.env)]) finder.add(place);
   const isFresh = (path: string) =>
     (fs.statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0) >= Date.parse(started_at) - SLACK_MS;
@@ -64,17 +65,13 @@ export async function usageOf(prices: PriceList, turn: Stretch) {
     const { input, output, cache_read, cache_creation } = call;
     const price = prices.price(call, call.ts ?? '');
     return {
-      ...{
-        input_tokens: input,
-        output_tokens: output,
-        cache_read_tokens: cache_read,
-        cache_creation_tokens: cache_creation,
-      },
-      ...{
-        cost_usd: (price?.cost ?? 0) / NANO,
-        model_calls: 1,
-        unpriced_calls: Number(!price && input + output > 0),
-      },
+      input_tokens: input,
+      output_tokens: output,
+      cache_read_tokens: cache_read,
+      cache_creation_tokens: cache_creation,
+      cost_usd: (price?.cost ?? 0) / NANO,
+      model_calls: 1,
+      unpriced_calls: Number(!price && input + output > 0),
     };
   });
   return sumUsage([...priced, { latency_ms: Date.now() - Date.parse(turn.started_at) }]);

@@ -51,7 +51,8 @@ export class Engine {
   #drained: Promise<unknown> | undefined;
 
   static async open(ledger: Ledger, options: EngineOptions) {
-    const [settings, remote] = [await ledger.settings(engineSettings), await findRemote(ledger)];
+    const settings = await ledger.settings(engineSettings);
+    const remote = await findRemote(ledger);
     const engine = new Engine(
       ledger,
       settings,

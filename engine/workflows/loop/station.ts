@@ -56,7 +56,8 @@ export class Station {
 
   /** Acts on what others have committed about the runs held here. */
   async catchUp() {
-    const [earlier, head] = [this.#seen, await this.ledger.head()];
+    const earlier = this.#seen;
+    const head = await this.ledger.head();
     if (earlier?.commit === head.commit) return;
     const open = this.journal.runs.filter((run) => !run.hasEnded && this.recorder.mayBeInLedger(run));
     if (earlier && open.length) {

@@ -17,7 +17,8 @@ import { type Match, startMatched } from './deliver.js';
 import type { Engine } from './engine.js';
 
 const KEPT_KEYS = 1024;
-const [FIRST_PAUSE_MS, LONGEST_PAUSE_MS] = [250, 60_000];
+const FIRST_PAUSE_MS = 250;
+const LONGEST_PAUSE_MS = 60_000;
 
 interface Line {
   id: string;
@@ -93,7 +94,8 @@ export class Switchboard {
   }
 
   async #keepListening(instance: Instance, signal: AbortSignal) {
-    let [pause, warned] = [FIRST_PAUSE_MS, ''];
+    let pause = FIRST_PAUSE_MS;
+    let warned = '';
     while (!signal.aborted) {
       const began = Date.now();
       let line: Line | undefined;

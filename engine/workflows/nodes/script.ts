@@ -82,7 +82,8 @@ async function withInterpreter<T>(language: string, names: string[], run: (name:
 
 async function runProgram(command: string[], context: NodeContext): Promise<NodeOutput> {
   const input = JSON.stringify(contextForPrograms(context.data));
-  const [cwd, env] = [await context.scratchFolder(), await stepEnvironment(context)];
+  const cwd = await context.scratchFolder();
+  const env = await stepEnvironment(context);
   const finished = await runProcess({ command, cwd, env, input }, context);
   if (finished.exit_code !== 0) throw exitFailure('The program', finished);
   const result = tryParseJson(finished.stdout.trim() || 'null');

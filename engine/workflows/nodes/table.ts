@@ -17,7 +17,8 @@ function renderFields(node: TableNode, { data }: NodeContext) {
   const cells = (values: Record<string, Json>, modes: Record<string, string>) =>
     Object.fromEntries(Object.entries(values).map(([column, value]) => [column, cell(value, modes[column])]));
   const conditions = ('conditions' in node ? node.conditions : []).map(({ column, op, value = null }) => ({
-    ...{ column, op },
+    column,
+    op,
     value: cell(value, node.condition_modes[column]),
   }));
   const where = 'where' in node && conditions.length === 0 ? cells(node.where, node.condition_modes) : {};

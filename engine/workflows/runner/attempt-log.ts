@@ -36,7 +36,8 @@ export class AttemptLog {
     const bytes = Buffer.from(redactor.text(this.whole));
     const excess = bytes.length - MAX_LOG_BYTES;
     if (excess <= 0) return bytes.toString();
-    const [head, tail] = [bytes.subarray(0, MAX_LOG_BYTES / 2), bytes.subarray(-MAX_LOG_BYTES / 2)];
+    const head = bytes.subarray(0, MAX_LOG_BYTES / 2);
+    const tail = bytes.subarray(-MAX_LOG_BYTES / 2);
     return `${head.toString()}\n[${formatCount(excess)} bytes left out]\n${tail.toString()}`;
   }
 }

@@ -37,7 +37,8 @@ export async function retryRun(
   owner: string,
   from?: string,
 ) {
-  const [snapshot, folder] = [await ledger.head(), runFolder(parent)];
+  const snapshot = await ledger.head();
+  const folder = runFolder(parent);
   const state = retryState(workflow, await withWholeValues(snapshot, folder, parent), owner, from);
   const run = new Run(ledger, workflow, state);
   run.note({
@@ -50,7 +51,8 @@ export async function retryRun(
 
 /** What a stored run's templates could see at its end. */
 export async function contextOfRun(ledger: Ledger, id: string) {
-  const [state, snapshot] = [await showRun(ledger, { id }), await ledger.head()];
+  const state = await showRun(ledger, { id });
+  const snapshot = await ledger.head();
   const workflow = requireValid(await keptDefinition(snapshot, state));
   const whole = await withWholeValues(snapshot, runFolder(state), state);
   return new RunData(workflow, whole, envWithoutSecrets(workflow)).context;

@@ -32,7 +32,9 @@ export function retryState(workflow: Workflow, parent: RunState, owner: string, 
   );
   const stale = staleAfter(plan, [...halted, ...(from === undefined ? [] : [from])], from);
   const kept = (ids: string[]) => ids.filter((id) => plan.nodes.has(id) && !stale.has(id));
-  const [completed, skipped, failed] = [kept(parent.completed), kept(parent.skipped), kept(parent.failed)];
+  const completed = kept(parent.completed);
+  const skipped = kept(parent.skipped);
+  const failed = kept(parent.failed);
   const reused = [...completed, ...skipped, ...failed];
   const outputs = Object.fromEntries(Object.entries(parent.outputs).filter(([id]) => reused.includes(id)));
   return { ...state, completed, skipped, failed, outputs, parent_run_id: parent.run_id, reused };

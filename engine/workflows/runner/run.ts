@@ -136,17 +136,13 @@ export class Run {
         : undefined;
       if (this.#stopped) return this.#stopped;
       const hostOf = hostsOf({
-        ...{
-          progress: this.progress,
-          maxCost: this.workflow.definition.max_cost_usd,
-          stop: (ending) => this.stop(ending),
-        },
-        ...{
-          isStopping: () => this.#isDraining,
-          secrets: () => this.notes.secrets ?? [],
-          hideSecrets: (secrets) => this.hideSecrets(secrets),
-          redactor: () => surroundings.withSecretsOf(this, redactor),
-        },
+        progress: this.progress,
+        maxCost: this.workflow.definition.max_cost_usd,
+        stop: (ending) => this.stop(ending),
+        isStopping: () => this.#isDraining,
+        secrets: () => this.notes.secrets ?? [],
+        hideSecrets: (secrets) => this.hideSecrets(secrets),
+        redactor: () => surroundings.withSecretsOf(this, redactor),
       });
       const execute = (node: WorkflowNode, data: TemplateContext, signal: AbortSignal) =>
         node.type === 'approval'

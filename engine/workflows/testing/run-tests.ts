@@ -57,10 +57,8 @@ async function walk(ledger: Ledger, workflow: Workflow, test: TestCase, live: bo
     event: { ...event, type: event.type || 'manual', at: event.at || new Date().toISOString() },
   };
   const progress = new Progress(queuedState(workflow, cause, 'test'));
-  const [sandbox, workspace] = [
-    new Sandbox(ledger, test.tables),
-    new Workspace(ledger, progress.state.run_id, workflow),
-  ];
+  const sandbox = new Sandbox(ledger, test.tables);
+  const workspace = new Workspace(ledger, progress.state.run_id, workflow);
   let unmocked: WorkflowNode | undefined;
 
   const execute: Execute = async (node, data, signal) => {
@@ -80,7 +78,12 @@ async function walk(ledger: Ledger, workflow: Workflow, test: TestCase, live: bo
         ? ledger
         : sandbox.ledger();
     return runNode(node, {
-      ...{ data, signal, workflow, ledger: await place, runId: progress.state.run_id, log: () => undefined },
+      data,
+      signal,
+      workflow,
+      ledger: await place,
+      runId: progress.state.run_id,
+      log: () => undefined,
       host: hostOf(node.id),
       scratchFolder: () => workspace.scratchFolder(workflow.files),
       artifactsFolder: () => workspace.artifactsFolder(),

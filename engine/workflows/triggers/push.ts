@@ -40,7 +40,8 @@ export async function findPush(scan: Scan): Promise<Found[]> {
     const matches = matcherOf(trigger);
     const touching = commits.filter(({ files }) => files.some(matches));
     const counted = await thoseWatchedAtTheTime(scan, touching);
-    const [first, last] = [counted[0], counted.at(-1)];
+    const first = counted[0];
+    const last = counted.at(-1);
     if (!first || !last) continue;
     const payload = {
       before: first.parent || '0'.repeat(first.sha.length),

@@ -25,7 +25,8 @@ export const matches =
   (trigger: Trigger): trigger is Webhook => {
     if (trigger.type !== 'webhook' || (trigger.method && trigger.method.toUpperCase() !== method))
       return false;
-    const [wanted, given] = [segmentsOf(trigger.path), segmentsOf(path).map(unescape)];
+    const wanted = segmentsOf(trigger.path);
+    const given = segmentsOf(path).map(unescape);
     return (
       wanted.length === given.length &&
       wanted.every((part, at) => part === given[at] || /^\{.*\}$/.test(part))

@@ -78,17 +78,17 @@ export class Foreman {
           : undefined;
     const session = node.type === 'summarize' ? renderTemplate(node.session, data).trim() : undefined;
     const work = async () => {
-      const [scratch, artifacts] = [await context.scratchFolder(), await context.artifactsFolder()];
+      const scratch = await context.scratchFolder();
+      const artifacts = await context.artifactsFolder();
       const job: Job = {
-        ...{
-          node: node.id,
-          workflow,
-          state: host.state,
-          secrets: host.secrets(),
-          commit: (await ledger.head()).commit,
-        },
+        node: node.id,
+        workflow,
+        state: host.state,
+        secrets: host.secrets(),
+        commit: (await ledger.head()).commit,
         values: { env: data.parts.env, secrets: data.parts.secrets },
-        ...{ scratch: readFolder(scratch), artifacts: readFolder(artifacts) },
+        scratch: readFolder(scratch),
+        artifacts: readFolder(artifacts),
         records: asksProvider(node) ? await recordsFor(ledger, { conversation, session }) : new Map(),
       };
       const result = await this.#follow(
@@ -111,8 +111,11 @@ export class Foreman {
   }
 
   async #follow(name: string, job: string, { id, hasBegun }: Attempt, { host, signal, log }: NodeContext) {
-    const [places, asked] = [placesOf(this.redis.prefix, id), Date.now()];
-    let [heardAt, logCount, cancelledAt] = [Date.now(), 0, Infinity];
+    const places = placesOf(this.redis.prefix, id);
+    const asked = Date.now();
+    let heardAt = Date.now();
+    let logCount = 0;
+    let cancelledAt = Infinity;
     let taker: string | undefined,
       begun: Promise<void> | undefined,
       result: Result | undefined,

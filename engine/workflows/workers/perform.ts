@@ -29,7 +29,9 @@ export async function perform(clone: Ledger, job: Job, watcher: Watcher): Promis
     warnings: [],
   };
   const root = workPath(clone, 'runs', randomUUID());
-  const [scratch, artifacts, late] = [join(root, 'workflow'), join(root, 'artifacts'), new AbortController()];
+  const scratch = join(root, 'workflow');
+  const artifacts = join(root, 'artifacts');
+  const late = new AbortController();
   const signal = AbortSignal.any([watcher.signal, late.signal]);
   const failing = (error: unknown) =>
     (result.outcome = { error: describeError(signal.aborted ? signal.reason : error) });
@@ -42,13 +44,11 @@ export async function perform(clone: Ledger, job: Job, watcher: Watcher): Promis
     if (asksProvider(node)) ledger = await openStandIn(join(root, 'ledger'), clone, job.records);
     const redactor = (await loadRedactor(ledger)).withSecrets(secrets);
     const host: Host = {
-      ...{
-        state,
-        isStopping: () => false,
-        begin: () => Promise.resolve(),
-        secrets: () => secrets,
-        redactor: () => redactor,
-      },
+      state,
+      isStopping: () => false,
+      begin: () => Promise.resolve(),
+      secrets: () => secrets,
+      redactor: () => redactor,
       watch: workflow.definition.max_cost_usd ? watcher.watch : undefined,
       hideSecrets: (printed) => void (result.printed ??= []).push(...printed),
       warn: (message) => void result.warnings.push(message),

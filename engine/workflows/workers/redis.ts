@@ -17,7 +17,10 @@ export async function redisOf(ledger: Ledger) {
   const { Queue, Redis, Worker } = await import('./packages.js');
   const connections: Redis[] = [];
   return {
-    ...{ Queue, Worker, address: withoutCredentials(url), silenceMs: worker_timeout_sec * 1000 },
+    Queue,
+    Worker,
+    address: withoutCredentials(url),
+    silenceMs: worker_timeout_sec * 1000,
     /** Several ledgers can share one Redis. */
     prefix: `daybook-${(await ledgerId(ledger.dir)).slice(0, 12)}`,
     /** It connects again for ever. Unless it is `patient`, a command fails at once while it is down. */
@@ -74,7 +77,8 @@ export async function workersStatus(ledger: Ledger) {
   if (!redis) return null;
   const failed = (error: Error) => ({ problem: error.message, workers: [] as WorkerNote[], queues: [] });
   if (redis instanceof Error) return failed(redis);
-  const [connection, { prefix, address }] = [redis.connect(), redis];
+  const connection = redis.connect();
+  const { prefix, address } = redis;
   try {
     await once(connection, 'ready', { signal: AbortSignal.timeout(STATUS_MS) });
     const keys = (

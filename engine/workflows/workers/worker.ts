@@ -69,13 +69,16 @@ async function attempt({ ledger, warn, tell }: Bench, job: Job, watcher: Watcher
 /** `free` is called once the worker can take another job. It resolves when the engine needs no more. */
 async function takeJob(bench: Bench, id: string, job: Job, free: () => void) {
   const { redis, connection, envelope, handlers, stop } = bench;
-  const [places, cancel] = [placesOf(redis.prefix, id), new AbortController()];
+  const places = placesOf(redis.prefix, id);
+  const cancel = new AbortController();
   const report: Report = { taker: randomUUID(), hasStarted: false, log: [], logOffset: 0, isDone: false };
-  let [heardAt, isOver] = [Date.now(), false];
+  let heardAt = Date.now();
+  let isOver = false;
   let result: string | undefined, work: Promise<void> | undefined, wake: (() => void) | undefined;
 
   const finish = (done: Result) => {
-    [result, heardAt] = [envelope.seal(places.result, done), Date.now()];
+    result = envelope.seal(places.result, done);
+    heardAt = Date.now();
     free();
     wake?.();
   };
@@ -83,11 +86,9 @@ async function takeJob(bench: Bench, id: string, job: Job, free: () => void) {
     const { taker, order, logCount = 0 } = envelope.open<Reply>(places.down, sealed) ?? {};
     if (taker !== report.taker) return;
     const confirmed = report.log.splice(0, Math.max(0, logCount - report.logOffset)).length;
-    [report.logOffset, heardAt, isOver] = [
-      report.logOffset + confirmed,
-      Date.now(),
-      order === 'forget' || (order === 'cancel' && !work),
-    ];
+    report.logOffset = report.logOffset + confirmed;
+    heardAt = Date.now();
+    isOver = order === 'forget' || (order === 'cancel' && !work);
     if (order !== 'go') cancel.abort(new Error('The run was stopped.'));
     if (isOver || (confirmed && result)) wake?.();
     if (isOver || work) return;

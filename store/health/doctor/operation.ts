@@ -29,7 +29,8 @@ export async function pathsOfOperation({ dir, repository }: Ledger) {
 export async function keepEverything(ledger: Ledger) {
   const { dir, repository } = ledger;
   const { name, email } = identityOf(await readGitConfig(dir));
-  const [index, copy] = [join(repository.gitDir, 'index'), ledger.localPath('rescue-index')];
+  const index = join(repository.gitDir, 'index');
+  const copy = ledger.localPath('rescue-index');
   const settings = [
     ...DURABLY,
     '-c',

@@ -77,7 +77,8 @@ const branchTips = async ({ dir }: Ledger) =>
 /** Makes a person's uncommitted edit again, on the file as it now is. False if it does not fit. */
 async function bringEdit(ledger: Ledger, path: string, base: Snapshot, saved: Snapshot) {
   const file = join(ledger.dir, path);
-  const [before, ours] = [await base.entry(path), await saved.entry(path)];
+  const before = await base.entry(path);
+  const ours = await saved.entry(path);
   const found = statIfThere(file);
   // Links and nested repositories were untracked, which git leaves alone, or are in the ref.
   if (found && !found.isFile()) return true;

@@ -110,7 +110,8 @@ const lastRead = new WeakMap<Ledger, { text: string | undefined; policy: Policy 
 /** A saved edit counts at once, as in daybook.yaml. */
 export async function readPolicy(ledger: Ledger): Promise<Policy> {
   const bytes = await ledger.readLatest(ACCESS_FILE);
-  const [text, last] = [bytes?.toString('latin1'), lastRead.get(ledger)];
+  const text = bytes?.toString('latin1');
+  const last = lastRead.get(ledger);
   if (last && last.text === text) return last.policy;
   const policy = (await parseAccessFile(bytes)).check(policySchema);
   lastRead.set(ledger, { text, policy });

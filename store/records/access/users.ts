@@ -38,7 +38,8 @@ export function editUser(
 ) {
   return transact(ledger, async (transaction) => {
     const file = await parseAccessFile((await transaction.base.read(ACCESS_FILE)) ?? Buffer.from(NEW_FILE));
-    const [before, { document }] = [file.check(policySchema), file];
+    const before = file.check(policySchema);
+    const { document } = file;
     const fields = decide(before);
     if (!isMap(document.contents)) document.contents = document.createNode({}) as never;
     if (!isMap(document.get('users'))) document.set('users', document.createNode({}));

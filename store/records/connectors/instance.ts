@@ -118,7 +118,8 @@ export async function readInstance(files: Files, id: string): Promise<Instance> 
 }
 
 export async function readInstances(files: Files) {
-  const [instances, problems]: [Instance[], Finding[]] = [[], []];
+  const instances: Instance[] = [];
+  const problems: Finding[] = [];
   for (const id of instanceIds(files)) {
     try {
       instances.push(await readInstance(files, id));

@@ -28,7 +28,8 @@ export const placeOf =
   (match: Match): Place => ({ line, rule: match.rule });
 
 export function placesInText(text: string, redactor: Redactor) {
-  let [line, lineBreak] = [1, text.indexOf('\n')];
+  let line = 1;
+  let lineBreak = text.indexOf('\n');
   return redactor.find(text).map((match) => {
     for (; lineBreak >= 0 && lineBreak < match.start; line++) lineBreak = text.indexOf('\n', lineBreak + 1);
     return placeOf(line)(match);

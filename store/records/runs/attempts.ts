@@ -40,7 +40,8 @@ export function attemptsOf(events: readonly RunEvent[]): Attempt[] {
   const attempts: Attempt[] = [];
   const latest = new Map<string, Attempt>();
   for (const { ts, event, node = '', data = {} } of events) {
-    const [earlier, status] = [latest.get(node), STATUS_AFTER.get(event)];
+    const earlier = latest.get(node);
+    const status = STATUS_AFTER.get(event);
     if (event === 'node_started') {
       const attempt: Attempt = {
         node,

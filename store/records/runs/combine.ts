@@ -33,10 +33,8 @@ export async function combineRun(combination: Combination, folder: string, redac
 async function chooseCopy(combination: Combination, folder: string) {
   const sides = await combination.sidesOf(folder);
   const { divergence, edits, notes } = combination;
-  const [ours, theirs] = [
-    await progressOf(divergence.ours, folder),
-    await progressOf(divergence.theirs, folder),
-  ];
+  const ours = await progressOf(divergence.ours, folder);
+  const theirs = await progressOf(divergence.theirs, folder);
   const oursWins = (ours.stage - theirs.stage || ours.time - theirs.time) > 0;
   const [winner, loser] = oursWins ? [sides.ours, sides.theirs] : [sides.theirs, sides.ours];
   combination.settle(folder, winner);

@@ -63,7 +63,8 @@ export const runIndex: Index = {
 
 function insertRun(database: Database, path: string, state: RunState) {
   const { run_id, workflow_id, status, started_at, ended_at, parent_run_id = null } = state;
-  const [startedMs, endedMs] = [Date.parse(started_at), ended_at ? Date.parse(ended_at) : null];
+  const startedMs = Date.parse(started_at);
+  const endedMs = ended_at ? Date.parse(ended_at) : null;
   const having = (status: NodeStatus, ids: string[]) => ids.map((id) => [id, status] as const);
   const summary: RunSummary = {
     run_id,

@@ -95,10 +95,8 @@ function ownerRule(members: Member[], items: Copy[][]) {
 
   return (copies: Copy[]): Copy => {
     const holders = copies.map(({ session }) => byKey.get(session));
-    const [ids, origins] = [
-      new Set(holders.map((one) => one?.id)),
-      new Set(holders.map((one) => one?.origin)),
-    ];
+    const ids = new Set(holders.map((one) => one?.id));
+    const origins = new Set(holders.map((one) => one?.origin));
     const standing = ({ session, claim }: Copy) => {
       const { id = '', origin = null, rank = 0 } = byKey.get(session) ?? {};
       const objections = [claim === CLAIM.copied, origin !== null && ids.has(origin), !origins.has(id)];

@@ -44,8 +44,12 @@ export async function derive(draft: SessionDraft, digest: Digest, redactor: Reda
 
   // A custom rule may match anything, and the folder must still open.
   const structure = {
-    ...{ agent: draft.identity.agent, id: draft.identity.id },
-    ...{ name: nameOfFolder(folder), short_id: shortIdOfFolder(folder), started_at, ended_at },
+    agent: draft.identity.agent,
+    id: draft.identity.id,
+    name: nameOfFolder(folder),
+    short_id: shortIdOfFolder(folder),
+    started_at,
+    ended_at,
     status:
       digest.counts.damaged_records + digest.counts.oversized_records
         ? ('partial' as const)
@@ -63,12 +67,14 @@ export async function derive(draft: SessionDraft, digest: Digest, redactor: Reda
   };
   const described = {
     source: draft.incoming?.source === 'workflow' ? 'workflow' : (earlier?.source ?? draft.incoming?.source),
-    ...{ user, title: summary.title, ...project, cwd: facts.cwd ?? null, branch: facts.branch ?? null },
-    ...{
-      agent_version: facts.agent_version ?? null,
-      models: modelsOf(usage, facts),
-      origin: facts.origin ?? null,
-    },
+    user,
+    title: summary.title,
+    ...project,
+    cwd: facts.cwd ?? null,
+    branch: facts.branch ?? null,
+    agent_version: facts.agent_version ?? null,
+    models: modelsOf(usage, facts),
+    origin: facts.origin ?? null,
     counts: { ...earlier?.counts, ...digest.counts, ...countsOf(turns), model_calls: usage.length },
     unknown_types: Object.fromEntries(digest.unknownTypes),
     files_changed: summary.files_changed,

@@ -40,7 +40,8 @@ export class RecordUnion {
         groups.set(slot[field], (groups.get(slot[field]) ?? new Set()).add(slot));
       return groups;
     };
-    [this.#unmatchedByDigest, this.#unmatchedByKey] = [groupBy('digest'), groupBy('key')];
+    this.#unmatchedByDigest = groupBy('digest');
+    this.#unmatchedByKey = groupBy('key');
   }
 
   /** Returns whether the record changed the union. */

@@ -87,25 +87,21 @@ function addSession(database: Database, derived: Derived, prices: PriceList): nu
   const { folder, tree, meta, turns } = derived;
   const { agent, id, origin, source, user, title, branch, status, project_id, project_root } = meta;
   const row = {
-    ...{
-      folder,
-      tree,
-      name: nameOfFolder(folder),
-      short_id: shortIdOfFolder(folder),
-      agent,
-      id,
-      origin,
-      source,
-    },
-    ...{
-      user,
-      title,
-      branch: realBranch(branch) ?? null,
-      status,
-      project_id,
-      project_root,
-      models: JSON.stringify(meta.models),
-    },
+    folder,
+    tree,
+    name: nameOfFolder(folder),
+    short_id: shortIdOfFolder(folder),
+    agent,
+    id,
+    origin,
+    source,
+    user,
+    title,
+    branch: realBranch(branch) ?? null,
+    status,
+    project_id,
+    project_root,
+    models: JSON.stringify(meta.models),
     started_at: new Date(meta.started_at).toISOString(),
     ended_at: new Date(meta.ended_at).toISOString(),
   };
@@ -189,9 +185,11 @@ function addModelCalls(database: Database, key: number, { meta, turns, usage }: 
 function addActions(database: Database, key: number, { meta, turns, usage }: Derived) {
   // Prompts and tool calls go to the model that answered, so that groups by model add up too.
   const modelOf = new Map(usage.filter(({ subagent }) => !subagent).map(({ turn, model }) => [turn, model]));
-  const [prompts, toolCalls]: [SqlValue[][], SqlValue[][]] = [[], []];
+  const prompts: SqlValue[][] = [];
+  const toolCalls: SqlValue[][] = [];
   for (const { id: turn, ts, prompt, inherited, tools, failed } of turns) {
-    const [time, model] = [Date.parse(ts ?? meta.started_at), modelOf.get(turn) ?? meta.models[0] ?? ''];
+    const time = Date.parse(ts ?? meta.started_at);
+    const model = modelOf.get(turn) ?? meta.models[0] ?? '';
     const item = (id: string) => [
       key,
       key,
@@ -201,7 +199,8 @@ function addActions(database: Database, key: number, { meta, turns, usage }: Der
       time,
       model,
     ];
-    const [asked, failures] = [Number(prompt !== null), new Set(failed)];
+    const asked = Number(prompt !== null);
+    const failures = new Set(failed);
     prompts.push([...item(`t${turn}`), asked, usage.length ? 0 : asked]);
     for (const id of tools) toolCalls.push([...item(`c${id}`), 1, Number(failures.has(id))]);
   }

@@ -60,11 +60,13 @@ class TableReplay implements PatchByPatch {
 
   async editsFor(patch: Patch, tip: Snapshot, goal: Snapshot): Promise<Edits> {
     if (this.#isSettled) return new Map();
-    const [base, ours] = [await snapshotOf(this.ledger, patch.parents[0]), await this.ledger.at(patch.id)];
+    const base = await snapshotOf(this.ledger, patch.parents[0]);
+    const ours = await this.ledger.at(patch.id);
     const merge = await mergeTable(posix.basename(this.folder), { base, ours, theirs: tip });
     if (merge.conflict) {
       // Such as a mistake made by hand, which a later commit corrects.
-      [this.#isSettled, this.notes] = [true, this.notesOfWhole];
+      this.#isSettled = true;
+      this.notes = this.notesOfWhole;
       return copyUnits(goal, [this.folder]);
     }
     this.notes = this.notes.concat(merge.notes.map((note) => ({ path: this.folder, ...note })));

@@ -34,7 +34,8 @@ export function testsOf(table: Table, { where = {}, conditions = [] }: Filter): 
     ? conditions
     : Object.entries(where).map(([column, value]) => ({ column, value }));
   return all.map(({ column, op, value = null }) => {
-    const [field, operator] = [fieldNamed(table, column), op || 'equals'];
+    const field = fieldNamed(table, column);
+    const operator = op || 'equals';
     if (isOperator(operator)) return { field, op: operator, keys: keysFor(field, operator, value) };
     throw invalid(
       `"${operator}" is not an operator.`,

@@ -54,7 +54,8 @@ export const differingFiles = (a: TableFiles, b: TableFiles) =>
 export const readText = async (file: TableFile) => decodeText(await file.read());
 
 export async function readOutline(slug: string, files: TableFiles): Promise<Outline> {
-  const [path, file] = [tablePath(slug, SCHEMA_FILE), files.get(SCHEMA_FILE)];
+  const path = tablePath(slug, SCHEMA_FILE);
+  const file = files.get(SCHEMA_FILE);
   if (!file) {
     const fix = 'Restore it with git, or remove the table with `daybook table drop`.';
     throw new InvalidTableError([{ level: 'problem', path, message: 'the table has no schema', fix }]);

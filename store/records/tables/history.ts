@@ -35,7 +35,8 @@ export async function rowHistory(ledger: Ledger, slug: string, id: number) {
   const log = head.commit
     ? await commitsChanging(ledger, head.commit, posix.dirname(pages), posix.basename(pages))
     : [];
-  const [finder, today] = [new RowFinder(slug), await columnsAt(head, slug)];
+  const finder = new RowFinder(slug);
+  const today = await columnsAt(head, slug);
   const history: RowEvent[] = [];
   let uid: string | undefined;
   for (const { id: commit, parents: parentIds, seconds, author, email, message } of log) {

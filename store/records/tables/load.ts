@@ -59,7 +59,8 @@ export async function loadTable(outline: Outline, cache?: RowFileCache): Promise
   const { slug, schema, files } = outline;
   const placed: Placed[] = [];
   const findings = [...schema.warnings];
-  const [extras, unsettled] = [new Set<string>(), new Set<string>()];
+  const extras = new Set<string>();
+  const unsettled = new Set<string>();
   const rules = derivedUid(rowRules(schema));
   for (const [file, source] of [...files].filter(([name]) => isRowFile(name)).sort(byPage)) {
     const key = `${slug}/${file} ${source.id} ${rules}`;
@@ -113,7 +114,8 @@ export async function loadTable(outline: Outline, cache?: RowFileCache): Promise
 }
 
 function byPage([a]: [string, unknown], [b]: [string, unknown]) {
-  const [first, second] = [a.replace(/\.jsonl$/, ''), b.replace(/\.jsonl$/, '')];
+  const first = a.replace(/\.jsonl$/, '');
+  const second = b.replace(/\.jsonl$/, '');
   return first < second ? -1 : 1;
 }
 
@@ -135,7 +137,8 @@ function giveIds(placed: Placed[], counter: number) {
 
 // A copied line brings its original's uid along, which the lower id keeps.
 function giveUids(placed: Placed[], unsettled: Set<string>) {
-  const [taken, handMade] = [new Set<string>(), new Set<string>()];
+  const taken = new Set<string>();
+  const handMade = new Set<string>();
   const lacking = placed.filter(({ row: { uid } }) => !uid || taken.has(uid) || !taken.add(uid));
   const lastFor = new Map<string, string>();
   for (const each of lacking) {

@@ -72,7 +72,8 @@ const sortableText = (text: string) =>
     );
 
 function compare(a: Key, b: Key) {
-  const [isText, otherIsText] = [typeof a === 'string', typeof b === 'string'];
+  const isText = typeof a === 'string';
+  const otherIsText = typeof b === 'string';
   if (isText !== otherIsText) return isText ? 1 : -1;
   return a < b ? -1 : Number(a > b);
 }
@@ -123,7 +124,8 @@ function sorted(rows: Row[], order: NonNullable<Selection['order']>) {
   }));
   keyed.sort((a, b) => {
     for (const [at, { descending }] of order.entries()) {
-      const [first = null, second = null] = [a.keys[at], b.keys[at]];
+      const first = a.keys[at] ?? null;
+      const second = b.keys[at] ?? null;
       const sign =
         first === null || second === null
           ? Number(first === null) - Number(second === null)

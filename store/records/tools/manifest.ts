@@ -38,7 +38,8 @@ export type Tool = z.output<typeof toolSchema> & { key: string; folder: string }
 const invalid = (message: string, fix: string) => new DaybookError('invalid-tool', { message, fix });
 
 async function readTool(snapshot: Snapshot, name: string, others: readonly Tool[]): Promise<Tool> {
-  const [key, folder] = [name.toLowerCase(), `${TOOLS}/${name}`];
+  const key = name.toLowerCase();
+  const folder = `${TOOLS}/${name}`;
   const twin = others.find((tool) => tool.key === key);
   if (twin) throw invalid(`${twin.folder} and ${folder} have the same key, "${key}".`, 'Rename one of them.');
   if (!/^[a-z0-9][a-z0-9_-]*$/.test(key))
@@ -52,7 +53,8 @@ async function readTool(snapshot: Snapshot, name: string, others: readonly Tool[
 }
 
 export async function readTools(snapshot: Snapshot) {
-  const [tools, problems]: [Tool[], Finding[]] = [[], []];
+  const tools: Tool[] = [];
+  const problems: Finding[] = [];
   for (const [name, entry] of await snapshot.list(TOOLS)) {
     if (!isFolder(entry)) continue;
     try {

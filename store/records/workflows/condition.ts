@@ -24,9 +24,11 @@ interface Comparison {
 
 /** The expression with its actions and quotations blanked out. */
 function searchablePart(expression: string) {
-  let [searchable, inAction] = ['', false];
+  let searchable = '';
+  let inAction = false;
   for (let at = 0; at < expression.length;) {
-    const [character, pair] = [expression.charAt(at), expression.slice(at, at + 2)];
+    const character = expression.charAt(at);
+    const pair = expression.slice(at, at + 2);
     // Outside an action, an apostrophe inside a word opens no quotation.
     const opens = inAction
       ? /["`]/.test(character)

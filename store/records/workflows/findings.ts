@@ -58,7 +58,8 @@ export class Findings {
   }
 
   #name(at: YamlPath) {
-    let [name, value] = ['', this.yaml.value];
+    let name = '';
+    let value = this.yaml.value;
     for (const key of at) {
       value = value && typeof value === 'object' ? (value as Record<PropertyKey, unknown>)[key] : undefined;
       const id = name === 'graph.nodes' && isObject(value) && typeof value.id === 'string' && value.id;

@@ -62,7 +62,8 @@ export async function setEnabled(ledger: Ledger, id: string, enabled: boolean): 
 /** Records that the committed definition may run. `override` is the reason to pass over the guard. */
 export async function approveWorkflow(ledger: Ledger, id: string, override?: string) {
   const workflow = requireValid(await savedWorkflow(ledger, id));
-  const [policy, config] = [await readPolicy(ledger), await readGitConfig(ledger.dir)];
+  const policy = await readPolicy(ledger);
+  const config = await readGitConfig(ledger.dir);
   const { violations } = guardWorkflow(workflow, policy.allowlists);
   const reason = override?.trim() || undefined;
   if (policy.guardMode === 'block' && violations.length && !reason) throw guardRefusal(workflow, violations);

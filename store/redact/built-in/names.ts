@@ -26,7 +26,8 @@ const ORDINARY_TOKEN =
   /^(page|next|prev|continuation|pagination|cursor|sync|cancel|cancellation|resume|idempotency|request|design|start|end|stop|eos|bos|pad|key|progress|lock)$/;
 
 function kindOfWords(words: string[], shouted: boolean): NameKind | undefined {
-  const [last = '', before = ''] = [words.at(-1), words.at(-2)];
+  const last = words.at(-1) ?? '';
+  const before = words.at(-2) ?? '';
   const ending = before + last;
   if (/(password|passwd|passphrase|passcode|mnemonic|seedphrase)s?$/.test(ending)) return 'password';
   if (/^(db|pg|ssh|smtp|store|key|require|user|admin|root)?(pass|pwd|pw)$/.test(last)) {

@@ -34,7 +34,9 @@ function materialIn(line: string): Range | undefined {
 
 /** Where the key that continues at `from` ends; `from` itself if no key material follows. */
 function endOfKey(text: string, from: number) {
-  let [end, start, blanks] = [from, from, 0];
+  let end = from;
+  let start = from;
+  let blanks = 0;
   while (start < text.length && blanks <= MOST_BLANK_LINES) {
     const ahead = text.slice(start, start + LONGEST_LINE);
     LINE_BREAK.lastIndex = 0;
@@ -45,8 +47,10 @@ function endOfKey(text: string, from: number) {
     const material = ARMOUR_FIELD.test(line) && !footer && line.length < 120 ? undefined : materialIn(line);
     const short = line.length < 100 ? SHORT_LINE.exec(line)?.indices?.groups?.run : undefined;
     const run = short ? line.slice(...short) : '';
-    if (material) [end, blanks] = [start + material[1], 0];
-    else if (short && run.length >= 4 && (/[=\d]/.test(run) || !isWordy(run))) end = start + short[1];
+    if (material) {
+      end = start + material[1];
+      blanks = 0;
+    } else if (short && run.length >= 4 && (/[=\d]/.test(run) || !isWordy(run))) end = start + short[1];
     else if (!short && !footer && !ARMOUR_FIELD.test(line) && !(end > from && endsNext(ahead, whole))) break;
     else blanks++;
     if (footer) return end > from ? start + footer.index + footer[0].length : from;
@@ -63,7 +67,8 @@ const endsNext = (ahead: string, line: string) =>
 function startOfTail(text: string, footer: number, floor: number) {
   const from = Math.max(floor, footer - LONGEST_LINE);
   const lines = text.slice(from, footer).split('\n');
-  let [start, lineStart] = [footer, footer + 1];
+  let start = footer;
+  let lineStart = footer + 1;
   for (const [back, line] of lines.reverse().entries()) {
     lineStart -= line.length + 1;
     const material = materialIn(line);

@@ -17,7 +17,8 @@ export function interpretAider(sink: TranscriptSink, { sessionId }: Stream): Int
       const facts: SessionFacts = {};
       let answer = '';
       for (const { line, speaker, text } of passages.speeches()) {
-        const [id, content] = [`${sessionId}-${line}`, text.trim()];
+        const id = `${sessionId}-${line}`;
+        const content = text.trim();
         if (!content) continue;
         if (speaker === 'user') for (const entry of typed(id, content)) sink.entry(entry);
         if (speaker === 'assistant')

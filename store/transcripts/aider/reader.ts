@@ -121,7 +121,8 @@ function attribution() {
     const [prefix] = /^(####|>)( |$)/.exec(line) ?? [];
     if (prefix) isPadded ??= line.endsWith('  ');
     if (prefix && (line.endsWith('  ') || !(isPadded || isInCode))) {
-      [speaker, isInCode] = [prefix.startsWith('#') ? 'user' : 'tool', false];
+      speaker = prefix.startsWith('#') ? 'user' : 'tool';
+      isInCode = false;
       return { speaker, text: line.slice(prefix.length).trimEnd() };
     }
     if (line.trim()) speaker = 'assistant';

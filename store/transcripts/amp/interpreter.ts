@@ -87,7 +87,8 @@ export class AmpInterpreter implements Interpreter {
       if (type !== 'tool_result' || UNFINISHED.has(objectOf(run).status)) continue;
       this.#tools.finish(shownText(toolUseID), (call) => outcomeOf(call, objectOf(run)));
     }
-    const [text, images] = [textOf(content), imagesOf(content)];
+    const text = textOf(content);
+    const images = imagesOf(content);
     if (!text.trim() && !images) return;
     if (role === 'user') this.sink.entry({ ...base, type: 'user', content: text, images });
     else this.sink.entry({ ...base, type: 'system', kind: 'notice', content: text });

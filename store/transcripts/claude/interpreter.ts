@@ -104,7 +104,9 @@ export class ClaudeInterpreter implements Interpreter {
     this.#unanswered = [];
     blocksOf(objectOf(record.message).content).forEach((block, index) => {
       const id = index === 0 ? base.id : `${base.id}-${index}`;
-      const [text, thinking, name] = [stringOf(block.text), stringOf(block.thinking), stringOf(block.name)];
+      const text = stringOf(block.text);
+      const thinking = stringOf(block.thinking);
+      const name = stringOf(block.name);
       const key = stringOf(block.id) ?? id;
       if (name) this.#tools.start(key, toolEntry({ ...base, id: uniqueId(key, base.id) }, name, block.input));
       else if (block.tool_use_id) this.#result(block, {});

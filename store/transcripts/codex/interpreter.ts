@@ -192,7 +192,8 @@ export class CodexInterpreter implements Interpreter {
     // Without turn ids, only its words tell a fork's next prompt from its parent's.
     const { scope, hasUniqueTurn } = this.#thread;
     const id = derivedId(this.#nextId(`prompts ${scope}`), hasUniqueTurn || prompt.content);
-    [this.#promptId, this.#answer] = [id, undefined];
+    this.#promptId = id;
+    this.#answer = undefined;
     this.#usage.countPrompt();
     const entry = { ...this.#base(id), ...prompt };
     if (this.stream.subagent) this.sink.entry({ ...entry, type: 'system', kind: 'task' });

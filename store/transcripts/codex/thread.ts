@@ -57,7 +57,8 @@ export class Thread {
   get inherited(): true | 'maybe' | undefined {
     if (this.#firstAncestor === this.id || this.header?.history_base) return undefined;
     if (this.header?.subagent_history_start_ordinal !== undefined) return undefined;
-    const [turn, own] = [timeInId(this.#turn), timeInId(this.id)];
+    const turn = timeInId(this.#turn);
+    const own = timeInId(this.id);
     if (!turn || !own) return 'maybe';
     return turn < own ? true : undefined;
   }

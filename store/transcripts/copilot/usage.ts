@@ -15,7 +15,8 @@ export const modelOf = (field: Json | undefined) =>
 
 /** Input includes both cache counts, and output includes reasoning. */
 function tokensOf(usage: JsonObject): Tokens {
-  const [cache_read, cache_creation] = [countOf(usage.cacheReadTokens), countOf(usage.cacheWriteTokens)];
+  const cache_read = countOf(usage.cacheReadTokens);
+  const cache_creation = countOf(usage.cacheWriteTokens);
   const input = Math.max(0, countOf(usage.inputTokens) - cache_read - cache_creation);
   return { input, output: countOf(usage.outputTokens), cache_read, cache_creation };
 }
@@ -67,7 +68,9 @@ export class CopilotUsage {
       if (KINDS.some((kind) => rest[kind]))
         this.sink.call({ id: derivedId(id, model), ts, model, ...rest, aggregate: true });
     }
-    [this.#recorded, this.#answers, this.#previous] = [[], [], { totals, requests }];
+    this.#recorded = [];
+    this.#answers = [];
+    this.#previous = { totals, requests };
   }
 
   end() {

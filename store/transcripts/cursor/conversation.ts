@@ -30,13 +30,16 @@ export class Conversation {
 
   #prompt(content: string, ts: string | null) {
     if (!content) return;
-    [this.#turn, this.#place, this.#open] = [this.#turn + 1, 0, new UnansweredCalls()];
+    this.#turn = this.#turn + 1;
+    this.#place = 0;
+    this.#open = new UnansweredCalls();
     const base = { ...this.#base(ts), content };
     this.#add(base.subagent ? { ...base, type: 'system', kind: 'task' } : { ...base, type: 'user' });
   }
 
   #block(block: JsonObject, isAnswer: boolean, ts: string | null) {
-    const [type, name] = [shownText(block.type), stringOf(block.name ?? block.toolName)];
+    const type = shownText(block.type);
+    const name = stringOf(block.name ?? block.toolName);
     const key = stringOf(block.toolCallId ?? block.tool_use_id ?? block.id);
     const content = textOf(block.text ?? block.thinking).trim();
     if (type === 'tool_use' || type === 'tool-call') {
@@ -66,7 +69,8 @@ export class Conversation {
 }
 
 function typedIn(text: string) {
-  const [start, end] = [text.indexOf('<user_query>'), text.lastIndexOf('</user_query>')];
+  const start = text.indexOf('<user_query>');
+  const end = text.lastIndexOf('</user_query>');
   if (start === -1) return CONTEXT_ONLY.test(text) ? '' : text.trim();
   return text.slice(start + '<user_query>'.length, end > start ? end : undefined).trim();
 }

@@ -61,7 +61,8 @@ const isLine = ({ role, message, type }: JsonObject) =>
 function identifyTranscript({ path, text, records }: Opening): Source[] | undefined {
   const isText = /^\s*user: *\r?\n/.test(text) && /<user_query>|^assistant: *\r?$/m.test(text);
   if (!isText && !records.some(isLine)) return undefined;
-  const [folder, id] = [dirname(path), basename(path, extname(path))];
+  const folder = dirname(path);
+  const id = basename(path, extname(path));
   const twins = [join(folder, `${id}.jsonl`), join(folder, id, `${id}.jsonl`)];
   if (isText && twins.some((twin) => twin !== path && fs.existsSync(twin))) return [];
 

@@ -61,7 +61,8 @@ function indentedIn(lines: string[]): [string, string] {
 
 function argumentsIn(lines: string[]): [JsonObject, string] {
   const values = new Map<string, string>();
-  let [key, used] = ['', 0];
+  let key = '';
+  let used = 0;
   for (const line of lines) {
     const [prefix = '', name] = ARGUMENT.exec(line) ?? [];
     const isLong = LONG_ARGUMENT.test(key);

@@ -20,18 +20,22 @@ export function changeFromTexts(path: string, before: string, after: string): Fi
 
 function diffLines(before: string[], after: string[]) {
   const pieces: string[][] = [];
-  let [from, to] = [0, 0];
+  let from = 0;
+  let to = 0;
   for (const line of keptLines(before, after)) {
-    const [was, is] = [before.indexOf(line, from), after.indexOf(line, to)];
+    const was = before.indexOf(line, from);
+    const is = after.indexOf(line, to);
     pieces.push(marked('-', before.slice(from, was)), marked('+', after.slice(to, is)), [` ${line}`]);
-    [from, to] = [was + 1, is + 1];
+    from = was + 1;
+    to = is + 1;
   }
   return [...pieces, marked('-', before.slice(from)), marked('+', after.slice(to))].flat();
 }
 
 // A line that only one side holds cannot be kept, and leaving those out saves most of the comparison.
 function keptLines(before: string[], after: string[]) {
-  const [inBefore, inAfter] = [new Set(before), new Set(after)];
+  const inBefore = new Set(before);
+  const inAfter = new Set(after);
   const shared = before.filter((line) => inAfter.has(line));
   if (shared.length === 0) return [];
   const parts = diffArrays(

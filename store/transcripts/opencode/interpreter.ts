@@ -83,7 +83,8 @@ export class OpenCodeInterpreter implements Interpreter {
 
   #prompt(parts: JsonObject[], base: EntryBase) {
     const typed = parts.filter(({ type, synthetic }) => type === 'text' && !synthetic);
-    const [content, images] = [unquoted(textOf(typed)), imagesOf(parts)];
+    const content = unquoted(textOf(typed));
+    const images = imagesOf(parts);
     if (!content.trim() && !images) return;
     const role = base.subagent ? ({ type: 'system', kind: 'task' } as const) : ({ type: 'user' } as const);
     this.sink.entry({ ...base, ...role, content, images });

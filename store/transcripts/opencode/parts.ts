@@ -45,7 +45,8 @@ export function toolPartEntry(base: EntryBase, part: JsonObject): Entry {
 function changesOf(details: JsonObject, input: JsonObject) {
   const files = details.files ? objectsOf(details.files) : [{ filePath: input.filePath, diff: details.diff }];
   const changes = files.flatMap(({ movePath, filePath, patch, diff }) => {
-    const [path, text] = [stringOf(movePath ?? filePath), stringOf(patch ?? diff)];
+    const path = stringOf(movePath ?? filePath);
+    const text = stringOf(patch ?? diff);
     return path && text ? [changeFromDiff(path, text)] : [];
   });
   return changes.length > 0 ? changes : undefined;

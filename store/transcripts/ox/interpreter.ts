@@ -82,7 +82,8 @@ export class OxInterpreter implements Interpreter {
   }
 
   #tool(type: string, fields: JsonObject, content: string, base: EntryBase) {
-    const [name, key] = [stringOf(fields.tool_name), stringOf(fields.call_id)];
+    const name = stringOf(fields.tool_name);
+    const key = stringOf(fields.call_id);
     const input = unpacked(fields.tool_input ?? fields.input);
     const output = shownText(fields.tool_output ?? fields.output);
     const outcome = { tool_output: output || content, is_error: fields.is_error === true };

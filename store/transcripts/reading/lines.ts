@@ -92,7 +92,9 @@ class CarriedLine {
     const line = this.#hash
       ? { bytes: this.#bytes, digest: this.#hash.digest('hex') }
       : await decodeLine(Buffer.concat(this.#pieces));
-    [this.#pieces, this.#bytes, this.#hash] = [[], 0, undefined];
+    this.#pieces = [];
+    this.#bytes = 0;
+    this.#hash = undefined;
     return line;
   }
 }

@@ -27,8 +27,12 @@ export function allClients(): Client[] {
       ? join(homedir(), 'Library/Application Support')
       : (platform === 'win32' && env.APPDATA) || config;
   const usual = (name: string, title: string, folder: string, file: string): Client => ({
-    ...{ name, title, folder, file: join(folder, file) },
-    ...{ format: jsonFormat('mcpServers'), entry: (launch) => launch },
+    name,
+    title,
+    folder,
+    file: join(folder, file),
+    format: jsonFormat('mcpServers'),
+    entry: (launch) => launch,
   });
   const openCode = join(config, 'opencode');
   return [

@@ -78,7 +78,8 @@ function withoutProperty(text: string, { offset, length, parent }: Node) {
     { onSeparator: (sign, at) => void (sign === ',' && commas.push(at)) },
     { allowTrailingComma: true },
   );
-  const [from, to] = [text.slice(0, offset).trimEnd().length, offset + length];
+  const from = text.slice(0, offset).trimEnd().length;
+  const to = offset + length;
   const [opens = 0, closes = 0] = parent ? [parent.offset, parent.offset + parent.length] : [];
   const comma =
     commas.find((at) => at >= to && at < closes) ?? commas.findLast((at) => at > opens && at < offset);

@@ -34,7 +34,8 @@ async function callBot(
 
 function eventOf({ update_id, message: given }: JsonObject): ChannelEvent | undefined {
   const { message_id, message_thread_id, is_topic_message, text, caption, ...message } = objectOf(given);
-  const [from, chat] = [objectOf(message.from), objectOf(message.chat)];
+  const from = objectOf(message.from);
+  const chat = objectOf(message.chat);
   if (!(text ?? caption) || from.is_bot) return undefined;
   const thread = is_topic_message ? shownText(message_thread_id) : '';
   const ids = {

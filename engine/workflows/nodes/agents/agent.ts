@@ -49,7 +49,8 @@ export const runAgent: RunNode<'agent'> = async (node, context) => {
   if (worktree && !workspace)
     throw nodeFailure('It asks for a worktree, but of no repository.', 'Set "workspace" to its folder.');
   const conversation = { ...conversationOf(id, context), workspace, worktree, preset };
-  const [prompt, customer] = [await promptOf(node, context), await customerOf(context)];
+  const prompt = await promptOf(node, context);
+  const customer = await customerOf(context);
 
   async function turn(cwd: string) {
     const own = await context.scratchFolder();

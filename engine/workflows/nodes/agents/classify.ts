@@ -91,13 +91,11 @@ export const runClassify: RunNode<'classify'> = async (node, context) => {
   const id = lastingIdOf(node, context);
   const conversation = id ? { ...conversationOf(id, context), preset } : undefined;
   const request = {
-    ...{
-      provider,
-      model,
-      conversation,
-      project: `workflows/${workflow.id}`,
-      instructions: await presetText(preset, workflow.named),
-    },
+    provider,
+    model,
+    conversation,
+    project: `workflows/${workflow.id}`,
+    instructions: await presetText(preset, workflow.named),
     cwd:
       conversation && session === 'persistent'
         ? ownFolder(ledger, conversation.id)

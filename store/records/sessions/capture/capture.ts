@@ -34,7 +34,8 @@ function identify({ meta, entries }: History, redactor: Redactor): Identity {
 export function timeRangeOf({ meta, entries }: History) {
   const given = objectOf(meta.time_range);
   const times = entries.flatMap(({ value }) => timeOf(value.ts) ?? []).sort();
-  const [earliest, latest] = [timeOf(given.earliest) ?? times[0], timeOf(given.latest) ?? times.at(-1)];
+  const earliest = timeOf(given.earliest) ?? times[0];
+  const latest = timeOf(given.latest) ?? times.at(-1);
   return earliest && latest ? { earliest, latest } : null;
 }
 

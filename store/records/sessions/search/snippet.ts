@@ -1,6 +1,7 @@
 import { clip, oneLine } from '../../../base/text/clip.js';
 
-const [BEFORE, LENGTH] = [50, 180];
+const BEFORE = 50;
+const LENGTH = 180;
 
 /** Lower case without accents, and of the same length, so that positions carry over. */
 const fold = (text: string) =>

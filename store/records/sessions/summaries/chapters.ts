@@ -26,7 +26,9 @@ export const isRealPrompt = (text: string) =>
 function titleOf(tools: readonly Action[], number: number) {
   const countOf = (...categories: Action['tool_category'][]) =>
     tools.filter(({ tool_category }) => categories.includes(tool_category)).length;
-  const [reads, edits, commands] = [countOf('read', 'search', 'web'), countOf('edit'), countOf('shell')];
+  const reads = countOf('read', 'search', 'web');
+  const edits = countOf('edit');
+  const commands = countOf('shell');
   const mostlyTests = tools.filter((step) => step.runsTests).length > commands / 2;
   if (reads + edits + commands === 0) return number === 1 ? 'Discussion' : `Turn ${number}`;
   if (mostlyTests && reads < edits && edits < commands) return 'Testing';

@@ -67,7 +67,8 @@ function transcriptOf(entries: readonly NumberedEntry[]) {
     let room = TRANSCRIPT_LENGTH / 2;
     return from.filter((line) => (room -= line.length + 1) >= 0);
   };
-  const [start, end] = [fitting(lines), fitting(lines.toReversed()).reverse()];
+  const start = fitting(lines);
+  const end = fitting(lines.toReversed()).reverse();
   return [
     ...start,
     `[${plural(lines.length - start.length - end.length, 'entry', 'entries')} left out]`,

@@ -69,7 +69,8 @@ function reader(
   source: Source,
   spell: ((text: string) => string | BadCell) | undefined,
 ): CellReader {
-  const [isText, isExact] = [sheet.delimiter !== undefined, isExport(sheet)];
+  const isText = sheet.delimiter !== undefined;
+  const isExact = isExport(sheet);
   return (cell) => {
     if (cell === undefined) return isExact ? null : undefined;
     if (typeof cell !== 'string') return checked(cell, source);

@@ -45,7 +45,8 @@ function byShape(rows: readonly TextRow[]) {
   const isDetail = ([first = '']: TextRow) => /:$|^# /.test(first);
   const isWhole = (row: TextRow) => !isBlank(row) && !isDetail(row) && used.every((column) => row[column]);
   const first = rows.findIndex(isWhole);
-  const [candidate = [], previous] = [rows[first], rows[first - 1]];
+  const candidate = rows[first] ?? [];
+  const previous = rows[first - 1];
   if (first < 0) return rows.findIndex((row) => row.length === width && !isBlank(row));
   const afterGap = rows.findIndex(
     (row, at) => at > first && isWhole(row) && !row.some(isValue) && !filled(rows[at - 1]),

@@ -32,7 +32,8 @@ function noteOn({ headers, rows, delimiter }: Sheet, { at, name, type }: Target)
       : undefined;
   }
   const isFigure = ({ text }: { text: string }) => /^[-+]?\d/.test(text);
-  const [odd, figures] = [sample.find((cell) => !isFigure(cell)), sample.filter(isFigure)];
+  const odd = sample.find((cell) => !isFigure(cell));
+  const figures = sample.filter(isFigure);
   if (!odd || figures.length * 2 < sample.length || typeOfTexts(figures.map(({ text }) => text)) === 'string')
     return undefined;
   return `Column "${name}" is text, because row ${odd.number} holds ${quoteValue(odd.text)}. If that stands for no value, use --null.`;

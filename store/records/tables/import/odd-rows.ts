@@ -10,7 +10,8 @@ const isNumeric = (cells: (Json | undefined)[]) => ['int', 'float'].includes(typ
 
 /** A last row that adds up the others is left out. A row of units could be data, so it is asked about. */
 export function withoutOddRows(sheet: Sheet, { mayHoldUnits }: { mayHoldUnits: boolean }): Sheet {
-  const [first, last] = [sheet.rows[0], sheet.rows.at(-1)];
+  const first = sheet.rows[0];
+  const last = sheet.rows.at(-1);
   if (!first || !last || sheet.rows.length < 3 || sheet.delimiter === undefined) return sheet;
   const given = [...first.cells.entries()].filter(([, cell]) => cell);
   const isUnit = ([column, cell]: [number, Json | undefined]) =>

@@ -51,7 +51,8 @@ export function readRows(
   const problems = new Problems();
   const readers = cellReaders(sheet, targets, options);
   const rows = sheet.rows.map(({ number, cells: given }) => {
-    const [cells, system]: [Cells, Cells] = [{}, {}];
+    const cells: Cells = {};
+    const system: Cells = {};
     targets.forEach((target, position) => {
       const value = readers[position]?.(given[target.at]);
       if (value instanceof BadCell) {
@@ -100,7 +101,8 @@ export async function placeRows(
     schema.primaryKey.length ? stored.map((row) => [primaryKeyOf(row, schema), row]) : [],
   );
   const keyName = schema.primaryKey.map(({ name }) => name).join(', ');
-  const [problems, makeRow] = [new Problems(), rowMaker(schema, creator)];
+  const problems = new Problems();
+  const makeRow = rowMaker(schema, creator);
   const counts = { inserted: 0, updated: 0, unchanged: 0 };
   const placedBy = new Map<number, number>();
   let nextId = incoming.reduce((next, { system }) => Math.max(next, (system.id ?? 0) + 1), draft.nextRowId);

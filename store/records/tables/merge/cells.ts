@@ -81,7 +81,8 @@ export async function mergeCells(
   const { earlier, ours, theirs } = rows;
   let merged = theirs;
   for (const link of links) {
-    const [value, stamp] = [storedCell(ours, link.ours.id), ownStamp(ours, link.ours.id)];
+    const value = storedCell(ours, link.ours.id);
+    const stamp = ownStamp(ours, link.ours.id);
     if (link.isRestored) {
       if (value !== undefined) merged = withCell(merged, link.id, value, stamp);
       continue;
@@ -96,7 +97,8 @@ export async function mergeCells(
     }
     const ourTime = await sides.ours.past.cellTime(ours, link.ours, timeOf(stampOf(theirs, link.id)));
     const theirTime = await sides.theirs.past.cellTime(theirs, slot, ourTime);
-    const [mine, other] = [cellOf(ours, link.ours), cellOf(theirs, slot)];
+    const mine = cellOf(ours, link.ours);
+    const other = cellOf(theirs, slot);
     const isAgreed = sameValue(mine, other);
     if (ourTime > theirTime || (ourTime === theirTime && !isAgreed))
       merged = withCell(merged, link.id, value, new Date(ourTime).toISOString());

@@ -41,11 +41,9 @@ class SchemaMerge {
   readonly #base: Schema | undefined;
 
   constructor(private readonly sides: Sides) {
-    [this.#base, this.#ours, this.#theirs] = [
-      sides.base?.schema,
-      sides.ours.table.schema,
-      sides.theirs.table.schema,
-    ];
+    this.#base = sides.base?.schema;
+    this.#ours = sides.ours.table.schema;
+    this.#theirs = sides.theirs.table.schema;
     this.#columns = new Map(this.#theirs.columns.map(({ id, declared }) => [id, declared]));
     this.nextId = this.#theirs.nextColumnId;
   }
@@ -99,7 +97,9 @@ class SchemaMerge {
 
   /** Their text with our changes to it, where those apply: the values are put right afterwards. */
   commentedText() {
-    const [base, ours, theirs] = [this.#base?.text, this.#ours.text, this.#theirs.text];
+    const base = this.#base?.text;
+    const ours = this.#ours.text;
+    const theirs = this.#theirs.text;
     if (base === undefined || base === ours) return theirs;
     if (base === theirs) return ours;
     const patch = structuredPatch('', '', base, ours, '', '', { context: 1 });
@@ -178,14 +178,14 @@ class SchemaMerge {
     skipped: string[],
     owner: string,
   ) {
-    const [base = {}, ours = {}, theirs = {}] = [
-      versions.base,
-      versions.ours(this.#ours),
-      versions.theirs(this.#theirs),
-    ];
+    const base = versions.base ?? {};
+    const ours = versions.ours(this.#ours) ?? {};
+    const theirs = versions.theirs(this.#theirs) ?? {};
     const merged = { ...theirs };
     for (const key of new Set([...Object.keys(base), ...Object.keys(ours)])) {
-      const [was, mine, other] = [base[key], ours[key], theirs[key]];
+      const was = base[key];
+      const mine = ours[key];
+      const other = theirs[key];
       if (skipped.includes(key) || isDeepStrictEqual(mine, was) || isDeepStrictEqual(mine, other)) continue;
       if (isDeepStrictEqual(other, was)) merged[key] = mine;
       else if (key === 'enum' && Array.isArray(mine) && Array.isArray(other))
@@ -244,10 +244,8 @@ class SchemaMerge {
       (column) =>
         this.sides.theirs.columns.now(column)?.id ?? this.#idFor(this.sides.ours.columns.now(column)),
     );
-    const [ours, theirs] = [
-      this.#ours.primaryKey.map(this.#idFor),
-      this.#theirs.primaryKey.map(({ id }) => id),
-    ];
+    const ours = this.#ours.primaryKey.map(this.#idFor);
+    const theirs = this.#theirs.primaryKey.map(({ id }) => id);
     if (isDeepStrictEqual(ours, base) || isDeepStrictEqual(ours, theirs)) return theirs;
     if (isDeepStrictEqual(theirs, base)) return ours;
     const from = this.#ours.primaryKey.map(({ name }) => name);

@@ -99,8 +99,10 @@ export class Sides {
       columns: new Lineage(base?.schema.columns ?? [], table.schema.columns, ({ handMade }) => handMade),
       past: new Past(snapshot, table.slug),
     });
-    [this.base, this.slug] = [base, theirs.slug];
-    [this.ours, this.theirs] = [side(ours, snapshots.ours), side(theirs, snapshots.theirs)];
+    this.base = base;
+    this.slug = theirs.slug;
+    this.ours = side(ours, snapshots.ours);
+    this.theirs = side(theirs, snapshots.theirs);
   }
 
   note(kind: TableNote['kind'], what: string, details: Partial<TableNote> = {}) {

@@ -65,7 +65,8 @@ function environmentSettings({ DAYBOOK_GOVERNANCE, DAYBOOK_TRUSTED_KEYS = '' } =
 
 /** The rules in force here. The ledger may tighten the guard, but has no say on approval. */
 export async function readPolicy(ledger: Ledger) {
-  const [machine, environment] = [await machineSettings(), environmentSettings()];
+  const machine = await machineSettings();
+  const environment = environmentSettings();
   const guards = [machine.guard, await ledger.settings(guardSettings)];
   return {
     needsApproval: [machine, environment].some(({ governance }) => governance === 'required'),

@@ -48,7 +48,8 @@ export async function signerOf(
   snapshot: Snapshot,
   path: string,
 ): Promise<Signed | undefined> {
-  const [at = '', blob] = [snapshot.commit, (await snapshot.entry(path))?.id];
+  const at = snapshot.commit ?? '';
+  const blob = (await snapshot.entry(path))?.id;
   const seen = lastSeen.get(ledger) ?? new Map<string, Seen>();
   lastSeen.set(ledger, seen);
   const earlier = seen.get(path);

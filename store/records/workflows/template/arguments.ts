@@ -31,7 +31,8 @@ export function checkSize(bytes: number) {
 }
 
 export function joinWithinLimit<T>(items: Iterable<T>, toText: (item: T, position: number) => string) {
-  let [joined, position] = ['', 0];
+  let joined = '';
+  let position = 0;
   for (const item of items) checkSize((joined += toText(item, position++)).length);
   return joined;
 }

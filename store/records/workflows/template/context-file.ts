@@ -52,7 +52,11 @@ const writtenContext = looselyNamed({
 export function contextFromFile(name: string, source: string) {
   const { event, node, env, secret, workflow, run } = readWritten(name, source, writtenContext);
   return new TemplateContext({
-    ...{ event, nodes: node, env, secrets: secret, workflow },
+    event,
+    nodes: node,
+    env,
+    secrets: secret,
+    workflow,
     run: { id: run.id, startedAt: run.startedat },
   });
 }

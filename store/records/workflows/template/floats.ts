@@ -16,7 +16,8 @@ function shortest(size: number): Decimal {
 }
 
 function exact(size: number): Decimal {
-  let [whole, halvings] = [size, 0];
+  let whole = size;
+  let halvings = 0;
   for (; !Number.isInteger(whole); halvings++) whole *= 2;
   const digits = String(BigInt(whole) * 5n ** BigInt(halvings));
   return trimmed(digits, digits.length - halvings);
@@ -26,7 +27,8 @@ function exact(size: number): Decimal {
 function round({ digits, point }: Decimal, keep: number): Decimal {
   if (keep >= digits.length) return { digits, point };
   if (keep < 0) return trimmed('', 0);
-  const [kept, rest] = [BigInt(digits.slice(0, keep)), digits.slice(keep)];
+  const kept = BigInt(digits.slice(0, keep));
+  const rest = digits.slice(keep);
   const rounded = String(rest > '5' || (rest === '5' && kept % 2n) ? kept + 1n : kept);
   return trimmed(rounded, point + rounded.length - keep);
 }
@@ -47,7 +49,8 @@ export function formatFloat(value: number, verb: 'e' | 'f' | 'g', precision?: nu
   const size = Math.abs(value);
   if (!Number.isFinite(size)) return Number.isNaN(size) ? 'NaN' : 'Inf';
   if (verb !== 'g') {
-    const [decimal, places] = [exact(size), precision ?? 6];
+    const decimal = exact(size);
+    const places = precision ?? 6;
     return verb === 'e'
       ? scientific(round(decimal, places + 1), places)
       : fixed(round(decimal, decimal.point + places), places);

@@ -35,7 +35,8 @@ function changeCase(text: string, change: (text: string) => string) {
 
 function trim(text: string) {
   const isSpace = (at: number) => /\p{White_Space}/u.test(text.charAt(at));
-  let [start, end] = [0, text.length];
+  let start = 0;
+  let end = text.length;
   while (isSpace(start)) start++;
   while (end > start && isSpace(end - 1)) end--;
   return text.slice(start, end);
@@ -77,8 +78,12 @@ export const FUNCTIONS: ReadonlyMap<string, TemplateFunction> = new Map(
     trim: ofText(trim),
     truncate: ofTwo((limit, text) => truncate(asInt(limit), asText(text))),
     default: ofTwo((fallback, value) => (value === null || value === '' ? fallback : value)),
-    ...{ toJSON: ofOne(toJson), toJson: ofOne(toJson), tojson: ofOne(toJson) },
-    ...{ fromJSON: fromJson, fromJson, fromjson: fromJson },
+    toJSON: ofOne(toJson),
+    toJson: ofOne(toJson),
+    tojson: ofOne(toJson),
+    fromJSON: fromJson,
+    fromJson,
+    fromjson: fromJson,
     jsonEscape: ofText((text) => quoteJson(text).slice(1, -1)),
     now: ofText((layout) => GoTime.parse(new Date().toISOString()).format(layout || RFC_3339)),
   }),

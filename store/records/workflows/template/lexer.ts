@@ -34,7 +34,8 @@ export function lex(source: string): Piece[] {
   const pieces: Piece[] = [];
   const cursor = new Cursor(source);
   while (cursor.at < source.length) {
-    const [start, found] = [cursor.at, source.indexOf('{{', cursor.at)];
+    const start = cursor.at;
+    const found = source.indexOf('{{', cursor.at);
     const offset = found < 0 ? source.length : found;
     cursor.at = offset;
     let end = offset;

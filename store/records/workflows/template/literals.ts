@@ -42,7 +42,8 @@ const byteOf = (escape: string) =>
 
 /** The value of a quoted literal. */
 export function readString(literal: string): string {
-  const [quote, body] = [literal.charAt(0), literal.slice(1, -1)];
+  const quote = literal.charAt(0);
+  const body = literal.slice(1, -1);
   if (quote === '`') return body.replaceAll('\r', '');
   return body.replace(ESCAPE, (escape) => {
     const letter = escape.charAt(1);

@@ -64,7 +64,8 @@ class Parser {
   }
 
   #action(tokens: Token[], place: Place): Action | undefined {
-    const [word, rest] = [tokens[0]?.text, tokens.slice(1)];
+    const word = tokens[0]?.text;
+    const rest = tokens.slice(1);
     switch (word) {
       case 'if':
       case 'with':

@@ -11,7 +11,8 @@ const MAX_WIDTH = 1_000_000;
 /** Go's `printf`. As there, a mistake in the format shows in the text and is no error. */
 export function printf(format: string, values: Value[]): string {
   const supply = new Supply(values);
-  let [output, done] = ['', 0];
+  let output = '';
+  let done = 0;
   for (const match of format.matchAll(DIRECTIVE)) {
     output += format.slice(done, match.index) + expand(match.groups ?? {}, supply);
     done = match.index + match[0].length;

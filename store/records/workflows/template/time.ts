@@ -59,18 +59,38 @@ export class GoTime {
 
   #fields(): Record<string, string | undefined> {
     const date = this.wallClock;
-    const [year, month, day] = [date.getUTCFullYear(), date.getUTCMonth(), date.getUTCDate()];
-    const [hour, minute, second] = [date.getUTCHours(), date.getUTCMinutes(), date.getUTCSeconds()];
+    const year = date.getUTCFullYear();
+    const month = date.getUTCMonth();
+    const day = date.getUTCDate();
+    const hour = date.getUTCHours();
+    const minute = date.getUTCMinutes();
+    const second = date.getUTCSeconds();
     const yearDay = (date.getTime() - new Date(date).setUTCMonth(0, 1)) / 86_400_000 + 1;
-    const [monthName, weekday] = [MONTHS[month], WEEKDAYS[date.getUTCDay()]];
+    const monthName = MONTHS[month];
+    const weekday = WEEKDAYS[date.getUTCDay()];
     return {
-      ...{ 2006: pad(year, 4), '06': pad(year % 100) },
-      ...{ January: monthName, Jan: monthName?.slice(0, 3), '01': pad(month + 1), 1: pad(month + 1, 1) },
-      ...{ Monday: weekday, Mon: weekday?.slice(0, 3), '02': pad(day), _2: pad(day, 2, ' '), 2: pad(day, 1) },
-      ...{ '002': pad(yearDay, 3), __2: pad(yearDay, 3, ' ') },
-      ...{ 15: pad(hour), '03': pad(hour % 12 || 12), 3: pad(hour % 12 || 12, 1) },
-      ...{ '04': pad(minute), 4: pad(minute, 1), '05': pad(second), 5: pad(second, 1) },
-      ...{ PM: hour < 12 ? 'AM' : 'PM', pm: hour < 12 ? 'am' : 'pm' },
+      2006: pad(year, 4),
+      '06': pad(year % 100),
+      January: monthName,
+      Jan: monthName?.slice(0, 3),
+      '01': pad(month + 1),
+      1: pad(month + 1, 1),
+      Monday: weekday,
+      Mon: weekday?.slice(0, 3),
+      '02': pad(day),
+      _2: pad(day, 2, ' '),
+      2: pad(day, 1),
+      '002': pad(yearDay, 3),
+      __2: pad(yearDay, 3, ' '),
+      15: pad(hour),
+      '03': pad(hour % 12 || 12),
+      3: pad(hour % 12 || 12, 1),
+      '04': pad(minute),
+      4: pad(minute, 1),
+      '05': pad(second),
+      5: pad(second, 1),
+      PM: hour < 12 ? 'AM' : 'PM',
+      pm: hour < 12 ? 'am' : 'pm',
       MST: this.offset ? this.#zone('-0700') : 'UTC',
     };
   }

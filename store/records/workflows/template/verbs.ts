@@ -54,10 +54,8 @@ function pad(text: string, { flags, width }: Directive, mayFillZeros = true) {
 function formatText(whole: string, directive: Directive) {
   const { verb, flags, precision } = directive;
   if (verb === 'x' || verb === 'X') {
-    const [prefix, digits] = [
-      flags.includes('#') ? '0x' : '',
-      Buffer.from(whole).subarray(0, precision).toString('hex'),
-    ];
+    const prefix = flags.includes('#') ? '0x' : '';
+    const digits = Buffer.from(whole).subarray(0, precision).toString('hex');
     const hex = flags.includes(' ')
       ? digits.replace(/../g, ` ${prefix}$&`).slice(1)
       : digits && prefix + digits;
@@ -80,8 +78,13 @@ const zeroFill = ({ flags, width = 0 }: Directive, sign: string) =>
   flags.includes('0') && !flags.includes('-') ? width - sign.length : 0;
 
 const BASES: Record<string, [radix: number, prefix: string]> = {
-  ...{ v: [10, ''], d: [10, ''], b: [2, '0b'] },
-  ...{ o: [8, '0'], O: [8, '0'], x: [16, '0x'], X: [16, '0x'] },
+  v: [10, ''],
+  d: [10, ''],
+  b: [2, '0b'],
+  o: [8, '0'],
+  O: [8, '0'],
+  x: [16, '0x'],
+  X: [16, '0x'],
 };
 
 function formatInt(value: bigint, directive: Directive) {

@@ -5,7 +5,8 @@ import type { Draft } from './definition.js';
 
 /** These are warnings, because the run that refuses to start is the one that knows the secrets. */
 export function checkEnv({ definition, envValues }: Draft, findings: Findings) {
-  const [saved, declared] = [new Map(Object.entries(envValues)), new Set<string>()];
+  const saved = new Map(Object.entries(envValues));
+  const declared = new Set<string>();
   definition.env.forEach((field, position) => {
     const { name } = field;
     const warn = (problem: string, fix: string) =>

@@ -35,7 +35,8 @@ function checkNames({ graph, triggers }: Definition, findings: Findings) {
   };
   triggers.forEach((trigger, position) => checkSpelling(trigger, ['triggers', position], false));
 
-  const [ids, labels] = [new Set<string>(), new Map<string, string>()];
+  const ids = new Set<string>();
+  const labels = new Map<string, string>();
   graph.nodes.forEach((node, position) => {
     checkSpelling(node, nodePath(position), true);
     const label = node.label ?? node.id;
@@ -85,7 +86,8 @@ function checkReferences(
 
 function checkRouting(definition: Definition, nodes: Map<string, WorkflowNode>, findings: Findings) {
   definition.graph.edges.forEach((edge, position) => {
-    const [source, at] = [nodes.get(edge.from), ['graph', 'edges', position]];
+    const source = nodes.get(edge.from);
+    const at = ['graph', 'edges', position];
     const name = `The edge from "${edge.from}" to "${edge.to}"`;
     if (!source?.type) return;
     if (edge.case && !isRouter(source)) {
@@ -101,7 +103,8 @@ function checkRouting(definition: Definition, nodes: Map<string, WorkflowNode>, 
   });
 
   const edges = linksOf(definition).filter(({ kind }) => kind === 'edge');
-  const [outgoing, incoming] = [groupLinks(edges, 'from'), groupLinks(edges, 'to')];
+  const outgoing = groupLinks(edges, 'from');
+  const incoming = groupLinks(edges, 'to');
   definition.graph.nodes.forEach((node, position) => {
     const cases = (outgoing.get(node.id) ?? []).map((edge) => edge.case);
     checkCases(node, cases, nodePath(position), findings);
@@ -141,7 +144,8 @@ function checkCases(node: WorkflowNode, cases: (string | undefined)[], at: YamlP
 /** One finding for each group of nodes that wait for one another. */
 function checkCycles({ graph }: Definition, links: Link[], findings: Findings) {
   const outgoing = groupLinks(links, 'from');
-  const [seen, reported] = [new Set<string>(), new Set<string>()];
+  const seen = new Set<string>();
+  const reported = new Set<string>();
   const trail = new Set<string>();
   const visit = (id: string) => {
     if (trail.has(id) && !reported.has(id)) {

@@ -35,7 +35,9 @@ export const SILENT = {
 export async function callSlack(slack: Slack, method: string, args: JsonObject = {}): Promise<JsonObject> {
   const { WebClient, WebAPIPlatformError, WebAPIRateLimitedError } = await import('@slack/web-api');
   const client = new WebClient(slack.secrets.bot_token, {
-    ...{ ...clientOptions(slack), rejectRateLimitedCalls: true, logger: SILENT },
+    ...clientOptions(slack),
+    rejectRateLimitedCalls: true,
+    logger: SILENT,
     fetch: (url, init) =>
       fetch(url, {
         ...init,

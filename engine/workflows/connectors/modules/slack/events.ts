@@ -50,7 +50,8 @@ function fromEvent({ event_id, event: given }: JsonObject): ChannelEvent | undef
 /** Undefined for what starts nothing. Slack sends only events again, and never a command or an interaction. */
 function eventOf(body: JsonObject): ChannelEvent | undefined {
   if (body.type === 'event_callback') return fromEvent(body);
-  const [key, shared] = [stringOf(body.trigger_id), pick(body, 'trigger_id response_url')];
+  const key = stringOf(body.trigger_id);
+  const shared = pick(body, 'trigger_id response_url');
   if (body.command)
     return {
       subtype: 'command',
@@ -63,30 +64,22 @@ function eventOf(body: JsonObject): ChannelEvent | undefined {
         text: unescaped(shownText(body.text)),
       },
     };
-  const [[action = {}], message, view] = [
-    objectsOf(body.actions),
-    objectOf(body.message),
-    objectOf(body.view),
-  ];
+  const [action = {}] = objectsOf(body.actions);
+  const message = objectOf(body.message);
+  const view = objectOf(body.view);
   const thread = stringOf(message.thread_ts ?? message.ts);
   const payload = {
-    ...{
-      ...shared,
-      user: objectOf(body.user).id,
-      channel_id: objectOf(body.channel).id,
-      thread,
-      ts: message.ts,
-    },
-    ...{
-      ...pick(action, 'action_id block_id'),
-      value: action.value ?? objectOf(action.selected_option).value,
-    },
-    ...{
-      callback_id: body.callback_id ?? view.callback_id,
-      view_id: view.id,
-      private_metadata: view.private_metadata,
-      values: objectOf(view.state).values,
-    },
+    ...shared,
+    user: objectOf(body.user).id,
+    channel_id: objectOf(body.channel).id,
+    thread,
+    ts: message.ts,
+    ...pick(action, 'action_id block_id'),
+    value: action.value ?? objectOf(action.selected_option).value,
+    callback_id: body.callback_id ?? view.callback_id,
+    view_id: view.id,
+    private_metadata: view.private_metadata,
+    values: objectOf(view.state).values,
   };
   const subtype = body.type === 'block_actions' ? 'block_action' : stringOf(body.type);
   return subtype && body.user ? { subtype, key, comesOnce: true, thread, payload } : undefined;

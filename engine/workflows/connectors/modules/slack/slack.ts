@@ -41,7 +41,10 @@ const writer = (
   scope?: string,
   fixed: JsonObject = {},
 ): SlackOperation => ({
-  ...{ description, args, destructive: true, scopes: scope ? [scope] : undefined },
+  description,
+  args,
+  destructive: true,
+  scopes: scope ? [scope] : undefined,
   async run(given, slack) {
     const { ts, message_ts, channel, view } = await callSlack(slack, method, {
       ...prepared(given, slack),
@@ -68,7 +71,10 @@ const lister = (
   field: 'messages' | 'channels',
   scopes: string[],
 ): SlackOperation => ({
-  ...{ description, args: { ...args, ...LIMIT }, destructive: false, scopes },
+  description,
+  args: { ...args, ...LIMIT },
+  destructive: false,
+  scopes,
   async run({ limit, ...given }, slack) {
     const { items, has_more } = await listSlack(slack, method, given, field, limitArgument(limit));
     return {
