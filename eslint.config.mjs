@@ -4,20 +4,23 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import ts from 'typescript-eslint';
 
-// Imports run from left to right only.
-const LAYERS = ['cli', 'engine', 'site', 'store'];
+const SOURCE = ['cli', 'engine', 'site', 'store'].map((folder) => `${folder}/**/*.ts`);
 
-const importDirection = LAYERS.slice(1).map((layer, position) => {
-  const above = `^(\\.\\.\\u002F)+(${LAYERS.slice(0, position + 1).join('|')})\\u002F`;
-  const message = `Imports run one way: ${LAYERS.join(' → ')}.`;
-  return {
-    files: [`${layer}/**`],
-    rules: {
-      'no-restricted-imports': ['error', { patterns: [{ regex: above, message }] }],
-      'no-restricted-syntax': ['error', { selector: `ImportExpression[source.value=/${above}/]`, message }],
-    },
-  };
-});
+const PLAIN_STATEMENTS = [
+  {
+    selector: 'VariableDeclarator[id.type="ArrayPattern"][init.type="ArrayExpression"]',
+    message: 'Declare each name in a statement of its own.',
+  },
+  {
+    selector: 'ObjectExpression > SpreadElement > ObjectExpression',
+    message: 'Write these fields in the object itself.',
+  },
+];
+
+const NO_REDACTED_CAST = {
+  selector: 'TSAsExpression > TSTypeReference.typeAnnotation > Identifier[name=/^Redacted(Bytes)?$/]',
+  message: 'Only store/redact/ makes redacted text. Use a redactor, or see assemble.ts there.',
+};
 
 export default defineConfig(
   { ignores: ['dist', '.bench', '.astro'] },
@@ -26,10 +29,11 @@ export default defineConfig(
   astro.configs.recommended,
   { languageOptions: { globals: { ...globals.node, ...globals.browser } } },
   {
-    files: LAYERS.map((layer) => `${layer}/**/*.ts`),
+    files: SOURCE,
     extends: [ts.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
   },
   { rules: { '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true }] } },
-  importDirection,
+  { files: SOURCE, rules: { 'no-restricted-syntax': ['error', ...PLAIN_STATEMENTS, NO_REDACTED_CAST] } },
+  { files: ['store/redact/**/*.ts'], rules: { 'no-restricted-syntax': ['error', ...PLAIN_STATEMENTS] } },
 );

@@ -2,8 +2,7 @@
 import { matchName } from '../../store/base/text/match-name.js';
 import type { Checkout } from '../../store/git/checkout.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
-import { describeTurns } from '../../store/queries/checkpoints.js';
-import { allCheckpoints } from '../../store/records/checkpoints/credit.js';
+import { describeTurns, listAllCheckpoints } from '../../store/queries/checkpoints.js';
 import { projectOf } from '../../store/records/sessions/project.js';
 import { type LocalCheckpoint, localCheckpoints } from './timeline/timeline.js';
 
@@ -14,9 +13,7 @@ export async function checkpointsAt(
   { everyProject = false } = {},
 ) {
   const project = checkout && !everyProject && (await projectOf({ cwd: checkout.top })).project_id;
-  const linked = (await allCheckpoints(ledger)).filter(
-    ({ project_id }) => !project || project_id === project,
-  );
+  const linked = await listAllCheckpoints(ledger, project || undefined);
   const turns = await describeTurns(
     ledger,
     linked.map(({ turns }) => turns.at(-1) ?? { session: '', turn: null }),

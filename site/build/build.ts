@@ -1,6 +1,6 @@
 import { usageError } from '../../store/base/errors.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
-import { currentCommit } from '../../store/queries/files.js';
+import { currentCommit } from '../../store/queries/for-site.js';
 import { fingerprint } from '../page.js';
 import { listParts, openSite } from '../parts.js';
 import { paths, type Stamp } from '../paths.js';

@@ -1,7 +1,8 @@
 import type { Json } from '../../store/base/json.js';
 import { clip } from '../../store/base/text/clip.js';
 import { formatCount, plural } from '../../store/base/text/format.js';
-import { pathRevisions } from '../../store/queries/files.js';
+import { pathRevisions } from '../../store/queries/for-site.js';
+import { pagesOf } from '../../store/queries/paging.js';
 import {
   exportTable,
   listTables,
@@ -14,7 +15,7 @@ import { textOf } from '../../store/records/tables/values.js';
 import { type Part, partOf, type Site, type SiteFile } from '../page.js';
 import { numberedPage, paths } from '../paths.js';
 import { cellText, type TableData } from '../text/cells.js';
-import { type Contents, pagesOf } from './contents.js';
+import type { Contents } from './contents.js';
 import { type Advice, brief, columns, type Grid, numberedPager } from './elements.js';
 import { listingParts } from './listing.js';
 import { advicePage, unreadableAdvice } from './notices.js';

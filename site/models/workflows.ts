@@ -1,5 +1,5 @@
 import { formatCost, formatCount, formatDuration, plural } from '../../store/base/text/format.js';
-import { pathRevisions } from '../../store/queries/files.js';
+import { pathRevisions } from '../../store/queries/for-site.js';
 import { runStats } from '../../store/queries/runs.js';
 import { listWorkflows, showWorkflow } from '../../store/queries/workflows.js';
 import type { NodeStatus, RunSummary } from '../../store/records/runs/run-index.js';

@@ -1,5 +1,6 @@
 import { PART_BYTES } from '../base/limits.js';
 import type { Snapshot } from '../git/snapshot.js';
+import { joinRedacted } from '../redact/assemble.js';
 import type { Redacted } from '../redact/types.js';
 
 /** `raw.jsonl`, then `raw.002.jsonl`, and so on. */
@@ -34,12 +35,15 @@ export class PartCutter<Line extends string | Buffer> {
   }
 }
 
-export function cutIntoParts(path: string, lines: Iterable<Redacted>) {
-  const cutter = new PartCutter<Redacted>(path);
-  return [...Array.from(lines, (line) => cutter.add(line)), cutter.end()]
-    .filter((part) => part !== undefined)
-    .map((part) => ({ path: part.path, content: `${part.lines.join('\n')}\n` as Redacted }));
+export function partsOf<Line extends string>(path: string, lines: Iterable<Line>) {
+  const cutter = new PartCutter<Line>(path);
+  return [...Array.from(lines, (line) => cutter.add(line)), cutter.end()].filter(
+    (part) => part !== undefined,
+  );
 }
+
+export const cutIntoParts = (path: string, lines: Iterable<Redacted>) =>
+  partsOf(path, lines).map((part) => ({ path: part.path, content: joinRedacted(part.lines) }));
 
 /** The parts of a JSON Lines file, one at a time. `lines[n]` is line n + 1 of that part, and may be blank. */
 export async function* readParts(snapshot: Snapshot, path: string) {

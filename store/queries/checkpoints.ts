@@ -7,7 +7,7 @@ import { readCheckpoint } from '../records/checkpoints/checkpoint.js';
 import { allCheckpoints } from '../records/checkpoints/credit.js';
 import { countLines } from '../records/checkpoints/lines.js';
 import { withSessionIndex } from '../records/sessions/session-index.js';
-import { pageOf, pagingInput, readCursor } from './paging.js';
+import { pageOf, pagesOf, pagingInput, readCursor } from './paging.js';
 import { defineQuery } from './query.js';
 import { Conditions } from './session-filter.js';
 import { readTimeRange, timeRangeInput } from './time-range.js';
@@ -78,3 +78,11 @@ export const showCheckpoint = defineQuery({
     };
   },
 });
+
+/** All the pages of `listCheckpoints`, of one project or of all. */
+export async function listAllCheckpoints(ledger: Ledger, project_id?: string) {
+  const all: CheckpointSummary[] = [];
+  for await (const page of pagesOf((paging) => listCheckpoints(ledger, { project_id, ...paging })))
+    all.push(...page.checkpoints);
+  return all;
+}

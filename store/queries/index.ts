@@ -1,4 +1,4 @@
-// Every read of a ledger. The CLI, the site, MCP and the library all go through these.
+// The reads of a ledger that the CLI, the site, MCP and the library share. The site has a few more in for-site.ts.
 
 // The ledger
 export { getStatus } from './status.js';

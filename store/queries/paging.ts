@@ -31,3 +31,15 @@ export function pageOf<Row>(rows: Row[], limit: number, keyOf: (row: Row) => unk
     next_cursor: last === undefined ? null : Buffer.from(JSON.stringify(keyOf(last))).toString('base64url'),
   };
 }
+
+/** Every page of a list. */
+export async function* pagesOf<Page extends { next_cursor: string | null }>(
+  list: (paging: { limit: number; cursor?: string }) => Promise<Page>,
+) {
+  let cursor: string | undefined;
+  do {
+    const page = await list({ limit: MAX_PAGE_SIZE, cursor });
+    yield page;
+    cursor = page.next_cursor ?? undefined;
+  } while (cursor);
+}

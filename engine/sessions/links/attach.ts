@@ -29,10 +29,8 @@ const textsIn = (value: Json | undefined): string[] =>
 
 /** What each call of these sessions wrote, the latest first, and the last turn of each that came before the commit. */
 async function writingsOf(ledger: Ledger, folders: readonly string[], until: string) {
-  const [writings, lastTurns] = [[], []] as [
-    { session: string; turn: string | null; text: string; lines: Set<string> }[],
-    Checkpoint['turns'],
-  ];
+  const writings: { session: string; turn: string | null; text: string; lines: Set<string> }[] = [];
+  const lastTurns: Checkpoint['turns'] = [];
   for (const folder of folders) {
     const stored = await readSession(await ledger.head(), folder);
     const { entries } = await readTranscript(stored);

@@ -107,7 +107,8 @@ async function askAndFile(provider: ProviderName, request: Request, customer: Cu
   const turnSoFar = (): Turn | undefined =>
     heard.id ? { ...known, id: heard.id, records: heard.records } : undefined;
   const onSession = () => writeAtomically(file, JSON.stringify(turnSoFar()), 0o600);
-  let [isOver, timer]: [boolean, NodeJS.Timeout?] = [false];
+  let isOver = false;
+  let timer: NodeJS.Timeout | undefined;
   const look = async () => {
     const turn = turnSoFar();
     const usage = turn && (await pricedUsage(ledger, turn).catch(() => undefined));

@@ -96,6 +96,8 @@ async function walk(ledger: Ledger, workflow: Workflow, test: TestCase, live: bo
     stop: (ending) => walker.stop(ending),
     isStopping: () => false,
     secrets: () => [],
+    // A test records nothing, so there is nowhere to hide them.
+    hideSecrets: () => undefined,
     redactor: () => redactor,
   });
   const walker = new Walk(

@@ -35,7 +35,8 @@ export async function perform(clone: Ledger, job: Job, watcher: Watcher): Promis
   const signal = AbortSignal.any([watcher.signal, late.signal]);
   const failing = (error: unknown) =>
     (result.outcome = { error: describeError(signal.aborted ? signal.reason : error) });
-  let [ledger, timer]: [Ledger, NodeJS.Timeout?] = [clone];
+  let ledger = clone;
+  let timer: NodeJS.Timeout | undefined;
   try {
     const node = workflow.definition.graph.nodes.find(({ id }) => id === job.node);
     if (!node) throw new Error(`The workflow has no node "${job.node}".`);

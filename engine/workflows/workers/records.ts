@@ -22,7 +22,7 @@ import {
   shortIdOfPath,
 } from '../../../store/records/sessions/identity.js';
 import { committedFiles, type Files } from '../../../store/records/workflows/folder.js';
-import type { RedactedBytes } from '../../../store/redact/types.js';
+import { stillRedacted } from '../../../store/redact/assemble.js';
 import { standIn } from '../conversations/places.js';
 
 async function filesAt(ledger: Ledger, paths: string[]): Promise<Files> {
@@ -48,7 +48,7 @@ export async function recordsFor(ledger: Ledger, wanted: { conversation?: string
 
 /** They were redacted where they were first stored. */
 function writeAll(transaction: Transaction, files: Files) {
-  for (const [path, { content }] of files) transaction.write(path, content as RedactedBytes);
+  for (const [path, { content }] of files) transaction.write(path, stillRedacted(content));
 }
 
 export async function openStandIn(dir: string, real: Ledger, records: Files) {

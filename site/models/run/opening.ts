@@ -1,7 +1,7 @@
 // The top of a run's page: its status, the reason, and the path that it took.
 import { clip } from '../../../store/base/text/clip.js';
 import { formatCost, plural } from '../../../store/base/text/format.js';
-import type { graphAsRun } from '../../../store/queries/run-graph.js';
+import type { graphAsRun } from '../../../store/queries/for-site.js';
 import type { Link } from '../../../store/records/workflows/graph.js';
 import { fragment, paths } from '../../paths.js';
 import type { Clock } from '../../text/clock.js';

@@ -1,8 +1,7 @@
 import { isObject, type JsonObject, tryParseJson } from '../../../store/base/json.js';
 import { KB } from '../../../store/base/limits.js';
 import { plural } from '../../../store/base/text/format.js';
-import { committedFile, pathRevisions } from '../../../store/queries/files.js';
-import { graphAsRun } from '../../../store/queries/run-graph.js';
+import { committedFile, graphAsRun, pathRevisions } from '../../../store/queries/for-site.js';
 import { runDetails } from '../../../store/queries/runs.js';
 import { hasEnded, isFileReference } from '../../../store/records/runs/format.js';
 import type { Page, Part, Site, SiteFile } from '../../page.js';

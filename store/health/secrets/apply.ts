@@ -2,9 +2,7 @@ import { plural } from '../../base/text/format.js';
 import type { Ledger } from '../../ledger/ledger.js';
 import { dropLocalCopies } from '../../ledger/local-copies.js';
 import { transact } from '../../ledger/transaction.js';
-import type {} from '../../records/kind/exposures.js';
 import { isUnreadableRecord } from '../../records/kind/kind.js';
-import type {} from '../../records/sessions/redaction.js';
 import { scrubUnpushed } from '../../sync/scrub.js';
 import { type ExposedUnit } from './scan.js';
 

@@ -5,7 +5,6 @@ import { type Exposure } from '../../records/kind/exposures.js';
 import type { RedactedKind } from '../../records/kind/kind.js';
 import { groupWithin } from '../../records/kind/paths.js';
 import { redactedKinds, unitsOf } from '../../records/kinds.js';
-import type {} from '../../records/sessions/redaction.js';
 
 /** A unit, such as a session's folder, with what is exposed in it. */
 export interface ExposedUnit {

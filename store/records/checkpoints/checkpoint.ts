@@ -3,7 +3,8 @@ import { tryParseJson } from '../../base/json.js';
 import type { Snapshot } from '../../git/snapshot.js';
 import type { Finding } from '../../ledger/findings.js';
 import type { Transaction } from '../../ledger/transaction.js';
-import type { Redacted, Redactor } from '../../redact/types.js';
+import { documentOfRedacted } from '../../redact/assemble.js';
+import type { Redactor } from '../../redact/types.js';
 import { isDeleted } from '../sessions/identity.js';
 
 export const CHECKPOINTS = 'checkpoints';
@@ -70,7 +71,7 @@ export function checkpointText(checkpoint: Checkpoint, redactor: Redactor) {
   const { project_id, branch, subject, author } = checkpoint;
   const files = checkpoint.files.map((file) => ({ ...file, path: redactor.text(file.path) }));
   const hidden = { ...checkpoint, ...redactor.value({ project_id, branch, subject, author }), files };
-  return `${JSON.stringify(hidden, null, 2)}\n` as Redacted;
+  return documentOfRedacted(hidden);
 }
 
 export const wordsIn = ({ project_id, branch, subject, author, files }: Checkpoint) => [

@@ -6,6 +6,7 @@ import { readExisting } from '../../git/trees.js';
 import type { Finding } from '../../ledger/findings.js';
 import { fileNameOf } from '../../ledger/paths.js';
 import type { Transaction } from '../../ledger/transaction.js';
+import { documentOfRedacted } from '../../redact/assemble.js';
 import type { Redacted, RedactedBytes, Redactor } from '../../redact/types.js';
 import { PROVIDERS } from './providers.js';
 
@@ -69,10 +70,9 @@ const wordsIn = (record: object) =>
 /** The content of each of its files, by name. */
 function filesOf({ agents, ...meta }: Conversation, redactor: Redactor) {
   const hide = (record: object) => ({ ...record, ...redactor.value(wordsIn(record)) });
-  const textOf = (value: unknown) => `${JSON.stringify(value, null, 2)}\n` as Redacted;
   return new Map([
-    ['meta.json', textOf(hide(meta))],
-    ['agents.json', textOf(agents.map(hide))],
+    ['meta.json', documentOfRedacted(hide(meta))],
+    ['agents.json', documentOfRedacted(agents.map(hide))],
   ]);
 }
 

@@ -3,6 +3,7 @@ import { tryParseJson } from '../../base/json.js';
 import type { Snapshot } from '../../git/snapshot.js';
 import { readExisting } from '../../git/trees.js';
 import { firstPartPath } from '../../ledger/parts.js';
+import { stillRedacted } from '../../redact/assemble.js';
 import type { RedactedBytes, Redactor } from '../../redact/types.js';
 import { storedArtifactPaths } from './artifact-names.js';
 import { ARTIFACTS_FOLDER, EVENTS_FILE, parseRunState, runEventSchema, STATE_FILE } from './format.js';
@@ -44,7 +45,7 @@ function redactRecord(name: string, bytes: Buffer, redactor: Redactor) {
   if (typeof state === 'object') hidden = `${respelled(text.trimEnd(), state, hide.state(state), 2)}\n`;
   else if (firstPartPath(name) === EVENTS_FILE) hidden = text.split('\n').map(redactEvent).join('\n');
   else if (value !== undefined) hidden = `${respelled(text.trimEnd(), value, redactor.value(value))}\n`;
-  return hidden === undefined ? redactor.bytes(bytes) : (Buffer.from(hidden) as RedactedBytes);
+  return hidden === undefined ? redactor.bytes(bytes) : stillRedacted(Buffer.from(hidden));
 }
 
 /** The text as it was, unless something was hidden. */

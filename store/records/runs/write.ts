@@ -3,6 +3,7 @@ import { MAX_FILE_BYTES, MB } from '../../base/limits.js';
 import { formatCount } from '../../base/text/format.js';
 import { cutIntoParts } from '../../ledger/parts.js';
 import type { Transaction } from '../../ledger/transaction.js';
+import { documentOfRedacted, lineOfRedacted, stillRedacted } from '../../redact/assemble.js';
 import type { Redacted, RedactedBytes, Redactor } from '../../redact/types.js';
 import { storedArtifactPaths } from './artifact-names.js';
 import {
@@ -40,11 +41,9 @@ export function writeRun(transaction: Transaction, redactor: Redactor, record: R
   for (const [path, bytes] of artifacts.files) write(`${ARTIFACTS_FOLDER}/${path}`, bytes);
   const warnings = [...record.state.warnings, ...artifacts.warnings];
   const { state, files } = withoutLargeValues(hide.state({ ...record.state, warnings }));
-  for (const [path, content] of files) write(path, content as Redacted);
-  write(STATE_FILE, `${JSON.stringify(state, null, 2)}\n` as Redacted);
-  const lines = record.events.map(
-    (event) => JSON.stringify(withShortMessages(hide.event(event))) as Redacted,
-  );
+  for (const [path, content] of files) write(path, stillRedacted(content));
+  write(STATE_FILE, documentOfRedacted(state));
+  const lines = record.events.map((event) => lineOfRedacted(withShortMessages(hide.event(event))));
   for (const { path, content } of cutIntoParts(EVENTS_FILE, lines)) write(path, content);
   for (const [path, text] of record.logs) write(path, redactor.text(text));
 }

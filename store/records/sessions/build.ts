@@ -2,6 +2,7 @@ import type { JsonObject } from '../../base/json.js';
 import { asStored, type BlobSink, type StoredBlob } from '../../ledger/blobs.js';
 import { cutIntoParts, firstPartPath, PartCutter } from '../../ledger/parts.js';
 import type { Transaction } from '../../ledger/transaction.js';
+import { lineOfRedacted, stillRedacted } from '../../redact/assemble.js';
 import type { Redacted, RedactedBytes, Redactor } from '../../redact/types.js';
 import { onceAcrossStreams } from '../../transcripts/once.js';
 import { placeholderOf } from '../../transcripts/placeholder.js';
@@ -71,7 +72,7 @@ export async function buildSession(
       redactor = rules.withPrinted(values);
       read = await readRecords(draft, redactor, marks, scratch);
     }
-    for (const [path, content] of read.parts) await put(path, content() as RedactedBytes);
+    for (const [path, content] of read.parts) await put(path, stillRedacted(content()));
   } finally {
     scratch.close();
   }
@@ -81,10 +82,9 @@ export async function buildSession(
   const haveChanged = [...files].some(([path, { id }]) => before.get(path)?.id !== id);
   const derived = await derive(draft, digest, redactor, { streams, marks, haveChanged });
   // These hold ids, counts and previews of records that have just been redacted.
-  const linesOf = (values: readonly object[]) => values.map((value) => JSON.stringify(value) as Redacted);
   for (const part of [
-    ...cutIntoParts(TURNS_FILE, linesOf(derived.turns)),
-    ...cutIntoParts(USAGE_FILE, linesOf(derived.usage)),
+    ...cutIntoParts(TURNS_FILE, derived.turns.map(lineOfRedacted)),
+    ...cutIntoParts(USAGE_FILE, derived.usage.map(lineOfRedacted)),
     ...summaryFiles(derived.summary, redactor),
     { path: META_FILE, content: derived.metaJson },
   ]) {

@@ -1,4 +1,5 @@
-import type { Redacted, Redactor } from '../../redact/types.js';
+import { documentOfRedacted } from '../../redact/assemble.js';
+import type { Redactor } from '../../redact/types.js';
 import type { SessionFacts } from '../../transcripts/types.js';
 import type { Digest } from './digest.js';
 import type { SessionDraft } from './draft.js';
@@ -87,7 +88,7 @@ export async function derive(draft: SessionDraft, digest: Digest, redactor: Reda
     ...redactor.value({ ...described, ...Object.fromEntries(unknown) }),
     ...structure,
   });
-  return { folder, meta, metaJson: `${JSON.stringify(meta, null, 2)}\n` as Redacted, turns, usage, summary };
+  return { folder, meta, metaJson: documentOfRedacted(meta), turns, usage, summary };
 }
 
 /** What was first said of a session stands, except that it may gain a title and end later. */

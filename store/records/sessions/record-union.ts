@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { JsonObject } from '../../base/json.js';
+import { lineOfRedacted, stillRedacted } from '../../redact/assemble.js';
 import { mergeRedactions } from '../../redact/merge.js';
 import type { Redacted } from '../../redact/types.js';
 import type { SourceRecord } from '../../transcripts/types.js';
@@ -60,7 +61,7 @@ export class RecordUnion {
       const merged = mergeRedactions(stored, record.value, this.customMarks);
       if (merged === undefined) continue;
       this.#match(slot);
-      const line = JSON.stringify(merged) as Redacted;
+      const line = lineOfRedacted(merged);
       if (line === JSON.stringify(stored)) return false;
       Object.assign(slot, this.#store(line === JSON.stringify(record.value) ? record.line : line, key));
       return true;
@@ -88,7 +89,7 @@ export class RecordUnion {
 
   #read({ text }: Slot): StoredRecord {
     const bytes = text();
-    const line = bytes.toString() as Redacted;
+    const line = stillRedacted(bytes.toString());
     return { line, value: JSON.parse(line) as JsonObject, bytes };
   }
 }

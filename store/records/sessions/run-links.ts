@@ -3,13 +3,13 @@ import * as z from 'zod';
 import { tryParseJson } from '../../base/json.js';
 import type { Snapshot } from '../../git/snapshot.js';
 import type { Transaction } from '../../ledger/transaction.js';
-import type { Redacted } from '../../redact/types.js';
+import { joinRedacted, lineOfRedacted } from '../../redact/assemble.js';
 
 const linkSchema = z.object({ run_id: z.string(), workflow_id: z.string(), at: z.string() });
 export type RunLink = z.output<typeof linkSchema>;
 
 export const linkRun = (transaction: Transaction, folder: string, link: RunLink) =>
-  transaction.write(`${folder}/runs/${link.run_id}.json`, `${JSON.stringify(link)}\n` as Redacted);
+  transaction.write(`${folder}/runs/${link.run_id}.json`, joinRedacted([lineOfRedacted(link)]));
 
 /** Oldest first. */
 export async function runsOfSession(snapshot: Snapshot, folder: string) {

@@ -2,9 +2,8 @@ import { DaybookError } from '../../base/errors.js';
 import type { JsonObject } from '../../base/json.js';
 import { MAX_TABLE_ROWS } from '../../base/limits.js';
 import { formatCount } from '../../base/text/format.js';
-import { cutIntoParts } from '../../ledger/parts.js';
+import { partsOf } from '../../ledger/parts.js';
 import type { Transaction } from '../../ledger/transaction.js';
-import type { Redacted } from '../../redact/types.js';
 import { COUNTERS_FILE, pageFile, pageOfFile, SCHEMA_FILE, tablePath } from './layout.js';
 import { groupByPage } from './load.js';
 import { faultOfSize, type Row } from './rows.js';
@@ -94,8 +93,8 @@ export class TableDraft {
       }
       growth += rows.size;
       const lines = [...rows.values()].sort((a, b) => a.id - b.id).map((row) => lineOf(slug, row));
-      for (const { path, content } of cutIntoParts(pageFile(page), lines))
-        edits.set(tablePath(slug, path), content);
+      for (const part of partsOf(pageFile(page), lines))
+        edits.set(tablePath(slug, part.path), `${part.lines.join('\n')}\n`);
     }
     if (this.table.rowCount + growth > MAX_TABLE_ROWS) throw tooManyRows(slug);
     return edits;
@@ -106,7 +105,7 @@ export class TableDraft {
 function lineOf(slug: string, row: Row) {
   const line = JSON.stringify(row);
   const fault = faultOfSize(line);
-  if (!fault) return line as Redacted;
+  if (!fault) return line;
   throw new DaybookError('row-too-large', {
     message: `Row ${row.id} of table "${slug}" would be too large: ${fault}.`,
     fix: 'Keep large content in a file, and its path in the cell. Nothing was written.',

@@ -213,7 +213,8 @@ function isFilledIn(rest: string) {
 
 function vendorRule(name: string, texts: string[], source: string, start = WORD_START): Rule {
   // Compiled on first use, since few runs meet more than a handful of these.
-  let [anywhere, here]: (RegExp | undefined)[] = [];
+  let anywhere: RegExp | undefined;
+  let here: RegExp | undefined;
   const confirm = (text: string, at: number) =>
     matchAt((here ??= new RegExp(start + source, 'y')), text, at) !== undefined;
   return builtInRule(name, {

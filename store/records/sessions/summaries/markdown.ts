@@ -1,6 +1,7 @@
 import { oneLine } from '../../../base/text/clip.js';
 import { formatCount, plural } from '../../../base/text/format.js';
-import type { Redacted, Redactor } from '../../../redact/types.js';
+import { documentOfRedacted } from '../../../redact/assemble.js';
+import type { Redactor } from '../../../redact/types.js';
 import { fenced, splitFences } from './fences.js';
 import { mapTexts, statedPlan, type Summary } from './summary.js';
 
@@ -107,7 +108,7 @@ export function summaryFiles(summary: Summary, redactor: Redactor) {
   const redacted = mapTexts(summary, (text) => redactor.text(text)) as Summary;
   const page = `${[`# ${plain(redacted.title)}`, ...summarySections(redacted)].join('\n\n')}\n`;
   return [
-    { path: SUMMARY_FILE, content: `${JSON.stringify(redacted, null, 2)}\n` as Redacted },
+    { path: SUMMARY_FILE, content: documentOfRedacted(redacted) },
     { path: SUMMARY_PAGE, content: redactor.text(page) },
   ];
 }
