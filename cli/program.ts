@@ -1,6 +1,6 @@
 import { Command } from '@commander-js/extra-typings';
 import manifest from '../package.json' with { type: 'json' };
-import { commands, groups } from './commands/index.js';
+import { commandsByTask, groups } from './commands/index.js';
 import type { Env } from './env.js';
 import { describeBuild, thisBuild } from '../store/base/package.js';
 
@@ -27,14 +27,22 @@ export async function buildProgram(args: readonly string[], env: Env): Promise<C
   });
 
   const words = `${args.filter((arg, at) => !arg.startsWith('-') && args[at - 1] !== '--ledger').join(' ')} `;
-  const all = Object.entries(commands);
-  const named = all.filter(([name]) => words.startsWith(`${name} `));
-  const loaded = await Promise.all(
-    (named.length || asksVersion ? named : all).map(
-      async ([name, load]) => [name, (await load()).default] as const,
-    ),
+  const all = Object.entries(commandsByTask).flatMap(([task, commands]) =>
+    Object.entries(commands).map(([name, load]) => ({ task, name, load })),
   );
-  for (const [name, define] of loaded) define(commandAt(program, name.split(' ')), env);
+  const named = all.filter(({ name }) => words.startsWith(`${name} `));
+  const loaded = await Promise.all(
+    (named.length || asksVersion ? named : all).map(async ({ task, name, load }) => ({
+      task,
+      name,
+      define: (await load()).default,
+    })),
+  );
+  for (const { task, name, define } of loaded) {
+    program.commandsGroup(`${task}:`);
+    define(commandAt(program, name.split(' ')), env);
+  }
+  program.commandsGroup('Learn more:').helpCommand('help [command]', "Show a command's options");
   return program;
 }
 

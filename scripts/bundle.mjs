@@ -103,7 +103,7 @@ const onlyReads = {
   name: 'only-reads',
   setup: (bundler) =>
     bundler.onLoad({ filter: /cli.commands.index\.ts$/ }, () => ({
-      contents: "export { reads as commands } from './reads.js'; export const groups = {};",
+      contents: "import { reads } from './reads.js'; export const commandsByTask = { reads }, groups = {};",
     })),
 };
 await Promise.all([buildScript('program'), buildScript('reads', onlyReads)]);
