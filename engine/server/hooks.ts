@@ -63,7 +63,7 @@ export function hooks(engine: Engine, services: Services) {
       const headers = headersOf(request);
       const body = Buffer.isBuffer(request.body) ? request.body : Buffer.alloc(0);
       if (channel) {
-        const received = await engine.switchboard.receive(channel, { headers, body });
+        const received = await engine.channelListener.receive(channel, { headers, body });
         if (!received?.isTaken) return refuse(response, received ? 'queue-full' : 'unknown-sender');
         return void response.type('text').send(received.reply);
       }

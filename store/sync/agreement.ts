@@ -65,7 +65,7 @@ async function afterRewrite(ledger: Ledger, dropped: string): Promise<Partial<Ag
   return { dropped, delivered: dropped, agreed: (unit) => before.entry(unit) };
 }
 
-// Our starter files give way to the remote's own, and a ledger that joins another brings none.
+// For two ledgers that were created apart: the remote's starter files win, and ours are sent only if it has none.
 async function withoutSharedHistory(ledger: Ledger, { head, theirs }: Tips): Promise<Partial<Agreement>> {
   const [first] = await commitsSince(ledger.dir, head, []);
   if (first?.message.trim() !== FIRST_SUBJECT) return {};

@@ -53,7 +53,7 @@ export async function buildOutgoing(
   return { ...decided, tip, notes: notes.concat(...[...patchByPatch.values()].map((each) => each.notes)) };
 }
 
-// Files that a person committed together go out together: half a workflow might run.
+// Files that a person committed together are held back together, or half a workflow might run.
 function withCompanions(
   withheld: ReadonlySet<string>,
   patches: readonly Patch[],

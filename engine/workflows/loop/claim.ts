@@ -17,20 +17,18 @@ import { pausedRun } from '../runner/from-ledger.js';
 import { endedBy, type Ending } from '../runner/progress.js';
 import type { Run } from '../runner/run.js';
 import { askOnce, definitionPath } from '../triggers/history.js';
+import { triggerTypeOf } from '../triggers/index.js';
 import { roomForRequests } from '../triggers/requests.js';
-import type { Look, Scanner } from '../triggers/scanner.js';
+import type { ScanRange, Scanner } from '../triggers/scanner.js';
 import { nextTick, removeSpentTriggers, timersOf } from '../triggers/timers.js';
 import type { Batch } from './batch.js';
 import { cancelledBy } from './dispatcher.js';
 import { closeStored, OtherLeases } from './leases.js';
-import type { Station } from './station.js';
+import type { RunHolder } from './run-holder.js';
 import { writeOrSetAside } from './write-run.js';
 
-/** What to claim: everything that is due, or only the run at rest that somebody is giving an order. */
+/** What to claim: everything that is due, or only the paused or queued run that an order is for. */
 export type Wanted = { scanner: Scanner; from: number; until: number } | { order: Order };
-
-/** The ledger holds no trace of these causes, so their runs are claimed from the journal. */
-const wasDelivered = ({ state }: Run) => ['webhook', 'channel'].includes(state.event.type);
 
 function failureOf({ id }: Workflow, error: unknown) {
   const {
@@ -62,7 +60,7 @@ export class Claim {
   #renewAt: number | undefined;
 
   constructor(
-    private readonly station: Station,
+    private readonly holder: RunHolder,
     private readonly batch: Batch,
   ) {}
 
@@ -84,42 +82,42 @@ export class Claim {
   }
 
   async build(wanted: Wanted) {
-    const { transaction, station } = this;
-    const others = await OtherLeases.read(station.ledger, transaction.base, station.journal);
+    const { transaction, holder } = this;
+    const others = await OtherLeases.read(holder.ledger, transaction.base, holder.journal);
     this.nextDue = others.nextExpiry;
     if ('order' in wanted) await this.#takeOrder(wanted.order, others);
     else {
       await this.#settleUnclaimed();
       await this.#takeOrders(others);
-      await this.#reap(others);
+      await this.#closeLapsed(others);
       await this.#takeCauses(
         wanted.scanner,
-        { ...wanted, tip: transaction.base, ask: askOnce(station.ledger) },
+        { ...wanted, tip: transaction.base, ask: askOnce(holder.ledger) },
         others,
       );
     }
     if (this.isEmpty) return;
 
     const claimed = [...this.#records.keys(), ...this.#resumed.keys()];
-    const held = station.journal.runs.filter(
-      (run) => station.recorder.needsLease(run) || this.#resumed.has(run),
+    const held = holder.journal.runs.filter(
+      (run) => holder.recorder.needsLease(run) || this.#resumed.has(run),
     );
     const open = held.filter(
-      (run) => this.#resumed.has(run) || station.recorder.mayBeInLedger(run) || others.held(run.folder),
+      (run) => this.#resumed.has(run) || holder.recorder.mayBeInLedger(run) || others.held(run.folder),
     );
-    this.#renewAt = await station.recorder.writeLease(transaction, open);
+    this.#renewAt = await holder.recorder.writeLease(transaction, open);
     const subject = claimed.length
       ? `Claim ${plural(claimed.length, 'run')}`
       : 'Close what was left unfinished';
     transaction.describe(subject, {
       runs: [...claimed.map(({ id }) => id), ...this.#tidied.map(idOfFolder)],
     });
-    await station.journal.saved();
+    await holder.journal.saved();
   }
 
   /** Call it once the commit has been accepted. */
   begin() {
-    const { recorder, dispatcher, journal } = this.station;
+    const { recorder, dispatcher, journal } = this.holder;
     if (this.#renewAt !== undefined) recorder.noteCommitted(this.#records, this.#renewAt);
     for (const [run, given] of this.#resumed) {
       run.state.owner = journal.owner;
@@ -132,23 +130,26 @@ export class Claim {
   #confirm(run: Run) {
     if (run.hasEnded) return;
     run.note({ unclaimed: false });
-    this.station.dispatcher.admit(run);
+    this.holder.dispatcher.admit(run);
   }
 
-  /** An earlier try may have been accepted without our hearing of it. A delivery is claimed until it has been. */
+  /** An earlier claim may have been accepted although its answer was lost. If it was not, a delivered run is claimed again. */
   async #settleUnclaimed() {
     const tip = this.transaction.base;
     const lost: Run[] = [];
-    for (const run of this.station.journal.runs.filter((run) => run.notes.unclaimed && !run.hasEnded)) {
+    for (const run of this.holder.journal.runs.filter((run) => run.notes.unclaimed && !run.hasEnded)) {
       const stored = await readRunState(tip, run.folder).catch(() => undefined);
       const { owner, queued_at } = run.state;
       if (stored?.status === 'queued' && stored.owner === owner && stored.queued_at === queued_at)
         this.#confirm(run);
-      else if (wasDelivered(run) && !(await findRunFolder(tip, run.workflow.id, run.id)))
+      else if (
+        triggerTypeOf(run.state.event).isDelivered &&
+        !(await findRunFolder(tip, run.workflow.id, run.id))
+      )
         await this.#record([run]).catch((error) => this.failures.push(failureOf(run.workflow, error)));
       else lost.push(run);
     }
-    await this.station.dispatcher.abandon(lost);
+    await this.holder.dispatcher.abandon(lost);
   }
 
   /** Adds the runs to the commit together with `more`, or none of it. */
@@ -157,16 +158,16 @@ export class Claim {
     await this.batch.add(async (part) => {
       await more?.(part);
       for (const run of runs)
-        records.set(run, await writeOrSetAside(part, this.station.surroundings, run, run.record()));
+        records.set(run, await writeOrSetAside(part, this.holder.services, run, run.record()));
     });
     for (const [run, record] of records) this.#records.set(run, record);
   }
 
-  async #reap(others: OtherLeases) {
-    const isMine = (folder: string) => this.station.journal.get(idOfFolder(folder)) !== undefined;
+  async #closeLapsed(others: OtherLeases) {
+    const isMine = (folder: string) => this.holder.journal.get(idOfFolder(folder)) !== undefined;
     for (const name of others.lapsedNames) {
       await this.batch
-        .add((part) => others.reap(part, name, isMine))
+        .add((part) => others.closeLapsed(part, name, isMine))
         .then(
           (listed) => this.#tidied.push(...listed),
           (error) => this.failures.push(error),
@@ -174,9 +175,9 @@ export class Claim {
     }
   }
 
-  /** A run that is under way anywhere hears of its orders there. */
+  /** Whether no engine is running it. An engine that is carries out the run's orders itself. */
   #isFree(folder: string, others: OtherLeases) {
-    const held = this.station.journal.get(idOfFolder(folder));
+    const held = this.holder.journal.get(idOfFolder(folder));
     return !others.holds(folder) && (held ? held.state.status === 'paused' : !others.held(folder));
   }
 
@@ -211,8 +212,8 @@ export class Claim {
   }
 
   async #resume(state: RunState, given: Order[]) {
-    const { transaction, station } = this;
-    const held = station.journal.get(state.run_id);
+    const { transaction, holder } = this;
+    const held = holder.journal.get(state.run_id);
     if (held) return void (held.state.updated_at === state.updated_at && this.#resumed.set(held, given));
     const cancel = given.find(({ action }) => action === 'cancel');
     if (cancel) return this.#close(state, cancelledBy(cancel));
@@ -221,8 +222,8 @@ export class Claim {
       const workflow = requireValid(await keptDefinition(transaction.base, state));
       if (workflow.hash !== state.definition_hash)
         throw new Error('Its definition was redacted or has changed.');
-      await station.surroundings.requireAllowed(workflow, transaction.base);
-      this.#resumed.set(await pausedRun(station.ledger, transaction.base, workflow, state), given);
+      await holder.services.requireAllowed(workflow, transaction.base);
+      this.#resumed.set(await pausedRun(holder.ledger, transaction.base, workflow, state), given);
     } catch (error) {
       if (isPassingFault(error)) throw error;
       const advice = `\`daybook runs retry ${state.run_id}\` goes on with the current definition.`;
@@ -243,13 +244,13 @@ export class Claim {
     this.#tidied.push(folder);
   }
 
-  async #takeCauses(scanner: Scanner, look: Look, others: OtherLeases) {
-    const workflows = await this.station.surroundings.runnable(look.tip);
+  async #takeCauses(scanner: Scanner, range: ScanRange, others: OtherLeases) {
+    const workflows = await this.holder.services.runnable(range.tip);
     const take = async (workflow: Workflow) => {
-      const ticks = timersOf(workflow).map((timer) => nextTick(timer, look.until));
+      const ticks = timersOf(workflow).map((timer) => nextTick(timer, range.until));
       this.nextDue = Math.min(this.nextDue, ...ticks);
       if (others.runsOf(workflow.id) < workflow.definition.concurrency)
-        await this.#takeCausesOf(workflow, scanner, look);
+        await this.#takeCausesOf(workflow, scanner, range);
     };
     await Promise.all(
       workflows.map((workflow) =>
@@ -258,9 +259,9 @@ export class Claim {
     );
   }
 
-  async #takeCausesOf(workflow: Workflow, scanner: Scanner, look: Look) {
-    const { dispatcher, journal } = this.station;
-    const scanned = await scanner.scan(workflow, look, roomForRequests(dispatcher.waitingFor(workflow)));
+  async #takeCausesOf(workflow: Workflow, scanner: Scanner, range: ScanRange) {
+    const { dispatcher, journal } = this.holder;
+    const scanned = await scanner.scan(workflow, range, roomForRequests(dispatcher.waitingFor(workflow)));
     // A request that somebody is editing waits for them, and holds up no other.
     const obstacles = scanned.found.map(({ file }) => (file ? this.batch.obstacleTo(file) : undefined));
     const found = scanned.found.filter((_, at) => !obstacles[at]);

@@ -8,7 +8,7 @@ import type { Cause } from '../runner/start.js';
 import { causeOf, isSigned, isWhitelisted, matches } from '../triggers/webhook.js';
 import type { Engine } from './engine.js';
 
-/** Why a delivery was not taken, most telling first. */
+/** Why a delivery was not taken. Of several reasons, the sender is told the first. */
 const REFUSALS = ['bad-signature', 'not-whitelisted', 'from-a-browser', 'login-required'] as const;
 export type Refusal = (typeof REFUSALS)[number] | 'queue-full' | 'too-deep';
 
@@ -19,7 +19,7 @@ export async function deliver(
 ): Promise<{ runs: string[] } | { refusal: Refusal }> {
   const refusals = new Set<Refusal>();
   const matched: Match[] = [];
-  for (const workflow of (await engine.station.surroundings.runnable()).filter(
+  for (const workflow of (await engine.holder.services.runnable()).filter(
     ({ definition }) => definition.enabled,
   )) {
     const trigger = workflow.definition.triggers.find(matches(delivery));
@@ -46,8 +46,8 @@ export interface Match {
  * sending it again doubles nothing.
  */
 export async function startMatched(engine: Engine, matched: readonly Match[]) {
-  const { journal, dispatcher, ledger } = engine.station;
-  // Nothing is taken on that cannot be kept.
+  const { journal, dispatcher, ledger } = engine.holder;
+  // A delivery is refused unless the journal can be written.
   if (journal.failure) await journal.saved();
   const runs = matched.map(({ workflow, cause, comesOnce }) => {
     const run = dispatcher.newRun(workflow, cause);
@@ -64,7 +64,7 @@ export async function startMatched(engine: Engine, matched: readonly Match[]) {
   // Nothing is awaited from here until the runs are queued, or two copies of a delivery could both pass.
   const fresh = runs.filter(({ run }) => !known.has(run.id) && !journal.get(run.id));
   if (fresh.some(({ run }) => dispatcher.refuses(run))) return undefined;
-  for (const { run } of fresh) engine.station.start(run);
+  for (const { run } of fresh) engine.holder.start(run);
   if (fresh.some(({ run }) => run.notes.unclaimed)) engine.lookSoon();
   try {
     await journal.saved();
@@ -79,7 +79,7 @@ export async function startMatched(engine: Engine, matched: readonly Match[]) {
 }
 
 async function refusalOf(
-  { station: { ledger } }: Engine,
+  { holder: { ledger } }: Engine,
   workflow: Workflow,
   trigger: TriggerOf<'webhook'>,
   delivery: Delivery,

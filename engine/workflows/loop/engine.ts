@@ -6,12 +6,12 @@ import { pruneRuns } from '../../../store/records/runs/retention.js';
 import { type EngineSettings, engineSettings } from '../../../store/records/runs/settings.js';
 import { findRemote } from '../../../store/sync/remote.js';
 import { Scanner } from '../triggers/scanner.js';
-import { Errands } from './errands.js';
+import { ChannelListener } from './channel-listener.js';
 import { Health } from './health.js';
-import { Link } from './link.js';
+import { Inbox } from './inbox.js';
 import type { Urgency } from './recorder.js';
-import { Station } from './station.js';
-import { Switchboard } from './switchboard.js';
+import { RemoteSync } from './remote-sync.js';
+import { RunHolder } from './run-holder.js';
 
 export interface EngineOptions {
   /** Ends once nothing is left to do, and makes up for the ticks since the last pass. */
@@ -26,7 +26,7 @@ export interface EngineOptions {
 const TICK_MS = 100;
 const CHECK_MS = 1000;
 const RETRY_MS = 2000;
-const CHORES_MS = 60_000;
+const MAINTENANCE_MS = 60_000;
 // A process that dies leaves its journal without moving the branch.
 const LATEST_LOOK_MS = 30_000;
 /** A tick that a following engine could not claim within this time, asleep or offline, is missed. */
@@ -34,9 +34,9 @@ const LATEST_TICK_MS = 60_000;
 
 /** Follows a ledger and its remote, and runs what is due. The caller holds the clone's engine lock. */
 export class Engine {
-  readonly station: Station;
-  readonly switchboard: Switchboard;
-  readonly #errands: Errands;
+  readonly holder: RunHolder;
+  readonly channelListener: ChannelListener;
+  readonly #inbox: Inbox;
   readonly #scanner: Scanner;
   readonly #startedAt = Date.now();
   readonly #health: Health;
@@ -45,7 +45,7 @@ export class Engine {
   #listenedAt: string | undefined;
   #lookedAt: string | undefined;
   #nextLook = 0;
-  #nextChores = 0;
+  #nextMaintenance = 0;
   #nextCheck = 0;
   #nextRecord = 0;
   #drained: Promise<unknown> | undefined;
@@ -56,29 +56,29 @@ export class Engine {
     const engine = new Engine(
       ledger,
       settings,
-      remote && new Link(ledger, remote, settings.poll_sec * 1000),
+      remote && new RemoteSync(ledger, remote, settings.poll_sec * 1000),
       options,
     );
-    engine.#leftBehind = await engine.station.journal.runIdsOfOthers();
+    engine.#leftBehind = await engine.holder.journal.runIdsOfOthers();
     return engine;
   }
 
   private constructor(
     private readonly ledger: Ledger,
     private readonly settings: EngineSettings,
-    private readonly link: Link | undefined,
+    private readonly remoteSync: RemoteSync | undefined,
     private readonly options: EngineOptions,
   ) {
-    this.station = new Station(ledger, { takesWork: true, stays: !options.once });
-    this.#health = new Health(this.station, options);
+    this.holder = new RunHolder(ledger, { takesWork: true, stays: !options.once });
+    this.#health = new Health(this.holder, options);
     this.#scanner = new Scanner(ledger);
-    this.switchboard = new Switchboard(this, options.warn);
-    this.#errands = new Errands(ledger, options.warn);
+    this.channelListener = new ChannelListener(this, options.warn);
+    this.#inbox = new Inbox(ledger, options.warn);
   }
 
   /** Whether another engine could be given the same work, so that it has to be claimed first. */
   get isShared() {
-    return this.link !== undefined;
+    return this.remoteSync !== undefined;
   }
 
   get isStopping() {
@@ -102,12 +102,12 @@ export class Engine {
     this.#health.watch();
     try {
       while (!this.isStopping && !((await this.#pass()) && this.options.once))
-        await this.station.pause(TICK_MS);
+        await this.holder.pause(TICK_MS);
       if (this.isStopping) await this.#windDown();
     } finally {
-      this.switchboard.stop();
+      this.channelListener.stop();
       this.#health.close();
-      await this.station.close();
+      await this.holder.close();
     }
     const { errors } = this.#health.troubles;
     if (this.options.once && errors.length) throw errors[0];
@@ -116,33 +116,33 @@ export class Engine {
   /** Has the next pass look for work, although the ledger has not changed. */
   lookSoon() {
     this.#nextLook = 0;
-    this.station.nudge();
+    this.holder.nudge();
   }
 
   /** Returns whether there is nothing more that it can do now. */
   async #pass() {
-    const { station, options } = this;
+    const { holder, options } = this;
     const { troubles } = this.#health;
-    await troubles.attempt('Answering conversations', () => this.#errands.begin());
-    const wasIdle = station.dispatcher.isIdle && this.#errands.isIdle;
+    await troubles.attempt('Answering conversations', () => this.#inbox.begin());
+    const wasIdle = holder.dispatcher.isIdle && this.#inbox.isIdle;
     if (!options.once && performance.now() >= this.#nextCheck) await this.#checkMachine();
     // A remote may take long to answer, and a channel must not wait for it.
     if (!options.once) await this.#listen();
     await this.#record(wasIdle ? 'due' : 'patient');
-    if (Date.now() >= this.#nextChores || (options.once && wasIdle)) await this.#chores();
+    if (Date.now() >= this.#nextMaintenance || (options.once && wasIdle)) await this.#maintain();
     await this.#syncIfDue();
     const found = await this.#look();
     this.#health.report();
-    return wasIdle && !found && station.dispatcher.isIdle;
+    return wasIdle && !found && holder.dispatcher.isIdle;
   }
 
   /** Finds a fault before a run meets it, and lets the runs go on once it has passed. */
   async #checkMachine() {
-    const { journal, dispatcher, surroundings } = this.station;
+    const { journal, dispatcher, services } = this.holder;
     this.#nextCheck = performance.now() + CHECK_MS;
     await this.#health.troubles.attempt('Preparing to record', async () => {
-      await surroundings.rules();
-      await surroundings.runnable();
+      await services.rules();
+      await services.runnable();
       if (dispatcher.fault !== undefined) dispatcher.resume();
       await journal.saved();
       writableRef(this.ledger);
@@ -153,7 +153,7 @@ export class Engine {
     return this.#health.troubles.attempt('Listening to channels', async () => {
       const { commit } = await this.ledger.head();
       if (commit === this.#listenedAt) return;
-      await this.switchboard.follow();
+      await this.channelListener.follow();
       this.#listenedAt = commit;
     });
   }
@@ -161,30 +161,30 @@ export class Engine {
   async #record(urgency: Urgency) {
     if (urgency !== 'all' && !this.options.once && performance.now() < this.#nextRecord) return;
     const { troubles } = this.#health;
-    const states = await troubles.attempt('Recording', () => this.station.record(urgency));
+    const states = await troubles.attempt('Recording', () => this.holder.record(urgency));
     if (!states) this.#nextRecord = performance.now() + RETRY_MS;
-    troubles.set('Recording a run', this.station.recorder.failures);
+    troubles.set('Recording a run', this.holder.recorder.failures);
     for (const state of states ?? [])
       if (state.ended_at || state.status === 'paused') this.options.onRecorded(state);
   }
 
-  async #chores() {
+  async #maintain() {
     const { troubles } = this.#health;
-    this.#nextChores = Date.now() + CHORES_MS;
+    this.#nextMaintenance = Date.now() + MAINTENANCE_MS;
     await troubles.attempt('Pruning', () => pruneRuns(this.ledger));
     // Workers wait for the key that this makes.
-    await troubles.attempt('Reaching workers', () => this.station.surroundings.foreman());
-    await troubles.attempt('Filing sessions', () => this.#errands.tidy());
+    await troubles.attempt('Reaching workers', () => this.holder.services.workerPool());
+    await troubles.attempt('Filing sessions', () => this.#inbox.tidy());
   }
 
   async #syncIfDue() {
-    // If it cannot even tell, the sync says what is wrong.
-    if (await this.link?.isDue().catch(() => true)) await this.#sync();
+    // If that check fails, the sync runs anyway and reports the cause.
+    if (await this.remoteSync?.isDue().catch(() => true)) await this.#sync();
   }
 
   #sync() {
     return this.#health.troubles.attempt('Syncing', async () => {
-      const obstacle = await this.link?.sync();
+      const obstacle = await this.remoteSync?.sync();
       if (obstacle) throw obstacle;
     });
   }
@@ -202,28 +202,28 @@ export class Engine {
 
   /** Returns whether it took over any run. */
   async #adopt() {
-    const { station } = this;
-    const { runs, failures } = await station.adopt();
+    const { holder } = this;
+    const { runs, failures } = await holder.adopt();
     this.#health.troubles.set('Taking over a journal', failures);
     if (failures.length === 0) this.#leftBehind.clear();
     try {
-      await station.catchUp();
+      await holder.catchUp();
     } finally {
-      for (const run of runs) if (station.journal.get(run.id) === run) station.dispatcher.enqueue(run);
+      for (const run of runs) if (holder.journal.get(run.id) === run) holder.dispatcher.enqueue(run);
     }
     return runs.length > 0;
   }
 
   async #takeWork(now: number) {
-    const { station, link, options } = this;
+    const { holder, remoteSync, options } = this;
     const hasAdopted = await this.#adopt();
-    // The look is repeated once the remote answers again.
-    if (link?.isOffline) return hasAdopted;
+    // The ledger is scanned again once the remote answers.
+    if (remoteSync?.isOffline) return hasAdopted;
     // Later ticks are left to the next pass, or a busy schedule would never let `once` end.
     const from = options.once ? 0 : Math.max(this.#startedAt, now - LATEST_TICK_MS);
     const until = options.once ? this.#startedAt : now;
-    const claim = await station.claim({ scanner: this.#scanner, from, until }, link?.remote);
-    if (link && !claim.isEmpty) await this.#sync();
+    const claim = await holder.claim({ scanner: this.#scanner, from, until }, remoteSync?.remote);
+    if (remoteSync && !claim.isEmpty) await this.#sync();
     claim.begin();
     for (const state of claim.refused) options.onRecorded(state);
     this.#health.troubles.set('Starting a run', claim.failures);
@@ -234,12 +234,12 @@ export class Engine {
 
   #drain() {
     return (this.#drained ??= Promise.all(
-      [this.station.dispatcher, this.#errands].map((work) => work.drain(this.settings.stop_grace_sec * 1000)),
+      [this.holder.dispatcher, this.#inbox].map((work) => work.drain(this.settings.stop_grace_sec * 1000)),
     ));
   }
 
   async #windDown() {
-    this.switchboard.stop();
+    this.channelListener.stop();
     await this.#drain();
     await this.#record('all');
     await this.#syncIfDue();

@@ -1,4 +1,4 @@
-// Runs that a command sees through itself, with no engine.
+// Runs that a command carries out in its own process, with no engine.
 import type { JsonObject } from '../../../store/base/json.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';
 import type { RunState } from '../../../store/records/runs/format.js';
@@ -9,10 +9,10 @@ import { retryRun } from '../runner/from-ledger.js';
 import { endedBy } from '../runner/progress.js';
 import type { Run } from '../runner/run.js';
 import { checkRole, localRoles, manualCause } from '../triggers/manual.js';
-import { Station } from './station.js';
+import { RunHolder } from './run-holder.js';
 
 export interface Watcher {
-  /** Is shown the run before its next node starts. */
+  /** Called with the run before its next node starts. */
   onStart: (run: Run) => void;
   /** Cancels whatever is running. */
   signal: AbortSignal;
@@ -20,58 +20,56 @@ export interface Watcher {
 
 const TICK_MS = 100;
 
-export async function withStation<T>(ledger: Ledger, work: (station: Station) => Promise<T>) {
-  const station = new Station(ledger, { takesWork: false, stays: false });
+export async function withRunHolder<T>(ledger: Ledger, work: (holder: RunHolder) => Promise<T>) {
+  const holder = new RunHolder(ledger, { takesWork: false, stays: false });
   try {
-    return await work(station);
+    return await work(holder);
   } finally {
-    await station.close();
+    await holder.close();
   }
 }
 
 /** Runs a workflow now, and returns the run's id once it has ended or paused and is committed. */
 export function runNow(ledger: Ledger, workflow: Workflow, payload: JsonObject, watcher: Watcher) {
   const cause = manualCause(workflow, payload, localRoles());
-  return withStation(ledger, (station) =>
-    start(station, station.dispatcher.newRun(workflow, cause), watcher),
-  );
+  return withRunHolder(ledger, (holder) => start(holder, holder.dispatcher.newRun(workflow, cause), watcher));
 }
 
 /** Continues an ended run as a new one, with the workflow as it is now. */
 export async function retryNow(ledger: Ledger, parent: RunState, from: string | undefined, watcher: Watcher) {
   const workflow = requireValid(await savedWorkflow(ledger, parent.workflow_id));
   if (parent.event.type === 'manual') checkRole(workflow, { event: parent.event }, localRoles());
-  return withStation(ledger, async (station) =>
-    start(station, await retryRun(ledger, workflow, parent, station.journal.owner, from), watcher),
+  return withRunHolder(ledger, async (holder) =>
+    start(holder, await retryRun(ledger, workflow, parent, holder.journal.owner, from), watcher),
   );
 }
 
-async function start(station: Station, run: Run, watcher: Watcher) {
-  await station.surroundings.requireAllowed(run.workflow, await station.ledger.head());
-  await station.surroundings.valuesOf(run.workflow);
+async function start(holder: RunHolder, run: Run, watcher: Watcher) {
+  await holder.services.requireAllowed(run.workflow, await holder.ledger.head());
+  await holder.services.valuesOf(run.workflow);
   // A broken redaction rule or a ledger that cannot be written must stop it before it has any effect.
-  await station.recorder.requireWritable();
+  await holder.recorder.requireWritable();
   watcher.onStart(run);
-  station.start(run);
-  await seeThrough(station, watcher.signal);
+  holder.start(run);
+  await seeThrough(holder, watcher.signal);
   return run.id;
 }
 
-/** Returns when the station's runs, and those that their failures start, are at rest and committed. */
-export async function seeThrough(station: Station, signal: AbortSignal) {
-  const { dispatcher, journal } = station;
+/** Returns when the holder's runs, and those that their failures start, are at rest and committed. */
+export async function seeThrough(holder: RunHolder, signal: AbortSignal) {
+  const { dispatcher, journal } = holder;
   while (!dispatcher.isIdle) {
-    await station.pause(TICK_MS);
+    await holder.pause(TICK_MS);
     if (signal.aborted)
       for (const run of journal.runs) dispatcher.end(run, endedBy('cancelled', 'Cancelled by a signal.'));
     // Only the last record has to succeed: until then the journal holds everything.
-    await station
+    await holder
       .catchUp()
-      .then(() => station.record('patient'))
+      .then(() => holder.record('patient'))
       .catch(() => undefined);
   }
-  await station.record('all');
-  const failure = dispatcher.fault ?? station.recorder.failures[0];
+  await holder.record('all');
+  const failure = dispatcher.fault ?? holder.recorder.failures[0];
   if (failure) throw failure as Error;
-  await pruneRuns(station.ledger);
+  await pruneRuns(holder.ledger);
 }

@@ -1,7 +1,7 @@
-// What an engine says of itself, to its own server and to other processes.
+// An engine's report on its own health, for its server and for other processes.
 import type { Run } from '../runner/run.js';
 import type { EngineOptions } from './engine.js';
-import type { Station } from './station.js';
+import type { RunHolder } from './run-holder.js';
 import { Troubles } from './troubles.js';
 
 /** While one of these fails, runs do not reach the ledger. */
@@ -39,7 +39,7 @@ export class Health {
   #timer: NodeJS.Timeout | undefined;
 
   constructor(
-    private readonly station: Station,
+    private readonly holder: RunHolder,
     private readonly options: Pick<EngineOptions, 'once' | 'warn' | 'onReport'>,
   ) {
     // A single pass ends with its trouble as the error.
@@ -56,19 +56,19 @@ export class Health {
     this.#timer = setInterval(() => this.report(), WATCH_MS).unref();
   }
 
-  /** An engine that leaves no run behind leaves nothing that cannot be recorded. */
+  /** If it stops with no open run, there is no failure to record left to report. */
   close() {
     clearInterval(this.#timer);
     this.report({
-      isLeavingNothing: this.station.journal.runs.every(({ state }) => state.status === 'paused'),
+      isLeavingNothing: this.holder.journal.runs.every(({ state }) => state.status === 'paused'),
     });
   }
 
   report({ isLeavingNothing = false } = {}) {
-    const { dispatcher, surroundings } = this.station;
+    const { dispatcher, services } = this.holder;
     this.troubles.set('Starting runs', dispatcher.fault === undefined ? [] : [dispatcher.fault]);
     this.#isStuck = this.#longestWaitMs() > STUCK_SECONDS * 1000;
-    const { refusals } = surroundings;
+    const { refusals } = services;
     for (const { message } of refusals) if (!this.#told.includes(message)) this.options.warn(message);
     this.#told = refusals.map(({ message }) => message);
 
@@ -87,7 +87,7 @@ export class Health {
   #longestWaitMs() {
     const now = performance.now();
     let longest = 0;
-    for (const run of this.station.journal.runs.filter(({ hasEnded }) => hasEnded)) {
+    for (const run of this.holder.journal.runs.filter(({ hasEnded }) => hasEnded)) {
       const endedAt = this.#endedAt.get(run) ?? now;
       this.#endedAt.set(run, endedAt);
       longest = Math.max(longest, now - endedAt);

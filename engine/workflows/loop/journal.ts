@@ -13,7 +13,7 @@ import { replaceFile, SyncedFile } from './synced-file.js';
 const lockOf = (file: string) => `${file}.lock`;
 
 /**
- * The runs that this process has in hand, and a file from which another can take them up. The file
+ * The runs that this process holds, and a file from which another process can continue them. The file
  * is locked for as long as the process lives, so a journal that can be locked has been left behind.
  */
 export class Journal {
@@ -109,7 +109,7 @@ export class Journal {
       .map((name) => journalFile(this.ledger, name));
   }
 
-  /** Adds to `adopted` before it writes, because a run that is in hand must be started even if that fails. */
+  /** Adds to `adopted` before it writes, because a run that this process now holds must be started even if that fails. */
   async #adoptFrom(path: string, isWanted: (run: Run) => boolean, adopted: Run[]) {
     const { runs: all, isDamaged } = await readJournal(this.ledger, path);
     if (isDamaged) fs.copyFileSync(path, setAsidePath(this.ledger, `journal-${basename(path)}`));

@@ -50,7 +50,11 @@ export class OtherLeases {
   }
 
   /** Removes a lapsed lease, and closes the runs that nobody has taken over. Returns all that it listed. */
-  async reap(transaction: Transaction, name: string, isMine: (folder: string) => boolean): Promise<string[]> {
+  async closeLapsed(
+    transaction: Transaction,
+    name: string,
+    isMine: (folder: string) => boolean,
+  ): Promise<string[]> {
     const listed = this.#lapsed.get(name)?.runs ?? [];
     leases.remove(transaction, name);
     for (const folder of listed)

@@ -4,8 +4,8 @@ import { attemptsOf, type LoggedAttempt } from '../../../store/records/runs/atte
 import { liveFile } from '../../../store/records/runs/local.js';
 import { RunRedactor } from '../../../store/records/runs/write.js';
 import { logFileOf } from '../runner/attempt-log.js';
+import type { RunServices } from '../runner/run-services.js';
 import type { Run } from '../runner/run.js';
-import type { Surroundings } from '../runner/surroundings.js';
 
 const INTERVAL_MS = 250;
 
@@ -15,13 +15,13 @@ export class LiveLogs {
   readonly #published = new Map<string, number>();
   #publishedAt = -Infinity;
 
-  constructor(private readonly surroundings: Surroundings) {}
+  constructor(private readonly services: RunServices) {}
 
   async publish(held: readonly Run[]) {
     const running = held.filter(({ state }) => state.status === 'running');
     for (const id of this.#published.keys()) {
       if (running.some((run) => run.id === id)) continue;
-      fs.rmSync(liveFile(this.surroundings.ledger, id), { force: true });
+      fs.rmSync(liveFile(this.services.ledger, id), { force: true });
       this.#published.delete(id);
     }
     if (performance.now() - this.#publishedAt < INTERVAL_MS) return;
@@ -31,7 +31,7 @@ export class LiveLogs {
   }
 
   async #write(run: Run) {
-    const redactor = await this.surroundings.redactorFor(run);
+    const redactor = await this.services.redactorFor(run);
     const { progress, liveLogs, notes } = run;
     const size = [...liveLogs.values()].reduce((sum, log) => sum + log.soFar.length, progress.events.length);
     if (this.#published.get(run.id) === size) return;
@@ -43,7 +43,7 @@ export class LiveLogs {
         return { ...attempt, log: live ? redactor.text(live.soFar) : (notes.logs?.[file] ?? null) };
       },
     );
-    const file = liveFile(this.surroundings.ledger, run.id);
+    const file = liveFile(this.services.ledger, run.id);
     fs.mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
     fs.writeFileSync(`${file}.tmp`, JSON.stringify(attempts));
     fs.renameSync(`${file}.tmp`, file);

@@ -9,8 +9,8 @@ import { readEngineReport } from '../../../store/records/runs/engine-report.js';
 import { hasEnded, runFolder, type RunState } from '../../../store/records/runs/format.js';
 import { findRemote, type Remote } from '../../../store/sync/remote.js';
 import { sync } from '../../../store/sync/sync.js';
-import { seeThrough, type Watcher, withStation } from './foreground.js';
-import type { Station } from './station.js';
+import { seeThrough, type Watcher, withRunHolder } from './foreground.js';
+import type { RunHolder } from './run-holder.js';
 
 export interface Wish {
   action: 'cancel' | 'approve' | 'reject';
@@ -45,7 +45,7 @@ export async function giveOrder(
   const isDone =
     isOnline &&
     !readEngineReport(ledger)?.running &&
-    (await withStation(ledger, (station) => carryOut(station, state, order, remote, watcher)));
+    (await withRunHolder(ledger, (holder) => carryOut(holder, state, order, remote, watcher)));
   if (!isDone) {
     await transact(ledger, (transaction) => {
       orders.write(transaction, `${state.run_id}-${randomBytes(4).toString('hex')}`, order);
@@ -57,26 +57,26 @@ export async function giveOrder(
 }
 
 async function carryOut(
-  station: Station,
+  holder: RunHolder,
   state: RunState,
   order: Order,
   remote: Remote | undefined,
   watcher: Watcher,
 ) {
-  const [held] = (await station.adopt(({ id }) => id === state.run_id)).runs;
+  const [held] = (await holder.adopt(({ id }) => id === state.run_id)).runs;
   if (held && !held.isAtRest) {
-    station.dispatcher.obey(held, [order]);
+    holder.dispatcher.obey(held, [order]);
   } else {
     // Approving another machine's run is no consent to running its steps on this one.
     if (!held && remote && order.action !== 'cancel') return false;
-    const claim = await station.claim({ order }, remote);
+    const claim = await holder.claim({ order }, remote);
     if (claim.failures.length) throw claim.failures[0];
     if (claim.isEmpty) return false;
-    if (remote) await sync(station.ledger);
+    if (remote) await sync(holder.ledger);
     claim.resumed.forEach(watcher.onStart);
     claim.begin();
   }
-  await seeThrough(station, watcher.signal);
+  await seeThrough(holder, watcher.signal);
   return true;
 }
 

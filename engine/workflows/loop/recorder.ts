@@ -8,8 +8,8 @@ import { hasEnded, type RunEvent, runFolder, type RunState } from '../../../stor
 import { readRunState } from '../../../store/records/runs/read.js';
 import { engineSettings } from '../../../store/records/runs/settings.js';
 import type { RunRecord } from '../../../store/records/runs/write.js';
+import type { RunServices } from '../runner/run-services.js';
 import type { Run } from '../runner/run.js';
-import type { Surroundings } from '../runner/surroundings.js';
 import type { Batch, BatchWriter } from './batch.js';
 import type { Journal } from './journal.js';
 import { writeOrSetAside } from './write-run.js';
@@ -33,7 +33,7 @@ interface Recorded {
   at: number;
 }
 
-/** Whether the ledger knows of a turn in this run that its journal does not: another engine closed or continued it. */
+/** Whether another engine has closed or continued the run in the ledger, so that the journal's copy is out of date. */
 export async function isSuperseded(snapshot: Snapshot, run: Run) {
   const stored = await readRunState(snapshot, run.folder).catch(() => undefined);
   if (!stored || run.hasEnded || run.notes.unclaimed) return false;
@@ -50,7 +50,7 @@ export class Recorder {
   #renewAt = Infinity;
 
   constructor(
-    private readonly surroundings: Surroundings,
+    private readonly services: RunServices,
     private readonly journal: Journal,
     private readonly writer: BatchWriter,
     private readonly takesWork: boolean,
@@ -74,7 +74,7 @@ export class Recorder {
   }
 
   requireWritable() {
-    return transact(this.surroundings.ledger, () => undefined);
+    return transact(this.services.ledger, () => undefined);
   }
 
   /** Whether the lease must list it. A run that has ended is this process's own until that is recorded. */
@@ -106,7 +106,7 @@ export class Recorder {
 
   async #commit(records: ReadonlyMap<Run, RunRecord>) {
     const going = new Set(this.journal.runs.filter((run) => !run.isAtRest));
-    // The ledger must never be ahead of the journal. But where only the journal's disk is full, it is all that is left.
+    // The journal is saved before the commit. If the journal cannot be written, the commit is the only way to keep the runs.
     await this.journal.saved().catch(() => undefined);
     const { written, renewAt } = await this.writer.commit(async (batch) => {
       const written = await this.#writeEach(batch, records);
@@ -136,9 +136,7 @@ export class Recorder {
         const obstacle = batch.obstacleTo(run.folder);
         if (obstacle) throw obstacle;
         updateOrders(part, given, record.state);
-        return (await isSuperseded(base, run))
-          ? record
-          : writeOrSetAside(part, this.surroundings, run, record);
+        return (await isSuperseded(base, run)) ? record : writeOrSetAside(part, this.services, run, record);
       };
       try {
         written.set(run, await batch.add(write));
@@ -161,7 +159,7 @@ export class Recorder {
       leases.remove(transaction, name);
       return Infinity;
     }
-    const leaseMs = (await this.surroundings.ledger.settings(engineSettings)).lease_sec * 1000;
+    const leaseMs = (await this.services.ledger.settings(engineSettings)).lease_sec * 1000;
     const expires_at = new Date(Date.now() + leaseMs).toISOString();
     leases.write(transaction, name, {
       owner,

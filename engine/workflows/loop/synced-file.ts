@@ -16,7 +16,7 @@ export class SyncedFile {
   #isScheduled = false;
   #needsRewrite = true;
 
-  /** `whole` gives lines that say as much as all that were ever appended and still matter. */
+  /** `whole` gives the lines that the file should hold now, for when it is written again from the start. */
   constructor(
     private readonly path: string,
     private readonly whole: () => Iterable<string>,
@@ -49,7 +49,7 @@ export class SyncedFile {
     this.#isScheduled = true;
     const write = () => nextTurn().then(() => this.#write());
     this.#latest = this.#latest.then(write, write);
-    // Whoever waits for it hears of a failure.
+    // A failure is reported to the callers that await the write.
     this.#latest.catch(() => undefined);
   }
 
@@ -102,7 +102,7 @@ export async function replaceFile(path: string, lines: Iterable<string>) {
     return descriptor;
   } catch (error) {
     fs.closeSync(descriptor);
-    // On a full disk, the draft would keep the last of the room.
+    // On a full disk, a draft left behind would use up the remaining space.
     fs.rmSync(`${path}.tmp`, { force: true });
     throw error;
   }

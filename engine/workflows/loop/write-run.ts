@@ -9,22 +9,22 @@ import { keepDefinition } from '../../../store/records/runs/definitions.js';
 import { ARTIFACTS_FOLDER, hasEnded, type RunState } from '../../../store/records/runs/format.js';
 import { setAsidePath } from '../../../store/records/runs/set-aside.js';
 import { type RunRecord, writeRun } from '../../../store/records/runs/write.js';
+import type { RunServices } from '../runner/run-services.js';
 import type { Run } from '../runner/run.js';
-import type { Surroundings } from '../runner/surroundings.js';
 import { linesOfRun } from './journal-entries.js';
 import { replaceFile } from './synced-file.js';
 
 /** Returns the record that it wrote. */
 export async function writeOrSetAside(
   transaction: Transaction,
-  surroundings: Surroundings,
+  services: RunServices,
   run: Run,
   record: RunRecord,
 ): Promise<RunRecord> {
   // A run that has not started knows no secrets yet, but its payload may hold one.
   if (record.state.status === 'queued' || !run.notes.secrets)
-    run.hideSecrets(await surroundings.secretsOf(run.workflow));
-  const redactor = surroundings.withSecretsOf(run, transaction.redactor);
+    run.hideSecrets(await services.secretsOf(run.workflow));
+  const redactor = services.withSecretsOf(run, transaction.redactor);
   await keepDefinition(transaction, redactor, run.workflow);
   try {
     const whole = new Transaction(transaction.base, redactor);
@@ -36,7 +36,7 @@ export async function writeOrSetAside(
     const bare = withoutValues(record, messageOf(error));
     // A workflow whose id can name no folder is refused now, but an older journal may still hold a run of one.
     if (isPortableName(run.workflow.id)) writeRun(transaction, redactor, bare);
-    if (hasEnded(record.state.status)) await setAside(surroundings.ledger, run, record);
+    if (hasEnded(record.state.status)) await setAside(services.ledger, run, record);
     return bare;
   }
 }

@@ -1,4 +1,4 @@
-// What a node may know of its run, and do to it.
+// Gives each node its view of the run: see `Host`.
 import { formatCost } from '../../../store/base/text/format.js';
 import { sumUsage, type Usage } from '../../../store/records/runs/usage.js';
 import type { Host } from '../nodes/node.js';
@@ -6,7 +6,7 @@ import { type Ending, endedBy, type Progress } from './progress.js';
 
 const NODE_BEGAN = 'work_began';
 
-/** Whether the node's latest attempt has got past its waiting. */
+/** Whether the node's latest attempt has finished waiting for its turn, and so may have had effects. */
 export const hasBegun = (progress: Progress, node: string) =>
   progress.eventsOf(node).findLast(({ event }) => event === 'node_started' || event === NODE_BEGAN)?.event ===
   NODE_BEGAN;

@@ -14,7 +14,7 @@ export interface Ending {
   error?: RunError;
 }
 
-/** An ending that no node is to blame for. */
+/** An ending that no node caused, such as a cancellation. */
 export const endedBy = (status: EndStatus, message: string): Ending => ({
   status,
   error: { node: '', type: '', message },

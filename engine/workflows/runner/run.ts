@@ -19,7 +19,7 @@ import type { Redactor } from '../../../store/redact/types.js';
 import { runNode } from '../nodes/index.js';
 import { type Host, type NodeContext, type RunNode, timedOut } from '../nodes/node.js';
 import { RunData, type RunValues } from '../nodes/run-data.js';
-import type { Foreman } from '../workers/foreman.js';
+import type { WorkerPool } from '../workers/worker-pool.js';
 import { AttemptLog, logFileOf } from './attempt-log.js';
 import { Waiting } from './attempts.js';
 import { describeStarts } from './describe-starts.js';
@@ -28,7 +28,7 @@ import { guardMarks } from './marks.js';
 import { printerOfStep } from './printer.js';
 import { endedBy, Progress } from './progress.js';
 import { refuseEndlessRestarts } from './restarts.js';
-import type { Surroundings } from './surroundings.js';
+import type { RunServices } from './run-services.js';
 import { type Outcome, Walk } from './walk.js';
 import { Workspace } from './workspace.js';
 
@@ -48,14 +48,14 @@ export interface RunNotes {
 
 const FAULT_PAUSE_MS = 1000;
 
-/** A run in this process's hands, with its real values. */
+/** A run that this process holds, with its unredacted values. */
 export class Run {
   readonly progress: Progress;
   readonly workspace: Workspace;
   readonly folder: string;
   readonly notes: RunNotes = {};
   onNote: ((notes: RunNotes) => void) | undefined;
-  /** Whether its process stays, so that it can wait for a fault of the machine to pass. */
+  /** Whether its process is a long-running engine, which can wait for a fault of the machine to pass. */
   isPatient = false;
   /** Whether it came from the journal of a process that has ended. */
   wasLeftBehind = false;
@@ -122,17 +122,17 @@ export class Run {
     }
   }
 
-  /** Walks on from where the run stands. Whatever goes wrong is an outcome. `rules` are the machine's redaction rules. */
-  async advance(surroundings: Surroundings, rules: Redactor): Promise<Outcome> {
+  /** Continues the run from where it stands. A failure is returned as an outcome, and never thrown. `rules` are the machine's redaction rules. */
+  async advance(services: RunServices, rules: Redactor): Promise<Outcome> {
     this.#emitStart();
-    for (const warning of surroundings.warningsOf(this.workflow)) this.progress.warn(warning);
+    for (const warning of services.warningsOf(this.workflow)) this.progress.warn(warning);
     try {
       if (this.wasLeftBehind) await refuseEndlessRestarts(this.workflow, this.progress);
-      this.hideSecrets(await surroundings.secretsOf(this.workflow));
-      const values = await surroundings.valuesOf(this.workflow);
-      const redactor = surroundings.withSecretsOf(this, rules);
-      const foreman = this.workflow.definition.graph.nodes.some(startsProcess)
-        ? await surroundings.foreman()
+      this.hideSecrets(await services.secretsOf(this.workflow));
+      const values = await services.valuesOf(this.workflow);
+      const redactor = services.withSecretsOf(this, rules);
+      const workerPool = this.workflow.definition.graph.nodes.some(startsProcess)
+        ? await services.workerPool()
         : undefined;
       if (this.#stopped) return this.#stopped;
       const hostOf = hostsOf({
@@ -142,18 +142,18 @@ export class Run {
         isStopping: () => this.#isDraining,
         secrets: () => this.notes.secrets ?? [],
         hideSecrets: (secrets) => this.hideSecrets(secrets),
-        redactor: () => surroundings.withSecretsOf(this, redactor),
+        redactor: () => services.withSecretsOf(this, redactor),
       });
       const execute = (node: WorkflowNode, data: TemplateContext, signal: AbortSignal) =>
         node.type === 'approval'
           ? this.#approval(node, data)
-          : this.#attempt(node, data, signal, hostOf(node.id), startsProcess(node) ? foreman : undefined);
+          : this.#attempt(node, data, signal, hostOf(node.id), startsProcess(node) ? workerPool : undefined);
       this.#walk = new Walk(
         this.workflow,
         this.progress,
         this.#data(values, redactor),
         execute,
-        foreman && startsProcess,
+        workerPool && startsProcess,
       );
       if (this.#isDraining) this.#walk.drain();
       return await this.#walk.run();
@@ -239,7 +239,7 @@ export class Run {
     data: TemplateContext,
     signal: AbortSignal,
     host: Host,
-    foreman?: Foreman,
+    workerPool?: WorkerPool,
   ) {
     const number = this.progress.failuresOf(node.id) + 1;
     const file = logFileOf(node.id, number);
@@ -248,7 +248,9 @@ export class Run {
       hasBegun: hasBegun(this.progress, node.id),
       patiently: <T>(write: () => Promise<T>) => this.patiently(write, signal),
     };
-    const run: RunNode<NodeType> = foreman ? (_, context) => foreman.run(node, context, attempt) : runNode;
+    const run: RunNode<NodeType> = workerPool
+      ? (_, context) => workerPool.run(node, context, attempt)
+      : runNode;
     const log = new AttemptLog();
     const printer = printerOfStep(node, data);
     const context: NodeContext = {

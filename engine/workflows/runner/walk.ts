@@ -53,7 +53,7 @@ export class Walk {
     const timer = setTimeout(() => this.#expire(seconds), deadline - performance.now());
     for (this.#advance(); this.#running.size > 0; this.#advance()) {
       await new Promise<void>((resolve) => (this.#onFinish = resolve));
-      // A node that only computes gives the timer no turn.
+      // A node that only computes never yields to the event loop, so the timer alone would not fire.
       if (performance.now() > deadline) this.#expire(seconds);
     }
     for (const pending of [timer, ...this.#open.values()]) clearTimeout(pending);

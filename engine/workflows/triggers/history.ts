@@ -1,27 +1,10 @@
 import { git } from '../../../store/git/run.js';
-import type { Snapshot } from '../../../store/git/snapshot.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';
-import { type Cursor, cursors } from '../../../store/records/runs/engine-files.js';
+import { cursors } from '../../../store/records/runs/engine-files.js';
 import { committedFiles, DEFINITION_FILE, folderOf } from '../../../store/records/workflows/folder.js';
 import type { Trigger } from '../../../store/records/workflows/schema/triggers.js';
 import { readWorkflow, type Workflow } from '../../../store/records/workflows/workflow.js';
-import type { Cause } from '../runner/start.js';
-
-/** One look at the ledger's branch on behalf of one workflow. */
-export interface Scan {
-  ledger: Ledger;
-  tip: Snapshot;
-  workflow: Workflow;
-  cursor: Cursor;
-  /** Runs git, once for all the workflows that ask the same of one tip. */
-  ask: (args: string[]) => Promise<string>;
-}
-
-/** A cause that waited in the ledger. */
-export interface Found extends Cause {
-  /** The request's file, which the claim removes. */
-  file?: string;
-}
+import type { Scan } from './trigger.js';
 
 export function askOnce({ dir }: Ledger): Scan['ask'] {
   const answers = new Map<string, Promise<string>>();
@@ -62,7 +45,11 @@ export async function triggersAt({ ledger, workflow }: Scan, commit: string): Pr
  * The commit since which a trigger has been switched on without a break, unless that is `since` or
  * earlier. A spell of being broken is no break: what happens meanwhile waits.
  */
-export async function armedAt(scan: Scan, since: string | undefined, isIt: (trigger: Trigger) => boolean) {
+export async function enabledSince(
+  scan: Scan,
+  since: string | undefined,
+  isIt: (trigger: Trigger) => boolean,
+) {
   const listed = await scan.ask([
     'rev-list',
     '--timestamp',
@@ -70,10 +57,10 @@ export async function armedAt(scan: Scan, since: string | undefined, isIt: (trig
     '--',
     definitionPath(scan.workflow),
   ]);
-  let armed: { commit: string; time: number } | undefined;
+  let enabledAt: { commit: string; time: number } | undefined;
   for (const [, seconds, commit = ''] of listed.matchAll(/^(\d+) (\w+)/gm)) {
-    if (armed && (await triggersAt(scan, commit))?.some(isIt) === false) return armed;
-    armed = { commit, time: Number(seconds) * 1000 };
+    if (enabledAt && (await triggersAt(scan, commit))?.some(isIt) === false) return enabledAt;
+    enabledAt = { commit, time: Number(seconds) * 1000 };
   }
-  return since && armed && (await triggersAt(scan, since))?.some(isIt) !== false ? undefined : armed;
+  return since && enabledAt && (await triggersAt(scan, since))?.some(isIt) !== false ? undefined : enabledAt;
 }

@@ -4,7 +4,8 @@ import { kindOf } from '../../../store/records/kinds.js';
 import { engineFiles } from '../../../store/records/runs/engine-kind.js';
 import { runs } from '../../../store/records/runs/kind.js';
 import type { Trigger } from '../../../store/records/workflows/schema/triggers.js';
-import { armedAt, definitionPath, type Found, rangeOf, type Scan, startOf, triggersAt } from './history.js';
+import { enabledSince, definitionPath, rangeOf, startOf, triggersAt } from './history.js';
+import type { Found, Scan } from './trigger.js';
 
 interface PushedCommit {
   sha: string;
@@ -32,9 +33,12 @@ function matcherOf(trigger: Trigger): (path: string) => boolean {
 export async function findPush(scan: Scan): Promise<Found[]> {
   const { triggers, enabled } = scan.workflow.definition;
   if (!enabled || !triggers.some(isPush)) return [];
-  const since = await startOf(scan, scan.cursor.pushes);
-  const armed = await armedAt(scan, since, isPush);
-  const commits = await commitsIn(scan, [...rangeOf(scan, since), ...(armed ? [`^${armed.commit}^@`] : [])]);
+  const since = await startOf(scan, scan.cursor);
+  const enabledAt = await enabledSince(scan, since, isPush);
+  const commits = await commitsIn(scan, [
+    ...rangeOf(scan, since),
+    ...(enabledAt ? [`^${enabledAt.commit}^@`] : []),
+  ]);
 
   for (const trigger of triggers.filter(isPush)) {
     const matches = matcherOf(trigger);

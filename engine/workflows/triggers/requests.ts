@@ -9,14 +9,9 @@ import { findRunFolder } from '../../../store/records/runs/read.js';
 import { folderOf } from '../../../store/records/workflows/folder.js';
 import type { Run } from '../runner/run.js';
 import { runIdOf } from '../runner/start.js';
-import { type Found, rangeOf, type Scan, startOf } from './history.js';
+import { rangeOf, startOf } from './history.js';
 import { manualCause } from './manual.js';
-
-/** How many requests to take, and how much in all. Further ones wait in the ledger for the next claim. */
-export interface Room {
-  count: number;
-  bytes: number;
-}
+import type { Found, Room, Scan } from './trigger.js';
 
 interface RequestFile {
   path: string;
@@ -34,7 +29,8 @@ export function roomForRequests(waiting: ReadonlySet<Run>): Room {
 }
 
 /** The first request files, in the order that they were committed. A disabled workflow takes them too. */
-export async function findRequests(scan: Scan, room: Room): Promise<Found[]> {
+export async function findRequests(scan: Scan): Promise<Found[]> {
+  const { room } = scan;
   const folder = `${folderOf(scan.workflow.id)}/requests`;
   const files = [...(await scan.tip.list(folder))]
     .filter(([name, { mode }]) => mode.startsWith('100') && /\.(ya?ml|json)$/i.test(name))
@@ -64,7 +60,7 @@ async function withSizes({ ledger }: Scan, files: Omit<RequestFile, 'size'>[]): 
 }
 
 async function arrivalOrder(scan: Scan, folder: string) {
-  const range = rangeOf(scan, await startOf(scan, scan.cursor.requests));
+  const range = rangeOf(scan, await startOf(scan, scan.cursor));
   const args = [
     'log',
     '--topo-order',
@@ -91,7 +87,7 @@ async function refuseName({ tip, workflow }: Scan, { path, id }: RequestFile): P
 
 async function readRequest({ tip, workflow, cursor }: Scan, { path, id, size }: RequestFile): Promise<Found> {
   // The cursor tells this request from an earlier one with the same name and content.
-  const identity = { file: path, key: `${path}\0${id}\0${cursor.requests ?? ''}` };
+  const identity = { file: path, key: `${path}\0${id}\0${cursor ?? ''}` };
   const bytes = size <= MAX_REQUEST_BYTES ? await readExisting(tip.objects, id) : undefined;
   try {
     return { ...manualCause(workflow, await payloadOf(path, bytes), []), ...identity };

@@ -1,62 +1,53 @@
-import type { Snapshot } from '../../../store/git/snapshot.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';
 import { type Cursor, cursors } from '../../../store/records/runs/engine-files.js';
 import type { Workflow } from '../../../store/records/workflows/workflow.js';
-import type { Found, Scan } from './history.js';
-import { findPush } from './push.js';
-import { findRequests, type Room } from './requests.js';
-import { findSessions } from './sessions.js';
-import { findTicks } from './timers.js';
+import { finders } from './index.js';
+import type { Finder, Room, Scan } from './trigger.js';
 
-export interface Look {
-  tip: Snapshot;
-  ask: Scan['ask'];
-  /** Ticks count after `from`, and up to `until`. */
-  from: number;
-  until: number;
-}
+/** What one pass scans, for every workflow. */
+export type ScanRange = Pick<Scan, 'tip' | 'ask' | 'from' | 'until'>;
 
 /** Finds what the ledger holds for a workflow to do. */
 export class Scanner {
   // A cursor moves only with a run, so this remembers how far beyond it there was nothing.
-  readonly #quiet = new Map<string, { cursor: string | undefined; until: string | undefined }>();
+  readonly #emptyUntil = new Map<string, { cursor: string | undefined; until: string | undefined }>();
 
   constructor(private readonly ledger: Ledger) {}
 
-  /** `cursor` is what to store if the causes are claimed. One kind that cannot be looked for stops no other. */
-  async scan(workflow: Workflow, { tip, ask, from, until }: Look, room: Room) {
+  /** `cursor` is what to store if the causes are claimed. A finder that fails stops no other. */
+  async scan(workflow: Workflow, { tip, ask, from, until }: ScanRange, room: Room) {
     const stored: Cursor = (await cursors.read(tip, workflow.id)) ?? {};
-    const scan: Scan = { ledger: this.ledger, tip, workflow, cursor: stored, ask };
     const failures: unknown[] = [];
-    const orNone = (finding: Promise<Found[]>) =>
-      finding.catch((error): Found[] => {
+    const findings = finders.map(async (finder) => {
+      const position = stored[finder.cursor];
+      const cursor = typeof position === 'string' ? position : undefined;
+      const scan: Scan = { ledger: this.ledger, tip, workflow, cursor, ask, from, until, room };
+      try {
+        return await (finder.follows === 'commits'
+          ? this.#findInNewCommits(finder, scan)
+          : finder.find(scan));
+      } catch (error) {
         failures.push(error);
         return [];
-      });
-    const [pushes, requests, sessions, ticks] = await Promise.all([
-      orNone(this.#beyondQuiet(scan, 'pushes', findPush)),
-      orNone(findRequests(scan, room)),
-      orNone(this.#beyondQuiet(scan, 'sessions', findSessions)),
-      orNone(findTicks(scan, from, until)),
-    ]);
-    const cursor: Cursor = {
-      ...stored,
-      ...(pushes.length > 0 && { pushes: tip.commit }),
-      ...(requests.length > 0 && { requests: tip.commit }),
-      ...(sessions.length > 0 && { sessions: tip.commit }),
-      ...(ticks.length > 0 && { timers: new Date(until).toISOString() }),
-    };
-    return { found: [...pushes, ...requests, ...sessions, ...ticks], cursor, failures };
+      }
+    });
+    const found = await Promise.all(findings);
+    const cursor = { ...stored };
+    for (const [at, finder] of finders.entries()) {
+      if (found[at]?.length)
+        cursor[finder.cursor] = finder.follows === 'time' ? new Date(until).toISOString() : tip.commit;
+    }
+    return { found: found.flat(), cursor, failures };
   }
 
-  async #beyondQuiet(scan: Scan, kind: 'pushes' | 'sessions', find: (scan: Scan) => Promise<Found[]>) {
+  async #findInNewCommits(finder: Finder, scan: Scan) {
     const { workflow, cursor, tip } = scan;
-    const key = `${kind} ${workflow.id}`;
-    const quiet = this.#quiet.get(key);
-    const since = quiet && quiet.cursor === cursor[kind] ? quiet.until : cursor[kind];
+    const key = `${finder.cursor} ${workflow.id}`;
+    const empty = this.#emptyUntil.get(key);
+    const since = empty && empty.cursor === cursor ? empty.until : cursor;
     if (since === tip.commit) return [];
-    const found = await find({ ...scan, cursor: { ...cursor, [kind]: since } });
-    if (found.length === 0) this.#quiet.set(key, { cursor: cursor[kind], until: tip.commit });
+    const found = await finder.find({ ...scan, cursor: since });
+    if (found.length === 0) this.#emptyUntil.set(key, { cursor, until: tip.commit });
     return found;
   }
 }

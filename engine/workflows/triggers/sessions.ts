@@ -5,7 +5,8 @@ import { findRunFolder } from '../../../store/records/runs/read.js';
 import { META_FILE, parseMeta, type SessionMeta } from '../../../store/records/sessions/meta.js';
 import type { Trigger } from '../../../store/records/workflows/schema/triggers.js';
 import { runIdOf } from '../runner/start.js';
-import { armedAt, type Found, type Scan, startOf } from './history.js';
+import { enabledSince, startOf } from './history.js';
+import type { Found, Scan } from './trigger.js';
 
 const isSession = (trigger: Trigger) => trigger.type === 'session';
 
@@ -21,9 +22,9 @@ export async function findSessions(scan: Scan): Promise<Found[]> {
   const { tip, workflow } = scan;
   const { triggers, enabled } = workflow.definition;
   if (!enabled || !triggers.some(isSession)) return [];
-  const since = await startOf(scan, scan.cursor.sessions);
-  const armed = await armedAt(scan, since, isSession);
-  const start = armed ? `${armed.commit}^` : since;
+  const since = await startOf(scan, scan.cursor);
+  const enabledAt = await enabledSince(scan, since, isSession);
+  const start = enabledAt ? `${enabledAt.commit}^` : since;
   const earlier = (start && (await Snapshot.at(tip.objects, start))) || Snapshot.empty(tip.objects);
 
   const changes = (await tip.changesSince(earlier, 'sessions')).filter(({ path }) =>

@@ -4,7 +4,8 @@ import type { Transaction } from '../../../store/ledger/transaction.js';
 import { parseCron } from '../../../store/records/workflows/cron.js';
 import type { Trigger, TriggerOf } from '../../../store/records/workflows/schema/triggers.js';
 import type { Workflow } from '../../../store/records/workflows/workflow.js';
-import { armedAt, definitionPath, type Found, type Scan } from './history.js';
+import { enabledSince, definitionPath } from './history.js';
+import type { Found, Scan } from './trigger.js';
 
 type Timer = TriggerOf<'cron' | 'schedule_at'>;
 
@@ -33,14 +34,15 @@ export function nextTick(timer: Timer, after: number): number {
   return isHourly && tick + HOUR_MS > after ? tick + HOUR_MS : nextTick(timer, after + 60_000);
 }
 
-/** One cause for each timer that has had a tick after `notBefore`, its cursor and its own commit. */
-export async function findTicks(scan: Scan, notBefore: number, now: number): Promise<Found[]> {
+/** One cause for each timer that has had a tick after the scan's start, its cursor and its own commit. */
+export async function findTicks(scan: Scan): Promise<Found[]> {
+  const now = scan.until;
   const found: Found[] = [];
-  const since = Math.max(notBefore, Date.parse(scan.cursor.timers ?? '') || 0);
+  const since = Math.max(scan.from, Date.parse(scan.cursor ?? '') || 0);
   for (const [index, trigger] of timersOf(scan.workflow).entries()) {
     if (nextTick(trigger, since) > now) continue;
-    const armed = await armedAt(scan, undefined, (other) => timingOf(other) === timingOf(trigger));
-    const tick = nextTick(trigger, Math.max(since, armed?.time ?? now));
+    const enabledAt = await enabledSince(scan, undefined, (other) => timingOf(other) === timingOf(trigger));
+    const tick = nextTick(trigger, Math.max(since, enabledAt?.time ?? now));
     if (tick > now) continue;
     const { type, entry_node } = trigger;
     const details =

@@ -46,7 +46,7 @@ export interface Result {
 }
 
 export interface Report {
-  /** Tells this taking of the job from any other. */
+  /** Distinguishes this worker's try at the job from any other. */
   taker: string;
   hasStarted: boolean;
   /** The pieces of output that the engine has not confirmed, and how many came before them. */

@@ -120,7 +120,7 @@ async function takeJob(bench: Bench, id: string, job: Job, free: () => void) {
   await work;
 }
 
-/** Resolves once `stop` has aborted and the jobs in hand are done. */
+/** Resolves once `stop` has aborted and the running jobs are done. */
 export async function runWorker(ledger: Ledger, options: WorkerOptions) {
   const { queues, concurrency, stop, tell, warn } = options;
   await syncIfShared(ledger, warn);

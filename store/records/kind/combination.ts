@@ -7,7 +7,7 @@ import type { Edits } from './edits.js';
 import type { Note, Obstacle } from './notes.js';
 import type { Patch, PatchByPatch } from './patch.js';
 
-/** A person's word on how a conflict ends, by unit. */
+/** The side that a person has chosen for each conflicting unit. */
 export type Choices = ReadonlyMap<string, 'ours' | 'theirs'>;
 
 /** What a kind of record is told of the two sides that sync combines. */

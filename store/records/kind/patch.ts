@@ -15,7 +15,7 @@ export interface Patch extends Commit {
 export const snapshotOf = (ledger: Ledger, commit: string | undefined) =>
   commit ? ledger.at(commit) : Promise.resolve(Snapshot.empty(ledger.objects));
 
-/** A unit with a way of its own to take one patch after another. */
+/** Merges each patch into a unit by itself, so that the unit's history keeps its authors. */
 export interface PatchByPatch {
   editsFor(patch: Patch, tip: Snapshot, goal: Snapshot): Promise<Edits>;
   readonly notes: Note[];

@@ -9,7 +9,7 @@ import type { Note } from '../kind/notes.js';
 import { type Patch, type PatchByPatch, snapshotOf } from '../kind/patch.js';
 import { mergeTable } from './merge.js';
 
-// Each patch reads the whole table. Past this many, its history is less dear than the time.
+// Each patch reads the whole table. Past this many, they are merged as one, which loses who wrote what and saves the time.
 const MOST_PATCHES = 200;
 
 /**

@@ -1,7 +1,7 @@
 // One bad item stops no other, and a passing fault of the machine loses nothing.
 import fs from 'node:fs';
 import { expect, test, vi } from 'vitest';
-import { withStation } from '../../../../engine/workflows/loop/foreground.js';
+import { withRunHolder } from '../../../../engine/workflows/loop/foreground.js';
 import { manualCause } from '../../../../engine/workflows/triggers/manual.js';
 import { loadRedactor } from '../../../../store/ledger/redactor.js';
 import { savedWorkflow } from '../../../../store/records/workflows/load.js';
@@ -202,13 +202,13 @@ test('a run that redaction cannot handle is recorded as failed, and its values a
     return value(given);
   });
   const workflow = await savedWorkflow(ledger, 'w');
-  const [bad] = await withStation(ledger, async (station) => {
+  const [bad] = await withRunHolder(ledger, async (holder) => {
     const runs = ['poison', 'fine'].map((text) =>
-      station.dispatcher.newRun(workflow, manualCause(workflow, { text }, [])),
+      holder.dispatcher.newRun(workflow, manualCause(workflow, { text }, [])),
     );
-    for (const run of runs) station.start(run);
-    await eventually(() => expect(station.dispatcher.isIdle).toBe(true));
-    return station.record('all');
+    for (const run of runs) holder.start(run);
+    await eventually(() => expect(holder.dispatcher.isIdle).toBe(true));
+    return holder.record('all');
   }).finally(() => spy.mockRestore());
 
   expect(outcomes(w)).toEqual(['w failed', 'w success']);

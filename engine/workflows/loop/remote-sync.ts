@@ -6,8 +6,8 @@ import { localFolderOf } from '../../../store/sync/local-remote.js';
 import { lastSeenTip, type Remote } from '../../../store/sync/remote.js';
 import { sync } from '../../../store/sync/sync.js';
 
-/** An engine's connection to its remote: knows when a sync is worth its cost. */
-export class Link {
+/** Syncs an engine's clone with its remote, and tells when a sync is due. */
+export class RemoteSync {
   /** Whether the last sync failed as a whole. */
   isOffline = false;
   #syncedAt = -Infinity;

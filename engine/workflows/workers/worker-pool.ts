@@ -41,7 +41,7 @@ interface Attempt {
   patiently: <T>(write: () => Promise<T>) => Promise<T>;
 }
 
-export class Foreman {
+export class WorkerPool {
   readonly #handlers = new Map<string, (sealed: string) => void>();
   readonly #queues = new Map<string, Queue>();
   readonly #connection;
@@ -63,7 +63,7 @@ export class Foreman {
       const made = randomBytes(32).toString('hex');
       return known ?? setSecret(ledger, KEY_SECRET, made).then(() => made);
     });
-    return new Foreman(redis, new Envelope(key));
+    return new WorkerPool(redis, new Envelope(key));
   }
 
   close = () => this.redis.close();

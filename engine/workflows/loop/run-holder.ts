@@ -2,8 +2,8 @@ import type { Snapshot } from '../../../store/git/snapshot.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';
 import { folderOfPath } from '../../../store/records/runs/format.js';
 import type { Remote } from '../../../store/sync/remote.js';
+import { RunServices } from '../runner/run-services.js';
 import type { Run } from '../runner/run.js';
-import { Surroundings } from '../runner/surroundings.js';
 import { Batch, BatchWriter } from './batch.js';
 import { Claim, type Wanted } from './claim.js';
 import { Dispatcher } from './dispatcher.js';
@@ -11,9 +11,9 @@ import { Journal } from './journal.js';
 import { LiveLogs } from './live-logs.js';
 import { isSuperseded, Recorder, type Urgency } from './recorder.js';
 
-/** All that one process needs to hold runs: an engine has one, and so has `daybook run`. */
-export class Station {
-  readonly surroundings: Surroundings;
+/** The journal, queues and recorder of one process's runs. An engine has one, and so has `daybook run`. */
+export class RunHolder {
+  readonly services: RunServices;
   readonly journal: Journal;
   readonly dispatcher: Dispatcher;
   readonly recorder: Recorder;
@@ -31,12 +31,12 @@ export class Station {
     readonly ledger: Ledger,
     { takesWork, stays }: { takesWork: boolean; stays: boolean },
   ) {
-    this.surroundings = new Surroundings(ledger);
+    this.services = new RunServices(ledger);
     this.journal = new Journal(ledger, stays);
     this.#writer = new BatchWriter(ledger);
-    this.dispatcher = new Dispatcher(this.surroundings, this.journal);
-    this.recorder = new Recorder(this.surroundings, this.journal, this.#writer, takesWork);
-    this.#liveLogs = new LiveLogs(this.surroundings);
+    this.dispatcher = new Dispatcher(this.services, this.journal);
+    this.recorder = new Recorder(this.services, this.journal, this.#writer, takesWork);
+    this.#liveLogs = new LiveLogs(this.services);
     this.dispatcher.on('rest', () => this.dispatcher.isIdle && this.nudge());
   }
 
@@ -94,7 +94,7 @@ export class Station {
     }
   }
 
-  /** Waits, but no longer than until the last run comes to rest or somebody nudges. */
+  /** Waits for this long, or until the last run has ended or paused, or `nudge` is called. */
   async pause(milliseconds: number) {
     if (!this.#wasNudged) {
       let timer: NodeJS.Timeout | undefined;
@@ -111,7 +111,7 @@ export class Station {
 
   async close() {
     await this.#liveLogs.publish([]);
-    await this.surroundings.close();
+    await this.services.close();
     await this.journal.close();
   }
 

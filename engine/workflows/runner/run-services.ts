@@ -9,7 +9,7 @@ import { readPolicy } from '../../../store/records/workflows/governance/settings
 import { workflowAt } from '../../../store/records/workflows/load.js';
 import { requireValid, type Workflow } from '../../../store/records/workflows/workflow.js';
 import type { Redactor } from '../../../store/redact/types.js';
-import type { Foreman } from '../workers/foreman.js';
+import type { WorkerPool } from '../workers/worker-pool.js';
 import type { Run } from './run.js';
 
 /** A committed workflow that this machine will not run, and why. */
@@ -19,32 +19,32 @@ export interface Refusal {
 }
 
 /** What runs need from the ledger and from this machine: permission, values and redaction. */
-export class Surroundings {
-  /** As of the last look at the workflows. */
+export class RunServices {
+  /** As of the last call of `runnable`. */
   refusals: Refusal[] = [];
   readonly #warnings = new WeakMap<Workflow, string[]>();
   readonly #redactors = new WeakMap<Redactor, Map<string, Redactor>>();
   #runnable: { commit: string | undefined; workflows: Promise<Workflow[]> } | undefined;
   #current: Promise<Redactor> | undefined;
 
-  #foreman: Promise<Foreman | undefined> | undefined;
+  #workerPool: Promise<WorkerPool | undefined> | undefined;
 
   constructor(readonly ledger: Ledger) {}
 
   /** Undefined unless the ledger had a Redis when this was first asked. */
-  foreman() {
+  workerPool() {
     const open = async () =>
       (await this.ledger.settings(engineSettings)).redis
-        ? (await import('../workers/foreman.js')).Foreman.open(this.ledger)
+        ? (await import('../workers/worker-pool.js')).WorkerPool.open(this.ledger)
         : undefined;
-    return (this.#foreman ??= open().catch((error: Error) => {
-      this.#foreman = undefined;
+    return (this.#workerPool ??= open().catch((error: Error) => {
+      this.#workerPool = undefined;
       throw error;
     }));
   }
 
   async close() {
-    (await this.#foreman?.catch(() => undefined))?.close();
+    (await this.#workerPool?.catch(() => undefined))?.close();
   }
 
   /** The workflows of a commit that are valid and allowed here, the disabled ones too. */
@@ -96,7 +96,7 @@ export class Surroundings {
     return extended;
   }
 
-  /** The redaction rules in force. Runs that start together share one look at them. */
+  /** The redaction rules in force. Runs that start together share one reading of them. */
   rules() {
     return (this.#current ??= loadRedactor(this.ledger).finally(() => (this.#current = undefined)));
   }

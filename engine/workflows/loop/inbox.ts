@@ -1,4 +1,3 @@
-// What an engine does for agents besides running workflows.
 import fs from 'node:fs';
 import { messageOf } from '../../../store/base/errors.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';
@@ -6,8 +5,8 @@ import { waitingMessages } from '../../../store/records/conversations/inbox.js';
 
 const RETRY_MS = 5000;
 
-/** Gives conversations the messages that wait for them. */
-export class Errands {
+/** Passes the messages that wait in this clone to their conversations' agents. */
+export class Inbox {
   readonly #underWay = new Map<string, Promise<void>>();
   readonly #notBefore = new Map<string, number>();
   readonly #stop = new AbortController();
@@ -26,7 +25,7 @@ export class Errands {
     const sender = { signal: this.#stop.signal, isStopping: () => this.#isStopping, warn: this.warn };
     for (const id of new Set(waitingMessages(this.ledger).map(({ message }) => message.conversation))) {
       if (this.#underWay.has(id) || Date.now() < (this.#notBefore.get(id) ?? 0)) continue;
-      const errand = import('../conversations/conversations.js')
+      const answering = import('../conversations/conversations.js')
         .then(({ answerWaiting }) => answerWaiting(this.ledger, id, sender))
         .catch((error) => {
           this.#notBefore.set(id, Date.now() + RETRY_MS);
@@ -34,7 +33,7 @@ export class Errands {
         });
       this.#underWay.set(
         id,
-        errand.finally(() => this.#underWay.delete(id)),
+        answering.finally(() => this.#underWay.delete(id)),
       );
     }
   }

@@ -20,13 +20,13 @@ const KEPT_KEYS = 1024;
 const FIRST_PAUSE_MS = 250;
 const LONGEST_PAUSE_MS = 60_000;
 
-interface Line {
+interface OpenChannel {
   id: string;
   channel: Channel;
   connection: Connection;
 }
 
-export class Switchboard {
+export class ChannelListener {
   /** By the instance's file, so that an edit connects anew. */
   readonly #listening = new Map<string, AbortController>();
   /** When each run's event last came again, oldest first. */
@@ -70,25 +70,25 @@ export class Switchboard {
     const workflow = (await this.#workflows()).find(
       ({ definition, named }) => definition.triggers.some(hears(id)) && instanceIds(named).includes(id),
     );
-    const line =
+    const opened =
       workflow &&
-      (await this.#lineOf(await readInstance(workflow.named, id), AbortSignal.timeout(LONGEST_PAUSE_MS)));
-    const received = line?.channel.receive(line.connection, request);
+      (await this.#open(await readInstance(workflow.named, id), AbortSignal.timeout(LONGEST_PAUSE_MS)));
+    const received = opened?.channel.receive(opened.connection, request);
     return (
-      line && received && { reply: received.reply ?? '', isTaken: await this.#hear(line, received.event) }
+      opened && received && { reply: received.reply ?? '', isTaken: await this.#hear(opened, received.event) }
     );
   }
 
   #workflows = async () =>
-    (await this.engine.station.surroundings.runnable()).filter(({ definition }) => definition.enabled);
+    (await this.engine.holder.services.runnable()).filter(({ definition }) => definition.enabled);
 
-  async #lineOf(instance: Instance, signal: AbortSignal): Promise<Line | undefined> {
+  async #open(instance: Instance, signal: AbortSignal): Promise<OpenChannel | undefined> {
     const { channel } = await moduleOf(instance);
     return (
       channel && {
         id: instance.id,
         channel,
-        connection: await connect(this.engine.station.ledger, instance, signal),
+        connection: await connect(this.engine.holder.ledger, instance, signal),
       }
     );
   }
@@ -98,14 +98,14 @@ export class Switchboard {
     let warned = '';
     while (!signal.aborted) {
       const began = Date.now();
-      let line: Line | undefined;
+      let opened: OpenChannel | undefined;
       try {
-        const own = (line = await this.#lineOf(instance, AbortSignal.any([signal])));
+        const own = (opened = await this.#open(instance, AbortSignal.any([signal])));
         if (!own?.channel.listens(own.connection.secrets)) return;
         await own.channel.listen(own.connection, (event) => this.#hear(own, event));
       } catch (error) {
-        const problem = line
-          ? withoutCredentials(describeError(error), line.connection)
+        const problem = opened
+          ? withoutCredentials(describeError(error), opened.connection)
           : describeError(error);
         if (!signal.aborted && problem !== warned)
           this.warn(`Cannot listen to ${instance.id}. ${(warned = problem)}`);
@@ -115,18 +115,18 @@ export class Switchboard {
     }
   }
 
-  async #hear(line: Line, heard: ChannelEvent | undefined) {
+  async #hear(opened: OpenChannel, heard: ChannelEvent | undefined) {
     if (!heard) return true;
     if (this.engine.isStopping) return false;
     const { subtype, thread, payload: given } = heard;
     const conversation =
       thread === undefined
         ? undefined
-        : [line.id, shownText(given.channel_id), thread].filter(Boolean).join('_');
+        : [opened.id, shownText(given.channel_id), thread].filter(Boolean).join('_');
     const event = {
       type: 'channel',
       subtype,
-      channel: line.id,
+      channel: opened.id,
       at: new Date().toISOString(),
       payload: JSON.parse(JSON.stringify({ ...given, conversation })) as typeof given,
     };
@@ -134,9 +134,9 @@ export class Switchboard {
     const faults: unknown[] = [];
     for (const workflow of await this.#workflows()) {
       try {
-        const trigger = await this.#triggerFor(workflow, line, heard);
+        const trigger = await this.#triggerFor(workflow, opened, heard);
         if (!trigger) continue;
-        const key = heard.key && (await this.#keyFor(workflow, event, `${line.id} ${heard.key}`));
+        const key = heard.key && (await this.#keyFor(workflow, event, `${opened.id} ${heard.key}`));
         matched.push({ workflow, cause: { trigger, event, key }, comesOnce: heard.comesOnce });
       } catch (error) {
         faults.push(error);
@@ -148,16 +148,16 @@ export class Switchboard {
     return isTaken;
   }
 
-  async #triggerFor({ definition }: Workflow, line: Line, heard: ChannelEvent) {
-    for (const trigger of definition.triggers.filter(hears(line.id))) {
-      if (!matchesEvent(trigger, line.id, heard)) continue;
-      if (await this.#isWhitelisted(line, trigger, shownText(heard.payload.user))) return trigger;
+  async #triggerFor({ definition }: Workflow, opened: OpenChannel, heard: ChannelEvent) {
+    for (const trigger of definition.triggers.filter(hears(opened.id))) {
+      if (!matchesEvent(trigger, opened.id, heard)) continue;
+      if (await this.#isWhitelisted(opened, trigger, shownText(heard.payload.user))) return trigger;
     }
   }
 
   /** It throws when the service cannot say for now. */
   async #isWhitelisted(
-    { id, channel, connection }: Line,
+    { id, channel, connection }: OpenChannel,
     { whitelist: { users, groups, ips } }: TriggerOf<'channel'>,
     user: string,
   ) {
@@ -176,7 +176,7 @@ export class Switchboard {
 
   /** The key of the run that this event has, unless it has not been seen for `dedup_ttl_sec`. */
   async #keyFor(workflow: Workflow, event: TriggerEvent, own: string) {
-    const { journal, ledger } = this.engine.station;
+    const { journal, ledger } = this.engine.holder;
     const seconds =
       workflow.definition.triggers.find((trigger) => trigger.type === 'channel')?.dedup_ttl_sec ?? 0;
     const head = await ledger.head();
