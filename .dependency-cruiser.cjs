@@ -55,8 +55,14 @@ const kindsAreWalked = {
   to: { path: '^store/records/[^/]+/', pathNot: '^store/records/kind/' },
 };
 
+const agentsAreListed = {
+  name: 'only engine/agents knows one agent program from another',
+  from: { pathNot: '^engine/agents/' },
+  to: { path: '^engine/agents/[^/]+/' },
+};
+
 module.exports = {
-  forbidden: [...Object.entries(ORDERS).flatMap(rulesFor), kindsAreWalked].map((rule) => ({
+  forbidden: [...Object.entries(ORDERS).flatMap(rulesFor), kindsAreWalked, agentsAreListed].map((rule) => ({
     ...rule,
     severity: 'error',
   })),

@@ -1,8 +1,10 @@
 import { Argument } from '@commander-js/extra-typings';
-import type { Client } from '../engine/server/mcp/clients/clients.js';
+import type { Client } from '../engine/server/mcp/install.js';
 import { DaybookError, messageOf } from '../store/base/errors.js';
 import type { Env } from './env.js';
 import { columns } from './terminal.js';
+import { namesOfAgentsWith } from '../engine/agents/agents.js';
+import { formatChoices } from '../store/base/text/format.js';
 
 const WORDS: Record<string, string> = {
   'not-found': 'not on this machine',
@@ -10,8 +12,7 @@ const WORDS: Record<string, string> = {
   different: 'set up for another ledger or Daybook',
 };
 
-export const clientsArgument = () =>
-  new Argument('[clients...]', 'claude, claude-desktop, cursor, codex, gemini or opencode');
+export const clientsArgument = () => new Argument('[clients...]', formatChoices(namesOfAgentsWith('mcp')));
 
 /** One client's broken file never stops the others. */
 export function reportClients(env: Env, chosen: Client[], act: (client: Client) => string) {

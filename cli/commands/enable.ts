@@ -3,13 +3,16 @@ import { Option } from '@commander-js/extra-typings';
 import { requireCheckout } from '../../engine/sessions/code.js';
 import { enable } from '../../engine/sessions/install/enable.js';
 import { obstaclesIn } from '../../engine/sessions/install/obstacles.js';
-import { AGENTS, STRATEGIES } from '../../store/ledger/enabled.js';
+import { STRATEGIES } from '../../store/ledger/enabled.js';
 import { defineCommand } from '../command.js';
+import { RECORDABLE_AGENTS } from '../../engine/sessions/install/agent-hooks.js';
 
 export default defineCommand((command, env) =>
   command
     .description("Record this code repository's agent sessions, and link its commits to them")
-    .addOption(new Option('--agent <name...>', 'which agents (default: those found here)').choices(AGENTS))
+    .addOption(
+      new Option('--agent <name...>', 'which agents (default: those found here)').choices(RECORDABLE_AGENTS),
+    )
     .addOption(
       new Option('--strategy <name>', 'who commits: you, or Daybook after each turn').choices(STRATEGIES),
     )

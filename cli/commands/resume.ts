@@ -1,4 +1,4 @@
-import { resume } from '../../engine/sessions/resume/resume.js';
+import { resume } from '../../engine/sessions/resume.js';
 import { finishWork } from '../../engine/sessions/work.js';
 import { defineCommand } from '../command.js';
 

@@ -4,53 +4,31 @@ import fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import * as z from 'zod';
-import { namesIn, statesIn } from '../../store/base/state-files.js';
 import { findCheckout } from '../../store/git/checkout.js';
 import { gitEnvironment } from '../../store/git/run.js';
 import { shortIdOf } from '../../store/records/sessions/identity.js';
 import { fateOf } from './hook/processes.js';
 import { allRecordings } from './recordings/recording.js';
-import { claudeFolder, claudeHome } from './resume/agents.js';
+import { agentsWith } from '../agents/agents.js';
+import type { RunningSession } from '../agents/types.js';
+import { changedAt } from '../agents/files.js';
 
 const BUSY_MS = 30_000;
 const WAITING_MS = 300_000;
 const GIT_MS = 1000;
 
-interface Sighting {
+interface FoundSession extends RunningSession {
   agent: string;
-  id: string;
-  cwd: string | null;
-  pid?: number;
-  /** When its process was known to be the one with that id, in epoch milliseconds. */
-  seen: number;
-  transcript?: string;
   prompt?: string;
   recorded?: boolean;
   by_hand?: boolean;
 }
 
-/** What Claude Code writes for each of its processes. */
-const claudeProcess = z.object({
-  pid: z.int().positive(),
-  sessionId: z.string().regex(/^[\w-]+$/),
-  cwd: z.string(),
-  startedAt: z.number(),
-});
-
-const changedAt = (file: string) => fs.statSync(file, { throwIfNoEntry: false })?.mtimeMs ?? 0;
-
-export function sightings(): Sighting[] {
-  const projects = namesIn(join(claudeHome(), 'projects')).map((name) =>
-    join(claudeHome(), 'projects', name),
+/** The sessions that the agents' own files or the recordings show to be running. A recording says more, so it wins. */
+export function findRunningSessions(): FoundSession[] {
+  const fromAgents = agentsWith('findRunning').flatMap((agent) =>
+    agent.findRunning(BUSY_MS).map((session) => ({ ...session, agent: agent.name })),
   );
-  const announced = statesIn(join(claudeHome(), 'sessions'))
-    .flatMap((state) => claudeProcess.safeParse(state).data ?? [])
-    .map(({ pid, sessionId: id, cwd, startedAt: seen }) => {
-      const transcript = [claudeFolder(cwd), ...projects]
-        .map((folder) => join(folder, `${id}.jsonl`))
-        .find((file) => fs.existsSync(file));
-      return { agent: 'claude', id, cwd, pid, seen, transcript };
-    });
   const recorded = allRecordings()
     .filter(({ state }) => state === 'recording')
     .map(({ agent, id, top: cwd, pid, seen_at, transcripts: [transcript], prompt, by_hand }) => ({
@@ -64,21 +42,7 @@ export function sightings(): Sighting[] {
       by_hand,
       recorded: true,
     }));
-  const unclaimed = projects
-    .flatMap((folder) =>
-      (fs.statSync(folder).isDirectory() ? namesIn(folder) : []).map((name) => join(folder, name)),
-    )
-    .filter((file) => file.endsWith('.jsonl') && Date.now() - changedAt(file) < BUSY_MS)
-    .map((transcript) => ({
-      agent: 'claude',
-      id: basename(transcript, '.jsonl'),
-      cwd: null,
-      seen: 0,
-      transcript,
-    }));
-  return [
-    ...new Map([...unclaimed, ...announced, ...recorded].map((each) => [shortIdOf(each), each])).values(),
-  ];
+  return [...new Map([...fromAgents, ...recorded].map((each) => [shortIdOf(each), each])).values()];
 }
 
 /** Null outside a repository, and when git takes too long. */
@@ -101,7 +65,7 @@ async function gitStateOf(cwd: string) {
   return { branch, dirty: /^[^#\n]/m.test(text), ahead: Number(ahead), behind: Number(behind) };
 }
 
-function stateOf({ pid, seen, transcript, recorded, by_hand }: Sighting) {
+function stateOf({ pid, seen, transcript, recorded, by_hand }: FoundSession) {
   const fate = pid ? fateOf(pid, seen) : recorded ? 'alive' : 'dead';
   const active = Math.max(
     recorded ? seen : 0,
@@ -129,29 +93,29 @@ function stateOf({ pid, seen, transcript, recorded, by_hand }: Sighting) {
 
 /** By project, the most recently active first. */
 export async function liveSessions() {
-  const found = sightings();
+  const found = findRunningSessions();
   const gitStates = new Map(
     [...new Set(found.flatMap(({ cwd }) => cwd ?? []))].map((cwd) => [cwd, gitStateOf(cwd)]),
   );
-  const sessions = found.map(async (sighting) => {
-    const { agent, id, cwd, pid = null, prompt = null, recorded = false } = sighting;
+  const sessions = found.map(async (session) => {
+    const { agent, id, cwd, pid = null, prompt = null, recorded = false } = session;
     const checkout = cwd ? findCheckout(cwd) : undefined;
     const isLinked = checkout && checkout.gitDir !== checkout.commonDir;
     const home = isLinked
       ? checkout.commonDir.replace(/[\\/]?\.git$/, '')
-      : (checkout?.top ?? cwd ?? dirname(sighting.transcript ?? ''));
+      : (checkout?.top ?? cwd ?? dirname(session.transcript ?? ''));
     const git = (await gitStates.get(cwd ?? '')) ?? { branch: null, dirty: null, ahead: null, behind: null };
     const about = {
       project: basename(home),
       agent,
       id,
-      short_id: shortIdOf(sighting),
+      short_id: shortIdOf(session),
       pid,
       cwd,
       recorded,
       prompt,
     };
-    return { ...about, ...stateOf(sighting), worktree: isLinked ? basename(checkout.top) : null, ...git };
+    return { ...about, ...stateOf(session), worktree: isLinked ? basename(checkout.top) : null, ...git };
   });
   return (await Promise.all(sessions)).sort(
     (a, b) =>

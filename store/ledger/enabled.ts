@@ -5,14 +5,12 @@ import { type Checkout } from '../git/checkout.js';
 
 export const STATE_FOLDER = 'daybook-record';
 
-export const AGENTS = ['claude', 'codex', 'gemini', 'opencode'] as const;
-export type AgentName = (typeof AGENTS)[number];
 export const STRATEGIES = ['manual-commit', 'auto-commit'] as const;
 
 /** What `enable` chose for a repository. */
 export interface Enabled {
   ledger: string;
-  agents: readonly AgentName[];
+  agents: readonly string[];
   /** No agent was named or found, so all were taken. */
   agents_guessed?: boolean;
   strategy: (typeof STRATEGIES)[number];

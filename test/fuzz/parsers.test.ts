@@ -5,10 +5,6 @@ import { expect, test } from 'vitest';
 import { readInputs } from '../../cli/inputs.js';
 import { prose } from '../../cli/session/prose.js';
 import { orderOption, whereOption } from '../../cli/tables/conditions.js';
-import { claude } from '../../engine/agents/claude/headless.js';
-import { codex } from '../../engine/agents/codex/headless.js';
-import { gemini } from '../../engine/agents/gemini/headless.js';
-import { opencode } from '../../engine/agents/opencode/headless.js';
 import { readVerdict } from '../../engine/workflows/nodes/agents/classify.js';
 import { parseTestCase } from '../../engine/workflows/testing/test-case.js';
 import { markupFor } from '../../site/text/markup.js';
@@ -35,6 +31,7 @@ import { salvage } from '../../store/transcripts/reading/salvage.js';
 import { githubToken } from '../support/made-up.js';
 import { jsonLines } from '../support/world.js';
 import { damaged, runs } from './mutate.js';
+import { AGENTS } from '../../engine/agents/agents.js';
 
 const content = (pattern) =>
   glob
@@ -51,7 +48,7 @@ const workflow = (text) =>
 
 function hear(text) {
   for (const event of text.split('\n').map(tryParseJson).filter(isObject))
-    for (const program of [claude, codex, gemini, opencode]) program.hear(event, { text: '', tools: [] });
+    for (const { headless } of AGENTS) headless?.readEvent(event, { text: '', tools: [] });
 }
 
 const DATA = { n: 3, s: 'é合', list: [1, 'a', null], map: { k: 1.5 } };

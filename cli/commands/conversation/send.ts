@@ -1,16 +1,17 @@
 import { resolve } from 'node:path';
 import { queueMessage, sendMessage } from '../../../engine/workflows/conversations/conversations.js';
 import { decodeText } from '../../../store/base/text/decode.js';
-import { formatCost } from '../../../store/base/text/format.js';
+import { formatChoices, formatCost } from '../../../store/base/text/format.js';
 import { defineCommand } from '../../command.js';
 import { stopSignal } from '../../signals.js';
+import { PROVIDERS } from '../../../store/records/conversations/providers.js';
 
 export default defineCommand((command, env) =>
   command
     .description('Send a message, and print the answer. A new id starts a conversation')
     .argument('<id>', "the conversation's whole id")
     .argument('<text...>', 'the message, or - for standard input')
-    .option('--provider <name>', 'claude, codex, gemini, opencode or openai')
+    .option('--provider <name>', formatChoices(PROVIDERS))
     .option('--model <model>', "the provider's model")
     .option('--tools <tools>', 'with commas between them; "" for none')
     .option('--workspace <dir>', 'the folder to work in')

@@ -1,4 +1,4 @@
-import { clientsNamed, install, isDetected } from '../../../engine/server/mcp/clients/install.js';
+import { clientsNamed, install, isDetected } from '../../../engine/server/mcp/install.js';
 import { usageError } from '../../../store/base/errors.js';
 import { defineCommand } from '../../command.js';
 import { clientsArgument, reportClients } from '../../mcp-clients.js';

@@ -1,4 +1,4 @@
-import { clientsNamed, uninstall } from '../../../engine/server/mcp/clients/install.js';
+import { clientsNamed, uninstall } from '../../../engine/server/mcp/install.js';
 import { defineCommand } from '../../command.js';
 import { clientsArgument, reportClients } from '../../mcp-clients.js';
 

@@ -1,8 +1,8 @@
 import { objectOf, objectsOf, shownText, stringOf } from '../../../store/transcripts/values.js';
-import { flag, type Program } from '../provider.js';
+import { flag, type Headless } from '../headless.js';
 
-export const claude: Program = {
-  launch: ({ granted, instructions, model, maxTurns, resume }, keep) => ({
+export const headless: Headless = {
+  launch: ({ granted, instructions, model, maxTurns, resume }, writeFile) => ({
     args: [
       ...['-p', '--output-format', 'stream-json', '--verbose', '--permission-mode', 'dontAsk'],
       ...['--strict-mcp-config', '--disable-slash-commands'],
@@ -12,21 +12,21 @@ export const claude: Program = {
       ),
       // A rule in somebody's settings could allow the rest of a tool.
       ...(granted.some(({ pattern }) => pattern) ? ['--setting-sources', ''] : []),
-      ...flag('--append-system-prompt-file', instructions && keep('instructions.md', instructions)),
+      ...flag('--append-system-prompt-file', instructions && writeFile('instructions.md', instructions)),
       ...[...flag('--model', model), ...flag('--max-turns', maxTurns), ...flag('--resume', resume)],
     ],
     // Otherwise @path in a prompt would attach that file.
     env: { CLAUDE_CODE_DISABLE_ATTACHMENTS: '1' },
   }),
-  hear(event, heard) {
-    if (event.type === 'system') heard.id ??= stringOf(event.session_id);
+  readEvent(event, reply) {
+    if (event.type === 'system') reply.id ??= stringOf(event.session_id);
     for (const block of event.type === 'assistant' ? objectsOf(objectOf(event.message).content) : [])
-      if (block.type === 'tool_use') heard.tools.push(shownText(block.name));
+      if (block.type === 'tool_use') reply.tools.push(shownText(block.name));
     if (event.type !== 'result') return;
     // A failure of the API has the subtype "success".
     const errors = Array.isArray(event.errors) ? event.errors.map(shownText).join(' ') : '';
     const text = shownText(event.result);
-    Object.assign(heard, {
+    Object.assign(reply, {
       text,
       isComplete: true,
       error: event.is_error ? errors || text || shownText(event.subtype) : undefined,

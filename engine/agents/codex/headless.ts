@@ -4,7 +4,7 @@ import { readIfThere } from '../../../store/base/files.js';
 import type { Json } from '../../../store/base/json.js';
 import { grants } from '../../../store/records/conversations/providers.js';
 import { objectOf, shownText, stringOf, unpacked } from '../../../store/transcripts/values.js';
-import { flag, type Program } from '../provider.js';
+import { flag, type Headless } from '../headless.js';
 import { codexHome } from './home.js';
 
 /** Each of these gives the model tools that no node can grant. */
@@ -34,7 +34,7 @@ function mcpServersFor(cwd: string) {
     .map(([name, server]) => ({ name, kind: objectOf(server).url ? 'url' : 'command' }));
 }
 
-export const codex: Program = {
+export const headless: Headless = {
   launch({ granted, instructions, model, resume, cwd }) {
     const hasShell = grants(granted, 'Bash');
     const off = mcpServersFor(cwd).map(
@@ -56,16 +56,16 @@ export const codex: Program = {
       ],
     };
   },
-  hear({ type, thread_id, item, error }, heard) {
-    heard.id ??= stringOf(thread_id);
+  readEvent({ type, thread_id, item, error }, reply) {
+    reply.id ??= stringOf(thread_id);
     const done = objectOf(type === 'item.completed' ? item : undefined);
-    if (done.type === 'agent_message') heard.text = shownText(done.text);
+    if (done.type === 'agent_message') reply.text = shownText(done.text);
     const tool = TOOL_ITEMS[shownText(done.type)];
-    if (tool) heard.tools.push(tool);
-    if (type === 'turn.completed') heard.isComplete = true;
+    if (tool) reply.tools.push(tool);
+    if (type === 'turn.completed') reply.isComplete = true;
     // An event of the type "error" may only announce a retry.
     if (type !== 'turn.failed') return;
     const { message } = objectOf(error);
-    heard.error = stringOf(objectOf(objectOf(unpacked(message)).error).message) ?? shownText(message);
+    reply.error = stringOf(objectOf(objectOf(unpacked(message)).error).message) ?? shownText(message);
   },
 };

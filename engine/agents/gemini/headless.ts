@@ -1,7 +1,7 @@
 import { stringify } from 'smol-toml';
 import type { ToolName } from '../../../store/records/conversations/providers.js';
 import { objectOf, shownText, stringOf } from '../../../store/transcripts/values.js';
-import { flag, type Program } from '../provider.js';
+import { flag, type Headless } from '../headless.js';
 
 const TOOLS: Record<ToolName, string[]> = {
   Read: ['read_file', 'read_many_files'],
@@ -14,8 +14,8 @@ const TOOLS: Record<ToolName, string[]> = {
   WebSearch: ['google_web_search'],
 };
 
-export const gemini: Program = {
-  launch({ prompt, granted, instructions, model, resume }, keep) {
+export const headless: Headless = {
+  launch({ prompt, granted, instructions, model, resume }, writeFile) {
     const allowed = granted
       .flatMap(({ tool }) => TOOLS[tool])
       .map((toolName) => ({ toolName, decision: 'allow', priority: 999 }));
@@ -30,7 +30,7 @@ export const gemini: Program = {
           '--allowed-mcp-server-names=none',
         ],
         ...[
-          ...flag('--policy', keep('policy.toml', policy)),
+          ...flag('--policy', writeFile('policy.toml', policy)),
           ...flag('--model', model),
           ...flag('--resume', resume),
         ],
@@ -39,13 +39,13 @@ export const gemini: Program = {
       input: text.replace(/(?<!\\)@/g, '\\@'),
     };
   },
-  hear({ type, session_id, role, content, tool_name, status, error }, heard) {
-    heard.id ??= stringOf(session_id);
-    if (type === 'message' && role === 'assistant') heard.text += shownText(content);
+  readEvent({ type, session_id, role, content, tool_name, status, error }, reply) {
+    reply.id ??= stringOf(session_id);
+    if (type === 'message' && role === 'assistant') reply.text += shownText(content);
     if (type === 'tool_use')
-      Object.assign(heard, { text: '', tools: [...heard.tools, shownText(tool_name)] });
+      Object.assign(reply, { text: '', tools: [...reply.tools, shownText(tool_name)] });
     if (type === 'result')
-      Object.assign(heard, {
+      Object.assign(reply, {
         isComplete: true,
         error: status === 'success' ? undefined : shownText(objectOf(error).message ?? status),
       });

@@ -2,7 +2,7 @@ import { parse } from 'jsonc-parser';
 import type { Json } from '../../../store/base/json.js';
 import type { ToolName } from '../../../store/records/conversations/providers.js';
 import { objectOf, shownText, stringOf } from '../../../store/transcripts/values.js';
-import { flag, type Program } from '../provider.js';
+import { flag, type Headless } from '../headless.js';
 
 const AGENT = 'daybook-step';
 
@@ -17,8 +17,8 @@ const PERMISSIONS: Record<ToolName, string[]> = {
   WebSearch: ['websearch'],
 };
 
-export const opencode: Program = {
-  launch({ granted, instructions, model, resume, cwd }, keep) {
+export const headless: Headless = {
+  launch({ granted, instructions, model, resume, cwd }, writeFile) {
     const given = objectOf(parse(process.env.OPENCODE_CONFIG_CONTENT ?? '{}') as Json);
     const allowed = granted.flatMap(({ tool }) => PERMISSIONS[tool]).map((name) => [name, 'allow'] as const);
     // An agent's own rules go before those of every settings file, and the last that matches wins.
@@ -26,7 +26,7 @@ export const opencode: Program = {
     const config = {
       ...given,
       agent: { [AGENT]: agent },
-      ...(instructions && { instructions: [keep('instructions.md', instructions)] }),
+      ...(instructions && { instructions: [writeFile('instructions.md', instructions)] }),
     };
     return {
       args: [
@@ -37,15 +37,15 @@ export const opencode: Program = {
       env: { OPENCODE_CONFIG_CONTENT: JSON.stringify(config) },
     };
   },
-  hear({ type, sessionID, part, error }, heard) {
+  readEvent({ type, sessionID, part, error }, reply) {
     const { text, tool, reason } = objectOf(part);
-    heard.id ??= stringOf(sessionID);
-    if (type === 'step_start') Object.assign(heard, { text: '', isComplete: false });
-    if (type === 'text') heard.text += shownText(text);
-    if (type === 'tool_use') heard.tools.push(shownText(tool));
+    reply.id ??= stringOf(sessionID);
+    if (type === 'step_start') Object.assign(reply, { text: '', isComplete: false });
+    if (type === 'text') reply.text += shownText(text);
+    if (type === 'tool_use') reply.tools.push(shownText(tool));
     // It has no last event, and exits with 0 when a refused tool has ended the turn.
-    if (type === 'step_finish') heard.isComplete = reason !== 'tool-calls';
+    if (type === 'step_finish') reply.isComplete = reason !== 'tool-calls';
     if (type === 'error')
-      heard.error = shownText(objectOf(objectOf(error).data).message ?? objectOf(error).name);
+      reply.error = shownText(objectOf(objectOf(error).data).message ?? objectOf(error).name);
   },
 };

@@ -7,7 +7,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../../store/base/errors.js';
 import { ancestorsOf } from '../../sessions/hook/processes.js';
 import { noteSession } from '../../sessions/hook/session-notes.js';
-import { sightings } from '../../sessions/live.js';
+import { findRunningSessions } from '../../sessions/live.js';
 import type { TerminalSpec } from './protocol.js';
 import { removeFilesOf, requirePrivate, sessionNotesOf, socketOf } from './sockets.js';
 
@@ -34,7 +34,7 @@ async function host(spec: TerminalSpec) {
     // Logging out, or a cleaner of temporary files, can take the socket away.
     if (!fs.existsSync(socket) && fs.existsSync(dirname(dirname(socket)))) await listen();
     const { pid, ended_at } = terminal.info;
-    for (const { agent, id, transcript, pid: own } of ended_at ? [] : sightings())
+    for (const { agent, id, transcript, pid: own } of ended_at ? [] : findRunningSessions())
       if (own && ancestorsOf(own).includes(pid))
         noteSession(sessionNotesOf(socket), { agent, id, transcripts: transcript ? [transcript] : [] });
   }

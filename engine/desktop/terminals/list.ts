@@ -1,5 +1,4 @@
 // Each terminal with the agent in it, and what that has used there.
-import { AGENTS } from '../../../store/ledger/enabled.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';
 import { sumUsage } from '../../../store/records/runs/usage.js';
 import { shortIdOf } from '../../../store/records/sessions/identity.js';
@@ -10,6 +9,7 @@ import type { LiveSession } from '../../sessions/live.js';
 import { usageOf } from '../../workflows/conversations/usage.js';
 import type { TerminalInfo } from './protocol.js';
 import { allTerminals, sessionNotesOf } from './sockets.js';
+import { RECORDABLE_AGENTS } from '../../sessions/install/agent-hooks.js';
 
 export type ListedTerminal = Awaited<ReturnType<typeof describe>>;
 
@@ -22,7 +22,9 @@ async function describe(terminal: TerminalInfo, live: LiveSession[], prices: Pri
   const usage = sumUsage(await Promise.all(used));
   const sessions = noted.map(shortIdOf);
   const current = live.find(({ short_id, state }) => sessions.includes(short_id) && state !== 'dead');
-  const started = AGENTS.find((agent) => agent === program || agent === command[0]?.split('/').at(-1));
+  const started = RECORDABLE_AGENTS.find(
+    (agent) => agent === program || agent === command[0]?.split('/').at(-1),
+  );
   const input = usage.input_tokens;
   const output = usage.output_tokens;
   const cache_read = usage.cache_read_tokens;

@@ -6,12 +6,13 @@ import { fileNameFor } from '../../../store/base/state-files.js';
 import { type Checkout, findCheckout } from '../../../store/git/checkout.js';
 import { unfinishedOperation } from '../../../store/git/refs.js';
 import { git, tryGit } from '../../../store/git/run.js';
-import { AGENTS, readEnabled } from '../../../store/ledger/enabled.js';
+import { readEnabled } from '../../../store/ledger/enabled.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';
 import { resolveCommit, run } from '../../sessions/code.js';
 import { enable, hooksOf, install } from '../../sessions/install/enable.js';
 import { finishWork } from '../../sessions/work.js';
 import type { Worktree } from './protocol.js';
+import { RECORDABLE_AGENTS } from '../../sessions/install/agent-hooks.js';
 
 export const repositoryName = ({ commonDir }: Checkout) => basename(commonDir.replace(/[\\/]?\.git$/, ''));
 
@@ -69,7 +70,7 @@ async function unsavedWorkIn(checkout: Checkout) {
     return 'an unfinished git operation';
   if (await run(checkout, ['rev-list', '-1', 'HEAD', '--not', '--branches', '--tags', '--remotes']))
     return 'commits on no branch';
-  const hooks = (await hooksOf(checkout, { agents: AGENTS })).map(
+  const hooks = (await hooksOf(checkout, { agents: RECORDABLE_AGENTS })).map(
     ({ path }) => `!! ${relative(checkout.top, path).replaceAll(sep, '/')}`,
   );
   const status = await run(checkout, [

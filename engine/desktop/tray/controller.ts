@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import { dirname } from 'node:path';
 import { DaybookError, messageOf } from '../../../store/base/errors.js';
 import { thisBuild } from '../../../store/base/package.js';
-import { clientsNamed, install, statusOf, uninstall } from '../../server/mcp/clients/install.js';
+import { clientsNamed, install, statusOf, uninstall } from '../../server/mcp/install.js';
 import { changeConfig, type Config, configFile, readConfig } from '../config.js';
 import { openOnDesktop } from '../programs.js';
 import { installAutostart, removeAutostart } from '../service/autostart.js';

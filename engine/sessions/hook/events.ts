@@ -10,17 +10,7 @@ import { gitEnvironment } from '../../../store/git/run.js';
 import { ownPath } from '../../../store/ledger/enabled.js';
 import type { Remarks } from '../snapshot/selection.js';
 import type { TakenSnapshot } from '../snapshot/take.js';
-
-export interface AgentEvent {
-  kind: 'session-start' | 'prompt' | 'task' | 'turn' | 'session-end';
-  agent: string;
-  id: string;
-  /** The session's own file first, then a subagent's. */
-  transcripts: string[];
-  transcript_bytes?: number;
-  prompt?: string;
-  pid?: number;
-}
+import type { AgentEvent } from '../../agents/hook-payload.js';
 
 export type Event =
   | AgentEvent

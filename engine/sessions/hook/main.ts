@@ -10,7 +10,7 @@ import { keepRules } from '../../../store/redact/kept-rules.js';
 import { SECONDS_IN_GIT_HOOK, takeSnapshot } from '../snapshot/take.js';
 import { enqueue, isRebasing, pendingMark, startDetached, workerCommand } from './events.js';
 import { type Decision, decisionFile, settleTrailer } from './message.js';
-import { readPayload } from './payloads.js';
+import { readPayload } from '../../agents/payload-readers.js';
 import { callingProcess } from './processes.js';
 import { noteSession } from './session-notes.js';
 

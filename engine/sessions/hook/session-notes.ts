@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import { readIfThere } from '../../../store/base/files.js';
 import { tryParseJson } from '../../../store/base/json.js';
-import type { AgentEvent } from './events.js';
+import type { AgentEvent } from '../../agents/hook-payload.js';
 
 type SessionNote = Pick<AgentEvent, 'agent' | 'id' | 'transcripts'>;
 

@@ -1,138 +1,26 @@
-import { join } from 'node:path';
-import { applyEdits, type JSONPath, modify, parse, type ParseError, printParseErrorCode } from 'jsonc-parser';
-import { DaybookError } from '../../../store/base/errors.js';
-import { readIfThere } from '../../../store/base/files.js';
-import { isObject, type Json, type JsonObject } from '../../../store/base/json.js';
-import { decodeText } from '../../../store/base/text/decode.js';
+import fs from 'node:fs';
+import { homedir } from 'node:os';
+import { delimiter, join } from 'node:path';
 import type { Checkout } from '../../../store/git/checkout.js';
-import { type AgentName, STATE_FOLDER } from '../../../store/ledger/enabled.js';
-import { objectOf, objectsOf, stringOf } from '../../../store/transcripts/values.js';
-import { CLAUDE_EVENTS, GEMINI_EVENTS } from '../hook/payloads.js';
-import { openCodePlugin } from './opencode-plugin.js';
-import type { Patch } from './patches.js';
-import { callShim, FIND_SHIM, quoted } from './shim.js';
+import type { Enabled } from '../../../store/ledger/enabled.js';
+import { agentsWith, namesOfAgentsWith } from '../../agents/agents.js';
 
-const FILES = {
-  claude: '.claude/settings.json',
-  codex: '.codex/hooks.json',
-  gemini: '.gemini/settings.json',
-  opencode: '.opencode/plugins/daybook.js',
-};
+/** The names that `enable --agent` takes. */
+export const RECORDABLE_AGENTS = namesOfAgentsWith('hooks');
 
-export function agentHook({ top }: Checkout, agent: AgentName): Patch {
-  const path = join(top, FILES[agent]);
-  // Claude Code runs hooks wherever its shell has gone, which may be a nested repository.
-  const goBack =
-    agent === 'claude'
-      ? [`[ -x "$daybook_hook" ] || { cd "\${CLAUDE_PROJECT_DIR:-.}" && ${FIND_SHIM}; }`]
-      : [];
-  const script = [FIND_SHIM, ...goBack, callShim(`agent ${agent}`)].join('; ');
-  if (agent === 'opencode')
-    return { path, apply: () => Buffer.from(openCodePlugin(script)), revert: () => undefined };
-  return settingsPatch(
-    path,
-    Object.keys(agent === 'gemini' ? GEMINI_EVENTS : CLAUDE_EVENTS),
-    `sh -c ${quoted(script)}`,
-  );
-}
+export const enabledAgents = ({ agents }: Pick<Enabled, 'agents'>) =>
+  agentsWith('hooks').filter(({ name }) => agents.includes(name));
 
-export const unreadableSettings = (path: string, problem: string) =>
-  new DaybookError('invalid-settings', {
-    message: `Cannot add hooks to ${path}: ${problem}.`,
-    fix: 'Correct the file, which was left as it is, and run this again.',
-  });
+export const agentHooksOf = ({ top }: Checkout, enabled: Pick<Enabled, 'agents'>) =>
+  enabledAgents(enabled).map(({ hooks }) => hooks.patch(top));
 
-/** A settings file, edited in place so that its layout and comments stay. */
-class SettingsText {
-  constructor(
-    private readonly path: string,
-    public text: string,
-  ) {}
-
-  get value() {
-    const errors: ParseError[] = [];
-    const value = parse(this.text, errors, { allowTrailingComma: true, allowEmptyContent: true }) as
-      Json | undefined;
-    const line = this.text.slice(0, errors[0]?.offset).split('\n').length;
-    if (errors[0])
-      throw unreadableSettings(
-        this.path,
-        `line ${line} is not JSON (${printParseErrorCode(errors[0].error)})`,
-      );
-    const { hooks = {} } = objectOf(value);
-    if (!isObject(value ?? {}) || !isObject(hooks))
-      throw unreadableSettings(this.path, 'it, or its "hooks", is not an object');
-    return objectOf(value);
-  }
-
-  groupsOf(event: string) {
-    const groups = objectOf(this.value.hooks)[event] ?? [];
-    if (!Array.isArray(groups)) throw unreadableSettings(this.path, `"hooks.${event}" is not a list`);
-    return groups.map(objectOf);
-  }
-
-  set(at: JSONPath, value: Json | undefined) {
-    const indent = /^[ \t]+(?=")/m.exec(this.text)?.[0] ?? '  ';
-    const formattingOptions = { insertSpaces: indent[0] === ' ', tabSize: indent.length };
-    this.text = applyEdits(this.text, modify(this.text, at, value, { formattingOptions }));
-  }
-
-  /** Takes out Daybook's hooks for an event, but for one that is just `keep`. Returns whether it kept one. */
-  removeOwn(event: string, keep?: string) {
-    let kept = false;
-    for (const [group, hooks] of this.groupsOf(event)
-      .map(hooksIn)
-      .map((hooks, at) => [at, hooks] as const)
-      .toReversed()) {
-      const unwanted = hooks.flatMap((hook, at) => (isOwn(hook) && hook.command !== keep ? [at] : []));
-      kept ||= hooks.some((hook) => keep && hook.command === keep);
-      if (unwanted.length === 0) continue;
-      const left = hooks.filter((_, at) => !unwanted.includes(at));
-      const groups = this.groupsOf(event);
-      if (left.length) this.set(['hooks', event, group, 'hooks'], left);
-      else this.set(['hooks', event], groups.length > 1 ? groups.toSpliced(group, 1) : undefined);
-    }
-    return kept;
-  }
-}
-
-const hooksIn = (group: JsonObject) => objectsOf(group.hooks);
-const isOwn = ({ command }: JsonObject) => stringOf(command)?.includes(`${STATE_FOLDER}/hook`) ?? false;
-
-function settingsPatch(path: string, events: readonly string[], command: string): Patch {
-  const read = async (content: Buffer | undefined) =>
-    new SettingsText(path, (content && (await decodeText(content))) || '{}\n');
-  return {
-    path,
-    async apply(content) {
-      const settings = await read(content);
-      for (const event of events) {
-        if (!settings.removeOwn(event, command))
-          settings.set(['hooks', event, -1], { hooks: [{ type: 'command', command }] });
-      }
-      return Buffer.from(settings.text);
-    },
-    async revert(content) {
-      const settings = await read(content);
-      const before = settings.text;
-      for (const event of events) settings.removeOwn(event);
-      if (settings.text === before) return content;
-      if (Object.keys(objectOf(settings.value.hooks)).length === 0) settings.set(['hooks'], undefined);
-      return /^\s*{\s*}\s*$/.test(settings.text) ? undefined : Buffer.from(settings.text);
-    },
-  };
-}
-
-/** Daybook's hooks in an agent's settings, each with its place there. */
-export async function ownHooksIn(top: string, agent: AgentName) {
-  const path = join(top, FILES[agent]);
-  const settings = new SettingsText(path, await decodeText(readIfThere(path) ?? Buffer.from('{}')));
-  return Object.keys(objectOf(settings.value.hooks)).flatMap((event) =>
-    settings
-      .groupsOf(event)
-      .flatMap((each, group) =>
-        hooksIn(each).map((hook, position) => ({ path, event, group, position, hook })),
-      )
-      .filter(({ hook }) => isOwn(hook)),
-  );
+/** The agents that are installed or have been used here. */
+export function likelyAgents({ top }: Checkout) {
+  const folders = (process.env.PATH ?? '').split(delimiter).filter(Boolean);
+  const signsOf = (agent: string) => [
+    join(top, `.${agent}`),
+    join(homedir(), `.${agent}`),
+    ...folders.map((folder) => join(folder, agent)),
+  ];
+  return RECORDABLE_AGENTS.filter((agent) => signsOf(agent).some((sign) => fs.existsSync(sign)));
 }

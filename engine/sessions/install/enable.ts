@@ -1,12 +1,11 @@
 import fs from 'node:fs';
-import { homedir } from 'node:os';
-import { delimiter, join, relative, sep } from 'node:path';
+import { join, relative, sep } from 'node:path';
 import { DaybookError } from '../../../store/base/errors.js';
 import { readIfThere } from '../../../store/base/files.js';
 import { withLock } from '../../../store/base/lock.js';
 import { writeState } from '../../../store/base/state-files.js';
 import type { Checkout } from '../../../store/git/checkout.js';
-import { AGENTS, type Enabled, ownPath, readEnabled, sharedPath } from '../../../store/ledger/enabled.js';
+import { type Enabled, ownPath, readEnabled, sharedPath } from '../../../store/ledger/enabled.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';
 import {
   forgetFailures,
@@ -22,34 +21,20 @@ import { startWatching } from '../timeline/advance.js';
 import { withTimeline } from '../timeline/queue.js';
 import { REFS } from '../timeline/timeline.js';
 import { finishWork } from '../work.js';
-import { agentHook } from './agent-hooks.js';
 import { type GitHook, gitHooksOf, moveAside, moveBack } from './git-hooks.js';
 import { missesAgents } from './obstacles.js';
 import { applyPatch, blockPatch, revertPatch } from './patches.js';
 import { register, unregister } from './registry.js';
 import { STARTING, writeShim } from './shim.js';
+import { agentHooksOf, likelyAgents, RECORDABLE_AGENTS } from './agent-hooks.js';
 
 const excludeFile = ({ commonDir }: Checkout) => join(commonDir, 'info', 'exclude');
 const asOnlyInstaller = <T>(work: () => Promise<T>) => withLock(recordingPath('install.lock'), work);
 
-export const hooksOf = async (
-  checkout: Checkout,
-  { agents }: Pick<Enabled, 'agents'>,
-): Promise<GitHook[]> => [
-  ...agents.map((agent) => agentHook(checkout, agent)),
+export const hooksOf = async (checkout: Checkout, enabled: Pick<Enabled, 'agents'>): Promise<GitHook[]> => [
+  ...agentHooksOf(checkout, enabled),
   ...(await gitHooksOf(checkout)),
 ];
-
-/** Those that are installed or have been used here. */
-function likelyAgents({ top }: Checkout) {
-  const folders = (process.env.PATH ?? '').split(delimiter).filter(Boolean);
-  const signsOf = (agent: string) => [
-    join(top, `.${agent}`),
-    join(homedir(), `.${agent}`),
-    ...folders.map((folder) => join(folder, agent)),
-  ];
-  return AGENTS.filter((agent) => signsOf(agent).some((sign) => fs.existsSync(sign)));
-}
 
 /** What is not chosen stays as an earlier `enable` left it, and agents are only ever added. */
 export async function enable(ledger: Ledger, checkout: Checkout, chosen: Partial<Omit<Enabled, 'ledger'>>) {
@@ -66,7 +51,7 @@ export async function enable(ledger: Ledger, checkout: Checkout, chosen: Partial
   ];
   const enabled: Enabled = {
     ledger: ledger.dir,
-    agents: AGENTS.filter((agent) => wanted.length === 0 || wanted.includes(agent)),
+    agents: RECORDABLE_AGENTS.filter((agent) => wanted.length === 0 || wanted.includes(agent)),
     agents_guessed: wanted.length === 0 || (earlier?.agents_guessed && !chosen.agents) || undefined,
     strategy: chosen.strategy ?? earlier?.strategy ?? 'manual-commit',
     sync_on_push: chosen.sync_on_push ?? earlier?.sync_on_push ?? false,
@@ -126,7 +111,7 @@ export async function disable(checkout: Checkout) {
   await finishWork(tops);
   await asOnlyInstaller(async () => {
     for (const tree of trees) {
-      for (const hook of await hooksOf(tree, { agents: AGENTS }))
+      for (const hook of await hooksOf(tree, { agents: RECORDABLE_AGENTS }))
         if ((await revertPatch(checkout, hook)) && hook.wraps) moveBack(hook);
     }
     await revertPatch(checkout, blockPatch(excludeFile(checkout), []));

@@ -1,25 +1,14 @@
 // What keeps the hooks of an enabled repository from running, as things stand now.
 import fs from 'node:fs';
-import { homedir } from 'node:os';
-import { join } from 'node:path';
-import { parse } from 'jsonc-parser';
-import { readIfThere } from '../../../store/base/files.js';
-import type { Json } from '../../../store/base/json.js';
 import type { Checkout } from '../../../store/git/checkout.js';
 import { RUN_FIX } from '../../../store/ledger/check.js';
 import { type Enabled, readEnabled } from '../../../store/ledger/enabled.js';
-import { objectOf } from '../../../store/transcripts/values.js';
-import { codexHome } from '../../agents/codex/home.js';
-import { agentHook } from './agent-hooks.js';
-import { stepToCodexTrust } from './codex-trust.js';
 import { gitHooksOf, lacksHusky } from './git-hooks.js';
-import { isApplied, type Patch } from './patches.js';
+import { isApplied } from './patches.js';
 import { failsToStart, shimFile } from './shim.js';
-
-export interface Obstacle {
-  message: string;
-  fix: string;
-}
+import type { Patch } from '../../base/patch.js';
+import type { Hooks, Obstacle } from '../../agents/types.js';
+import { agentHooksOf, enabledAgents } from './agent-hooks.js';
 
 async function missingAmong(checkout: Checkout, hooks: readonly Patch[]) {
   const shim = fs.statSync(shimFile(checkout), { throwIfNoEntry: false });
@@ -27,9 +16,6 @@ async function missingAmong(checkout: Checkout, hooks: readonly Patch[]) {
   for (const hook of hooks) if (!(await isApplied(hook).catch(() => false))) missing.push(hook.path);
   return missing;
 }
-
-const agentHooksOf = (checkout: Checkout, { agents }: Enabled) =>
-  agents.map((agent) => agentHook(checkout, agent));
 
 /** What installing again puts right. */
 export async function displacedIn(trees: readonly Checkout[], enabled: Enabled): Promise<Obstacle[]> {
@@ -48,10 +34,11 @@ export async function displacedIn(trees: readonly Checkout[], enabled: Enabled):
 /** What only the user can put right. */
 export async function obstaclesIn(checkout: Checkout, enabled: Enabled) {
   const { top } = checkout;
-  const obstacles = [...claudeObstacles(checkout, enabled)];
   // Nobody needs to hear of an agent that was enabled only in case it is ever installed.
-  if (!enabled.agents_guessed || fs.existsSync(codexHome()))
-    obstacles.push(...(await codexObstacles(checkout, enabled)));
+  const agents = enabledAgents(enabled).filter(
+    ({ hooks }) => !enabled.agents_guessed || hooks.presence?.() !== 'absent',
+  );
+  const obstacles = await agentObstacles(checkout, agents);
   if ((await gitHooksOf(checkout)).length === 0)
     obstacles.push({
       message: `core.hooksPath turns git's hooks off in ${top}, so no commit gets its trailer.`,
@@ -65,38 +52,20 @@ export async function obstaclesIn(checkout: Checkout, enabled: Enabled) {
   return obstacles;
 }
 
-async function codexObstacles(checkout: Checkout, { agents }: Enabled): Promise<Obstacle[]> {
-  // A file of hooks that cannot be read is reported as missing.
-  const fix = agents.includes('codex') && (await stepToCodexTrust(checkout).catch(() => undefined));
-  return fix ? [{ message: `Codex skips the hooks in ${checkout.top} until you trust them.`, fix }] : [];
-}
-
-function claudeObstacles({ top }: Checkout, { agents }: Enabled): Obstacle[] {
-  if (!agents.includes('claude')) return [];
-  const own = process.env.CLAUDE_CONFIG_DIR || join(homedir(), '.claude');
-  const settingIn = (file: string) =>
-    objectOf(parse(readIfThere(file)?.toString() ?? '') as Json).disableAllHooks;
-  const files = [
-    join(top, '.claude/settings.local.json'),
-    join(top, '.claude/settings.json'),
-    join(own, 'settings.json'),
-  ];
-  const decisive = files.find((file) => settingIn(file) !== undefined);
-  if (!decisive || settingIn(decisive) !== true) return [];
-  return [
-    { message: `Claude Code runs no hooks in ${top}.`, fix: `Remove "disableAllHooks" from ${decisive}.` },
-  ];
+async function agentObstacles(checkout: Checkout, agents: readonly { hooks: Hooks }[]) {
+  const obstacles: Obstacle[] = [];
+  for (const { hooks } of agents) {
+    const obstacle = await hooks.obstacle?.(checkout);
+    if (obstacle) obstacles.push(obstacle);
+  }
+  return obstacles;
 }
 
 /** Whether an agent may be at work in this work tree without a hook telling of it. */
 export async function missesAgents(checkout: Checkout) {
   const enabled = readEnabled(checkout);
-  const usesCodex = fs.existsSync(join(codexHome(), 'sessions'));
-  return (
-    !enabled ||
-    failsToStart(checkout) ||
-    claudeObstacles(checkout, enabled).length > 0 ||
-    (await missingAmong(checkout, agentHooksOf(checkout, enabled))).length > 0 ||
-    (usesCodex && (await codexObstacles(checkout, enabled)).length > 0)
-  );
+  if (!enabled || failsToStart(checkout)) return true;
+  if ((await missingAmong(checkout, agentHooksOf(checkout, enabled))).length > 0) return true;
+  const used = enabledAgents(enabled).filter(({ hooks }) => (hooks.presence?.() ?? 'used') === 'used');
+  return (await agentObstacles(checkout, used)).length > 0;
 }

@@ -5,15 +5,7 @@ import { readIfThere, replaceContent } from '../../../store/base/files.js';
 import { fileNameFor, readState, writeState } from '../../../store/base/state-files.js';
 import type { Checkout } from '../../../store/git/checkout.js';
 import { recordingPath } from '../../../store/records/sessions/recording/machine.js';
-
-export interface Patch {
-  path: string;
-  /** The file with Daybook's part in it, once. */
-  apply(content: Buffer | undefined): Buffer | Promise<Buffer>;
-  /** The file without Daybook's part. Undefined if nothing else is in it. */
-  revert(content: Buffer): Buffer | undefined | Promise<Buffer | undefined>;
-  isProgram?: boolean;
-}
+import type { Patch } from '../../base/patch.js';
 
 /** The contents are in base64. */
 interface Receipt {

@@ -7,6 +7,7 @@ import { lastingCommand } from '../../../store/base/package.js';
 import type { Checkout } from '../../../store/git/checkout.js';
 import { type Enabled, sharedPath, STATE_FOLDER } from '../../../store/ledger/enabled.js';
 import { failureFile, type HookFailure } from '../../../store/records/sessions/recording/machine.js';
+import { quoted } from '../../base/hook-script.js';
 
 export const STARTING = 'Starting a hook';
 
@@ -14,12 +15,6 @@ export const failsToStart = ({ top }: Checkout) => fs.existsSync(failureFile(STA
 
 export const shimFile = (checkout: Checkout) => sharedPath(checkout, 'hook');
 
-export const FIND_SHIM = `daybook_hook="$(git rev-parse --git-common-dir 2>/dev/null || :)/${STATE_FOLDER}/hook"`;
-
-/** Does nothing in a clone that is not enabled, such as a teammate's. */
-export const callShim = (args: string) => `[ ! -x "$daybook_hook" ] || "$daybook_hook" ${args} || :`;
-
-export const quoted = (text: string) => `'${text.replaceAll("'", "'\\''")}'`;
 const quotedPath = (path: string) => quoted(process.platform === 'win32' ? path.replaceAll('\\', '/') : path);
 
 function shimText({ top }: Checkout, { sync_on_push }: Enabled) {

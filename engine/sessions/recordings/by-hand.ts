@@ -26,6 +26,7 @@ import {
   removeRecording,
   updateRecording,
 } from './recording.js';
+import { agentsWith } from '../../agents/agents.js';
 
 const topOf = (cwd: string) => findCheckout(cwd)?.top ?? cwd;
 
@@ -51,7 +52,7 @@ export function pickRecording(
       kind,
     );
   const here = recordingsAt(ledger, cwd).filter(fits);
-  const callers = [process.env.CLAUDE_CODE_SESSION_ID, process.env.CODEX_THREAD_ID];
+  const callers = agentsWith('sessionVariable').map(({ sessionVariable }) => process.env[sessionVariable]);
   const found = here.find(({ id }) => callers.includes(id)) ?? (here.length === 1 && here[0]);
   if (found) return found;
   throw here.length

@@ -14,10 +14,11 @@ import {
   withheldAs,
 } from '../../../store/records/sessions/recording/machine.js';
 import { currentBranch } from '../code.js';
-import { type AgentEvent, type QueuedEvent, startDetached, workerCommand } from '../hook/events.js';
+import { type QueuedEvent, startDetached, workerCommand } from '../hook/events.js';
 import { fateOf } from '../hook/processes.js';
 import { promptKeyOf } from '../timeline/authorship.js';
 import type { OpenTurn } from '../timeline/timeline.js';
+import type { AgentEvent } from '../../agents/hook-payload.js';
 
 export interface Recording extends Identity {
   short_id: string;

@@ -7,7 +7,6 @@ import { withheldAs } from '../../../store/records/sessions/recording/machine.js
 import { changesBetween, emptyTree, resolveCommit, run } from '../code.js';
 import { importSessions } from '../import/import.js';
 import { readRecording } from '../recordings/recording.js';
-import { resumeCommand } from '../resume/agents.js';
 import { takeSnapshot } from '../snapshot/take.js';
 import { advance, markPending } from '../timeline/advance.js';
 import { withTimeline } from '../timeline/queue.js';
@@ -67,7 +66,7 @@ export async function rewind(
       checkpoint: target.id,
       ...(plan?.about ?? { restored: [], deleted: [], left_alone: [] }),
       transcript: transcript?.path ?? null,
-      resume: transcript ? resumeCommand(transcript) : null,
+      resume: transcript?.resumeCommand ?? null,
     };
     if (dryRun) return { ...about, safety: null };
     const safety = await keepSafety(checkout, present, target, plan, transcript?.path);

@@ -4,17 +4,16 @@ import { tryParseJson } from '../../../store/base/json.js';
 import type { Checkout } from '../../../store/git/checkout.js';
 import { objectOf, stringOf } from '../../../store/transcripts/values.js';
 import { checkpointFile, type LocalCheckpoint, localCheckpoints } from '../timeline/timeline.js';
-
-const OPENS_TURN = new Set(['user', 'queue-operation', 'task_started']);
+import { agentNamed } from '../../agents/agents.js';
+import type { ResumeFromFile } from '../../agents/types.js';
 
 /** Where the first turn after `time` starts. An agent may still be writing a turn's end when its hook runs, so size would not tell. */
-async function endOfTurn(file: string, time: string) {
+async function endOfTurn(how: ResumeFromFile, file: string, time: string) {
   const input = fs.createReadStream(file, 'latin1');
   let bytes = 0;
   for await (const line of createInterface({ input, crlfDelay: Infinity })) {
-    const { type, payload, timestamp } = objectOf(tryParseJson(line));
-    const kind = stringOf(objectOf(payload).type ?? type) ?? '';
-    if (OPENS_TURN.has(kind) && Date.parse(stringOf(timestamp) ?? '') > Date.parse(time)) break;
+    const record = objectOf(tryParseJson(line));
+    if (how.opensTurn(record) && Date.parse(stringOf(record.timestamp) ?? '') > Date.parse(time)) break;
     bytes += line.length + 1;
   }
   input.destroy();
@@ -27,6 +26,8 @@ export async function transcriptAt(
   { id, kind, session, created_at, transcript }: LocalCheckpoint,
 ) {
   if (!transcript?.path.endsWith('.jsonl')) return undefined;
+  const how = agentNamed(transcript.agent)?.resume;
+  if (!how || !('opensTurn' in how)) return undefined;
   // A turn that a rewind has cut off since is in the copy that the rewind saved.
   const copies = localCheckpoints(checkout).filter(
     (other) => other.kind === 'safety' && other.session === session && other.created_at > created_at,
@@ -40,7 +41,8 @@ export async function transcriptAt(
     ? {
         ...transcript,
         source,
-        bytes: kind === 'safety' ? fs.statSync(source).size : await endOfTurn(source, created_at),
+        resumeCommand: how.command(transcript.id),
+        bytes: kind === 'safety' ? fs.statSync(source).size : await endOfTurn(how, source, created_at),
       }
     : undefined;
 }

@@ -5,13 +5,14 @@ import { readState } from '../../../store/base/state-files.js';
 import type { Checkout } from '../../../store/git/checkout.js';
 import { readEnabled, sharedPath } from '../../../store/ledger/enabled.js';
 import { guardedOnce } from '../guarded.js';
-import { type AgentEvent, hasQueued, type QueuedEvent, queuedFiles } from '../hook/events.js';
+import { hasQueued, type QueuedEvent, queuedFiles } from '../hook/events.js';
 import { linkCommit, linkRewrites } from '../links/jobs.js';
 import { noteEvent, readRecording, type Recording } from '../recordings/recording.js';
 import { takeSnapshot } from '../snapshot/take.js';
 import { advance, forgetCommitted, markPending } from './advance.js';
 import { autoCommit } from './auto-commit.js';
 import { keepCheckpoint, type OpenTurn, readWorkState, type WorkState, writeWorkState } from './timeline.js';
+import type { AgentEvent } from '../../agents/hook-payload.js';
 
 /** Runs `work` once the queue is empty, while nothing else changes the repository's snapshots. */
 export function withTimeline<T>(checkout: Checkout, work: () => Promise<T>) {

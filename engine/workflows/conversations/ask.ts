@@ -5,32 +5,32 @@ import { codeOf, DaybookError } from '../../../store/base/errors.js';
 import { isObject, tryParseJson } from '../../../store/base/json.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';
 import type { ProviderName } from '../../../store/records/conversations/providers.js';
-import { claude } from '../../agents/claude/headless.js';
-import { codex } from '../../agents/codex/headless.js';
-import { gemini } from '../../agents/gemini/headless.js';
-import { opencode } from '../../agents/opencode/headless.js';
-import type { Heard, Question } from '../../agents/provider.js';
+import type { Reply, Question } from '../../agents/headless.js';
 import { exitFailure, runProcess, type Watcher } from '../../base/process/run.js';
 import { askEndpoint } from './openai.js';
+import { agentNamed, AGENTS } from '../../agents/agents.js';
 
-const PROGRAMS = { claude, codex, gemini, opencode };
+/** An engine that was started by an agent must not make its own agents behave as if they were nested. */
+const WITHOUT_NESTING = Object.fromEntries(
+  AGENTS.flatMap(({ nestingVariable: name }) => (name ? [[name, undefined]] : [])),
+);
 
 export interface Asker extends Pick<Watcher, 'signal' | 'log'> {
   ledger: Ledger;
   env: NodeJS.ProcessEnv;
-  /** Called once `heard` has the session's id. */
+  /** Called once `reply` has the session's id. */
   onSession: () => void;
 }
 
-/** Asks for one turn, and throws if it fails. Either way, `heard` has what was said. */
-export async function askProvider(provider: ProviderName, question: Question, heard: Heard, asker: Asker) {
+/** Asks for one turn, and throws if it fails. Either way, `reply` has what was said. */
+export async function askProvider(provider: ProviderName, question: Question, reply: Reply, asker: Asker) {
   const finished = await (provider === 'openai'
-    ? askEndpoint(asker.ledger, question, heard, asker.signal)
-    : runProgram(provider, question, heard, asker));
-  if (!heard.error && finished?.exit_code) throw exitFailure(provider, finished);
-  if (!heard.error && heard.isComplete) return;
+    ? askEndpoint(asker.ledger, question, reply, asker.signal)
+    : runProgram(provider, question, reply, asker));
+  if (!reply.error && finished?.exit_code) throw exitFailure(provider, finished);
+  if (!reply.error && reply.isComplete) return;
   throw new DaybookError('agent-failed', {
-    message: `${provider} failed: ${heard.error ?? 'it ended without finishing its turn'}`.replace(
+    message: `${provider} failed: ${reply.error ?? 'it ended without finishing its turn'}`.replace(
       /\.?$/,
       '.',
     ),
@@ -42,33 +42,34 @@ export async function askProvider(provider: ProviderName, question: Question, he
 }
 
 async function runProgram(
-  provider: keyof typeof PROGRAMS,
+  provider: ProviderName,
   question: Question,
-  heard: Heard,
+  reply: Reply,
   { signal, log, onSession, ...asker }: Asker,
 ) {
+  const program = agentNamed(provider)?.headless;
+  if (!program) throw new Error(`The provider ${provider} has no headless run in engine/agents.`);
   const folder = fs.mkdtempSync(join(tmpdir(), 'daybook-turn-'));
-  const keep = (name: string, content: string) => (
+  const writeFile = (name: string, content: string) => (
     fs.writeFileSync(join(folder, name), content),
     join(folder, name)
   );
-  const program = PROGRAMS[provider];
   const takeLine = (line: string) => {
     const event = tryParseJson(line);
-    const { id } = heard;
-    const used = heard.tools.length;
-    if (isObject(event)) program.hear(event, heard);
+    const { id } = reply;
+    const used = reply.tools.length;
+    if (isObject(event)) program.readEvent(event, reply);
     else if (line.trim()) log?.('stdout', `${line}\n`);
-    if (heard.id !== id) onSession();
-    for (const tool of heard.tools.slice(used)) log?.('stdout', `Called ${tool}\n`);
+    if (reply.id !== id) onSession();
+    for (const tool of reply.tools.slice(used)) log?.('stdout', `Called ${tool}\n`);
   };
   try {
-    const { args, env, input = question.prompt } = program.launch(question, keep);
+    const { args, env, input = question.prompt } = program.launch(question, writeFile);
     const { cwd } = question;
     // A leading slash would make it one of the program's own commands.
     const text = input.replace(/^\s*\//, '\\/');
     // The step files this session itself, so a repository's hooks leave it alone.
-    const own = { PWD: cwd, DAYBOOK_AGENT_STEP: '1', CLAUDECODE: undefined };
+    const own = { PWD: cwd, DAYBOOK_AGENT_STEP: '1', ...WITHOUT_NESTING };
     return await runProcess(
       { command: [provider, ...args], cwd, env: { ...asker.env, ...env, ...own }, input: text },
       { signal, log, takeLine },

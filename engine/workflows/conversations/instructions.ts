@@ -1,11 +1,10 @@
 // Presets and skills, as text for a system prompt.
-import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { DaybookError } from '../../../store/base/errors.js';
 import { readIfThere } from '../../../store/base/files.js';
 import { decodeText } from '../../../store/base/text/decode.js';
 import type { Files } from '../../../store/records/workflows/folder.js';
-import { claudeHome } from '../../sessions/resume/agents.js';
+import { AGENTS } from '../../agents/agents.js';
 
 /** `files` are by their path in the ledger. */
 export async function presetText(name: string | undefined, files: Files) {
@@ -20,13 +19,9 @@ export async function presetText(name: string | undefined, files: Files) {
 }
 
 export async function skillText(name: string, places: string[]) {
-  const own = places.flatMap((place) =>
-    ['skills', '.claude/skills', '.agents/skills'].map((folder) => join(place, folder)),
-  );
-  const shared = [
-    join(claudeHome(), 'skills'),
-    ...['.agents', '.codex', '.gemini'].map((folder) => join(homedir(), folder, 'skills')),
-  ];
+  const inProject = ['skills', ...AGENTS.flatMap(({ skills }) => skills?.inProject ?? [])];
+  const own = places.flatMap((place) => inProject.map((folder) => join(place, folder)));
+  const shared = AGENTS.flatMap(({ skills }) => skills?.ofUser() ?? []);
   for (const folder of /^\w[\w.-]*$/.test(name) ? [...own, ...shared] : []) {
     const content = readIfThere(join(folder, name, 'SKILL.md'));
     if (content)

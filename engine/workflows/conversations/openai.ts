@@ -9,7 +9,7 @@ import { agentSettings } from '../../../store/records/conversations/settings.js'
 import { requireSecret } from '../../../store/records/secrets/read.js';
 import { shortIdOf } from '../../../store/records/sessions/identity.js';
 import { objectOf, objectsOf, shownText, stringOf, textOf } from '../../../store/transcripts/values.js';
-import type { Heard, Question } from '../../agents/provider.js';
+import type { Reply, Question } from '../../agents/headless.js';
 import { callService, retryAfterOf } from '../../base/service-call.js';
 
 async function endpointOf(ledger: Ledger, given: string | undefined) {
@@ -38,7 +38,7 @@ async function earlierMessages(ledger: Ledger, id: string) {
     .map(({ type, content }) => ({ role: type, content }));
 }
 
-export async function askEndpoint(ledger: Ledger, question: Question, heard: Heard, signal: AbortSignal) {
+export async function askEndpoint(ledger: Ledger, question: Question, reply: Reply, signal: AbortSignal) {
   const { prompt, instructions, resume, schema } = question;
   const { url, model, key } = await endpointOf(ledger, question.model);
   const record = (fields: JsonObject) => ({ id: randomUUID(), ts: new Date().toISOString(), ...fields });
@@ -72,7 +72,7 @@ export async function askEndpoint(ledger: Ledger, question: Question, heard: Hea
   const [{ message, finish_reason } = {}] = objectsOf(body.choices);
   if (answer.status !== 200 || !message) {
     const said = shownText(objectOf(body.error).message ?? body.error ?? answer.text);
-    heard.error = `it answered ${answer.status}: ${clip(key ? said.replaceAll(key, '[key]') : said, 500)}`;
+    reply.error = `it answered ${answer.status}: ${clip(key ? said.replaceAll(key, '[key]') : said, 500)}`;
     return;
   }
   const { content, refusal } = objectOf(message);
@@ -83,5 +83,5 @@ export async function askEndpoint(ledger: Ledger, question: Question, heard: Hea
   const error =
     stringOf(refusal) ??
     (finish_reason === 'length' ? 'its answer was cut off at the limit of tokens' : undefined);
-  Object.assign(heard, { id: resume ?? randomUUID(), text, records, isComplete: true, error });
+  Object.assign(reply, { id: resume ?? randomUUID(), text, records, isComplete: true, error });
 }

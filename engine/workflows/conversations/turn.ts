@@ -9,17 +9,18 @@ import { findSession } from '../../../store/queries/sessions.js';
 import { readConversation } from '../../../store/records/conversations/conversation.js';
 import {
   type AgentOptions,
+  DEFAULT_PROVIDER,
   grantsOf,
   problemsWith,
-  providerNamed,
   type ProviderName,
+  providerNamed,
 } from '../../../store/records/conversations/providers.js';
 import { sumUsage, type Usage } from '../../../store/records/runs/usage.js';
 import { sessionFolders, shortIdOf } from '../../../store/records/sessions/identity.js';
 import { PriceList } from '../../../store/transcripts/prices/price.js';
 import { priceSettings } from '../../../store/transcripts/prices/settings.js';
-import type { Heard, Question } from '../../agents/provider.js';
-import { restoreSession } from '../../sessions/resume/resume.js';
+import type { Reply, Question } from '../../agents/headless.js';
+import { restoreSession } from '../../sessions/resume.js';
 import { type Asker, askProvider } from './ask.js';
 import { fileTurn, fileTurnsBefore, openTurnsFolder, printedInTurn, type Turn } from './filing.js';
 import { inPool, type Waiter } from './pool.js';
@@ -48,7 +49,7 @@ export interface Customer extends Waiter, Omit<Asker, 'onSession'>, Pick<Turn, '
 export function requireEnforceable(options: AgentOptions): ProviderName {
   const [first] = problemsWith(options);
   if (first) throw usageError(`This ${first.problem}.`, first.fix);
-  return providerNamed(options.provider) ?? 'claude';
+  return providerNamed(options.provider) ?? DEFAULT_PROVIDER;
 }
 
 /** The session to continue, once it is where the provider will look for it. */
@@ -93,7 +94,7 @@ async function askAndFile(provider: ProviderName, request: Request, customer: Cu
   const resume = await resumeKeyOf(ledger, provider, { ...request, cwd });
   await customer.begin?.();
 
-  const heard: Heard = { text: '', tools: [], isComplete: false };
+  const reply: Reply = { text: '', tools: [], isComplete: false };
   const known = {
     provider,
     started_at: new Date().toISOString(),
@@ -105,7 +106,7 @@ async function askAndFile(provider: ProviderName, request: Request, customer: Cu
     agent: { model, tools: [...tools] },
   };
   const turnSoFar = (): Turn | undefined =>
-    heard.id ? { ...known, id: heard.id, records: heard.records } : undefined;
+    reply.id ? { ...known, id: reply.id, records: reply.records } : undefined;
   const onSession = () => writeAtomically(file, JSON.stringify(turnSoFar()), 0o600);
   let isOver = false;
   let timer: NodeJS.Timeout | undefined;
@@ -129,7 +130,7 @@ async function askAndFile(provider: ProviderName, request: Request, customer: Cu
     cwd,
   };
   const [outcome] = await Promise.allSettled([
-    askProvider(provider, question, heard, { ...customer, onSession }),
+    askProvider(provider, question, reply, { ...customer, onSession }),
   ]);
   isOver = true;
   clearTimeout(timer);
@@ -149,7 +150,7 @@ async function askAndFile(provider: ProviderName, request: Request, customer: Cu
   }
   if (turn) customer.spend?.(usage, session);
   if (outcome.status === 'rejected') throw outcome.reason;
-  return { text: heard.text, tools_used: [...new Set(heard.tools)], usage, session };
+  return { text: reply.text, tools_used: [...new Set(reply.tools)], usage, session };
 }
 
 const pricedUsage = async (ledger: Ledger, turn: Turn) =>

@@ -33,3 +33,7 @@ export function formatDuration(milliseconds: number) {
   if (hours) return `${hours}h ${Math.floor(seconds / 60) % 60}m`;
   return minutes ? `${minutes}m ${seconds % 60}s` : `${seconds}s`;
 }
+
+/** As in "red, green or blue". */
+export const formatChoices = (choices: readonly string[]) =>
+  [choices.slice(0, -1).join(', '), choices.at(-1)].filter(Boolean).join(' or ');

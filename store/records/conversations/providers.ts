@@ -1,8 +1,37 @@
-// The providers, and what each can be held to.
+// The providers, and which of a step's options each can enforce. A workflow is validated without the engine,
+// so this list is here and not in engine/agents.
+import { formatChoices } from '../../base/text/format.js';
 import { didYouMean } from '../../base/text/suggest.js';
 
-export const PROVIDERS = ['claude', 'codex', 'gemini', 'opencode', 'openai'] as const;
-export type ProviderName = (typeof PROVIDERS)[number];
+interface Traits {
+  usesNoTools?: boolean;
+  /** It can hold a tool to a pattern, as in `Bash(git diff:*)`. */
+  takesPatterns?: boolean;
+  takesMaxTurns?: boolean;
+  /** One permission covers both Edit and Write. */
+  joinsEditAndWrite?: boolean;
+  /** One permission covers both WebFetch and WebSearch. */
+  joinsFetchAndSearch?: boolean;
+  readsOnlyThroughShell?: boolean;
+}
+
+const TRAITS = {
+  claude: { takesPatterns: true, takesMaxTurns: true },
+  codex: { joinsEditAndWrite: true, joinsFetchAndSearch: true, readsOnlyThroughShell: true },
+  gemini: {},
+  opencode: { joinsEditAndWrite: true },
+  openai: { usesNoTools: true, takesMaxTurns: true },
+} satisfies Record<string, Traits>;
+
+export type ProviderName = keyof typeof TRAITS;
+export const PROVIDERS = Object.keys(TRAITS) as [ProviderName, ...ProviderName[]];
+export const DEFAULT_PROVIDER: ProviderName = 'claude';
+
+const traitsOf = (provider: ProviderName): Traits => TRAITS[provider];
+
+/** The providers to suggest in place of one that lacks `trait`. */
+const providersThat = (trait: keyof Traits) =>
+  formatChoices(PROVIDERS.filter((name) => traitsOf(name)[trait] && !traitsOf(name).usesNoTools));
 
 const TOOLS = ['Read', 'Glob', 'Grep', 'Edit', 'Write', 'Bash', 'WebFetch', 'WebSearch'] as const;
 export type ToolName = (typeof TOOLS)[number];
@@ -19,8 +48,8 @@ export interface AgentOptions {
   max_turns?: number;
 }
 
-/** What follows a slash named an instance in wick. */
-export const providerNamed = (given = 'claude') =>
+/** Workflows written for wick may name an instance after a slash, which is ignored. */
+export const providerNamed = (given: string = DEFAULT_PROVIDER) =>
   PROVIDERS.find((name) => name === given.trim().toLowerCase().split('/')[0]);
 
 function grantOf(given: string): Grant | undefined {
@@ -67,19 +96,28 @@ export function problemsWith({ provider: given, tools = [], max_turns }: AgentOp
 
   const granted = grantsOf(tools);
   const hasShell = granted.some(({ tool, pattern }) => tool === 'Bash' && !pattern);
-  if (provider === 'openai' && granted.length)
+  const traits = traitsOf(provider);
+  if (traits.usesNoTools && granted.length)
     cannot('tools', 'use tools', 'Remove them, or choose an agent program.');
-  else if (provider !== 'claude' && granted.some(({ pattern }) => pattern))
-    cannot('tools', 'hold a tool to a pattern', 'Grant the whole tool, or choose claude.');
-  else if (!hasShell && (provider === 'codex' || provider === 'opencode')) {
-    if (grants(granted, 'Edit') !== grants(granted, 'Write'))
+  else if (!traits.takesPatterns && granted.some(({ pattern }) => pattern))
+    cannot(
+      'tools',
+      'hold a tool to a pattern',
+      `Grant the whole tool, or choose ${providersThat('takesPatterns')}.`,
+    );
+  else if (!hasShell) {
+    if (traits.joinsEditAndWrite && grants(granted, 'Edit') !== grants(granted, 'Write'))
       cannot('tools', 'tell editing from writing', 'Grant both Edit and Write.');
-    if (provider === 'codex' && grants(granted, 'Read', 'Glob', 'Grep'))
+    if (traits.readsOnlyThroughShell && grants(granted, 'Read', 'Glob', 'Grep'))
       cannot('tools', 'read files without a shell', 'Grant Bash too, or choose another provider.');
   }
-  if (provider === 'codex' && grants(granted, 'WebFetch') !== grants(granted, 'WebSearch'))
+  if (traits.joinsFetchAndSearch && grants(granted, 'WebFetch') !== grants(granted, 'WebSearch'))
     cannot('tools', 'tell fetching from searching', 'Grant both WebFetch and WebSearch.');
-  if (max_turns && provider !== 'claude' && provider !== 'openai')
-    cannot('max_turns', 'stop after a number of turns', 'Use timeout_sec or max_cost_usd, or choose claude.');
+  if (max_turns && !traits.takesMaxTurns)
+    cannot(
+      'max_turns',
+      'stop after a number of turns',
+      `Use timeout_sec or max_cost_usd, or choose ${providersThat('takesMaxTurns')}.`,
+    );
   return problems;
 }

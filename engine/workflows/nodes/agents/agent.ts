@@ -10,6 +10,7 @@ import { summarizeWith } from '../../conversations/summarize.js';
 import { takeTurn } from '../../conversations/turn.js';
 import type { NodeContext, RunNode } from '../node.js';
 import { conversationIdFor, conversationOf, customerOf, outputsOf, promptOf } from './step.js';
+import { DEFAULT_PROVIDER } from '../../../../store/records/conversations/providers.js';
 
 export const runSessionInit: RunNode<'session_init'> = (node, context) => {
   const preset = node.preset === 'workflow_run' ? (node.session ?? node.preset) : node.preset;
@@ -84,5 +85,8 @@ export const runAgent: RunNode<'agent'> = async (node, context) => {
   return { ...answer, result: answer.text, skills_used: skills, session_id: id };
 };
 
-export const runSummarize: RunNode<'summarize'> = async ({ session, provider = 'claude', model }, context) =>
+export const runSummarize: RunNode<'summarize'> = async (
+  { session, provider = DEFAULT_PROVIDER, model },
+  context,
+) =>
   summarizeWith(renderTemplate(session, context.data).trim(), { provider, model }, await customerOf(context));

@@ -1,8 +1,9 @@
 import * as z from 'zod';
-import { providerNamed } from '../../conversations/providers.js';
+import { DEFAULT_PROVIDER, providerNamed, PROVIDERS } from '../../conversations/providers.js';
 import { choice, count, flag, requiredText, text, textList, textMap, valueMap } from './fields.js';
 import { nodeOf } from './node-fields.js';
 import { tableNodes } from './table-nodes.js';
+import { formatChoices } from '../../../base/text/format.js';
 
 const queue = text('The workers that may run it.');
 const worktree = {
@@ -85,7 +86,9 @@ const dataNodes = [
 ] as const;
 
 const asking = {
-  provider: text('claude (the default), codex, gemini, opencode or openai.'),
+  provider: text(
+    `${formatChoices(PROVIDERS.map((name) => (name === DEFAULT_PROVIDER ? `${name} (the default)` : name)))}.`,
+  ),
   model: text("By default, the provider's own."),
 };
 const prompted = {

@@ -2,21 +2,22 @@ import { isUtf8 } from 'node:buffer';
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { DaybookError, messageOf, usageError } from '../../../../store/base/errors.js';
-import { readIfThere, replaceContent } from '../../../../store/base/files.js';
-import { daybookHome } from '../../../../store/base/home.js';
-import { isObject, type Json } from '../../../../store/base/json.js';
-import { lastingCommand } from '../../../../store/base/package.js';
-import { readState, writeState } from '../../../../store/base/state-files.js';
-import { sniffUnicode } from '../../../../store/base/text/decode.js';
-import { didYouMean } from '../../../../store/base/text/suggest.js';
-import { allClients, type Client, type Launch } from './clients.js';
+import { DaybookError, messageOf, usageError } from '../../../store/base/errors.js';
+import { readIfThere, replaceContent } from '../../../store/base/files.js';
+import { daybookHome } from '../../../store/base/home.js';
+import { isObject, type Json } from '../../../store/base/json.js';
+import { lastingCommand } from '../../../store/base/package.js';
+import { readState, writeState } from '../../../store/base/state-files.js';
+import { sniffUnicode } from '../../../store/base/text/decode.js';
+import { didYouMean } from '../../../store/base/text/suggest.js';
+import { agentsWith } from '../../agents/agents.js';
+import type { McpLaunch, McpSettings } from '../../agents/types.js';
 
-const ALIASES: Record<string, string> = {
-  'claude-code': 'claude',
-  'gemini-cli': 'gemini',
-  'codex-cli': 'codex',
-};
+/** An agent program that can be given Daybook's MCP server. */
+export interface Client extends Required<McpSettings> {
+  name: string;
+  title: string;
+}
 
 /** What was not there before the entry. No content is kept, since clients' files hold credentials. */
 interface Receipt {
@@ -30,21 +31,29 @@ export const isDetected = ({ folder, file }: Client) => fs.existsSync(folder) ||
 
 /** All of them when none is named. */
 export function clientsNamed(names: readonly string[]) {
-  const all = allClients();
+  const all = agentsWith('mcp');
   const known = all.map(({ name }) => name);
   const wanted = names.map((given) => {
     const name = given.toLowerCase().replace(/[ _]/g, '-');
-    if (known.includes(ALIASES[name] ?? name)) return ALIASES[name] ?? name;
+    const found = all.find((agent) => agent.name === name || agent.aliases?.includes(name));
+    if (found) return found;
     throw usageError(
       `There is no client "${given}".`,
       `${didYouMean(name, known)}Choose from: ${known.join(', ')}.`,
     );
   });
-  return all.filter(({ name }) => wanted.length === 0 || wanted.includes(name));
+  return all
+    .filter((agent) => wanted.length === 0 || wanted.includes(agent))
+    .map((agent): Client => ({
+      name: agent.name,
+      title: agent.title,
+      entry: (launch) => launch,
+      ...agent.mcp(),
+    }));
 }
 
 /** Whole paths, because a desktop client has neither the shell's PATH nor its folder. */
-const launchOf = (ledgerDir: string): Launch => ({
+const launchOf = (ledgerDir: string): McpLaunch => ({
   command: lastingCommand()[0],
   args: [lastingCommand()[1], 'mcp', 'serve', '--ledger', ledgerDir],
   ...(process.env.DAYBOOK_HOME && { env: { DAYBOOK_HOME: daybookHome() } }),

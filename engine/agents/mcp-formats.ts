@@ -9,7 +9,7 @@ import {
   visit,
 } from 'jsonc-parser';
 import { parse, stringify } from 'smol-toml';
-import { isObject, type JsonObject } from '../../../../store/base/json.js';
+import { isObject, type JsonObject } from '../../store/base/json.js';
 
 const NAME = 'daybook';
 

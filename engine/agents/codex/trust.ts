@@ -6,8 +6,8 @@ import { readIfThere } from '../../../store/base/files.js';
 import type { JsonObject } from '../../../store/base/json.js';
 import type { Checkout } from '../../../store/git/checkout.js';
 import { objectOf } from '../../../store/transcripts/values.js';
-import { codexHome } from '../../agents/codex/home.js';
-import { ownHooksIn } from './agent-hooks.js';
+import { codexHome } from './home.js';
+import { ownHooksIn } from '../hook-settings.js';
 
 function codexSettings() {
   try {
@@ -27,7 +27,7 @@ function fingerprintOf(
 }
 
 /** What somebody has to do before Codex runs Daybook's hooks in this work tree, if anything. */
-export async function stepToCodexTrust({ top, commonDir }: Checkout) {
+export async function howToTrust({ top, commonDir }: Checkout, hooksFile: string) {
   // For a linked work tree, Codex reads the hooks of the main one.
   const home = basename(commonDir) === '.git' ? dirname(commonDir) : top;
   const { features, projects, hooks } = codexSettings();
@@ -36,10 +36,12 @@ export async function stepToCodexTrust({ top, commonDir }: Checkout) {
   const level = objectOf(objectOf(projects)[top] ?? objectOf(projects)[home]).trust_level;
   if (level !== 'trusted')
     return 'Start `codex` there and trust the folder, then type /hooks and trust each of the five.';
-  const isTrusted = (await ownHooksIn(home, 'codex')).every(({ path, event, group, position, hook }) => {
-    const name = event.replace(/\B[A-Z]/g, '_$&').toLowerCase();
-    const state = objectOf(objectOf(objectOf(hooks).state)[`${path}:${name}:${group}:${position}`]);
-    return state.enabled !== false && state.trusted_hash === fingerprintOf(name, hook);
-  });
+  const isTrusted = (await ownHooksIn(join(home, hooksFile))).every(
+    ({ path, event, group, position, hook }) => {
+      const name = event.replace(/\B[A-Z]/g, '_$&').toLowerCase();
+      const state = objectOf(objectOf(objectOf(hooks).state)[`${path}:${name}:${group}:${position}`]);
+      return state.enabled !== false && state.trusted_hash === fingerprintOf(name, hook);
+    },
+  );
   return isTrusted ? undefined : 'Start `codex` there, type /hooks, and trust each of the five.';
 }

@@ -18,7 +18,7 @@ export interface Question {
 }
 
 /** What a provider has said so far. */
-export interface Heard {
+export interface Reply {
   /** Its own id of the session. */
   id?: string;
   text: string;
@@ -31,13 +31,15 @@ export interface Heard {
 }
 
 /** An agent program that runs headless, takes its prompt on stdin, and prints JSON Lines. */
-export interface Program {
-  /** `keep` writes a file that lasts as long as the turn, and returns its path. */
+export interface Headless {
+  /** `writeFile` writes a file that lasts as long as the turn, and returns its path. */
   launch(
     question: Question,
-    keep: (name: string, content: string) => string,
+    writeFile: (name: string, content: string) => string,
   ): { args: string[]; env?: Record<string, string>; input?: string };
-  hear(event: JsonObject, heard: Heard): void;
+  /** Adds what one line of its output says to `reply`. */
+  readEvent(event: JsonObject, reply: Reply): void;
 }
 
+/** A command-line option, or nothing if it has no value. */
 export const flag = (name: string, value: string | number | undefined) => (value ? [`${name}=${value}`] : []);

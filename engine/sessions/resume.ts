@@ -1,22 +1,26 @@
 import fs from 'node:fs';
 import { basename } from 'node:path';
-import { codeOf, DaybookError } from '../../../store/base/errors.js';
-import { writeAtomically } from '../../../store/base/files.js';
-import { findCheckout } from '../../../store/git/checkout.js';
-import type { Ledger } from '../../../store/ledger/ledger.js';
-import { findSession, type ListedSession, listSessions } from '../../../store/queries/sessions.js';
-import { readSession, type StoredSession, type Stream } from '../../../store/records/sessions/meta.js';
-import { projectOf } from '../../../store/records/sessions/project.js';
-import { recordingPath } from '../../../store/records/sessions/recording/machine.js';
-import { storedRecords } from '../../../store/records/sessions/streams.js';
-import { placeholderOf } from '../../../store/transcripts/placeholder.js';
-import type { SourceRecord } from '../../../store/transcripts/types.js';
-import { readCommits, resolveCommit } from '../code.js';
-import { checkpointsOf } from '../links/why.js';
-import { isResumable, resumeCommand, transcriptFile } from './agents.js';
-import { importIntoOpenCode } from './opencode.js';
+import { codeOf, DaybookError } from '../../store/base/errors.js';
+import { writeAtomically } from '../../store/base/files.js';
+import { findCheckout } from '../../store/git/checkout.js';
+import type { Ledger } from '../../store/ledger/ledger.js';
+import { findSession, type ListedSession, listSessions } from '../../store/queries/sessions.js';
+import { readSession, type StoredSession, type Stream } from '../../store/records/sessions/meta.js';
+import { projectOf } from '../../store/records/sessions/project.js';
+import { recordingPath } from '../../store/records/sessions/recording/machine.js';
+import { storedRecords } from '../../store/records/sessions/streams.js';
+import { placeholderOf } from '../../store/transcripts/placeholder.js';
+import type { SourceRecord } from '../../store/transcripts/types.js';
+import { readCommits, resolveCommit } from './code.js';
+import { checkpointsOf } from './links/why.js';
+import { agentNamed, agentsWith } from '../agents/agents.js';
+import { formatChoices } from '../../store/base/text/format.js';
+import type { ResumeFromFile } from '../agents/types.js';
 
 const BRANCH_DEPTH = 200;
+
+/** The id goes into a path and a command, and it comes from a ledger that others write to. */
+const SAFE_ID = /^\w[\w-]*$/;
 
 /** A commit means the session that last worked on it, and a branch that of its latest commit that has one. */
 async function sessionMeant(ledger: Ledger, cwd: string, given: string) {
@@ -82,40 +86,41 @@ export async function restoreSession(
   const { name, agent, id, streams } = session.meta;
   const own = streams.filter(({ reader, subagent }) => reader === agent && /^[\w-]*$/.test(subagent ?? ''));
   const main = own.find(({ subagent }) => subagent === undefined);
-  if (!main || !isResumable(session.meta)) {
+  const how = agentNamed(agent)?.resume;
+  if (!main || !how || !SAFE_ID.test(id)) {
     throw new DaybookError('cannot-resume', {
-      message: `${name} is not a transcript of Claude Code, Codex, Gemini CLI or OpenCode.`,
+      message: `${name} is not a transcript of ${formatChoices(agentsWith('resume').map(({ title }) => title))}.`,
       fix: `Give your agent the output of \`daybook session export ${name}\` instead.`,
     });
   }
-  const about = { session: name, agent, id, command: resumeCommand(session.meta) };
-  if (agent === 'opencode') {
-    importIntoOpenCode(
+  const about = { session: name, agent, id, command: how.command(id) };
+  if ('importRecords' in how) {
+    how.importRecords(
       (await recordsOf(session, main)).map(({ value }) => value),
       cwd,
     );
     return { ...about, path: null, replaced: null };
   }
-  const replaced = await restore(session, main, cwd, confirm);
-  for (const stream of own) if (stream !== main) await restore(session, stream, cwd);
-  // A fork of Codex holds only its new turns.
+  const replaced = await restoreStream(how, session, main, cwd, confirm);
+  for (const stream of own) if (stream !== main) await restoreStream(how, session, stream, cwd);
   if (
-    agent === 'codex' &&
+    how.forkNeedsOrigin &&
     origin?.name &&
-    !fs.existsSync(transcriptFile({ ...session.meta, id: origin.id }, cwd))
+    !fs.existsSync(how.transcriptFile({ ...session.meta, id: origin.id }, cwd))
   )
     await restoreSession(ledger, cwd, await findSession(ledger, origin.name), confirm);
-  return { ...about, path: transcriptFile(session.meta, cwd), replaced };
+  return { ...about, path: how.transcriptFile(session.meta, cwd), replaced };
 }
 
 /** Returns where it saved a transcript that it replaced. Without `confirm`, a newer one stays. */
-async function restore(
+async function restoreStream(
+  how: ResumeFromFile,
   session: StoredSession,
   stream: Stream,
   cwd: string,
   confirm?: (preview: string) => Promise<void>,
 ) {
-  const file = transcriptFile(session.meta, cwd, stream.subagent);
+  const file = how.transcriptFile(session.meta, cwd, stream.subagent);
   const stored = Buffer.concat(
     (await recordsOf(session, stream)).map(({ line }) => Buffer.from(`${line}\n`)),
   );

@@ -1,4 +1,4 @@
-/** OpenCode has plugins where the others have hooks. This one runs `script` with what Claude Code would send. */
+/** OpenCode has plugins where the others have hooks. This one runs `script` with the common payload. */
 export const openCodePlugin = (
   script: string,
 ) => `// Written by \`daybook enable\`, and removed by \`daybook disable\`.
