@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 // Tests run this file from store/base/, and the bundles from dist/.
 const TO_PACKAGE = import.meta.url.endsWith('.ts') ? '../../' : '../';
 
-/** A file of the installed package. This module and every bundled chunk sit one folder below its root. */
+/** A file of the installed package. */
 export const packagePath = (path: string) => fileURLToPath(new URL(TO_PACKAGE + path, import.meta.url));
 
 export interface Build {

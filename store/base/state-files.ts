@@ -5,7 +5,7 @@ import { writeAtomically } from './files.js';
 
 // Small JSON files that a program keeps for itself, outside any ledger's commits.
 
-/** One of recording's own files. Undefined if it is absent or torn. */
+/** Undefined if the file is absent, or was only half written. */
 export function readState<State>(file: string): State | undefined {
   try {
     return JSON.parse(fs.readFileSync(file, 'utf8')) as State;
@@ -14,7 +14,7 @@ export function readState<State>(file: string): State | undefined {
   }
 }
 
-/** Prompts may be among these, so only their owner reads them. */
+/** The state may hold a prompt, so only the file's owner can read it. */
 export const writeState = (file: string, state: unknown) =>
   writeAtomically(file, JSON.stringify(state), 0o600);
 

@@ -13,7 +13,7 @@ import { scrubUnpushed } from '../sync/scrub.js';
 /** A shorter prompt, such as "Go ahead", is in other records by chance. */
 const SHORTEST_QUOTE = 20;
 
-/** Deletes a session, and takes its text out of this clone's caches and of the commits that are not yet pushed. */
+/** Deletes a session, and takes its text out of this clone's indexes and sites, and of the commits that are not yet pushed. */
 export async function deleteForGood(
   ledger: Ledger,
   { short_id, title }: { short_id: string; title: string },

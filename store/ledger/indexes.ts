@@ -6,15 +6,15 @@ import type { Snapshot } from '../git/snapshot.js';
 import { type Change, diffEntries, folderEntry } from '../git/trees.js';
 import type { Ledger } from './ledger.js';
 
-/** A SQLite cache of one folder of the ledger. Each has its own file, and catches up only when it is read. */
+/** A SQLite index of one folder of the ledger. Each has its own file, and catches up only when it is read. */
 export interface Index {
   /** The file's name. */
   name: string;
-  /** Raise it whenever `schema` or `update` changes meaning: the cache is then rebuilt. */
+  /** Raise it whenever `schema` or `update` changes meaning: the index is then rebuilt. */
   version: number;
   folder: string;
   schema: string;
-  /** Anything besides the folder that the cache depends on. When it changes, the cache is rebuilt. */
+  /** Anything besides the folder that the index depends on. When it changes, the index is rebuilt. */
   dependsOn?(ledger: Ledger): Promise<string>;
   /** Applies the files that changed. It runs in a transaction, and must not throw for a damaged file. */
   update(database: Database, changes: Change[], snapshot: Snapshot, ledger: Ledger): Promise<void>;
@@ -35,7 +35,7 @@ const DAMAGED = /^SQLITE_(CORRUPT|NOTADB|IOERR_SHORT_READ|READONLY_DBMOVED)/;
 
 const indexFile = (ledger: Ledger, name: string) => ledger.localPath('index', `${name}.db`);
 
-/** Calls `read` on the cache, once that has caught up with HEAD. A damaged cache is rebuilt. */
+/** Calls `read` on the index, once that has caught up with HEAD. A damaged index is rebuilt. */
 export function withIndex<T>(
   ledger: Ledger,
   index: Index,
@@ -57,7 +57,7 @@ export function withIndex<T>(
   return result;
 }
 
-/** Deletes every cache. Each is rebuilt when it is next read. */
+/** Deletes every index. Each is rebuilt when it is next read. */
 export async function dropIndexes(ledger: Ledger) {
   const folder = ledger.localPath('index');
   const files = fs.existsSync(folder) ? fs.readdirSync(folder) : [];

@@ -33,7 +33,7 @@ export class Ledger {
     return this.repository.root;
   }
 
-  /** A place for this clone's caches, locks and journals, which git never sees. */
+  /** A place for this clone's indexes, locks and journals, which git never sees. */
   localPath(...parts: string[]) {
     return join(this.repository.gitDir, 'daybook', ...parts);
   }

@@ -1,5 +1,6 @@
 import { writableRef } from '../ledger/advance.js';
 import type { Ledger } from '../ledger/ledger.js';
+import { readPurges } from '../ledger/purges.js';
 import type { Choices } from '../records/kind/combination.js';
 import { DROPPED } from './dropped.js';
 import { Exchange } from './exchange.js';
@@ -32,7 +33,7 @@ export async function sync(
   const remote = await findRemote(ledger, { interactive });
   if (!remote) {
     // A bare ledger learns of a purge when somebody pushes it.
-    await asOnlySyncer(ledger, () => purgeClone(ledger));
+    if ((await readPurges(await ledger.head())).length) await asOnlySyncer(ledger, () => purgeClone(ledger));
     return { remote: null, sent: 0, received: 0, notes: [], obstacles: [] };
   }
   const exchange = new Exchange(ledger, remote, choices, askToShare);

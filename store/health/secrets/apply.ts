@@ -6,7 +6,7 @@ import { isUnreadableRecord } from '../../records/kind/kind.js';
 import { scrubUnpushed } from '../../sync/scrub.js';
 import { type ExposedUnit } from './scan.js';
 
-/** Redacts what a scan found, in one commit, then removes the old text from the caches and the unpushed commits. */
+/** Redacts what a scan found, in one commit, then removes the old text from the indexes, the sites and the unpushed commits. */
 export async function applyRules(ledger: Ledger, exposed: readonly ExposedUnit[], here: string) {
   const { done, skipped } = await transact(ledger, async (transaction) => {
     const outcome = { done: [] as ExposedUnit[], skipped: [] as { path: string; reason: string }[] };

@@ -33,7 +33,7 @@ function validName(wanted: string) {
   const name = fitted(
     wanted.replace(FORBIDDEN, '_').replace(MEANS_SOMETHING_TO_GIT, '_').replace(SHORT_NAME, '_'),
   );
-  // What is left to go wrong is an empty name, or a device's.
+  // The name can now be invalid only by being empty, or a Windows device's.
   return isPortableName(name) ? name : fitted(`_${name}`);
 }
 

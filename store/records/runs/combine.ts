@@ -27,7 +27,7 @@ export async function combineRun(combination: Combination, folder: string, redac
 
 /**
  * Of two engines' records of one run, the one that got further wins: an engine that closed a run as
- * interrupted only supposed its owner dead. If both ended it, the earlier is kept inside the later.
+ * interrupted only assumed that its owner had died. If both ended it, the earlier is kept inside the later.
  * Returns where our copy now is, if anywhere.
  */
 async function chooseCopy(combination: Combination, folder: string) {

@@ -48,13 +48,13 @@ const runFolder = z.string().regex(/^runs(\/[\w-]+){3}$/);
 const leaseSchema = z.looseObject({
   /** The clone. */
   owner: z.string(),
-  /** False for a command that sees one run through and starts no other. */
+  /** False for a command that carries out one run and starts no other. */
   takes_work: z.boolean(),
   expires_at: time,
   runs: z.array(runFolder),
 });
 
-/** The runs that a process has in hand, by that process's name. */
+/** The runs that a process holds, by that process's name. */
 export const leases = new EngineFolder('engine/leases', leaseSchema);
 export type Lease = z.output<typeof leaseSchema>;
 
@@ -70,7 +70,7 @@ const orderSchema = z.looseObject({
   at: time,
 });
 
-/** What people have asked of runs, until the run shows it. */
+/** Approvals, rejections and cancellations. Each is removed once the run has carried it out. */
 export const orders = new EngineFolder('engine/orders', orderSchema);
 export type Order = z.output<typeof orderSchema>;
 

@@ -1,7 +1,7 @@
 import type { Combination } from '../kind/combination.js';
 import type { VerbatimKind } from '../kind/kind.js';
 
-/** What the remote accepted is the truth about claims, but a lease that its owner gave up stays given up. */
+/** Where both sides changed a file, the remote's wins, since it decides claims. A file that either side removed stays removed. */
 async function combineEngineFile(combination: Combination, path: string) {
   if (await combination.takeChangedSide(path)) return;
   const { ours, theirs } = await combination.sidesOf(path);

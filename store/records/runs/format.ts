@@ -67,7 +67,7 @@ export const runStateSchema = z.looseObject({
   /** The run that this one retries, and the nodes whose results it took over. */
   parent_run_id: z.string().optional(),
   reused: z.array(z.string()).optional(),
-  /** Its values could not be stored, so the record holds none, and nothing can go on from it. */
+  /** Its payload and outputs could not be stored, so the record holds none, and the run cannot be continued. */
   set_aside: z.boolean().optional(),
   queued_at: time,
   /** The same as `queued_at` until the run starts. */
@@ -97,7 +97,7 @@ export type FileReference = { _file: string; _size: number; preview: string };
 export const isFileReference = (value: JsonObject): value is FileReference =>
   typeof value._file === 'string' && typeof value._size === 'number';
 
-/** The state, or why the text is none. */
+/** The state, or the reason why the text is not a valid one. */
 export function parseRunState(text: string): RunState | string {
   const value = tryParseJson(text.replace(/^\uFEFF/, ''));
   if (value === undefined) return 'it is not JSON';

@@ -34,7 +34,7 @@ export function relativesOf(database: Database, key: number): number[] {
   return rows.map((row) => row.key);
 }
 
-/** Settles the families of these sessions, and returns everybody in them. */
+/** Credits the records of these sessions and of all related to them, and returns all those sessions. */
 export function creditSharedItems(database: Database, keys: readonly number[]): Set<number> {
   const settled = new Set<number>();
   for (const key of keys) {

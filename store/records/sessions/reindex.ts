@@ -9,7 +9,7 @@ import { deleteSession, storedCopies } from './file.js';
 import { isDeleted, sessionFolders } from './identity.js';
 import { withSessionIndex } from './session-index.js';
 
-/** Derives every session's files again from its records, then rebuilds this clone's caches. */
+/** Derives every session's files again from its records, then rebuilds this clone's indexes. */
 export async function reindex(ledger: Ledger) {
   const report = await transact(ledger, (transaction) =>
     withBlobs(ledger, async (blobs) => {

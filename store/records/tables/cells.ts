@@ -97,7 +97,7 @@ export function checkExtraCount({ slug, schema, extras }: Table, names: string[]
   });
 }
 
-/** The first column that a new row must be given and was not. A default does not excuse it. */
+/** The first column that a new row must be given and was not. A required column must be given even if it has a default. */
 export const missingColumn = ({ columns, primaryKey }: Schema, cells: Cells) =>
   columns.find((column) => {
     const isKey = primaryKey.includes(column);

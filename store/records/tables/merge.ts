@@ -72,7 +72,7 @@ async function mergeContents(slug: string, snapshots: Three<Snapshot>, files: Th
   const load = async (version: TableFiles) => loadTable(await readOutline(slug, version), cache);
   const ours = await load(files.ours);
   const theirs = await load(files.theirs).catch(rethrowAsRemote);
-  // Two repairs of one damaged table have nothing to be compared with, and so both count in full.
+  // If the base is damaged and both sides repaired it, each side's rows are all taken as new.
   const base = await load(files.base).catch((error): LoadedTable | undefined => {
     if (error instanceof InvalidTableError) return undefined;
     throw error;

@@ -1,4 +1,4 @@
-// Each table has its own cache of its rows at HEAD, so that none waits for another or suffers from it.
+// Each table has its own index of its rows at HEAD, so that a large or damaged table does not affect the others.
 import type { Database, SqlValue } from '../../base/database.js';
 import { codeOf } from '../../base/errors.js';
 import type { Snapshot } from '../../git/snapshot.js';

@@ -23,7 +23,8 @@ interface Progress {
   checked?: string;
 }
 
-const progressFile = (ledger: Ledger) => ledger.localPath('purges.json');
+// A pipeline clones afresh and restores its cached indexes. Kept among them, this stops it dropping them each time.
+const progressFile = (ledger: Ledger) => ledger.localPath('index', 'purges.json');
 
 const readProgress = (ledger: Ledger): Progress => ({
   applied: [],

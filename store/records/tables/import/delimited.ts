@@ -4,7 +4,7 @@ import { formatCount, plural } from '../../../base/text/format.js';
 import { findHeader, isBlank, matchesOf, type TextRow, usualWidth } from './header.js';
 import { cannotImport, type ReadingOptions, type Sheet, type SheetRow } from './sheet.js';
 
-// In order of preference: text holds the later ones more often without meaning anything by them.
+// In order of preference, since the later ones are more often just part of the text.
 const DELIMITERS = ['\t', ';', ',', '|'];
 const SAMPLE = { rows: 60, length: 256_000 };
 const LENIENT: Options = {

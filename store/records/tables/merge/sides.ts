@@ -51,7 +51,7 @@ export class Lineage<T extends Item> {
       if (item) this.#match(earlier, item);
       else unmatched.set(earlier.id, earlier);
     }
-    // A uid that is derived from the content changes with an edit, so the id has to speak.
+    // A uid that is derived from the content changes with an edit, so such rows are matched by id.
     for (const item of unmatched.size ? items : []) {
       const earlier = unmatched.get(item.id);
       if (earlier && !this.#before.has(item) && (isHandMade(earlier) || isHandMade(item)))

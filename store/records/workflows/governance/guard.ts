@@ -35,7 +35,7 @@ function readsEventData(text: string, { definition }: Workflow) {
     ['Event', 'Payload'],
     ...triggerNames.flatMap((name) => (name ? [['Node', name, 'payload']] : [])),
   ];
-  // A path counts when it leads into a source, and when it holds a source whole.
+  // A path counts when it is inside a source, and when a source is inside it.
   return referencesOf(compileTemplate(text)).some(({ path }) =>
     sources.some((source) => source.every((name, at) => at >= path.length || path[at] === name)),
   );
