@@ -1,4 +1,4 @@
-import { forgetRemovedText } from '../engine/sessions/forget.js';
+import { forgetRemovedText } from '../engine/sessions/recordings/forget-text.js';
 import { messageOf } from '../store/base/errors.js';
 import type { Ledger } from '../store/ledger/ledger.js';
 import { builtSites } from '../store/ledger/local-copies.js';

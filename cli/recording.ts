@@ -1,5 +1,5 @@
-import { requireCheckout } from '../engine/sessions/code.js';
-import { finishWork } from '../engine/sessions/work.js';
+import { requireCheckout } from '../engine/sessions/code-repository.js';
+import { finishWork } from '../engine/sessions/recordings/finish-work.js';
 import { clip, oneLine } from '../store/base/text/clip.js';
 import type { describeTurns } from '../store/queries/checkpoints.js';
 import type { HookFailure } from '../store/records/sessions/recording/machine.js';

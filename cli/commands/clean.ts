@@ -1,4 +1,4 @@
-import { findLeftovers, type Leftovers, removeLeftovers } from '../../engine/sessions/clean.js';
+import { findLeftovers, type Leftovers, removeLeftovers } from '../../engine/sessions/health/clean.js';
 import { KB } from '../../store/base/limits.js';
 import { formatCount, plural } from '../../store/base/text/format.js';
 import { defineCommand } from '../command.js';

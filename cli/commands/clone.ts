@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { cloneLedger } from '../../store/sync/clone.js';
 import { parseAddress, withoutCredentials } from '../../store/sync/url.js';
 import { defineCommand } from '../command.js';
-import { firstSteps } from '../next-steps.js';
+import { firstCommands } from '../suggestions.js';
 import { atTerminal } from '../terminal.js';
 
 export default defineCommand((command, env) =>
@@ -16,7 +16,7 @@ export default defineCommand((command, env) =>
       await cloneLedger(address, ledger, { interactive: atTerminal() });
       env.print(
         { ledger, remote: withoutCredentials(address) },
-        ({ remote }) => `Cloned ${remote} into ${ledger}.\n\n${firstSteps(ledger, { shared: true })}`,
+        ({ remote }) => `Cloned ${remote} into ${ledger}.\n\n${firstCommands(ledger, { shared: true })}`,
       );
     }),
 );

@@ -10,7 +10,7 @@ import { ownSite } from '../../store/ledger/local-copies.js';
 import { openLedger } from '../../store/ledger/open.js';
 import { defineCommand } from '../command.js';
 import type { Env } from '../env.js';
-import { nextSteps } from '../next-steps.js';
+import { suggestCommands } from '../suggestions.js';
 
 export default defineCommand((command, env) =>
   command
@@ -20,7 +20,7 @@ export default defineCommand((command, env) =>
     .option('--port <n>', 'the port; 0 picks a free one (default: $PORT, else 9425, else a free one)')
     .action(async (named, { serve, port }) => {
       const dir = named ? resolve(env.cwd, named) : fs.mkdtempSync(join(tmpdir(), 'daybook-demo-'));
-      if (!holdsDemo(dir)) await buildDemo(dir, (step) => env.tell(`${step}…`));
+      if (!holdsDemo(dir)) await buildDemo(dir, (activity) => env.tell(`${activity}…`));
       env.tell('Building the site…');
       const ledger = await openLedger(dir);
       const site = serve
@@ -44,7 +44,7 @@ async function serveDemo(env: Env, ledger: Ledger, port: string | undefined) {
 
 function describe({ ledger, site, url }: { ledger: string; site: string | null; url: string | null }) {
   const on = `--ledger ${shellWord(ledger)}`;
-  const steps = nextSteps([
+  const suggestions = suggestCommands([
     [`daybook stats --by project ${on}`, 'what each project cost'],
     [`daybook search "cart total" ${on}`, 'find a conversation'],
     url
@@ -52,5 +52,5 @@ function describe({ ledger, site, url }: { ledger: string; site: string | null; 
       : [`daybook serve ${on}`, 'read the site'],
   ]);
   const ending = url ? `Open ${url}\nPress Ctrl+C to stop.` : `Its site is in ${site}.`;
-  return `\nThe demo ledger is ${ledger}.\n\n${steps}\n\n${ending}`;
+  return `\nThe demo ledger is ${ledger}.\n\n${suggestions}\n\n${ending}`;
 }

@@ -1,4 +1,4 @@
-import { requireCheckout } from '../../engine/sessions/code.js';
+import { requireCheckout } from '../../engine/sessions/code-repository.js';
 import { disable } from '../../engine/sessions/install/enable.js';
 import { defineCommand } from '../command.js';
 

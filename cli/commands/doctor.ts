@@ -1,4 +1,4 @@
-import { recordingChecks } from '../../engine/sessions/doctor.js';
+import { recordingChecks } from '../../engine/sessions/health/doctor.js';
 import { ledgerChecks } from '../../store/health/doctor/checks.js';
 import { type Diagnosis, diagnose } from '../../store/ledger/check.js';
 import { openUnchecked } from '../../store/ledger/open.js';

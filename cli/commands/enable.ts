@@ -1,6 +1,6 @@
 import { relative } from 'node:path';
 import { Option } from '@commander-js/extra-typings';
-import { requireCheckout } from '../../engine/sessions/code.js';
+import { requireCheckout } from '../../engine/sessions/code-repository.js';
 import { enable } from '../../engine/sessions/install/enable.js';
 import { obstaclesIn } from '../../engine/sessions/install/obstacles.js';
 import { STRATEGIES } from '../../store/ledger/enabled.js';

@@ -1,8 +1,8 @@
-import { forgetRemovedText } from '../../engine/sessions/forget.js';
-import { guarded, guardedOnce } from '../../engine/sessions/guarded.js';
+import { forgetRemovedText } from '../../engine/sessions/recordings/forget-text.js';
+import { tryAndNote, tryOnceAndNote } from '../../engine/sessions/recordings/failures.js';
 import { install } from '../../engine/sessions/install/enable.js';
 import { prepareCommit } from '../../engine/sessions/timeline/prepare-commit.js';
-import { finishWork, withLedger } from '../../engine/sessions/work.js';
+import { finishWork, withLedger } from '../../engine/sessions/recordings/finish-work.js';
 import { findCheckout } from '../../store/git/checkout.js';
 import { readEnabled } from '../../store/ledger/enabled.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
@@ -20,11 +20,11 @@ export default defineCommand((command, env) =>
     .action(async (name, [first = '', second]) => {
       if (name === 'work' || name === 'sync') {
         const checkout = findCheckout(first);
-        await guarded('Recording in the background', first, () =>
+        await tryAndNote('Recording in the background', first, () =>
           finishWork([first], { isAfterHook: name === 'work' }),
         );
         const dir = name === 'sync' && checkout && readEnabled(checkout)?.ledger;
-        if (dir) await guarded('Syncing after a push', first, () => withLedger(dir, syncQuietly));
+        if (dir) await tryAndNote('Syncing after a push', first, () => withLedger(dir, syncQuietly));
         return;
       }
       const checkout = findCheckout(env.cwd);
@@ -39,7 +39,7 @@ export default defineCommand((command, env) =>
         );
         process.exit(0);
       }, LONGEST_WAIT_MS).unref();
-      await guardedOnce(what, checkout.top, () =>
+      await tryOnceAndNote(what, checkout.top, () =>
         name === 'post-checkout' ? install(checkout, enabled) : prepareCommit(checkout, first, second),
       );
     }),

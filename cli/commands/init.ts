@@ -12,7 +12,7 @@ import { remoteObjectFormat } from '../../store/sync/remote-format.js';
 import { parseAddress, withoutCredentials } from '../../store/sync/url.js';
 import { defineCommand } from '../command.js';
 import type { Env } from '../env.js';
-import { firstSteps, nextSteps } from '../next-steps.js';
+import { firstCommands, suggestCommands } from '../suggestions.js';
 import { askToShare } from '../sharing.js';
 import { atTerminal } from '../terminal.js';
 
@@ -21,7 +21,7 @@ const SHARED_STEPS = [
   'For a site, daybook.yaml must set site.access.',
   'Run `daybook sync`.',
 ];
-const HOST_STEPS = {
+const HOST_SETUP = {
   github: ['Under Settings, Pages, choose GitHub Actions as the source.', ...SHARED_STEPS],
   gitlab: [
     'Under Settings, CI/CD, Job token permissions, allow Git push requests.',
@@ -63,7 +63,7 @@ export default defineCommand((command, env) =>
           [
             !existing && describe(result),
             ci &&
-              `Committed ${pipeline}. What is left to do:\n${HOST_STEPS[ci].map((step) => `  - ${step}`).join('\n')}`,
+              `Committed ${pipeline}. What is left to do:\n${HOST_SETUP[ci].map((task) => `  - ${task}`).join('\n')}`,
           ]
             .filter(Boolean)
             .join('\n\n'),
@@ -97,13 +97,13 @@ function describe({
   remote: string | null;
   synced: boolean;
 }) {
-  const steps = bare
-    ? nextSteps([
+  const suggestions = bare
+    ? suggestCommands([
         [
           `daybook clone ${shellWord(ledger)}`,
           'a working ledger; from another machine, put HOST: before the path',
         ],
       ])
-    : firstSteps(ledger, { shared: remote !== null });
-  return `Created a ${bare ? 'bare ' : ''}ledger at ${ledger}${synced ? `, in step with ${remote}` : ''}.\n\n${steps}`;
+    : firstCommands(ledger, { shared: remote !== null });
+  return `Created a ${bare ? 'bare ' : ''}ledger at ${ledger}${synced ? `, in step with ${remote}` : ''}.\n\n${suggestions}`;
 }

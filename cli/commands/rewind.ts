@@ -1,5 +1,5 @@
-import { checkpointNamed, checkpointsAt } from '../../engine/sessions/checkpoints.js';
-import { lastSafety, rewind } from '../../engine/sessions/rewind/rewind.js';
+import { rewindPointNamed, rewindPointsAt } from '../../engine/sessions/rewind/targets.js';
+import { lastSafetyPoint, rewind } from '../../engine/sessions/rewind/rewind.js';
 import { usageError } from '../../store/base/errors.js';
 import { plural } from '../../store/base/text/format.js';
 import { defineCommand } from '../command.js';
@@ -20,8 +20,8 @@ export default defineCommand((command, env) =>
       const { ledger, checkout } = await caughtUp(env);
       const target =
         given === undefined
-          ? lastSafety(checkout)
-          : checkpointNamed(given, await checkpointsAt(ledger, checkout));
+          ? lastSafetyPoint(checkout)
+          : rewindPointNamed(given, await rewindPointsAt(ledger, checkout));
       if (dryRun || !env.yes) {
         const planned = await rewind(ledger, checkout, target, { logsOnly, dryRun: true });
         if (dryRun) return env.print({ ...planned, dry_run: true }, preview);

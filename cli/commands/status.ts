@@ -1,5 +1,5 @@
-import { recordingStatus } from '../../engine/sessions/status.js';
-import { finishWork } from '../../engine/sessions/work.js';
+import { recordingStatus } from '../../engine/sessions/health/status.js';
+import { finishWork } from '../../engine/sessions/recordings/finish-work.js';
 import { workersStatus } from '../../engine/workflows/workers/redis.js';
 import { formatDuration, plural } from '../../store/base/text/format.js';
 import { getStatus } from '../../store/queries/status.js';

@@ -1,5 +1,5 @@
 import { whyCommit, whyLine } from '../../engine/sessions/links/why.js';
-import { finishWork } from '../../engine/sessions/work.js';
+import { finishWork } from '../../engine/sessions/recordings/finish-work.js';
 import { usageError } from '../../store/base/errors.js';
 import { formatCost, plural } from '../../store/base/text/format.js';
 import { defineCommand } from '../command.js';

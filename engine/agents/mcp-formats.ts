@@ -51,11 +51,11 @@ export function jsonFormat(key: string): Format {
     },
     add(text, entry) {
       const { root, servers } = nodesOf(text);
-      const step = /^[ \t]+(?=")/m.exec(text)?.[0] ?? '  ';
+      const indent = /^[ \t]+(?=")/m.exec(text)?.[0] ?? '  ';
       const [parent, member] = servers ? [servers, { [NAME]: entry }] : [root, { [key]: { [NAME]: entry } }];
-      const lines = JSON.stringify(member, null, step)
+      const lines = JSON.stringify(member, null, indent)
         .slice(1, -2)
-        .replaceAll('\n', lineEndOf(text) + (servers ? step : ''));
+        .replaceAll('\n', lineEndOf(text) + (servers ? indent : ''));
       const added = ascii(lines, (point) =>
         point.replace(/[^]/g, (unit) => `\\u${hex(unit.charCodeAt(0), 4)}`),
       );

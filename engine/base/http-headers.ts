@@ -9,16 +9,3 @@ export const headersOf = ({ headersDistinct }: IncomingMessage) =>
   Object.fromEntries(
     Object.entries(headersDistinct).map(([name, values]) => [canonicalName(name), values?.[0] ?? '']),
   );
-
-/** A request that has arrived under /hooks/. */
-export interface Delivery {
-  method: string;
-  path: string;
-  /** First values, under canonical names. */
-  headers: Record<string, string>;
-  query: URLSearchParams;
-  body: Buffer;
-  address: string;
-  /** Whether its sender may use the server, and so call a trigger that has no secret. */
-  isAdmitted: boolean;
-}

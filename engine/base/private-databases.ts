@@ -21,5 +21,3 @@ export function openPrivateDatabase(ledger: Ledger, name: string, schema: string
   database.exec(`PRAGMA secure_delete = ON; ${schema}`);
   return database;
 }
-
-export const KEPT_MS = 7 * 86_400_000;

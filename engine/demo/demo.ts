@@ -12,20 +12,20 @@ import { createLedger } from '../../store/records/create.js';
 import { installPushHook } from '../../store/records/runs/push-hook.js';
 import { writeHistories } from './history.js';
 
-const PATIENCE_MS = 120_000;
+const LONGEST_WAIT_MS = 120_000;
 const TEAM = 'demo';
 
-const stageOf = (dir: string) => join(dir, '.git/daybook/demo');
-const finishedMark = (dir: string) => join(stageOf(dir), 'finished');
+const demoFolderOf = (dir: string) => join(dir, '.git/daybook/demo');
+const finishedMark = (dir: string) => join(demoFolderOf(dir), 'finished');
 
 export const holdsDemo = (dir: string) => fs.existsSync(finishedMark(dir));
 
 /** Builds a sample ledger in `dir` with the commands that a team would run, in home folders of its own. */
-export async function buildDemo(dir: string, tell: (step: string) => void) {
+export async function buildDemo(dir: string, tell: (activity: string) => void) {
   tell('Creating a ledger, and a bare one to push it to');
   (await createLedger(dir)).close();
-  const stage = new Stage(dir);
-  const remote = join(stageOf(dir), 'team.git');
+  const commands = new DemoCommands(dir);
+  const remote = join(demoFolderOf(dir), 'team.git');
   await git(dir, ['clone', '--quiet', '--bare', '.', remote]);
   await git(remote, ['remote', 'remove', 'origin']);
   const bare = await openLedger(remote);
@@ -33,42 +33,42 @@ export async function buildDemo(dir: string, tell: (step: string) => void) {
   await git(dir, ['remote', 'add', 'origin', remote]);
 
   tell('Importing sample transcripts');
-  for (const user of writeHistories(stageOf(dir))) await stage.daybook(user, ['import', '--all']);
-  await stage.daybook(TEAM, ['table', 'import', 'bugs', packagePath('content/demo/bugs.csv')]);
-  await stage.daybook(TEAM, ['sync']);
+  for (const user of writeHistories(demoFolderOf(dir))) await commands.daybook(user, ['import', '--all']);
+  await commands.daybook(TEAM, ['table', 'import', 'bugs', packagePath('content/demo/bugs.csv')]);
+  await commands.daybook(TEAM, ['sync']);
 
   tell('Pushing a commit, which starts a run');
   for (const folder of ['workflows', 'notes']) {
     fs.cpSync(packagePath(`content/demo/push/${folder}`), join(dir, folder), { recursive: true });
   }
-  await stage.git(['add', '--all']);
-  await stage.git(['commit', '--quiet', '--message', "Add this week's release notes"]);
-  await stage.daybook(TEAM, ['sync']);
-  await waitForRun(stage, 'release-notes');
+  await commands.git(['add', '--all']);
+  await commands.git(['commit', '--quiet', '--message', "Add this week's release notes"]);
+  await commands.daybook(TEAM, ['sync']);
+  await waitForRun(commands, 'release-notes');
 
   tell('Running workflows by hand');
-  await stage.daybook(TEAM, ['run', 'cost-digest']);
+  await commands.daybook(TEAM, ['run', 'cost-digest']);
   for (const version of ['2.3.1', '2.4', '2.4.0'])
-    await stage.daybook(TEAM, ['run', 'release', `version=${version}`]);
+    await commands.daybook(TEAM, ['run', 'release', `version=${version}`]);
   fs.writeFileSync(finishedMark(dir), '');
 }
 
-async function waitForRun(stage: Stage, workflow: string) {
-  for (const deadline = performance.now() + PATIENCE_MS; performance.now() < deadline; await sleep(200)) {
-    await stage.daybook(TEAM, ['sync']);
-    const { runs } = (await stage.daybook(TEAM, ['runs', 'list', '--workflow', workflow])) as {
+async function waitForRun(commands: DemoCommands, workflow: string) {
+  for (const deadline = performance.now() + LONGEST_WAIT_MS; performance.now() < deadline; await sleep(200)) {
+    await commands.daybook(TEAM, ['sync']);
+    const { runs } = (await commands.daybook(TEAM, ['runs', 'list', '--workflow', workflow])) as {
       runs: { ended_at: unknown }[];
     };
     if (runs[0]?.ended_at) return;
   }
   throw new DaybookError('demo-failed', {
     message: "The demo's push did not lead to a finished run within two minutes.",
-    fix: `Run \`daybook doctor --ledger "${join(stageOf(stage.dir), 'team.git')}"\` to see why.`,
+    fix: `Run \`daybook doctor --ledger "${join(demoFolderOf(commands.dir), 'team.git')}"\` to see why.`,
   });
 }
 
 /** Runs programs as the demo's people, who have none of this machine's settings or agent history. */
-class Stage {
+class DemoCommands {
   constructor(readonly dir: string) {}
 
   git(args: string[]) {
@@ -81,7 +81,7 @@ class Stage {
   }
 
   async #run(user: string, program: string, args: string[]) {
-    const home = join(stageOf(this.dir), user);
+    const home = join(demoFolderOf(this.dir), user);
     fs.mkdirSync(home, { recursive: true });
     fs.writeFileSync(join(home, '.gitconfig'), `[user]\nname = ${user}\nemail = ${user}@example.com\n`);
     const { PATH, SystemRoot, TMPDIR, TEMP } = process.env;

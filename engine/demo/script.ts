@@ -8,7 +8,7 @@ import { YamlFile } from '../../store/base/text/yaml.js';
 const text = z.string();
 const list = z.array(text).default([]);
 
-const simpleStep = z.union([
+const simpleAction = z.union([
   z.object({ user: text }),
   z.object({ think: text }),
   z.object({ say: text }),
@@ -20,7 +20,7 @@ const simpleStep = z.union([
   z.object({ compact: text }),
 ]);
 
-const step = z.union([simpleStep, z.object({ delegate: text, steps: z.array(simpleStep) })]);
+const action = z.union([simpleAction, z.object({ delegate: text, actions: z.array(simpleAction) })]);
 
 const scriptSchema = z.object({
   title: text,
@@ -32,10 +32,10 @@ const scriptSchema = z.object({
   at: text,
   /** The position, in the same file, of the session that this one continues. */
   fork_of: z.int().optional(),
-  steps: z.array(step),
+  actions: z.array(action),
 });
 
-export type Action = z.output<typeof step>;
+export type Action = z.output<typeof action>;
 export type Script = z.output<typeof scriptSchema> & {
   id: string;
   cwd: string;
@@ -66,7 +66,7 @@ export function readScripts(): Script[] {
 }
 
 /** The clock, ids and token counts of a made-up conversation, whose context grows with what is said. */
-export class Pace {
+export class SampleValues {
   #time: number;
   #count = 0;
   #cached = 0;

@@ -11,7 +11,7 @@ export function findProgram(name: string, cwd: string) {
     .find((file) => fs.existsSync(file) && fs.statSync(file).isFile() && fs.statSync(file).mode & 0o111);
 }
 
-export async function startOnItsOwn(program: string, args: string[]) {
+export async function startInBackground(program: string, args: string[]) {
   const child = spawn(program, args, { cwd: '/', detached: true, stdio: 'ignore', windowsHide: true });
   child.unref();
   await once(child, 'spawn');
@@ -19,7 +19,7 @@ export async function startOnItsOwn(program: string, args: string[]) {
 
 /** Shows a file or an address in the desktop's program for it. */
 export const openOnDesktop = (target: string) =>
-  startOnItsOwn(
+  startInBackground(
     process.platform === 'darwin' ? 'open' : process.platform === 'win32' ? 'explorer' : 'xdg-open',
     [target],
   );

@@ -9,23 +9,23 @@ import { serverId } from '../base/private-databases.js';
 import type { Engine } from '../workflows/loop/engine.js';
 import { AccessLog } from './access/access-log.js';
 import { Accounts } from './access/accounts.js';
-import { type AddressOptions, cannotListen, foreignness, readAddress } from './address.js';
-import { hooks } from './hooks.js';
-import { startLiveSite } from './live-site.js';
+import { type AddressOptions, cannotListen, reasonToRefuse, readAddress } from './http/address.js';
+import { webhookRoutes } from './http/webhooks.js';
+import { startLiveSite } from './site/rebuild.js';
 import { consentRoute, oauthRoutes } from './login/oauth.js';
 import { passwordRoutes } from './login/password.js';
 import { ssoRoutes } from './login/sso.js';
-import { mcpRoutes } from './mcp.js';
-import { strayGates } from './mcp/operations.js';
-import { Metrics } from './metrics.js';
+import { mcpRoutes } from './mcp/http.js';
+import { warningsForUnknownOperations } from './mcp/operations.js';
+import { Metrics } from './http/metrics.js';
 import { accountRoutes } from './pages/account.js';
-import { operatingRoutes } from './pages/operating.js';
+import { monitoringRoutes } from './pages/monitoring.js';
 import { userRoutes } from './pages/users.js';
-import { admit, answerErrors, mountRoutes, nameEndpoint } from './routes.js';
-import { assetFiles, siteFiles } from './site-files.js';
+import { admit, answerErrors, mountRoutes, nameEndpoint } from './http/routes.js';
+import { assetFiles, siteFiles } from './site/files.js';
 import { type LoadedTool, loadTools } from './tools/load.js';
 import { toolListRoute, toolRoutes } from './tools/routes.js';
-import { type Services, Visit } from './visit.js';
+import { type Services, RequestContext } from './http/request-context.js';
 
 export interface ServerOptions extends AddressOptions {
   /** Hears of what goes wrong while it serves. */
@@ -48,7 +48,7 @@ const HEADERS = {
 
 export const pageRoutes = (services: Services, tools?: Map<string, LoadedTool>) => [
   ...[...passwordRoutes(services), ...ssoRoutes(services), consentRoute],
-  ...[...accountRoutes, ...userRoutes, ...operatingRoutes, toolListRoute(tools)],
+  ...[...accountRoutes, ...userRoutes, ...monitoringRoutes, toolListRoute(tools)],
 ];
 
 async function buildApp(
@@ -68,7 +68,7 @@ async function buildApp(
   const loaded = tools ? await loadTools(services.ledger) : undefined;
 
   // These two come through proxies, tunnels and probes, under any host name.
-  if (engine) app.use('/hooks', nameEndpoint('/hooks/'), hooks(engine, services));
+  if (engine) app.use('/hooks', nameEndpoint('/hooks/'), webhookRoutes(engine, services));
   app.get('/healthz', nameEndpoint('/healthz'), async (_request, response) => {
     // Without an engine of its own, it speaks for the one that another process runs on this clone.
     const isRecording = engine
@@ -81,7 +81,7 @@ async function buildApp(
       .json({ ok });
   });
   app.use((request, response, next) => {
-    const problem = foreignness(services.address, request.headers);
+    const problem = reasonToRefuse(services.address, request.headers);
     response.set(HEADERS);
     if (!problem) return next();
     response.locals.problem = problem;
@@ -95,10 +95,10 @@ async function buildApp(
     toolRoutes(services, loaded),
   );
   const usersOnly: RequestHandler = async (request, response, next) => {
-    const visit = new Visit(services, request, response);
-    if (!(await admit(visit, 'user'))) return;
+    const context = new RequestContext(services, request, response);
+    if (!(await admit(context, 'user'))) return;
     // Going back, a browser shows whatever it has stored without asking, even after a logout.
-    if (!visit.credential) response.set('Cache-Control', 'private, no-cache');
+    if (!context.credential) response.set('Cache-Control', 'private, no-cache');
     next();
   };
   return app.use(nameEndpoint('site'), usersOnly, ...site).use(answerErrors(services));
@@ -116,7 +116,7 @@ export async function startServer(ledger: Ledger, options: ServerOptions) {
     accounts,
     warn,
     id: serverId(ledger),
-    audit: new AccessLog(ledger),
+    accessLog: new AccessLog(ledger),
     metrics: new Metrics(),
   };
   const dir = ownSite(ledger, 'served-site');
@@ -143,7 +143,7 @@ export async function startServer(ledger: Ledger, options: ServerOptions) {
   });
   // A removal that is saved and never committed leaves no trace, so it must be seen while it lasts.
   const watching = setInterval(() => void accounts.policy().catch(() => undefined), WATCH_MS);
-  strayGates(policy).forEach((stray) => warn(stray));
+  warningsForUnknownOperations(policy).forEach((warning) => warn(warning));
   if (address.isShared && address.url?.protocol !== 'https:')
     warn('Passwords and tokens travel unencrypted. Put an https proxy in front, and name it with --url.');
 

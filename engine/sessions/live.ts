@@ -7,7 +7,7 @@ import * as z from 'zod';
 import { findCheckout } from '../../store/git/checkout.js';
 import { gitEnvironment } from '../../store/git/run.js';
 import { shortIdOf } from '../../store/records/sessions/identity.js';
-import { fateOf } from './hook/processes.js';
+import { processStateOf } from '../base/process/inspect.js';
 import { allRecordings } from './recordings/recording.js';
 import { agentsWith } from '../agents/agents.js';
 import type { RunningSession } from '../agents/types.js';
@@ -66,7 +66,7 @@ async function gitStateOf(cwd: string) {
 }
 
 function stateOf({ pid, seen, transcript, recorded, by_hand }: FoundSession) {
-  const fate = pid ? fateOf(pid, seen) : recorded ? 'alive' : 'dead';
+  const processState = pid ? processStateOf(pid, seen) : recorded ? 'alive' : 'dead';
   const active = Math.max(
     recorded ? seen : 0,
     ...(transcript ? [transcript, `${transcript}-wal`].map(changedAt) : []),
@@ -74,12 +74,12 @@ function stateOf({ pid, seen, transcript, recorded, by_hand }: FoundSession) {
   const quiet = Date.now() - active;
   const flags = {
     orphaned: !pid && !recorded,
-    stale: fate === 'reused',
+    stale: processState === 'reused',
     'no-transcript': !by_hand && !(transcript && fs.existsSync(transcript)),
   };
   return {
     state:
-      fate !== 'alive'
+      processState !== 'alive'
         ? ('dead' as const)
         : quiet < BUSY_MS
           ? ('busy' as const)

@@ -11,7 +11,7 @@ import { recordingPath } from '../../store/records/sessions/recording/machine.js
 import { storedRecords } from '../../store/records/sessions/streams.js';
 import { placeholderOf } from '../../store/transcripts/placeholder.js';
 import type { SourceRecord } from '../../store/transcripts/types.js';
-import { readCommits, resolveCommit } from './code.js';
+import { readCommits, resolveCommit } from './code-repository.js';
 import { checkpointsOf } from './links/why.js';
 import { agentNamed, agentsWith } from '../agents/agents.js';
 import { formatChoices } from '../../store/base/text/format.js';

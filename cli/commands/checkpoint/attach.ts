@@ -1,4 +1,4 @@
-import { readCommit } from '../../../engine/sessions/code.js';
+import { readCommit } from '../../../engine/sessions/code-repository.js';
 import { checkpointByContent, storeNew } from '../../../engine/sessions/links/attach.js';
 import { plural } from '../../../store/base/text/format.js';
 import { findSession } from '../../../store/queries/sessions.js';

@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { checkpointsAt, describeCheckpoints } from '../../../engine/sessions/checkpoints.js';
-import { finishWork } from '../../../engine/sessions/work.js';
+import { rewindPointsAt, describeRewindPoints } from '../../../engine/sessions/rewind/targets.js';
+import { finishWork } from '../../../engine/sessions/recordings/finish-work.js';
 import { clip, oneLine } from '../../../store/base/text/clip.js';
 import { findCheckout } from '../../../store/git/checkout.js';
 import { pageOf, pagingInput, readCursor } from '../../../store/queries/paging.js';
@@ -19,13 +19,13 @@ export default defineCommand((command, env) =>
       const checkout = findCheckout(env.cwd);
       const after = readCursor(cursor, z.string());
       await finishWork(checkout && [checkout.top]);
-      const all = await checkpointsAt(ledger, checkout?.top === ledger.dir ? undefined : checkout);
+      const all = await rewindPointsAt(ledger, checkout?.top === ledger.dir ? undefined : checkout);
       const { rows, next_cursor } = pageOf(
         all.slice(all.findIndex(({ id }) => id === after) + 1),
         limit,
         ({ id }) => id,
       );
-      env.print({ checkpoints: await describeCheckpoints(ledger, rows), next_cursor }, ({ checkpoints }) => {
+      env.print({ checkpoints: await describeRewindPoints(ledger, rows), next_cursor }, ({ checkpoints }) => {
         const cells = checkpoints.map(({ id, kind, created_at, session, prompt }) => [
           ...[id, kind, new Date(created_at).toLocaleString('sv'), session?.slice(-12) ?? ''],
           kind === 'safety' ? 'The state before a rewind' : clip(oneLine(prompt ?? ''), 60),

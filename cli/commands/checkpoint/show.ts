@@ -1,6 +1,10 @@
-import { checkpointNamed, checkpointsAt, describeCheckpoints } from '../../../engine/sessions/checkpoints.js';
-import { changedFiles, readCommit } from '../../../engine/sessions/code.js';
-import { finishWork } from '../../../engine/sessions/work.js';
+import {
+  rewindPointNamed,
+  rewindPointsAt,
+  describeRewindPoints,
+} from '../../../engine/sessions/rewind/targets.js';
+import { changedFiles, readCommit } from '../../../engine/sessions/code-repository.js';
+import { finishWork } from '../../../engine/sessions/recordings/finish-work.js';
 import { plural } from '../../../store/base/text/format.js';
 import { findCheckout } from '../../../store/git/checkout.js';
 import { showCheckpoint } from '../../../store/queries/checkpoints.js';
@@ -16,8 +20,8 @@ export default defineCommand((command, env) =>
       const ledger = await env.ledger();
       const checkout = findCheckout(env.cwd);
       await finishWork(checkout && [checkout.top]);
-      const found = checkpointNamed(given, await checkpointsAt(ledger, checkout, { everyProject: true }));
-      const [about] = await describeCheckpoints(ledger, [found]);
+      const found = rewindPointNamed(given, await rewindPointsAt(ledger, checkout, { everyProject: true }));
+      const [about] = await describeRewindPoints(ledger, [found]);
       const heading = `${paint('bold', found.id)}  ${found.kind}, ${new Date(found.created_at).toLocaleString('sv')}`;
       if (found.kind === 'commit' || !checkout) {
         return env.print(

@@ -1,6 +1,6 @@
 import { abortRecording, pickRecording } from '../../../engine/sessions/recordings/by-hand.js';
 import { folderInLedger } from '../../../engine/sessions/recordings/file.js';
-import { finishWork } from '../../../engine/sessions/work.js';
+import { finishWork } from '../../../engine/sessions/recordings/finish-work.js';
 import { defineCommand } from '../../command.js';
 
 export default defineCommand((command, env) =>

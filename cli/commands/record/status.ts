@@ -1,5 +1,5 @@
-import { recordingStatus } from '../../../engine/sessions/status.js';
-import { finishWork } from '../../../engine/sessions/work.js';
+import { recordingStatus } from '../../../engine/sessions/health/status.js';
+import { finishWork } from '../../../engine/sessions/recordings/finish-work.js';
 import { clip, oneLine } from '../../../store/base/text/clip.js';
 import { findCheckout } from '../../../store/git/checkout.js';
 import { readEnabled } from '../../../store/ledger/enabled.js';

@@ -1,6 +1,6 @@
 import { pickRecording, stopRecording } from '../../../engine/sessions/recordings/by-hand.js';
 import { folderInLedger } from '../../../engine/sessions/recordings/file.js';
-import { finishWork } from '../../../engine/sessions/work.js';
+import { finishWork } from '../../../engine/sessions/recordings/finish-work.js';
 import { nameOfFolder } from '../../../store/records/sessions/identity.js';
 import { defineCommand } from '../../command.js';
 

@@ -1,5 +1,5 @@
 import { serviceStatus, startService } from '../../../engine/desktop/service/control.js';
-import { readAddress } from '../../../engine/server/address.js';
+import { readAddress } from '../../../engine/server/http/address.js';
 import { defineCommand } from '../../command.js';
 import { describeService } from '../../service.js';
 import { stopSignal } from '../../signals.js';

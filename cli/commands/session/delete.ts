@@ -1,4 +1,4 @@
-import { finishWork } from '../../../engine/sessions/work.js';
+import { finishWork } from '../../../engine/sessions/recordings/finish-work.js';
 import { plural } from '../../../store/base/text/format.js';
 import { deleteForGood } from '../../../store/health/delete-session.js';
 import { findSession } from '../../../store/queries/sessions.js';

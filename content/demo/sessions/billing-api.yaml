@@ -5,7 +5,7 @@
   model: claude-opus-4-6
   days_ago: 2
   at: '13:10'
-  steps:
+  actions:
     - user: Two customers got duplicate invoices last night. I suspect the payment webhook was retried. Work out how that can happen and close it off.
     - think: If the handler checks and then inserts, two deliveries can both pass the check. Other handlers may do the same, so a survey is worth delegating.
     - read: internal/webhook/paid.go
@@ -15,7 +15,7 @@
         }
         return s.invoices.Create(ctx, invoiceFrom(event))
     - delegate: List every webhook handler that checks for a row and then inserts it
-      steps:
+      actions:
         - run: rg -l "ExistsFor" internal/webhook
           output: |
             internal/webhook/paid.go
@@ -77,7 +77,7 @@
   model: claude-sonnet-4-6
   days_ago: 6
   at: '08:50'
-  steps:
+  actions:
     - user: Staging has been failing its health check since the deploy. Can you see why?
     - run: make staging-logs | tail -2
       output: |
@@ -104,7 +104,7 @@
   model: gpt-5.3-codex
   days_ago: 7
   at: '16:00'
-  steps:
+  actions:
     - user: GET /invoices takes four seconds on deep pages for our largest customer. Replace OFFSET with a cursor, and keep ?page working.
     - run: psql -c "EXPLAIN ANALYZE SELECT * FROM invoices WHERE account_id = 7 ORDER BY created_at DESC OFFSET 180000 LIMIT 50"
       output: 'Execution Time: 3912.408 ms'
@@ -138,7 +138,7 @@
   model: claude-sonnet-4-6
   days_ago: 15
   at: '10:45'
-  steps:
+  actions:
     - user: A customer upgraded on the 31st and says the charge looks wrong. How do we prorate?
     - read: internal/plan/prorate.go
       output: |

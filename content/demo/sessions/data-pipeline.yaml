@@ -5,7 +5,7 @@
   model: claude-opus-4-6
   days_ago: 3
   at: '09:15'
-  steps:
+  actions:
     - user: The daily revenue table is about 2% below the billing database, and only on recent days. Find the missing rows.
     - run: python -m tools.reconcile --days 5
       output: |
@@ -41,7 +41,7 @@
   model: gpt-5.3-codex
   days_ago: 11
   at: '14:40'
-  steps:
+  actions:
     - user: Move the worker image to Python 3.13 and fix whatever breaks.
     - edit: Dockerfile
       from: |
@@ -70,7 +70,7 @@
   model: claude-sonnet-4-6
   days_ago: 18
   at: '11:30'
-  steps:
+  actions:
     - user: Last week a job "succeeded" and wrote nothing. Add a check that would have caught it.
     - write: checks/row_count.py
       content: |

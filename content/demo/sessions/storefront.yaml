@@ -6,7 +6,7 @@
   model: claude-opus-4-6
   days_ago: 1
   at: '09:40'
-  steps:
+  actions:
     - user: |
         Support has three tickets where the cart total is one cent higher than the amount we charge. All of them use a percentage discount. Find out why and fix it.
     - think: A one-cent difference with percentages suggests that the cart and the charge round at different points. I should compare the two paths before changing either.
@@ -120,7 +120,7 @@
   model: claude-opus-4-6
   days_ago: 1
   at: '14:15'
-  steps:
+  actions:
     - user: Design would like the discount shown on each line. Can we do that and still add up to the same total?
     - say: Yes, by sharing out the rounded discount rather than rounding each line. The spare cents go to the largest remainders.
     - write: src/money/allocate.ts
@@ -145,7 +145,7 @@
   model: claude-sonnet-4-6
   days_ago: 4
   at: '11:05'
-  steps:
+  actions:
     - user: The size picker on the product page can't be reached with Tab. Fix it without changing how it looks.
     - read: src/product/SizePicker.tsx
       output: |
@@ -178,7 +178,7 @@
   model: gpt-5.3-codex
   days_ago: 9
   at: '15:30'
-  steps:
+  actions:
     - user: The home page's JavaScript went from 140 KB to 212 KB this month. What did we add?
     - run: npm run analyze -- --top 3
       output: |
@@ -204,7 +204,7 @@
   model: claude-haiku-4-5-20251001
   days_ago: 12
   at: '10:20'
-  steps:
+  actions:
     - user: Add the missing ja and fr strings for the empty cart.
     - edit: locales/ja.json
       from: |2

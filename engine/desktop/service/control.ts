@@ -8,17 +8,23 @@ import { daybookHome } from '../../../store/base/home.js';
 import { withLock } from '../../../store/base/lock.js';
 import { lastingCommand } from '../../../store/base/package.js';
 import { gitEnvironment } from '../../../store/git/run.js';
-import { fateOf } from '../../sessions/hook/processes.js';
+import { processStateOf } from '../../base/process/inspect.js';
 import { configFile, readConfig } from '../config.js';
 import { autostartStatus } from './autostart.js';
 import { logFileOf } from './log.js';
-import { readWishes, runningService, servicePath, type Wishes, writeWishes } from './state.js';
+import {
+  readDesiredState,
+  runningService,
+  servicePath,
+  type DesiredState,
+  writeDesiredState,
+} from './state.js';
 
 /** A first build of a large site takes longer, and goes on after the answer. */
 const START_MS = 20_000;
 const STOP_MS = 30_000;
 
-const inTurn = <T>(work: () => Promise<T>) => withLock(servicePath('control.lock'), work);
+const withControlLock = <T>(work: () => Promise<T>) => withLock(servicePath('control.lock'), work);
 
 async function waitFor(isDone: () => unknown, milliseconds: number) {
   for (const deadline = performance.now() + milliseconds; !isDone() && performance.now() < deadline;)
@@ -48,8 +54,8 @@ export function serviceStatus() {
 export type ServiceStatus = ReturnType<typeof serviceStatus>;
 
 /** Starts the service, or passes what was chosen to the one that runs. Returns whether it was started. */
-export const startService = (ledgerDir: string, chosen: Partial<Wishes>) =>
-  inTurn(async () => {
+export const startService = (ledgerDir: string, chosen: Partial<DesiredState>) =>
+  withControlLock(async () => {
     await readConfig();
     const running = runningService();
     if (running && running.ledger !== ledgerDir)
@@ -58,18 +64,18 @@ export const startService = (ledgerDir: string, chosen: Partial<Wishes>) =>
         fix: 'Run `daybook service stop` first.',
       });
     if (running) {
-      const wishes = readWishes();
+      const desired = readDesiredState();
       // What failed to start is tried again, because the time makes these wishes new.
-      writeWishes({
-        server: chosen.server ?? wishes?.server ?? false,
-        engine: chosen.engine ?? wishes?.engine ?? false,
-        port: chosen.port ?? wishes?.port,
+      writeDesiredState({
+        server: chosen.server ?? desired?.server ?? false,
+        engine: chosen.engine ?? desired?.engine ?? false,
+        port: chosen.port ?? desired?.port,
         at: Date.now(),
       });
     } else await launch(ledgerDir, chosen);
     await waitFor(() => {
       const state = runningService();
-      return !state || isDeepStrictEqual(state.fulfilled, readWishes());
+      return !state || isDeepStrictEqual(state.fulfilled, readDesiredState());
     }, START_MS);
     if (runningService()) return !running;
     throw new DaybookError('service-failed', {
@@ -78,7 +84,7 @@ export const startService = (ledgerDir: string, chosen: Partial<Wishes>) =>
     });
   });
 
-async function launch(ledgerDir: string, { server, engine, port }: Partial<Wishes>) {
+async function launch(ledgerDir: string, { server, engine, port }: Partial<DesiredState>) {
   fs.rmSync(servicePath('state.json'), { force: true });
   const flag = (name: string, isOn: boolean | undefined) =>
     isOn === undefined ? [] : [`--${isOn ? '' : 'no-'}${name}`];
@@ -102,12 +108,12 @@ async function launch(ledgerDir: string, { server, engine, port }: Partial<Wishe
 
 /** Returns whether one was running. One that does not leave when asked is killed, which loses no record. */
 export const stopService = () =>
-  inTurn(async () => {
+  withControlLock(async () => {
     if (!runningService()) return false;
-    writeWishes({ server: false, engine: false, stop: true });
+    writeDesiredState({ server: false, engine: false, stop: true });
     await waitFor(() => !runningService(), STOP_MS);
     const stuck = runningService();
-    if (stuck && fateOf(stuck.pid, Date.parse(stuck.started_at)) === 'alive')
+    if (stuck && processStateOf(stuck.pid, Date.parse(stuck.started_at)) === 'alive')
       process.kill(stuck.pid, 'SIGKILL');
     await waitFor(() => !runningService(), STOP_MS);
     return true;

@@ -8,26 +8,26 @@ import type { Ledger } from '../../../store/ledger/ledger.js';
 import { startServer } from '../../server/server.js';
 import { startEngine } from '../../workflows/loop/start.js';
 import { type Config, readConfig } from '../config.js';
-import { type Attempt, Chores } from './chores.js';
+import { type TryTask, PeriodicTasks } from './periodic-tasks.js';
 import { log } from './log.js';
 import {
-  readWishes,
+  readDesiredState,
   servicePath,
   type ServiceState,
   takeServiceLock,
-  type Wishes,
-  writeWishes,
+  type DesiredState,
+  writeDesiredState,
 } from './state.js';
 
 const LOOK_MS = 200;
-const CHORES_MS = 1000;
+const TASKS_MS = 1000;
 // Whoever asks whether a service runs takes its lock for an instant.
 const LOCK_TRIES = 10;
 
 class Service {
   readonly #startedAt = new Date().toISOString();
   readonly #problems: Record<string, string> = {};
-  #fulfilled: Wishes | null = null;
+  #applied: DesiredState | null = null;
   #server: Awaited<ReturnType<typeof startServer>> | undefined;
   #engine:
     (Pick<Awaited<ReturnType<typeof startEngine>>, 'engine'> & { stop: () => Promise<void> }) | undefined;
@@ -41,41 +41,45 @@ class Service {
 
   async run(stop: AbortSignal) {
     this.#publish();
-    const chores = this.#doChores();
-    for (let wishes = readWishes(); wishes && !wishes.stop && !stop.aborted; wishes = readWishes()) {
-      if (!isDeepStrictEqual(wishes, this.#fulfilled)) await this.#fulfil(wishes);
+    const tasks = this.#runTasks();
+    for (
+      let desired = readDesiredState();
+      desired && !desired.stop && !stop.aborted;
+      desired = readDesiredState()
+    ) {
+      if (!isDeepStrictEqual(desired, this.#applied)) await this.#apply(desired);
       this.#publish();
       await sleep(LOOK_MS);
     }
     this.#isStopping = true;
-    await Promise.all([this.#fulfil({ server: false, engine: false }), chores]);
+    await Promise.all([this.#apply({ server: false, engine: false }), tasks]);
   }
 
-  async #doChores() {
-    const chores = new Chores(this.ledger.dir, this.#attempt);
+  async #runTasks() {
+    const tasks = new PeriodicTasks(this.ledger.dir, this.#tryTask);
     while (!this.#isStopping) {
-      await this.#attempt('Reading the settings', async () => (this.config = await readConfig()));
-      await chores.doThoseDue(this.config);
-      await sleep(CHORES_MS);
+      await this.#tryTask('Reading the settings', async () => (this.config = await readConfig()));
+      await tasks.runThoseDue(this.config);
+      await sleep(TASKS_MS);
     }
   }
 
-  async #fulfil(wishes: Wishes) {
+  async #apply(desired: DesiredState) {
     // The server takes the engine's webhooks, so it starts again whenever the engine comes or goes.
-    const isOutdated = wishes.engine !== Boolean(this.#engine) || wishes.port !== this.#fulfilled?.port;
-    if (this.#server && (!wishes.server || isOutdated)) {
+    const isOutdated = desired.engine !== Boolean(this.#engine) || desired.port !== this.#applied?.port;
+    if (this.#server && (!desired.server || isOutdated)) {
       await this.#server.close();
       this.#server = undefined;
       log('The server has stopped.');
     }
-    await this.#attempt('The engine', () =>
-      wishes.engine ? this.#engine || this.#startEngine() : this.#engine?.stop(),
+    await this.#tryTask('The engine', () =>
+      desired.engine ? this.#engine || this.#startEngine() : this.#engine?.stop(),
     );
-    await this.#attempt('The server', () => wishes.server && !this.#server && this.#startServer(wishes));
-    this.#fulfilled = wishes;
+    await this.#tryTask('The server', () => desired.server && !this.#server && this.#startServer(desired));
+    this.#applied = desired;
   }
 
-  async #startServer({ port }: Wishes) {
+  async #startServer({ port }: DesiredState) {
     this.#server = await startServer(this.ledger, {
       port: port ?? (this.config.port || undefined),
       warn: log,
@@ -92,7 +96,7 @@ class Service {
       warn: log,
       onRecorded: ({ run_id, workflow_id, status }) => log(`Run ${run_id} of ${workflow_id}: ${status}.`),
     });
-    const ended = this.#attempt('The engine', () => engine.run().finally(release)).then(() => {
+    const ended = this.#tryTask('The engine', () => engine.run().finally(release)).then(() => {
       this.#engine = undefined;
       log('The engine has stopped.');
     });
@@ -100,7 +104,7 @@ class Service {
     log('The engine has started.');
   }
 
-  readonly #attempt: Attempt = async (what, work) => {
+  readonly #tryTask: TryTask = async (what, work) => {
     try {
       await work();
       delete this.#problems[what];
@@ -117,7 +121,7 @@ class Service {
       started_at: this.#startedAt,
       version: thisBuild().version,
       ledger: this.ledger.dir,
-      fulfilled: this.#fulfilled,
+      fulfilled: this.#applied,
       server: Boolean(this.#server),
       engine: Boolean(this.#engine),
       url: this.#server?.url ?? null,
@@ -130,7 +134,7 @@ class Service {
 }
 
 /** Is this user's one service until it is told to stop. False if there already is one. */
-export async function runService(ledger: Ledger, chosen: Partial<Wishes>, stop: AbortSignal) {
+export async function runService(ledger: Ledger, chosen: Partial<DesiredState>, stop: AbortSignal) {
   const config = await readConfig();
   let release = takeServiceLock();
   for (let tries = 0; !release && tries < LOCK_TRIES; tries++)
@@ -138,7 +142,7 @@ export async function runService(ledger: Ledger, chosen: Partial<Wishes>, stop: 
   if (!release) return false;
   process.on('uncaughtExceptionMonitor', (error) => log(`The service failed: ${messageOf(error)}`));
   try {
-    writeWishes({
+    writeDesiredState({
       server: chosen.server ?? config.auto_start_server,
       engine: chosen.engine ?? config.auto_start_engine,
       port: chosen.port,

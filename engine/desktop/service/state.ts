@@ -7,7 +7,7 @@ import { readState, writeState } from '../../../store/base/state-files.js';
 export const servicePath = (name: string) => join(daybookHome(), 'service', name);
 
 /** What the service should be doing. It looks several times a second, which works alike on every system. */
-export interface Wishes {
+export interface DesiredState {
   server: boolean;
   engine: boolean;
   port?: string;
@@ -21,7 +21,7 @@ export interface ServiceState {
   version: string;
   ledger: string;
   /** The wishes that it has last acted on. */
-  fulfilled: Wishes | null;
+  fulfilled: DesiredState | null;
   server: boolean;
   engine: boolean;
   url: string | null;
@@ -30,8 +30,8 @@ export interface ServiceState {
   problems: Record<string, string>;
 }
 
-export const readWishes = () => readState<Wishes>(servicePath('wishes.json'));
-export const writeWishes = (wishes: Wishes) => writeState(servicePath('wishes.json'), wishes);
+export const readDesiredState = () => readState<DesiredState>(servicePath('wishes.json'));
+export const writeDesiredState = (desired: DesiredState) => writeState(servicePath('wishes.json'), desired);
 export const takeServiceLock = () => tryLock(servicePath('lock'));
 
 /** Undefined unless a service is running. */

@@ -5,7 +5,7 @@ import { createServer } from 'node:net';
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../../store/base/errors.js';
-import { ancestorsOf } from '../../sessions/hook/processes.js';
+import { ancestorsOf } from '../../base/process/inspect.js';
 import { noteSession } from '../../sessions/hook/session-notes.js';
 import { findRunningSessions } from '../../sessions/live.js';
 import type { TerminalSpec } from './protocol.js';

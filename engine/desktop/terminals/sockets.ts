@@ -40,7 +40,8 @@ export function removeFilesOf(socket: string) {
 }
 
 /** Names are unique, and worktrees unshared when removed, because all such changes take turns. */
-export const inTurn = <T>(work: () => Promise<T>) => withLock(join(requirePrivate(), 'lock'), work);
+export const withTerminalsLock = <T>(work: () => Promise<T>) =>
+  withLock(join(requirePrivate(), 'lock'), work);
 
 export async function connectTo(path: string) {
   const socket = connect(path);

@@ -9,15 +9,15 @@ import { didYouMean } from '../../../store/base/text/suggest.js';
 import { findCheckout } from '../../../store/git/checkout.js';
 import { checkedOutRef } from '../../../store/git/refs.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';
-import { requireCheckout } from '../../sessions/code.js';
+import { requireCheckout } from '../../sessions/code-repository.js';
 import { findProgram } from '../programs.js';
 import { type Size, TAG, type TerminalInfo, type TerminalSpec } from './protocol.js';
-import { allTerminals, ask, inTurn } from './sockets.js';
+import { allTerminals, ask, withTerminalsLock } from './sockets.js';
 import { closeWorktree, openWorktree, repositoryName } from './worktrees.js';
 
 const LONGEST_NAME = 100;
 
-export interface Wish {
+export interface TerminalRequest {
   name: string | undefined;
   command: string[];
   cwd: string;
@@ -40,7 +40,7 @@ function requireFree(name: string, others: TerminalInfo[]) {
   });
 }
 
-function usualName({ cwd, branch }: Wish, others: TerminalInfo[]) {
+function usualName({ cwd, branch }: TerminalRequest, others: TerminalInfo[]) {
   const checkout = findCheckout(cwd);
   const ref = checkout && checkedOutRef({ root: checkout.top, gitDir: checkout.gitDir, bare: false });
   const whole = checkout
@@ -53,32 +53,32 @@ function usualName({ cwd, branch }: Wish, others: TerminalInfo[]) {
   }
 }
 
-export function newTerminal(wish: Wish) {
+export function newTerminal(request: TerminalRequest) {
   if (process.platform === 'win32')
     throw new DaybookError('unsupported', {
       message: 'Terminals need Linux or macOS.',
       fix: 'Use them inside WSL.',
     });
-  const [program = process.env.SHELL || '/bin/sh', ...args] = wish.command;
-  if (!findProgram(program, wish.cwd))
+  const [program = process.env.SHELL || '/bin/sh', ...args] = request.command;
+  if (!findProgram(program, request.cwd))
     throw new DaybookError('missing-program', {
       message: `There is no program "${program}".`,
       fix: 'Install it, or give its whole path.',
     });
-  return inTurn(async () => {
+  return withTerminalsLock(async () => {
     const others = await allTerminals();
-    const name = requireFree(wish.name ?? usualName(wish, others), others);
+    const name = requireFree(request.name ?? usualName(request, others), others);
     const worktree =
-      wish.branch === undefined
+      request.branch === undefined
         ? null
-        : await openWorktree(requireCheckout(wish.cwd), wish.branch, wish.ledger);
+        : await openWorktree(requireCheckout(request.cwd), request.branch, request.ledger);
     const id = randomBytes(4).toString('hex');
-    const cwd = worktree?.path ?? wish.cwd;
+    const cwd = worktree?.path ?? request.cwd;
     const command = [
-      findProgram(program, cwd) ? program : (findProgram(program, wish.cwd) ?? program),
+      findProgram(program, cwd) ? program : (findProgram(program, request.cwd) ?? program),
       ...args,
     ];
-    return startDaemon({ id, name, command, cwd, worktree, size: wish.size });
+    return startDaemon({ id, name, command, cwd, worktree, size: request.size });
   });
 }
 
@@ -122,7 +122,7 @@ export async function terminalNamed(name: string | undefined) {
 }
 
 export const renameTerminal = ({ id, socket }: TerminalInfo, name: string) =>
-  inTurn(async () =>
+  withTerminalsLock(async () =>
     ask(
       socket,
       TAG.rename,
@@ -135,7 +135,7 @@ export const renameTerminal = ({ id, socket }: TerminalInfo, name: string) =>
 
 /** Ends the program, its daemon and, if it holds no work, its worktree. */
 export const endTerminal = ({ id, name, worktree }: TerminalInfo) =>
-  inTurn(async () => {
+  withTerminalsLock(async () => {
     const all = await allTerminals();
     const own = all.find((each) => each.id === id);
     if (own) await ask(own.socket, TAG.kill);

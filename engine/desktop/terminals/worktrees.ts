@@ -8,9 +8,9 @@ import { unfinishedOperation } from '../../../store/git/refs.js';
 import { git, tryGit } from '../../../store/git/run.js';
 import { readEnabled } from '../../../store/ledger/enabled.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';
-import { resolveCommit, run } from '../../sessions/code.js';
+import { resolveCommit, runGit } from '../../sessions/code-repository.js';
 import { enable, hooksOf, install } from '../../sessions/install/enable.js';
-import { finishWork } from '../../sessions/work.js';
+import { finishWork } from '../../sessions/recordings/finish-work.js';
 import type { Worktree } from './protocol.js';
 import { RECORDABLE_AGENTS } from '../../sessions/install/agent-hooks.js';
 
@@ -41,14 +41,18 @@ export async function openWorktree(
     home,
     `${repositoryName(checkout)}-${branch.replace(/[^\p{L}\p{N}.]+/gu, '-').slice(0, 60)}-${digest}`,
   );
-  const listed = (await run(checkout, ['worktree', 'list', '--porcelain', '-z']))
+  const listed = (await runGit(checkout, ['worktree', 'list', '--porcelain', '-z']))
     .split('\0\0')
     .map((entry) => entry.split('\0'));
   const pathOf = (entry: string[] | undefined) => entry?.[0]?.replace('worktree ', '');
   const existing = pathOf(listed.find((entry) => entry.includes(`branch refs/heads/${branch}`)));
   const found = [existing, planned].find((path) => path && fs.existsSync(join(path, '.git')));
   if (!found) {
-    const isKnown = await run(checkout, ['for-each-ref', `refs/heads/${branch}`, `refs/remotes/*/${branch}`]);
+    const isKnown = await runGit(checkout, [
+      'for-each-ref',
+      `refs/heads/${branch}`,
+      `refs/remotes/*/${branch}`,
+    ]);
     await git(checkout.top, [
       'worktree',
       'add',
@@ -68,12 +72,12 @@ export async function openWorktree(
 async function unsavedWorkIn(checkout: Checkout) {
   if (unfinishedOperation({ root: checkout.top, gitDir: checkout.gitDir, bare: false }))
     return 'an unfinished git operation';
-  if (await run(checkout, ['rev-list', '-1', 'HEAD', '--not', '--branches', '--tags', '--remotes']))
+  if (await runGit(checkout, ['rev-list', '-1', 'HEAD', '--not', '--branches', '--tags', '--remotes']))
     return 'commits on no branch';
   const hooks = (await hooksOf(checkout, { agents: RECORDABLE_AGENTS })).map(
     ({ path }) => `!! ${relative(checkout.top, path).replaceAll(sep, '/')}`,
   );
-  const status = await run(checkout, [
+  const status = await runGit(checkout, [
     'status',
     '--porcelain',
     '-z',

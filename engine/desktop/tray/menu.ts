@@ -2,7 +2,7 @@
 import type { Build } from '../../../store/base/package.js';
 import type { Config } from '../config.js';
 import type { ServiceStatus } from '../service/control.js';
-import type { Staged } from '../update/update.js';
+import type { StagedUpdate } from '../update/update.js';
 
 export interface TrayState {
   build: Build;
@@ -10,7 +10,7 @@ export interface TrayState {
   config: Config;
   clients: { name: string; title: string; status: string }[];
   /** `note` is the outcome of the last check. */
-  updates: { isConfigured: boolean; note?: string; staged?: Staged };
+  updates: { isConfigured: boolean; note?: string; staged?: StagedUpdate };
   /** Why the last thing that was clicked failed. */
   failure?: string;
 }

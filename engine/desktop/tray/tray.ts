@@ -3,7 +3,7 @@ import { DaybookError } from '../../../store/base/errors.js';
 import { tryLock } from '../../../store/base/lock.js';
 import { lastingCommand } from '../../../store/base/package.js';
 import { readConfig } from '../config.js';
-import { startOnItsOwn } from '../programs.js';
+import { startInBackground } from '../programs.js';
 import { startService, stopService } from '../service/control.js';
 import { runningService, servicePath } from '../service/state.js';
 import { stagedUpdate } from '../update/update.js';
@@ -43,7 +43,8 @@ export async function runTray(chosenLedger: string, stop: AbortSignal) {
     release();
   }
   const [node, script] = lastingCommand();
-  if (controller.leaving === 'restart') await startOnItsOwn(node, [script, 'tray', '--ledger', ledgerDir]);
+  if (controller.leaving === 'restart')
+    await startInBackground(node, [script, 'tray', '--ledger', ledgerDir]);
 }
 
 async function showUntilLeaving(controller: TrayController, stop: AbortSignal, begin: () => unknown) {

@@ -7,7 +7,7 @@ import * as z from 'zod';
 import { DaybookError, messageOf } from '../../../store/base/errors.js';
 import { MB } from '../../../store/base/limits.js';
 import { thisBuild } from '../../../store/base/package.js';
-import { isLoopback } from '../../server/address.js';
+import { isLoopback } from '../../server/http/address.js';
 import { configFile, readConfig } from '../config.js';
 
 const LARGEST_PACKAGE = 1024 * MB;

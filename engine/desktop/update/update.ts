@@ -22,7 +22,7 @@ const PACKAGES: Record<Build['package'], { ending: string; install: (file: strin
   msi: { ending: 'msi', install: (file) => `msiexec /i "${file}"` },
 };
 
-export interface Staged {
+export interface StagedUpdate {
   version: string;
   path: string;
   /** The command that installs it, unless Daybook can do that itself. */
@@ -31,11 +31,11 @@ export interface Staged {
 
 const downloads = () => join(daybookHome(), 'updates');
 const stagedFile = () => join(archiveRoot() ?? downloads(), 'staged.json');
-const inTurn = <T>(work: () => Promise<T>) =>
+const withUpdateLock = <T>(work: () => Promise<T>) =>
   withLock(join(archiveRoot() ?? daybookHome(), 'update.lock'), work);
 
 export function stagedUpdate() {
-  const staged = readState<Staged>(stagedFile());
+  const staged = readState<StagedUpdate>(stagedFile());
   return staged && isNewer(staged.version, thisBuild().version) && fs.existsSync(staged.path)
     ? staged
     : undefined;
@@ -48,7 +48,7 @@ export async function checkForUpdate() {
 
 /** Gets a release ready without touching the version in use. */
 export const stageUpdate = (release: Release) =>
-  inTurn(async (): Promise<Staged> => {
+  withUpdateLock(async (): Promise<StagedUpdate> => {
     const { version } = release;
     const earlier = stagedUpdate();
     const root = archiveRoot();
@@ -91,8 +91,8 @@ async function unpack(file: string, version: string) {
 }
 
 /** One rename switches versions. The one before stays, for what still runs from it. */
-export const applyUpdate = ({ version, path }: Staged) =>
-  inTurn(() => {
+export const applyUpdate = ({ version, path }: StagedUpdate) =>
+  withUpdateLock(() => {
     const versions = dirname(path);
     const current = join(path, '../../current');
     const kept = [version, basename(packagePath('')), basename(fs.readlinkSync(current))];

@@ -6,8 +6,9 @@ import type { Ledger } from '../../../store/ledger/ledger.js';
 import { loadRedactor } from '../../../store/ledger/redactor.js';
 import { pageOf, pagingInput, readCursor } from '../../../store/queries/paging.js';
 import { readInput } from '../../../store/queries/query.js';
-import { KEPT_MS, openPrivateDatabase } from '../../base/private-databases.js';
+import { openPrivateDatabase } from '../../base/private-databases.js';
 
+const CALLS_KEPT_MS = 7 * 86_400_000;
 const PURGE_EVERY_MS = 3_600_000;
 const LONGEST_TEXT = 2000;
 
@@ -74,6 +75,6 @@ export class AccessLog {
   }
 
   #purge() {
-    this.#database.run('DELETE FROM calls WHERE at < ?', new Date(Date.now() - KEPT_MS).toISOString());
+    this.#database.run('DELETE FROM calls WHERE at < ?', new Date(Date.now() - CALLS_KEPT_MS).toISOString());
   }
 }

@@ -8,10 +8,10 @@ import { OWNER, type User, userIn, userName, usersOf } from '../../../store/reco
 import { adminsOf, editUser, requireUser, type UserFields } from '../../../store/records/access/users.js';
 import { openPrivateDatabase, serverPath } from '../../base/private-databases.js';
 import { Credentials, CREDENTIALS_SCHEMA } from './credentials.js';
-import { Departures, DEPARTURES_SCHEMA } from './departures.js';
+import { RemovedUsers, REMOVED_USERS_SCHEMA } from './removed-users.js';
 import { generatePassphrase, Passwords, PASSWORDS_SCHEMA } from './passwords.js';
 
-const SCHEMA = `${PASSWORDS_SCHEMA} ${CREDENTIALS_SCHEMA} ${DEPARTURES_SCHEMA}
+const SCHEMA = `${PASSWORDS_SCHEMA} ${CREDENTIALS_SCHEMA} ${REMOVED_USERS_SCHEMA}
   CREATE TABLE IF NOT EXISTS identities (user TEXT, issuer TEXT, subject TEXT, PRIMARY KEY (user, issuer));
   CREATE TABLE IF NOT EXISTS clients (id TEXT PRIMARY KEY, metadata TEXT, expires_at INTEGER);`;
 
@@ -20,18 +20,18 @@ export class Accounts {
   readonly database: Database;
   readonly credentials: Credentials;
   readonly passwords: Passwords;
-  readonly #departures: Departures;
+  readonly #removedUsers: RemovedUsers;
 
   constructor(readonly ledger: Ledger) {
     const writtenAt = statIfThere(serverPath(ledger, 'access.db'))?.mtimeMs ?? 0;
     this.database = openPrivateDatabase(ledger, 'access.db', SCHEMA);
     this.credentials = new Credentials(this.database);
     this.passwords = new Passwords(this.database);
-    this.#departures = new Departures(ledger, this.database, writtenAt, (id) => this.#forget(id));
+    this.#removedUsers = new RemovedUsers(ledger, this.database, writtenAt, (id) => this.#forget(id));
   }
 
   /** It ends the credentials of whoever has been removed, so ask for it before looking one up. */
-  policy = () => this.#departures.follow();
+  policy = () => this.#removedUsers.follow();
 
   named = async (given: string) => requireUser(await this.policy(), given);
 

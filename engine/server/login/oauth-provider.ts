@@ -8,7 +8,7 @@ import type { OAuthServerProvider } from '@modelcontextprotocol/sdk/server/auth/
 import type { OAuthClientInformationFull as Client } from '@modelcontextprotocol/sdk/shared/auth.js';
 import type { Accounts } from '../access/accounts.js';
 import { type Credential, LIFETIMES } from '../access/credentials.js';
-import { isLoopback } from '../address.js';
+import { isLoopback } from '../http/address.js';
 
 const UNUSED_CLIENT_MS = 86_400_000;
 

@@ -9,32 +9,36 @@ import {
 import type { OAuthClientInformationFull as Client } from '@modelcontextprotocol/sdk/shared/auth.js';
 import { Router } from 'express';
 import { brief } from '../../../site/models/elements.js';
-import { admit, nameEndpoint, type Route } from '../routes.js';
-import { type Services, Visit } from '../visit.js';
+import { admit, nameEndpoint, type Route } from '../http/routes.js';
+import { type Services, RequestContext } from '../http/request-context.js';
 import { oauthProvider } from './oauth-provider.js';
 
 const METADATA = ['/.well-known/oauth-protected-resource{/mcp}', '/.well-known/oauth-authorization-server'];
 const ENDPOINTS = ['/authorize', '/token', '/register', '/revoke'];
 
 async function askConsent(
-  visit: Visit,
+  context: RequestContext,
   client: Client,
   { state, codeChallenge, redirectUri, resource }: AuthorizationParams,
 ) {
-  if (resource && resource.origin !== new URL(visit.origin).origin)
-    throw new InvalidTargetError(`This server is ${visit.origin}/mcp.`);
+  if (resource && resource.origin !== new URL(context.origin).origin)
+    throw new InvalidTargetError(`This server is ${context.origin}/mcp.`);
   // A token must not be able to make more of its kind.
-  delete visit.request.headers.authorization;
-  if (!(await admit(visit, 'user')) || !visit.user) return;
+  delete context.request.headers.authorization;
+  if (!(await admit(context, 'user')) || !context.user) return;
   const name = brief(client.client_name || 'An unnamed program', 60);
   const data = { client_id: client.client_id, challenge: codeChallenge, redirect_uri: redirectUri, state };
-  const request = visit.services.accounts.credentials.issue('consent', { user: visit.user.id, name, data });
+  const request = context.services.accounts.credentials.issue('consent', {
+    user: context.user.id,
+    name,
+    data,
+  });
   const { protocol, host } = new URL(redirectUri);
   const buttons = [
     { text: 'Deny', value: 'deny' },
     { text: 'Allow', value: 'allow', primary: true },
   ];
-  await visit.page({
+  await context.page({
     bare: true,
     heading: {
       title: `Let ${name} read this ledger?`,
@@ -43,23 +47,23 @@ async function askConsent(
     blocks: [
       {
         facts: [
-          { label: 'As', text: visit.user.name ?? visit.user.id },
+          { label: 'As', text: context.user.name ?? context.user.id },
           { label: 'The answer goes to', text: `${protocol}//${host}` },
         ],
       },
       {
         text: 'The program chose that name itself. Allow it only if you have just asked it to connect.',
-        form: visit.form({ action: '/consent', hidden: { request }, buttons }),
+        form: context.form({ action: '/consent', hidden: { request }, buttons }),
       },
     ],
   });
 }
 
-async function takeConsent(visit: Visit) {
-  const { credentials } = visit.services.accounts;
-  const asked = credentials.find(visit.field('request'), 'consent');
-  if (!asked || asked.user !== visit.user?.id || !credentials.spend(asked))
-    return visit.refuse(
+async function takeConsent(context: RequestContext) {
+  const { credentials } = context.services.accounts;
+  const asked = credentials.find(context.field('request'), 'consent');
+  if (!asked || asked.user !== context.user?.id || !credentials.spend(asked))
+    return context.refuse(
       400,
       'stale-consent',
       'This request is out of date.',
@@ -67,13 +71,13 @@ async function takeConsent(visit: Visit) {
     );
   const { user, name, data } = asked;
   const url = new URL(data.redirect_uri ?? '');
-  const isAllowed = visit.field('choice') === 'allow';
+  const isAllowed = context.field('choice') === 'allow';
   if (isAllowed) url.searchParams.set('code', credentials.issue('code', { user, name, data }));
   else url.searchParams.set('error', 'access_denied');
   if (data.state !== undefined) url.searchParams.set('state', data.state);
   // The pages' security policy lets no form lead to another site, not even by a redirect.
-  visit.response.set('Refresh', `0; url=${url.href}`);
-  await visit.page({
+  context.response.set('Refresh', `0; url=${url.href}`);
+  await context.page({
     bare: true,
     heading: { title: isAllowed ? 'Allowed' : 'Denied' },
     blocks: [{ link: { text: `Return to ${name}`, url: url.href } }],
@@ -84,15 +88,15 @@ export const consentRoute: Route = { method: 'post', path: '/consent', needs: 'u
 
 export function oauthRoutes(services: Services) {
   const provider = oauthProvider(services.accounts, (client, params, response) =>
-    askConsent(new Visit(services, response.req, response), client, params),
+    askConsent(new RequestContext(services, response.req, response), client, params),
   );
   const router = Router();
   for (const path of [...METADATA, ...ENDPOINTS]) {
     router.all(path, nameEndpoint(path.replace(/{.*/, '')), (request, response, next) => {
-      const visit = new Visit(services, request, response);
-      const issuerUrl = new URL(visit.origin);
+      const context = new RequestContext(services, request, response);
+      const issuerUrl = new URL(context.origin);
       if (issuerUrl.protocol !== 'https:' && !['localhost', '127.0.0.1'].includes(issuerUrl.hostname))
-        return visit.refuse(
+        return context.refuse(
           404,
           'needs-https',
           'OAuth needs an https address.',

@@ -7,22 +7,22 @@ import { normalName } from '../../../store/base/text/yes-or-no.js';
 import { objectOf, stringOf } from '../../../store/transcripts/values.js';
 import { LIFETIMES } from '../access/credentials.js';
 import { SHORTEST_PASSWORD } from '../access/passwords.js';
-import type { Route } from '../routes.js';
-import { failure, type Services, Visit } from '../visit.js';
+import type { Route } from '../http/routes.js';
+import { failure, type Services, RequestContext } from '../http/request-context.js';
 
 const WINDOW_MINUTES = 15;
 
 /** Where to go after logging in. It is always on this server. */
-export function nextOf(visit: Visit) {
-  const given = visit.field('next');
-  const url = given.startsWith('/') && URL.canParse(given, visit.origin) && new URL(given, visit.origin);
-  const isOwn = url && url.origin === new URL(visit.origin).origin && !url.pathname.startsWith('//');
+export function nextOf(context: RequestContext) {
+  const given = context.field('next');
+  const url = given.startsWith('/') && URL.canParse(given, context.origin) && new URL(given, context.origin);
+  const isOwn = url && url.origin === new URL(context.origin).origin && !url.pathname.startsWith('//');
   return isOwn ? url.pathname + url.search : '/';
 }
 
-export function startSession(visit: Visit, user: string, method: 'password' | 'sso') {
-  const secret = visit.services.accounts.credentials.issue('session', { user, data: { method } });
-  visit.setCookie('session', secret, LIFETIMES.session);
+export function startSession(context: RequestContext, user: string, method: 'password' | 'sso') {
+  const secret = context.services.accounts.credentials.issue('session', { user, data: { method } });
+  context.setCookie('session', secret, LIFETIMES.session);
 }
 
 export const NOT_APPROVED: Advice = {
@@ -31,14 +31,14 @@ export const NOT_APPROVED: Advice = {
   tone: 'waiting',
 };
 
-export async function loginPage(visit: Visit, advice?: Advice, status?: number) {
-  const { sso } = await visit.services.accounts.policy();
-  const next = nextOf(visit);
-  const form = visit.form({
+export async function loginPage(context: RequestContext, advice?: Advice, status?: number) {
+  const { sso } = await context.services.accounts.policy();
+  const next = nextOf(context);
+  const form = context.form({
     action: '/login',
     hidden: { next },
     fields: [
-      { name: 'user', label: 'User', value: visit.field('user'), required: true, autocomplete: 'username' },
+      { name: 'user', label: 'User', value: context.field('user'), required: true, autocomplete: 'username' },
       {
         name: 'password',
         label: 'Password',
@@ -55,25 +55,29 @@ export async function loginPage(visit: Visit, advice?: Advice, status?: number) 
     { link },
     { text: 'No password? An admin can give you a new one, or run “daybook user reset NAME” on the server.' },
   ];
-  await visit.page({ heading: { title: 'Log in' }, advice: advice && [advice], blocks, bare: true }, status);
+  await context.page(
+    { heading: { title: 'Log in' }, advice: advice && [advice], blocks, bare: true },
+    status,
+  );
 }
 
-async function logIn(visit: Visit) {
-  const { accounts } = visit.services;
-  const id = normalName(visit.field('user'));
+async function logIn(context: RequestContext) {
+  const { accounts } = context.services;
+  const id = normalName(context.field('user'));
   const { users } = await accounts.policy();
-  const isKnown = (await accounts.passwords.matches(id, visit.field('password'))) && users.has(id);
-  if (!isKnown) return loginPage(visit, failure('Wrong user or password', 'Check both, and try again.'), 401);
-  if (!(await accounts.admitted(id))) return loginPage(visit, NOT_APPROVED, 403);
-  startSession(visit, id, 'password');
-  visit.redirect(nextOf(visit));
+  const isKnown = (await accounts.passwords.matches(id, context.field('password'))) && users.has(id);
+  if (!isKnown)
+    return loginPage(context, failure('Wrong user or password', 'Check both, and try again.'), 401);
+  if (!(await accounts.admitted(id))) return loginPage(context, NOT_APPROVED, 403);
+  startSession(context, id, 'password');
+  context.redirect(nextOf(context));
 }
 
-function passwordPage(visit: Visit, problem?: string) {
+function passwordPage(context: RequestContext, problem?: string) {
   const secret = { type: 'password', required: true } as const;
-  const form = visit.form({
+  const form = context.form({
     action: '/account/password',
-    hidden: { next: nextOf(visit) },
+    hidden: { next: nextOf(context) },
     fields: [
       { ...secret, name: 'current', label: 'Current password', autocomplete: 'current-password' },
       {
@@ -87,39 +91,39 @@ function passwordPage(visit: Visit, problem?: string) {
     ],
     buttons: [{ text: 'Change it', primary: true }],
   });
-  const lede = visit.mustChangePassword
+  const lede = context.mustChangePassword
     ? 'The passphrase that you were given is only for this step.'
     : 'This logs you out everywhere else.';
   const advice = problem ? [failure('The password was not changed', problem)] : [];
-  return visit.page(
+  return context.page(
     { heading: { title: 'Choose a password', lede }, advice, blocks: [{ form }], bare: true },
     problem ? 400 : 200,
   );
 }
 
-async function changePassword(visit: Visit) {
-  const { accounts } = visit.services;
-  const id = visit.user?.id ?? '';
-  const current = visit.field('current');
-  const password = visit.field('password');
+async function changePassword(context: RequestContext) {
+  const { accounts } = context.services;
+  const id = context.user?.id ?? '';
+  const current = context.field('current');
+  const password = context.field('password');
   if (!(await accounts.passwords.matches(id, current)))
-    return passwordPage(visit, 'The current password is wrong.');
-  if (password !== visit.field('again')) return passwordPage(visit, 'The two new ones differ.');
-  if (password === current) return passwordPage(visit, 'The new one must differ from the old.');
+    return passwordPage(context, 'The current password is wrong.');
+  if (password !== context.field('again')) return passwordPage(context, 'The two new ones differ.');
+  if (password === current) return passwordPage(context, 'The new one must differ from the old.');
   try {
     await accounts.setPassword(id, password);
   } catch (error) {
     if (codeOf(error) !== 'usage') throw error;
-    return passwordPage(visit, messageOf(error));
+    return passwordPage(context, messageOf(error));
   }
-  startSession(visit, id, 'password');
-  visit.redirect(nextOf(visit));
+  startSession(context, id, 'password');
+  context.redirect(nextOf(context));
 }
 
-function logOut(visit: Visit) {
-  visit.services.accounts.credentials.revoke(visit.credential?.chain ?? '');
-  visit.setCookie('session');
-  visit.redirect('/login');
+function logOut(context: RequestContext) {
+  context.services.accounts.credentials.revoke(context.credential?.chain ?? '');
+  context.setCookie('session');
+  context.redirect('/login');
 }
 
 export const addressKey = ({ ip = '' }: Request) => ipKeyGenerator(ip);
@@ -138,7 +142,7 @@ export const limitTries = (
     skipSuccessfulRequests: !countAll,
     validate: false,
     handler: (request, response, next) =>
-      void new Visit(services, request, response)
+      void new RequestContext(services, request, response)
         .refuse(429, 'too-many-tries', 'There have been too many tries.', `Wait ${WINDOW_MINUTES} minutes.`)
         .catch(next),
   });
@@ -158,11 +162,11 @@ export function passwordRoutes(services: Services): Route[] {
       method: 'get',
       path: '/login',
       needs: 'nobody',
-      handle: (visit) => (visit.user ? visit.redirect(nextOf(visit)) : loginPage(visit)),
+      handle: (context) => (context.user ? context.redirect(nextOf(context)) : loginPage(context)),
     },
     { method: 'post', path: '/login', needs: 'nobody', before, handle: logIn },
     { method: 'post', path: '/logout', needs: 'login', handle: logOut },
-    { method: 'get', path: '/account/password', needs: 'login', handle: (visit) => passwordPage(visit) },
+    { method: 'get', path: '/account/password', needs: 'login', handle: (context) => passwordPage(context) },
     {
       method: 'post',
       path: '/account/password',

@@ -6,9 +6,9 @@ import { normalName } from '../../../store/base/text/yes-or-no.js';
 import { type Sso, userName } from '../../../store/records/access/policy.js';
 import { requireSecret } from '../../../store/records/secrets/read.js';
 import { LIFETIMES } from '../access/credentials.js';
-import { isLoopback } from '../address.js';
-import type { Route } from '../routes.js';
-import { failure, type Services, type Visit } from '../visit.js';
+import { isLoopback } from '../http/address.js';
+import type { Route } from '../http/routes.js';
+import { failure, type Services, type RequestContext } from '../http/request-context.js';
 import { addressKey, limitTries, loginPage, nextOf, NOT_APPROVED, startSession } from './password.js';
 
 const CALLBACK = '/auth/callback';
@@ -39,22 +39,26 @@ async function connect({ ledger }: Services, { issuer, client_id, secret_ref }: 
   };
 }
 
-async function begin(visit: Visit, sso: Sso) {
-  const { openid, config } = await connect(visit.services, sso);
+async function begin(context: RequestContext, sso: Sso) {
+  const { openid, config } = await connect(context.services, sso);
   const state = openid.randomState();
   const nonce = openid.randomNonce();
   const verifier = openid.randomPKCECodeVerifier();
-  const data = { state, nonce, verifier, next: nextOf(visit) };
-  visit.setCookie('sso', visit.services.accounts.credentials.issue('sso', { user: '', data }), LIFETIMES.sso);
+  const data = { state, nonce, verifier, next: nextOf(context) };
+  context.setCookie(
+    'sso',
+    context.services.accounts.credentials.issue('sso', { user: '', data }),
+    LIFETIMES.sso,
+  );
   const url = openid.buildAuthorizationUrl(config, {
-    redirect_uri: visit.origin + CALLBACK,
+    redirect_uri: context.origin + CALLBACK,
     scope: 'openid email profile',
     state,
     nonce,
     code_challenge: await openid.calculatePKCECodeChallenge(verifier),
     code_challenge_method: 'S256',
   });
-  visit.redirect(url.href);
+  context.redirect(url.href);
 }
 
 /** The user that these claims name, if the settings let them in. */
@@ -75,15 +79,15 @@ export function allowedAddress(
   throw refused(`${id} is not an account of an allowed domain`, 'Log in with your account at work.');
 }
 
-async function finish(visit: Visit, sso: Sso) {
-  const { accounts } = visit.services;
-  const begun = accounts.credentials.find(visit.cookie('sso'), 'sso');
-  visit.setCookie('sso');
+async function finish(context: RequestContext, sso: Sso) {
+  const { accounts } = context.services;
+  const begun = accounts.credentials.find(context.cookie('sso'), 'sso');
+  context.setCookie('sso');
   if (!begun || !accounts.credentials.spend(begun))
     throw refused('This login is out of date, or began in another browser', 'Start it again.');
-  const { openid, config } = await connect(visit.services, sso);
+  const { openid, config } = await connect(context.services, sso);
   const { state: expectedState, nonce: expectedNonce, verifier: pkceCodeVerifier, next = '/' } = begun.data;
-  const url = new URL(visit.origin + visit.request.originalUrl);
+  const url = new URL(context.origin + context.request.originalUrl);
   const tokens = await openid.authorizationCodeGrant(config, url, {
     expectedState,
     expectedNonce,
@@ -103,26 +107,27 @@ async function finish(visit: Visit, sso: Sso) {
       `${id} belonged to another account of this provider`,
       'If it is yours now, ask an admin to reset the user.',
     );
-  if (!(await accounts.admitted(id))) return loginPage(visit, NOT_APPROVED, 403);
-  startSession(visit, id, 'sso');
-  visit.redirect(next);
+  if (!(await accounts.admitted(id))) return loginPage(context, NOT_APPROVED, 403);
+  startSession(context, id, 'sso');
+  context.redirect(next);
 }
 
-const withProvider = (step: (visit: Visit, sso: Sso) => Promise<void>) => async (visit: Visit) => {
-  const { sso } = await visit.services.accounts.policy();
-  if (!sso)
-    return visit.refuse(404, 'no-sso', 'This server has no single sign-on.', 'Log in with a password.');
-  await step(visit, sso).catch((error) => {
-    if (error instanceof DaybookError && error.code === 'sso-refused')
-      return loginPage(visit, failure(error.message, error.fix), 403);
-    visit.services.warn(`A login through ${sso.issuer} failed: ${messageOf(error)}`);
-    return loginPage(
-      visit,
-      failure(`The login with ${sso.name} failed`, "Try again. The server's log says why."),
-      502,
-    );
-  });
-};
+const withProvider =
+  (handle: (context: RequestContext, sso: Sso) => Promise<void>) => async (context: RequestContext) => {
+    const { sso } = await context.services.accounts.policy();
+    if (!sso)
+      return context.refuse(404, 'no-sso', 'This server has no single sign-on.', 'Log in with a password.');
+    await handle(context, sso).catch((error) => {
+      if (error instanceof DaybookError && error.code === 'sso-refused')
+        return loginPage(context, failure(error.message, error.fix), 403);
+      context.services.warn(`A login through ${sso.issuer} failed: ${messageOf(error)}`);
+      return loginPage(
+        context,
+        failure(`The login with ${sso.name} failed`, "Try again. The server's log says why."),
+        502,
+      );
+    });
+  };
 
 export const ssoRoutes = (services: Services): Route[] => [
   {

@@ -7,13 +7,13 @@ import { DEFAULT_PAGE_SIZE, MAX_MCP_ANSWER_BYTES } from '../../../store/base/lim
 import { readCursor } from '../../../store/queries/paging.js';
 
 /** What is left beside the envelope and the cursor. */
-export const ROOM = MAX_MCP_ANSWER_BYTES - 2000;
+export const PAYLOAD_BYTES = MAX_MCP_ANSWER_BYTES - 2000;
 
 const PART = 'part.';
 const partCursor = z.tuple([z.int().min(0), z.string(), z.string(), z.number()]);
 
 /** An answer travels twice: as structured content, and as JSON inside a string. */
-export function weigh(value: unknown) {
+export function bytesInAnswer(value: unknown) {
   const json = JSON.stringify(value);
   return Buffer.byteLength(json) + Buffer.byteLength(JSON.stringify(json));
 }
@@ -21,8 +21,8 @@ export function weigh(value: unknown) {
 /** The longest start of `text` that weighs about `room` at most, and is not empty. */
 export function startOf(text: string, room: number) {
   let start = text.slice(0, Math.max(2, Math.floor(room / 2)));
-  for (let weight; start.length > 2 && (weight = weigh(start)) > room;)
-    start = start.slice(0, Math.max(2, Math.floor((start.length * room * 0.98) / weight)));
+  for (let bytes; start.length > 2 && (bytes = bytesInAnswer(start)) > room;)
+    start = start.slice(0, Math.max(2, Math.floor((start.length * room * 0.98) / bytes)));
   return start.length < text.length ? start.replace(/[\ud800-\udbff]$/, '') : start;
 }
 
@@ -34,11 +34,11 @@ interface Part {
 }
 
 function* partsOf(value: Json, path: Part['path']): Generator<Part> {
-  const room = ROOM / 2 - weigh(path);
-  if (weigh(value) <= room) yield { path, value };
+  const room = PAYLOAD_BYTES / 2 - bytesInAnswer(path);
+  if (bytesInAnswer(value) <= room) yield { path, value };
   else if (typeof value === 'string') {
     for (let at = 0, piece; at < value.length; at += piece.length)
-      yield { path, value: (piece = startOf(value.slice(at, at + ROOM), room)) };
+      yield { path, value: (piece = startOf(value.slice(at, at + PAYLOAD_BYTES), room)) };
   } else if (Array.isArray(value))
     for (const [at, item] of value.entries()) yield* partsOf(item, [...path, at]);
   else if (isObject(value))
@@ -50,7 +50,7 @@ function* partsOf(value: Json, path: Part['path']): Generator<Part> {
  * Runs a read so that its answer fits. A list that `isPaged` gets a shorter page. Anything else comes as `parts`,
  * each a value with its path in the whole; strings with one path are to be joined.
  */
-export async function fitted(
+export async function readWithinLimit(
   read: (input: Record<string, unknown>) => Promise<object>,
   input: Record<string, unknown>,
   isPaged: boolean,
@@ -62,15 +62,15 @@ export async function fitted(
   const page = () => read({ ...input, cursor: cursor || undefined, limit });
 
   let result = await page();
-  let weight = weigh(result);
-  while (isPaged && !continued && Number(limit) > 1 && weight > ROOM) {
+  let bytes = bytesInAnswer(result);
+  while (isPaged && !continued && Number(limit) > 1 && bytes > PAYLOAD_BYTES) {
     const longest = Math.max(
       ...Object.values(result).map((field) => (Array.isArray(field) ? field.length : 1)),
     );
-    limit = Math.max(1, Math.floor((Math.min(longest, Number(limit)) * ROOM * 0.9) / weight));
-    weight = weigh((result = await page()));
+    limit = Math.max(1, Math.floor((Math.min(longest, Number(limit)) * PAYLOAD_BYTES * 0.9) / bytes));
+    bytes = bytesInAnswer((result = await page()));
   }
-  if (!continued && weight <= ROOM) return result;
+  if (!continued && bytes <= PAYLOAD_BYTES) return result;
 
   const json = JSON.stringify(result);
   const version = hash('sha1', json).slice(0, 8);
@@ -82,10 +82,10 @@ export async function fitted(
   }
   const parts: Part[] = [];
   let at = 0;
-  let room = ROOM;
+  let room = PAYLOAD_BYTES;
   for (const part of partsOf(JSON.parse(json) as Json, [])) {
     if (at++ < first) continue;
-    if ((room -= weigh(part)) < 0 && parts.length)
+    if ((room -= bytesInAnswer(part)) < 0 && parts.length)
       return { parts, next_cursor: PART + encodeCursor([at - 1, version, cursor, Number(limit) || 1]) };
     parts.push(part);
   }

@@ -95,7 +95,7 @@ export async function allowedOperation(caller: Caller, name: string) {
 }
 
 /** A gate on a mistyped name guards nothing. */
-export function strayGates({ operations }: Policy) {
+export function warningsForUnknownOperations({ operations }: Policy) {
   const names = allOperations().map(({ name }) => name);
   return [...operations.keys()]
     .filter((name) => !names.includes(name) && !name.includes('.'))

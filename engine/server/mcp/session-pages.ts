@@ -7,10 +7,10 @@ import { readCursor } from '../../../store/queries/paging.js';
 import { showSession, type ShownEntry, type ShownSession } from '../../../store/queries/session.js';
 import { findSession, sessionNameInput } from '../../../store/queries/sessions.js';
 import { shownText } from '../../../store/transcripts/values.js';
-import { encodeCursor, ROOM, startOf, weigh } from './fit.js';
+import { encodeCursor, PAYLOAD_BYTES, startOf, bytesInAnswer } from './fit.js';
 
 const BRIEF_LENGTH = 1200;
-const KEPT_MS = 30_000;
+const REMEMBERED_MS = 30_000;
 
 export const pageInput = z.object({
   name: sessionNameInput,
@@ -35,7 +35,7 @@ export async function shownSession(ledger: Ledger, given: string) {
   if (recent?.revision === revision) return recent.shown;
   const own = (recent = { revision, shown: showSession(ledger, { name }) });
   const forget = () => void (recent === own && (recent = undefined));
-  setTimeout(forget, KEPT_MS).unref();
+  setTimeout(forget, REMEMBERED_MS).unref();
   own.shown.catch(forget);
   return own.shown;
 }
@@ -90,7 +90,7 @@ export async function sessionPage(
   ];
   const session = openingOf(shown, all.length);
   const entries = [];
-  let room = ROOM - weigh(session);
+  let room = PAYLOAD_BYTES - bytesInAnswer(session);
   for (const entry of all.slice(Math.max(0, first - 1))) {
     const { seq, type, ts, tool_name, is_error, spawned, inherited } = entry;
     const facts = {
@@ -104,11 +104,11 @@ export async function sessionPage(
     };
     const skipped = seq === first ? offset : 0;
     const content = contentOf(entry, whole).slice(skipped);
-    room -= weigh({ ...facts, content: '', continues: true });
-    const fits = content.length <= room && weigh(content) <= room;
+    room -= bytesInAnswer({ ...facts, content: '', continues: true });
+    const fits = content.length <= room && bytesInAnswer(content) <= room;
     if (fits) {
       entries.push({ ...facts, content });
-      room -= weigh(content);
+      room -= bytesInAnswer(content);
       continue;
     }
     const start = entries.length ? '' : startOf(content, room);

@@ -7,12 +7,12 @@ import { mcpServer } from './server.js';
 
 /** Serves the owner of this process, who can read the ledger anyway. It ends when its input does. */
 export async function serveStdio(ledger: Ledger, cwd: string, warn: (message: string) => void) {
-  let audit: AccessLog | undefined;
+  let accessLog: AccessLog | undefined;
   const caller = { ledger, user: OWNER, via: 'stdio', address: 'stdio', cwd };
   const server = mcpServer(caller, async ({ endpoint, ...call }) => {
     // A client may start this in a sandbox where nothing can be written.
     try {
-      await (audit ??= new AccessLog(ledger)).add({
+      await (accessLog ??= new AccessLog(ledger)).add({
         ...call,
         via: server.getClientVersion()?.name ?? call.via,
       });

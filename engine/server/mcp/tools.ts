@@ -6,7 +6,7 @@ import { didYouMean } from '../../../store/base/text/suggest.js';
 import { pagingInput } from '../../../store/queries/paging.js';
 import { readInput } from '../../../store/queries/query.js';
 import { search } from '../../../store/queries/search.js';
-import { fitted } from './fit.js';
+import { readWithinLimit } from './fit.js';
 import { allowedOperation, type Caller, matching, operationsFor, schemaOf } from './operations.js';
 import { pageInput, sessionPage } from './session-pages.js';
 
@@ -59,7 +59,7 @@ export async function execute(caller: Caller, name: string, input: Record<string
   const isPaged = names.includes('cursor') && !name.includes('.');
   const known = knownFields(rest, names);
   const read = (page: Record<string, unknown>) => operation.run(isPaged ? page : known, caller);
-  return fitted(read, { ...known, cursor }, isPaged);
+  return readWithinLimit(read, { ...known, cursor }, isPaged);
 }
 
 const next_cursor = z.string().nullable().describe('Null at the end.');
@@ -108,7 +108,7 @@ export const TOOLS = [
     z.object({ cursor: pagingInput.cursor }),
     { operations: operations.optional() },
     (input, caller) =>
-      fitted(
+      readWithinLimit(
         async () => ({
           operations: (await operationsFor(caller)).map(
             ({ name, description, input: { properties = {}, required } }) => ({
@@ -137,7 +137,7 @@ export const TOOLS = [
     }),
     { operations: operations.optional() },
     (input, caller) =>
-      fitted(
+      readWithinLimit(
         async () => ({
           operations: matching(await operationsFor(caller), input.query)
             .slice(0, MOST_MATCHES)

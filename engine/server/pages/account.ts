@@ -4,9 +4,9 @@ import { clockOf } from '../../../site/served.js';
 import { usageError } from '../../../store/base/errors.js';
 import { OWNER } from '../../../store/records/access/policy.js';
 import { createToken, isoOrNull, listTokens } from '../access/tokens.js';
-import type { Route } from '../routes.js';
-import type { Visit } from '../visit.js';
-import { acting, done, tabPage } from './tabs.js';
+import type { Route } from '../http/routes.js';
+import type { RequestContext } from '../http/request-context.js';
+import { formHandler, done, tabPage } from './tabs.js';
 
 const OPEN: Advice = {
   title: 'This site is open to this machine',
@@ -15,15 +15,15 @@ const OPEN: Advice = {
   tone: 'neutral',
 };
 
-async function accountPage(visit: Visit, outcome?: Advice) {
-  const { user = OWNER, credential, services } = visit;
+async function accountPage(context: RequestContext, outcome?: Advice) {
+  const { user = OWNER, credential, services } = context;
   const { accounts, ledger } = services;
   const clock = await clockOf(ledger);
   const revoke = (id: string) =>
-    visit.form({ action: '/account/revoke', hidden: { id }, buttons: [{ text: 'Revoke' }] });
+    context.form({ action: '/account/revoke', hidden: { id }, buttons: [{ text: 'Revoke' }] });
   const tokens: ServedBlock = {
     title: 'Personal access tokens',
-    text: `For an MCP client at ${visit.origin}/mcp, or a script. Send one as “Authorization: Bearer TOKEN”.`,
+    text: `For an MCP client at ${context.origin}/mcp, or a script. Send one as “Authorization: Bearer TOKEN”.`,
     grid: {
       caption: 'Tokens',
       cards: true,
@@ -40,7 +40,7 @@ async function accountPage(visit: Visit, outcome?: Advice) {
         }),
       ),
     },
-    form: visit.form({
+    form: context.form({
       action: '/account/tokens',
       fields: [
         { name: 'name', label: 'Name', required: true },
@@ -57,7 +57,7 @@ async function accountPage(visit: Visit, outcome?: Advice) {
     title: 'Connected programs',
     text: rows.length
       ? undefined
-      : `None yet. Give an MCP client the address ${visit.origin}/mcp, and it will ask for your consent.`,
+      : `None yet. Give an MCP client the address ${context.origin}/mcp, and it will ask for your consent.`,
     grid: {
       caption: 'Connected programs',
       cards: true,
@@ -80,39 +80,42 @@ async function accountPage(visit: Visit, outcome?: Advice) {
           : []),
       ],
     },
-    { form: visit.form({ action: '/logout', buttons: [{ text: 'Log out' }] }) },
+    { form: context.form({ action: '/logout', buttons: [{ text: 'Log out' }] }) },
     tokens,
   ];
-  await tabPage(visit, 'Account', {
+  await tabPage(context, 'Account', {
     heading: { title: user.name ?? user.id },
     advice: [...(outcome ? [outcome] : []), ...(credential ? [] : [OPEN])],
     blocks: [...(credential ? own : []), programs],
   });
 }
 
-function makeToken(visit: Visit) {
-  const days = visit.field('days').trim() ? Number(visit.field('days')) : undefined;
+function makeToken(context: RequestContext) {
+  const days = context.field('days').trim() ? Number(context.field('days')) : undefined;
   const { token, name } = createToken(
-    visit.services.accounts,
-    visit.user?.id ?? '',
-    visit.field('name'),
+    context.services.accounts,
+    context.user?.id ?? '',
+    context.field('name'),
     days,
   );
   return done(`Made the token “${name}”`, 'Copy it now. It is not shown again.', token);
 }
 
-function revokeOwn(visit: Visit) {
-  const { credentials } = visit.services.accounts;
-  const id = visit.user?.id ?? '';
-  const own = [...(visit.credential ? credentials.list('pat', id) : []), ...credentials.list('refresh', id)];
-  const found = own.find(({ chain }) => chain === visit.field('id'));
+function revokeOwn(context: RequestContext) {
+  const { credentials } = context.services.accounts;
+  const id = context.user?.id ?? '';
+  const own = [
+    ...(context.credential ? credentials.list('pat', id) : []),
+    ...credentials.list('refresh', id),
+  ];
+  const found = own.find(({ chain }) => chain === context.field('id'));
   if (!found) throw usageError('That is revoked already.', 'Nothing was changed.');
   credentials.revoke(found.chain);
   return done(`Revoked “${found.name}”`);
 }
 
 export const accountRoutes: Route[] = [
-  { method: 'get', path: '/account/', needs: 'user', handle: (visit) => accountPage(visit) },
-  { method: 'post', path: '/account/tokens', needs: 'member', handle: acting(makeToken, accountPage) },
-  { method: 'post', path: '/account/revoke', needs: 'user', handle: acting(revokeOwn, accountPage) },
+  { method: 'get', path: '/account/', needs: 'user', handle: (context) => accountPage(context) },
+  { method: 'post', path: '/account/tokens', needs: 'member', handle: formHandler(makeToken, accountPage) },
+  { method: 'post', path: '/account/revoke', needs: 'user', handle: formHandler(revokeOwn, accountPage) },
 ];

@@ -1,9 +1,9 @@
 import { type Advice, columns, type Field } from '../../../site/models/elements.js';
 import { ROLES, type User } from '../../../store/records/access/policy.js';
 import { listTokens, revokeToken } from '../access/tokens.js';
-import type { Route } from '../routes.js';
-import type { Visit } from '../visit.js';
-import { acting, done, tabPage } from './tabs.js';
+import type { Route } from '../http/routes.js';
+import type { RequestContext } from '../http/request-context.js';
+import { formHandler, done, tabPage } from './tabs.js';
 
 const PASSWORDS = { set: 'Has a password', temporary: 'Has yet to choose a password', none: 'No password' };
 const SHOWN_ONCE =
@@ -15,17 +15,17 @@ const fieldsOf = ({ name, role = 'user', tags = [] }: Partial<User>): Field[] =>
   { name: 'tags', label: 'Tags', value: tags.join(', '), hint: 'With commas between them.' },
 ];
 
-const givenFields = (visit: Visit) => ({
-  name: visit.field('name').trim() || undefined,
-  role: ROLES.find((role) => role === visit.field('role')),
-  tags: visit
+const givenFields = (context: RequestContext) => ({
+  name: context.field('name').trim() || undefined,
+  role: ROLES.find((role) => role === context.field('role')),
+  tags: context
     .field('tags')
     .split(/[,\s]+/)
     .filter(Boolean),
 });
 
-async function usersPage(visit: Visit, outcome?: Advice) {
-  const { accounts } = visit.services;
+async function usersPage(context: RequestContext, outcome?: Advice) {
+  const { accounts } = context.services;
   const rows = (await accounts.list()).map(({ id, name, role, tags, approved, password }) => ({
     cells: [
       { text: id, note: name, to: `admin/users/edit?id=${encodeURIComponent(id)}` },
@@ -34,7 +34,7 @@ async function usersPage(visit: Visit, outcome?: Advice) {
         ? { text: 'Approved', tone: 'passed' as const }
         : { text: 'Not approved', tone: 'waiting' as const },
     ],
-    form: visit.form({
+    form: context.form({
       action: '/admin/users/edit',
       hidden: { id },
       buttons: [
@@ -46,9 +46,9 @@ async function usersPage(visit: Visit, outcome?: Advice) {
   }));
   const tokens = listTokens(accounts).map(({ id, name, user, masked }) => ({
     cells: [{ text: name, note: masked }, user],
-    form: visit.form({ action: '/admin/users/revoke', hidden: { id }, buttons: [{ text: 'Revoke' }] }),
+    form: context.form({ action: '/admin/users/revoke', hidden: { id }, buttons: [{ text: 'Revoke' }] }),
   }));
-  const form = visit.form({
+  const form = context.form({
     action: '/admin/users/',
     fields: [{ name: 'id', label: 'User name or email address', required: true }, ...fieldsOf({})],
     buttons: [{ text: 'Add the user', primary: true }],
@@ -58,7 +58,7 @@ async function usersPage(visit: Visit, outcome?: Advice) {
     text: 'With the first, this site asks for a login.',
     commands: ['daybook user add NAME'],
   };
-  await tabPage(visit, 'Users', {
+  await tabPage(context, 'Users', {
     heading: { title: 'Users', lede: 'Each change here is a commit to access.yaml.' },
     advice: outcome ? [outcome] : rows.length ? [] : [none],
     blocks: rows.length
@@ -87,21 +87,21 @@ async function usersPage(visit: Visit, outcome?: Advice) {
   });
 }
 
-async function editPage(visit: Visit) {
+async function editPage(context: RequestContext) {
   const { id, ...user } = {
-    id: visit.field('id'),
-    ...(await visit.services.accounts.policy()).users.get(visit.field('id')),
+    id: context.field('id'),
+    ...(await context.services.accounts.policy()).users.get(context.field('id')),
   };
   if (!user.role)
-    return visit.refuse(404, 'unknown-user', 'There is no such user.', 'They may have been removed.');
+    return context.refuse(404, 'unknown-user', 'There is no such user.', 'They may have been removed.');
   const form = (text: string, value: string, fields?: Field[]) =>
-    visit.form({
+    context.form({
       action: '/admin/users/edit',
       hidden: { id },
       fields,
       buttons: [{ text, value, primary: Boolean(fields) }],
     });
-  await tabPage(visit, 'Users', {
+  await tabPage(context, 'Users', {
     heading: { title: id },
     blocks: [
       { form: form('Save', 'save', fieldsOf(user)) },
@@ -119,33 +119,33 @@ async function editPage(visit: Visit) {
   });
 }
 
-async function add(visit: Visit) {
-  const { accounts } = visit.services;
-  const { id } = await accounts.add(visit.field('id'), givenFields(visit));
+async function add(context: RequestContext) {
+  const { accounts } = context.services;
+  const { id } = await accounts.add(context.field('id'), givenFields(context));
   return done(`Added ${id}`, SHOWN_ONCE, await accounts.reset(id));
 }
 
-async function edit(visit: Visit) {
-  const { accounts } = visit.services;
-  const { id } = await accounts.named(visit.field('id'));
-  const choice = visit.field('choice');
+async function edit(context: RequestContext) {
+  const { accounts } = context.services;
+  const { id } = await accounts.named(context.field('id'));
+  const choice = context.field('choice');
   if (choice === 'reset') return done(`Reset ${id}`, SHOWN_ONCE, await accounts.reset(id));
   if (choice === 'remove') return done(`Removed ${await accounts.remove(id)}`);
   const changes: Record<string, Partial<User>> = {
     approve: { approved: true },
     suspend: { approved: false },
   };
-  await accounts.change(id, changes[choice] ?? givenFields(visit));
+  await accounts.change(id, changes[choice] ?? givenFields(context));
   return done(`Changed ${id}`);
 }
 
-const revoke = (visit: Visit) =>
-  done(`Revoked “${revokeToken(visit.services.accounts, visit.field('id')).name}”`);
+const revoke = (context: RequestContext) =>
+  done(`Revoked “${revokeToken(context.services.accounts, context.field('id')).name}”`);
 
 export const userRoutes: Route[] = [
-  { method: 'get', path: '/admin/users/', needs: 'admin', handle: (visit) => usersPage(visit) },
-  { method: 'post', path: '/admin/users/', needs: 'admin', handle: acting(add, usersPage) },
+  { method: 'get', path: '/admin/users/', needs: 'admin', handle: (context) => usersPage(context) },
+  { method: 'post', path: '/admin/users/', needs: 'admin', handle: formHandler(add, usersPage) },
   { method: 'get', path: '/admin/users/edit', needs: 'admin', handle: editPage },
-  { method: 'post', path: '/admin/users/edit', needs: 'admin', handle: acting(edit, usersPage) },
-  { method: 'post', path: '/admin/users/revoke', needs: 'admin', handle: acting(revoke, usersPage) },
+  { method: 'post', path: '/admin/users/edit', needs: 'admin', handle: formHandler(edit, usersPage) },
+  { method: 'post', path: '/admin/users/revoke', needs: 'admin', handle: formHandler(revoke, usersPage) },
 ];

@@ -3,7 +3,7 @@ import type { Html, ToolContext } from '../../../store/queries/tool-module.js';
 import { OWNER } from '../../../store/records/access/policy.js';
 import type { Tool } from '../../../store/records/tools/manifest.js';
 import { tabPage } from '../pages/tabs.js';
-import type { Visit } from '../visit.js';
+import type { RequestContext } from '../http/request-context.js';
 
 class Markup implements Html {
   constructor(readonly markup: string) {}
@@ -18,31 +18,31 @@ function escaped(value: unknown): string {
 }
 
 export function toolContext(
-  visit: Visit,
+  context: RequestContext,
   { key, name, description }: Tool,
   config: ToolContext['config'],
 ): ToolContext {
-  const { request, response, services, user = OWNER } = visit;
+  const { request, response, services, user = OWNER } = context;
   return {
     tool: { key, name, description },
     base: `/tools/${key}`,
     user: structuredClone(user),
     params: { ...request.params } as ToolContext['params'],
-    query: new URL(request.originalUrl, visit.origin).searchParams,
+    query: new URL(request.originalUrl, context.origin).searchParams,
     body: request.body,
     config,
     ledger: bindQueries(services.ledger),
-    formToken: visit.formToken,
+    formToken: context.formToken,
     html: (strings, ...values) => new Markup(String.raw({ raw: strings }, ...values.map(escaped))),
     page: (body, status) =>
       tabPage(
-        visit,
+        context,
         'Tools',
         { heading: { title: name, lede: description }, blocks: [{ markup: escaped(body) }] },
         status,
       ),
     json: (value, status = 200) => void response.status(status).json(value),
-    redirect: (url) => visit.redirect(url),
-    fail: (status, message) => visit.refuse(status, 'tool-failed', message, `Go back to ${name}.`),
+    redirect: (url) => context.redirect(url),
+    fail: (status, message) => context.refuse(status, 'tool-failed', message, `Go back to ${name}.`),
   };
 }

@@ -7,15 +7,15 @@ import { OWNER, passes } from '../../../store/records/access/policy.js';
 import { readSecret } from '../../../store/records/secrets/read.js';
 import { readTools, type Tool } from '../../../store/records/tools/manifest.js';
 import { tabPage } from '../pages/tabs.js';
-import { admit, bodyParsers, nameEndpoint, refuseForgery, type Route } from '../routes.js';
-import { failure, type Services, Visit } from '../visit.js';
+import { admit, bodyParsers, nameEndpoint, refuseForgery, type Route } from '../http/routes.js';
+import { failure, type Services, RequestContext } from '../http/request-context.js';
 import { toolContext } from './context.js';
 import type { LoadedTool } from './load.js';
 
 /** Undefined unless the server runs tools' code. */
 type Loaded = ReadonlyMap<string, LoadedTool> | undefined;
 
-async function visibleTools({ services: { ledger, accounts }, user = OWNER }: Visit) {
+async function visibleTools({ services: { ledger, accounts }, user = OWNER }: RequestContext) {
   const snapshot = await ledger.head();
   const policy = await accounts.policy();
   const { tools, problems } = await readTools(snapshot);
@@ -39,8 +39,8 @@ async function configOf(snapshot: Snapshot, { config: settings }: Tool) {
   };
 }
 
-async function listPage(visit: Visit, loaded: Loaded) {
-  const { snapshot, tools, problems } = await visibleTools(visit);
+async function listPage(context: RequestContext, loaded: Loaded) {
+  const { snapshot, tools, problems } = await visibleTools(context);
   const rowOf = async (tool: Tool) => {
     const { key, icon, name, description, category, external_url } = tool;
     const obstacle = !loaded?.has(key)
@@ -55,10 +55,10 @@ async function listPage(visit: Visit, loaded: Loaded) {
     };
   };
   const rows = await Promise.all(tools.toSorted((a, b) => a.category.localeCompare(b.category)).map(rowOf));
-  await tabPage(visit, 'Tools', {
+  await tabPage(context, 'Tools', {
     heading: { title: 'Tools' },
     advice: [
-      ...(visit.user?.role === 'admin' ? problems.map(({ message, fix }) => failure(message, fix)) : []),
+      ...(context.user?.role === 'admin' ? problems.map(({ message, fix }) => failure(message, fix)) : []),
       ...(rows.length
         ? []
         : [
@@ -78,11 +78,11 @@ export const toolListRoute = (loaded: Loaded): Route => ({
   method: 'get',
   path: '/tools/',
   needs: 'user',
-  handle: (visit) => listPage(visit, loaded),
+  handle: (context) => listPage(context, loaded),
 });
 
-interface Entered {
-  visit: Visit;
+interface ToolRequest {
+  context: RequestContext;
   tool: Tool;
   config: Record<string, string>;
 }
@@ -94,9 +94,9 @@ function routerOf({ dir, routes }: LoadedTool) {
   );
   for (const { method, path, handler } of routes) {
     router[method](path, ...bodyParsers, async (_request, response) => {
-      const { visit, tool, config } = response.locals.entered as Entered;
-      if (visit.isForged) return refuseForgery(visit);
-      await handler(toolContext(visit, tool, config));
+      const { context, tool, config } = response.locals.entered as ToolRequest;
+      if (context.isForged) return refuseForgery(context);
+      await handler(toolContext(context, tool, config));
       if (!response.headersSent)
         throw new Error(
           `The tool "${tool.key}" gave no answer for ${path}. A handler must return or await it.`,
@@ -109,18 +109,18 @@ function routerOf({ dir, routes }: LoadedTool) {
 export function toolRoutes(services: Services, loaded: Loaded) {
   const routers = new Map([...(loaded ?? [])].map(([key, tool]) => [key, routerOf(tool)]));
 
-  async function enter(visit: Visit, next: NextFunction) {
-    const { request, response } = visit;
-    const { snapshot, tools } = await visibleTools(visit);
+  async function enter(context: RequestContext, next: NextFunction) {
+    const { request, response } = context;
+    const { snapshot, tools } = await visibleTools(context);
     const tool = tools.find(({ key }) => key === request.params.key);
     const notFound = () =>
-      visit.refuse(404, 'not-found', 'There is no such page for you.', 'See the tools at /tools/.');
+      context.refuse(404, 'not-found', 'There is no such page for you.', 'See the tools at /tools/.');
     if (!tool) return notFound();
     response.locals.endpoint = `/tools/${tool.key}`;
-    if (tool.external_url) return visit.redirect(tool.external_url);
+    if (tool.external_url) return context.redirect(tool.external_url);
     const router = routers.get(tool.key);
     if (!router)
-      return visit.refuse(
+      return context.refuse(
         503,
         'tool-not-running',
         `${tool.name} is not running.`,
@@ -133,13 +133,13 @@ export function toolRoutes(services: Services, loaded: Loaded) {
       commands: secret_ref ? [`daybook secret set ${secret_ref}`] : [],
       tone: 'waiting' as const,
     }));
-    if (advice.length) return tabPage(visit, 'Tools', { heading: { title: tool.name }, advice }, 503);
-    response.locals.entered = { visit, tool, config } satisfies Entered;
+    if (advice.length) return tabPage(context, 'Tools', { heading: { title: tool.name }, advice }, 503);
+    response.locals.entered = { context, tool, config } satisfies ToolRequest;
     router(request, response, (error) => (error ? next(error) : void notFound().catch(next)));
   }
 
   return Router().use('/tools/:key', nameEndpoint('/tools/:key'), async (request, response, next) => {
-    const visit = new Visit(services, request, response);
-    if (await admit(visit, 'user', { tokensMayWrite: true })) await enter(visit, next);
+    const context = new RequestContext(services, request, response);
+    if (await admit(context, 'user', { tokensMayWrite: true })) await enter(context, next);
   });
 }

@@ -11,7 +11,7 @@ import { SECONDS_IN_GIT_HOOK, takeSnapshot } from '../snapshot/take.js';
 import { enqueue, isRebasing, pendingMark, startDetached, workerCommand } from './events.js';
 import { type Decision, decisionFile, settleTrailer } from './message.js';
 import { readPayload } from '../../agents/payload-readers.js';
-import { callingProcess } from './processes.js';
+import { callingProcess } from '../../base/process/inspect.js';
 import { noteSession } from './session-notes.js';
 
 const readInput = () => fs.readFileSync(0, 'utf8');

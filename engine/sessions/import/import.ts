@@ -19,20 +19,20 @@ import { reasonFor } from './discover.js';
 import {
   type Annotation,
   type Job,
-  type Lane,
-  laneInThisThread,
+  type SessionBuilder,
+  builderInThisThread,
   type Outcome,
-  type Setting,
-} from './lane.js';
+  type ImportSettings,
+} from './builder.js';
 import { ImportMemory } from './memory.js';
 import { addToReport, emptyReport, type ImportReport } from './report.js';
 import { isInScope, isNarrowed, type Scope } from './scope.js';
-import { type Candidate, survey } from './survey.js';
-import { lanesInOtherThreads } from './worker-lane.js';
+import { type Candidate, findCandidates } from './candidates.js';
+import { buildersInOtherThreads } from './builder-threads.js';
 
 /** Below this, starting a thread costs more than it saves. */
-const BYTES_PER_LANE = 16 * MB;
-const MOST_LANES = 4;
+const BYTES_PER_THREAD = 16 * MB;
+const MOST_THREADS = 4;
 /** Keeps each commit well within what a host accepts in one push. */
 const BYTES_PER_COMMIT = 1024 * MB;
 
@@ -58,7 +58,7 @@ export async function importSessions(ledger: Ledger, options: ImportOptions): Pr
   const memory = new ImportMemory(ledger);
   const places =
     paths.length || annotations ? paths : readers.flatMap((reader) => reader.places(homedir(), process.env));
-  const { candidates: found, skipped } = await survey(places, paths.length > 0, memory);
+  const { candidates: found, skipped } = await findCandidates(places, paths.length > 0, memory);
   const areWanted = only && (await Promise.all(found.map(only)));
   const candidates = found.filter(({ shortId, path }, at) => {
     if (areWanted && !areWanted[at]) return false;
@@ -71,7 +71,7 @@ export async function importSessions(ledger: Ledger, options: ImportOptions): Pr
   for (const candidate of candidates) if (recording?.isOpen) candidate.revision += ' open';
   const report = { ...emptyReport(), skipped };
 
-  const due = await keepThoseDue(await ledger.head(), candidates, { memory, scope, report });
+  const due = await selectChanged(await ledger.head(), candidates, { memory, scope, report });
   const total = sizeOf(due);
   let done = 0;
   const onRead = (bytes: number) => onProgress?.((done = Math.min(total, done + bytes)), total);
@@ -82,7 +82,7 @@ export async function importSessions(ledger: Ledger, options: ImportOptions): Pr
     await loadRedactor(ledger);
     const base = await ledger.head();
     const user = identityOf(await readGitConfig(ledger.dir)).name;
-    const setting = {
+    const settings = {
       dir: ledger.dir,
       commit: base.commit ?? '',
       user,
@@ -91,11 +91,11 @@ export async function importSessions(ledger: Ledger, options: ImportOptions): Pr
       isOpen: recording?.isOpen,
       repositories: options.repositories,
     };
-    const outcomes = await buildAll(ledger, takeBatch(due), setting, { onRead, annotations, recording });
+    const outcomes = await buildAll(ledger, takeBatch(due), settings, { onRead, annotations, recording });
     const overtaken = dryRun ? [] : await commit(ledger, base, outcomes);
-    due.push(...(await keepThoseDue(await ledger.head(), overtaken, { memory, scope, report })));
+    due.push(...(await selectChanged(await ledger.head(), overtaken, { memory, scope, report })));
     for (const candidate of overtaken) outcomes.delete(candidate);
-    await account(await ledger.head(), outcomes, report, memory);
+    await recordOutcomes(await ledger.head(), outcomes, report, memory);
   }
   // Another tool's history is unpacked to new files each time.
   if (!dryRun && !annotations) memory.save();
@@ -127,7 +127,7 @@ async function stateOf(snapshot: Snapshot, shortId: string) {
   return (await Promise.all(folders.map(async (folder) => (await snapshot.entry(folder))?.id))).join();
 }
 
-async function keepThoseDue(
+async function selectChanged(
   snapshot: Snapshot,
   candidates: Candidate[],
   { memory, scope, report }: { memory: ImportMemory; scope: Scope; report: ImportReport },
@@ -149,7 +149,7 @@ async function keepThoseDue(
 async function buildAll(
   ledger: Ledger,
   batch: Candidate[],
-  setting: Setting,
+  settings: ImportSettings,
   {
     onRead,
     annotations,
@@ -158,19 +158,21 @@ async function buildAll(
 ) {
   const count = Math.min(
     availableParallelism(),
-    MOST_LANES,
+    MOST_THREADS,
     batch.length,
-    Math.ceil(sizeOf(batch) / BYTES_PER_LANE),
+    Math.ceil(sizeOf(batch) / BYTES_PER_THREAD),
   );
   // A thread that built sessions itself would keep the others waiting for their next.
-  const lanes =
-    count > 1 ? lanesInOtherThreads(count, setting, onRead) : [laneInThisThread(ledger, setting, onRead)];
+  const builders =
+    count > 1
+      ? buildersInOtherThreads(count, settings, onRead)
+      : [builderInThisThread(ledger, settings, onRead)];
 
   const outcomes = new Map<Candidate, Outcome>(batch.map((candidate) => [candidate, { ignored: 'empty' }]));
   const runAll = (candidates: Candidate[], isLast: boolean) => {
     // The largest go first, so that the lanes end together.
     const waiting = candidates.toSorted((a, b) => a.bytes - b.bytes);
-    return inEachLane(lanes, async (lane) => {
+    return inEachBuilder(builders, async (builder) => {
       try {
         for (let next = waiting.pop(); next; next = waiting.pop()) {
           const sources = await next.sources().catch(reasonFor);
@@ -178,7 +180,10 @@ async function buildAll(
             next,
             typeof sources === 'string'
               ? { skipped: sources }
-              : await lane.run({ ...jobFor(next.shortId, sources, annotations, recording?.branch), isLast }),
+              : await builder.run({
+                  ...jobFor(next.shortId, sources, annotations, recording?.branch),
+                  isLast,
+                }),
           );
         }
       } finally {
@@ -194,14 +199,14 @@ async function buildAll(
       true,
     );
   } finally {
-    await inEachLane(lanes, (lane) => lane.finish());
+    await inEachBuilder(builders, (builder) => builder.finish());
   }
   return outcomes;
 }
 
 /** Waits for all, even when one fails. */
-async function inEachLane(lanes: Lane[], work: (lane: Lane) => Promise<void>) {
-  for (const result of await Promise.allSettled(lanes.map(work)))
+async function inEachBuilder(builders: SessionBuilder[], work: (builder: SessionBuilder) => Promise<void>) {
+  for (const result of await Promise.allSettled(builders.map(work)))
     if (result.status === 'rejected') throw result.reason;
 }
 
@@ -246,7 +251,7 @@ function subjectFor(sessions: BuiltSession[]) {
   return `${verb} ${sessions.length === 1 ? `session ${sessions[0]?.meta.name}` : plural(sessions.length, 'session')}`;
 }
 
-async function account(
+async function recordOutcomes(
   head: Snapshot,
   outcomes: Map<Candidate, Outcome>,
   report: ImportReport,

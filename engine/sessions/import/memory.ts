@@ -5,11 +5,11 @@ import { tryParseJson } from '../../../store/base/json.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';
 
 /** A session that a file holds records of, and what changes when those records do. */
-export type Holding = [shortId: string, revision: string];
+export type SessionInFile = [shortId: string, revision: string];
 
 interface Remembered {
   version: string;
-  files: Record<string, { stamp: string; holdings: Holding[] }>;
+  files: Record<string, { stamp: string; holdings: SessionInFile[] }>;
   /** By short id: its sources and its folder's tree when the two last agreed. */
   sessions: Record<string, string>;
 }
@@ -30,22 +30,22 @@ export class ImportMemory {
     this.#remembered = saved?.version === version ? saved : { version, files: {}, sessions: {} };
   }
 
-  holdingsOf({ path, stamp }: { path: string; stamp: string }) {
+  sessionsIn({ path, stamp }: { path: string; stamp: string }) {
     const file = this.#remembered.files[fingerprint(path)];
     return file?.stamp === stamp ? file.holdings : undefined;
   }
 
-  rememberFile({ path, stamp }: { path: string; stamp: string }, holdings: Holding[]) {
+  rememberFile({ path, stamp }: { path: string; stamp: string }, holdings: SessionInFile[]) {
     this.#remembered.files[fingerprint(path)] = { stamp, holdings };
     this.#isChanged = true;
   }
 
-  isUpToDate(shortId: string, agreement: string) {
-    return this.#remembered.sessions[shortId] === agreement;
+  isUpToDate(shortId: string, revision: string) {
+    return this.#remembered.sessions[shortId] === revision;
   }
 
-  rememberSession(shortId: string, agreement: string) {
-    this.#remembered.sessions[shortId] = agreement;
+  rememberSession(shortId: string, revision: string) {
+    this.#remembered.sessions[shortId] = revision;
     this.#isChanged = true;
   }
 

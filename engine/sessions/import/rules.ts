@@ -8,7 +8,7 @@ import type { SessionMeta } from '../../../store/records/sessions/meta.js';
 import { projectOf, segmentsOf } from '../../../store/records/sessions/project.js';
 import { allKeptRules } from '../../../store/redact/kept-rules.js';
 import { isUntraced } from '../../../store/redact/repository-rules.js';
-import type { Traits } from './scope.js';
+import type { SessionOutline } from './scope.js';
 
 /** Of a folder on another machine, no more than something like `/home` exists here. */
 function wasOnThisMachine(folder: string): boolean {
@@ -16,26 +16,30 @@ function wasOnThisMachine(folder: string): boolean {
   return segmentsOf(folder).length > 1 || folder === tmpdir() || folder === '/tmp';
 }
 
-const namesItsRemote = ({ project_id, project_root }: Traits) => project_id !== project_root;
+const namesItsRemote = ({ project_id, project_root }: SessionOutline) => project_id !== project_root;
 
 /** The session's folder, if it is gone and may have been a work tree of some repository that this machine has. */
-export function untracedFolder(traits: Traits) {
-  const { cwd } = traits;
+export function untracedFolder(outline: SessionOutline) {
+  const { cwd } = outline;
   const isUnknown = cwd && isAbsolute(cwd) && isUntraced(cwd);
-  return isUnknown && (namesItsRemote(traits) || wasOnThisMachine(cwd)) ? cwd : undefined;
+  return isUnknown && (namesItsRemote(outline) || wasOnThisMachine(cwd)) ? cwd : undefined;
 }
 
 /** Those with the session's remote. If it names none, all: hiding too much is better than hiding too little. */
-async function possibleRepositories(traits: Traits) {
+async function possibleRepositories(outline: SessionOutline) {
   const tops = allKeptRules().map(({ top }) => top);
-  if (!namesItsRemote(traits)) return tops;
+  if (!namesItsRemote(outline)) return tops;
   const projects = await Promise.all(tops.map((top) => projectOf({ cwd: top })));
-  return tops.filter((_, at) => projects[at]?.project_id === traits.project_id);
+  return tops.filter((_, at) => projects[at]?.project_id === outline.project_id);
 }
 
-export async function rulesFor(ledger: Ledger, traits: Traits, repositories: readonly string[] = []) {
-  const { cwd, branch } = traits;
-  const others = untracedFolder(traits) ? await possibleRepositories(traits) : [];
+export async function rulesFor(
+  ledger: Ledger,
+  outline: SessionOutline,
+  repositories: readonly string[] = [],
+) {
+  const { cwd, branch } = outline;
+  const others = untracedFolder(outline) ? await possibleRepositories(outline) : [];
   return loadRules(ledger, { folders: [...(cwd ? [cwd] : []), ...repositories, ...others], branch });
 }
 
@@ -43,7 +47,7 @@ export const hasRepositoryRules = ({ custom }: RulesInForce) =>
   custom.some(({ level }) => level === 'repository');
 
 /** Whether the stored session shows that it was redacted by rules that cannot be found now. */
-export function lacksEarlierRules({ cwd }: Traits, { redaction }: SessionMeta, rules: RulesInForce) {
+export function lacksEarlierRules({ cwd }: SessionOutline, { redaction }: SessionMeta, rules: RulesInForce) {
   if (!cwd || !isAbsolute(cwd) || !isUntraced(cwd)) return false;
   const lacksMark = redaction.marks.some((mark) => !rules.redactor.customMarks.includes(mark));
   // Format 1 did not say whose rules made a mark.

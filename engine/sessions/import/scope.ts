@@ -16,7 +16,7 @@ export interface Scope {
   since?: string;
 }
 
-export type Traits = Pick<SessionMeta, 'agent' | 'project_id' | 'project_root'> & {
+export type SessionOutline = Pick<SessionMeta, 'agent' | 'project_id' | 'project_root'> & {
   ended_at?: string;
   cwd?: string | null;
   branch?: string | null;
@@ -24,7 +24,7 @@ export type Traits = Pick<SessionMeta, 'agent' | 'project_id' | 'project_root'> 
 
 export const isNarrowed = (scope: Scope) => Object.values(scope).some((value) => value !== undefined);
 
-export function isInScope({ agent, project, repository, since }: Scope, session: Traits) {
+export function isInScope({ agent, project, repository, since }: Scope, session: SessionOutline) {
   const endsWith = (id: string | null, ending: string) =>
     `/${segmentsOf(id ?? '').join('/')}`
       .toLowerCase()
@@ -44,11 +44,11 @@ export function isInScope({ agent, project, repository, since }: Scope, session:
 }
 
 /** Reads a session as far as its folder, or to its end if the scope asks when that was. */
-export async function traitsOf(
+export async function outlineOf(
   main: Source,
   records: ReadAhead<SourceRecord[]>,
   scope: Scope,
-): Promise<Traits> {
+): Promise<SessionOutline> {
   const facts: SessionFacts = { ...main.facts };
   const sink = sinkOf({ facts: (more) => Object.assign(facts, withoutUndefined(more)) });
   const interpreter = interpreterFor(main, main.sessionId, sink);

@@ -2,15 +2,15 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import { DaybookError, messageOf } from '../../../store/base/errors.js';
 import { openLedger } from '../../../store/ledger/open.js';
-import { type Job, laneInThisThread, type Setting } from './lane.js';
-import type { WorkerMessage } from './worker-lane.js';
+import { type Job, builderInThisThread, type ImportSettings } from './builder.js';
+import type { WorkerMessage } from './builder-threads.js';
 
-const setting = workerData as Setting;
+const settings = workerData as ImportSettings;
 const send = (message: WorkerMessage) => parentPort?.postMessage(message);
-const lane = laneInThisThread(await openLedger(setting.dir), setting, (read) => send({ read }));
+const builder = builderInThisThread(await openLedger(settings.dir), settings, (read) => send({ read }));
 
 parentPort?.on('message', (job: Job | null) => {
-  (job ? lane.run(job) : lane.finish()).then(
+  (job ? builder.run(job) : builder.finish()).then(
     (result) => send({ result }),
     (error) =>
       send({ error: error instanceof DaybookError ? error.toJSON() : { message: messageOf(error) } }),

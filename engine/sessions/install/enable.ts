@@ -12,24 +12,24 @@ import {
   noteFailure,
   recordingPath,
 } from '../../../store/records/sessions/recording/machine.js';
-import { run, workTreesOf } from '../code.js';
-import { MISSED_ONCE } from '../guarded.js';
+import { runGit, workTreesOf } from '../code-repository.js';
+import { TRIED_ONLY_ONCE } from '../recordings/failures.js';
 import { readSeen, tipsOf, writeSeen } from '../links/seen.js';
 import { allRecordings, updateRecording } from '../recordings/recording.js';
 import { freeSnapshots } from '../snapshot/free.js';
-import { startWatching } from '../timeline/advance.js';
 import { withTimeline } from '../timeline/queue.js';
 import { REFS } from '../timeline/timeline.js';
-import { finishWork } from '../work.js';
+import { finishWork } from '../recordings/finish-work.js';
 import { type GitHook, gitHooksOf, moveAside, moveBack } from './git-hooks.js';
-import { missesAgents } from './obstacles.js';
+import { mayMissAgents } from './obstacles.js';
 import { applyPatch, blockPatch, revertPatch } from './patches.js';
 import { register, unregister } from './registry.js';
-import { STARTING, writeShim } from './shim.js';
+import { STARTING_A_HOOK, writeShim } from './shim.js';
 import { agentHooksOf, likelyAgents, RECORDABLE_AGENTS } from './agent-hooks.js';
+import { startWatching } from '../timeline/pending.js';
 
 const excludeFile = ({ commonDir }: Checkout) => join(commonDir, 'info', 'exclude');
-const asOnlyInstaller = <T>(work: () => Promise<T>) => withLock(recordingPath('install.lock'), work);
+const withInstallLock = <T>(work: () => Promise<T>) => withLock(recordingPath('install.lock'), work);
 
 export const hooksOf = async (checkout: Checkout, enabled: Pick<Enabled, 'agents'>): Promise<GitHook[]> => [
   ...agentHooksOf(checkout, enabled),
@@ -57,20 +57,20 @@ export async function enable(ledger: Ledger, checkout: Checkout, chosen: Partial
     sync_on_push: chosen.sync_on_push ?? earlier?.sync_on_push ?? false,
   };
   const files = await install(checkout, enabled);
-  for (const { top } of await workTreesOf(checkout)) forgetFailures(top, MISSED_ONCE);
+  for (const { top } of await workTreesOf(checkout)) forgetFailures(top, TRIED_ONLY_ONCE);
   return { repository: checkout.top, ...enabled, files };
 }
 
 /** Puts the hooks in every work tree, and returns the files that hold them. */
 export const install = (checkout: Checkout, enabled: Enabled) =>
-  asOnlyInstaller(async () => {
+  withInstallLock(async () => {
     const plans = await Promise.all(
       (await workTreesOf(checkout)).map(async (tree) => ({ tree, hooks: await hooksOf(tree, enabled) })),
     );
     // A file that cannot be read stops this before any other is changed.
     for (const hook of plans.flatMap(({ hooks }) => hooks)) await hook.apply(readIfThere(hook.path));
     const unwatched = [];
-    for (const { tree } of plans) if (await missesAgents(tree)) unwatched.push(tree);
+    for (const { tree } of plans) if (await mayMissAgents(tree)) unwatched.push(tree);
     if (!readSeen(checkout)) {
       const tips = await tipsOf(checkout, await workTreesOf(checkout));
       writeSeen(checkout, { at_first: tips, lately: tips });
@@ -91,7 +91,7 @@ export const install = (checkout: Checkout, enabled: Enabled) =>
           .filter((path) => !/^\.(\.|git)\//.test(path));
         for (const path of inside) patterns.add(`/${path.replace(/[\\*?[]/g, '\\$&')}`);
       }
-      noteFailure(STARTING, tree.top, undefined);
+      noteFailure(STARTING_A_HOOK, tree.top, undefined);
     }
     // What Daybook added to the work tree stays out of the user's commits.
     if (patterns.size) await applyPatch(checkout, blockPatch(excludeFile(checkout), [...patterns]));
@@ -109,14 +109,14 @@ export async function disable(checkout: Checkout) {
   ))
     await updateRecording(short_id, (known) => known && { ...known, state: 'paused', stopped: true });
   await finishWork(tops);
-  await asOnlyInstaller(async () => {
+  await withInstallLock(async () => {
     for (const tree of trees) {
       for (const hook of await hooksOf(tree, { agents: RECORDABLE_AGENTS }))
         if ((await revertPatch(checkout, hook)) && hook.wraps) moveBack(hook);
     }
     await revertPatch(checkout, blockPatch(excludeFile(checkout), []));
-    const refs = await run(checkout, ['for-each-ref', '--format=delete %(refname)', REFS]);
-    if (refs) await run(checkout, ['update-ref', '--stdin'], { input: `${refs}\n` });
+    const refs = await runGit(checkout, ['for-each-ref', '--format=delete %(refname)', REFS]);
+    if (refs) await runGit(checkout, ['update-ref', '--stdin'], { input: `${refs}\n` });
     const folders = [
       ...trees.map((tree) => ownPath(tree)),
       sharedPath(checkout),

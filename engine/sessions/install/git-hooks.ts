@@ -41,7 +41,7 @@ function linesFor(name: string) {
 }
 
 /** A link may lead to a script that serves many hooks and tells them apart by name, so it is called under that name. */
-const namesake = (path: string) => join(dirname(path) + ASIDE, basename(path));
+const linkWithOriginalName = (path: string) => join(dirname(path) + ASIDE, basename(path));
 
 function hookAt(path: string): GitHook {
   const name = basename(path);
@@ -62,17 +62,17 @@ const isExecutable = ({ mode }: fs.Stats) => process.platform === 'win32' || (mo
 export function moveAside({ path }: GitHook) {
   if (!fs.lstatSync(path + ASIDE, { throwIfNoEntry: false })) fs.renameSync(path, path + ASIDE);
   if (!fs.lstatSync(path + ASIDE).isSymbolicLink()) return [path + ASIDE];
-  fs.mkdirSync(dirname(namesake(path)), { recursive: true });
-  fs.rmSync(namesake(path), { force: true });
-  fs.symlinkSync(join('..', basename(dirname(path)), basename(path) + ASIDE), namesake(path));
-  return [path + ASIDE, namesake(path)];
+  fs.mkdirSync(dirname(linkWithOriginalName(path)), { recursive: true });
+  fs.rmSync(linkWithOriginalName(path), { force: true });
+  fs.symlinkSync(join('..', basename(dirname(path)), basename(path) + ASIDE), linkWithOriginalName(path));
+  return [path + ASIDE, linkWithOriginalName(path)];
 }
 
 export function moveBack({ path }: GitHook) {
   if (fs.existsSync(path) || !fs.lstatSync(path + ASIDE, { throwIfNoEntry: false })) return;
   fs.renameSync(path + ASIDE, path);
-  fs.rmSync(namesake(path), { force: true });
-  const folder = dirname(namesake(path));
+  fs.rmSync(linkWithOriginalName(path), { force: true });
+  const folder = dirname(linkWithOriginalName(path));
   if (fs.existsSync(folder) && fs.readdirSync(folder).length === 0) fs.rmdirSync(folder);
 }
 

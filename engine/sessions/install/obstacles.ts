@@ -18,7 +18,7 @@ async function missingAmong(checkout: Checkout, hooks: readonly Patch[]) {
 }
 
 /** What installing again puts right. */
-export async function displacedIn(trees: readonly Checkout[], enabled: Enabled): Promise<Obstacle[]> {
+export async function missingHooksIn(trees: readonly Checkout[], enabled: Enabled): Promise<Obstacle[]> {
   const missing = new Set<string>();
   for (const tree of trees)
     for (const path of await missingAmong(tree, [
@@ -62,7 +62,7 @@ async function agentObstacles(checkout: Checkout, agents: readonly { hooks: Hook
 }
 
 /** Whether an agent may be at work in this work tree without a hook telling of it. */
-export async function missesAgents(checkout: Checkout) {
+export async function mayMissAgents(checkout: Checkout) {
   const enabled = readEnabled(checkout);
   if (!enabled || failsToStart(checkout)) return true;
   if ((await missingAmong(checkout, agentHooksOf(checkout, enabled))).length > 0) return true;

@@ -9,9 +9,9 @@ import { type Enabled, sharedPath, STATE_FOLDER } from '../../../store/ledger/en
 import { failureFile, type HookFailure } from '../../../store/records/sessions/recording/machine.js';
 import { quoted } from '../../base/hook-script.js';
 
-export const STARTING = 'Starting a hook';
+export const STARTING_A_HOOK = 'Starting a hook';
 
-export const failsToStart = ({ top }: Checkout) => fs.existsSync(failureFile(STARTING, top));
+export const failsToStart = ({ top }: Checkout) => fs.existsSync(failureFile(STARTING_A_HOOK, top));
 
 export const shimFile = (checkout: Checkout) => sharedPath(checkout, 'hook');
 
@@ -19,7 +19,7 @@ const quotedPath = (path: string) => quoted(process.platform === 'win32' ? path.
 
 function shimText({ top }: Checkout, { sync_on_push }: Enabled) {
   const message = 'Node or Daybook has moved, so nothing was recorded. Run `daybook enable` again.';
-  const failure: HookFailure = { what: STARTING, where: top, message, at: 'NOW' };
+  const failure: HookFailure = { what: STARTING_A_HOOK, where: top, message, at: 'NOW' };
   const [beforeTime = '', afterTime = ''] = JSON.stringify(failure).split(/NOW(?="}$)/);
   const [node, script] = lastingCommand();
   return `#!/bin/sh
@@ -45,7 +45,7 @@ node=${quotedPath(node)}
 dist=${quotedPath(dirname(script))}
 [ -x "$node" ] || node=$(command -v node)
 [ -f "$dist/hook.cjs" ] || dist=$(dirname "$(realpath "$(command -v daybook)")")
-failure=${quotedPath(failureFile(STARTING, top))}
+failure=${quotedPath(failureFile(STARTING_A_HOOK, top))}
 if [ ! -x "$node" ] || [ ! -f "$dist/hook.cjs" ] || [ ! -f "$dist/program.cjs" ]; then
   mkdir -p "\${failure%/*}"
   printf %s ${quoted(beforeTime)} "$(date -u +%Y-%m-%dT%H:%M:%SZ)" ${quoted(afterTime)} >"$failure"

@@ -13,12 +13,12 @@ import {
 } from '../../../store/records/checkpoints/checkpoint.js';
 import { readSession } from '../../../store/records/sessions/meta.js';
 import { readTranscript } from '../../../store/records/sessions/transcript.js';
-import { changedFiles, type Commit } from '../code.js';
-import { withFiles } from './carry.js';
+import { changedFiles, type Commit } from '../code-repository.js';
+import { withFiles } from './merge-earlier.js';
 import { describeCommit } from './jobs.js';
 
 /** A shorter line could stand in a command by chance. */
-const TELLING_LENGTH = 8;
+const SHORTEST_SEARCHED_LINE = 8;
 
 const textsIn = (value: Json | undefined): string[] =>
   typeof value === 'string'
@@ -28,7 +28,7 @@ const textsIn = (value: Json | undefined): string[] =>
       : [];
 
 /** What each call of these sessions wrote, the latest first, and the last turn of each that came before the commit. */
-async function writingsOf(ledger: Ledger, folders: readonly string[], until: string) {
+async function writtenTextsOf(ledger: Ledger, folders: readonly string[], until: string) {
   const writings: { session: string; turn: string | null; text: string; lines: Set<string> }[] = [];
   const lastTurns: Checkpoint['turns'] = [];
   for (const folder of folders) {
@@ -61,14 +61,15 @@ export async function checkpointByContent(
   folders: readonly string[],
   branch: string | null,
 ): Promise<Checkpoint> {
-  const { writings, lastTurns } = await writingsOf(ledger, folders, commit.time);
+  const { writings, lastTurns } = await writtenTextsOf(ledger, folders, commit.time);
   const turns: Checkpoint['turns'] = [];
   const files = (await changedFiles(checkout, commit.parent, commit.sha)).map(({ path, added }) => {
     const own = writings.filter(({ text }) => text.includes(path.slice(path.lastIndexOf('/') + 1)));
     const lines = added.map((line) => {
       const wanted = line.text.trim();
       const writing = own.find(
-        ({ lines, text }) => lines.has(wanted) || (wanted.length >= TELLING_LENGTH && text.includes(wanted)),
+        ({ lines, text }) =>
+          lines.has(wanted) || (wanted.length >= SHORTEST_SEARCHED_LINE && text.includes(wanted)),
       );
       const by = writing && { session: writing.session, turn: writing.turn };
       if (by) turns.push(by);

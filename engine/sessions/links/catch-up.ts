@@ -1,14 +1,14 @@
 // Links the commits that no hook has reported. Git runs none after `git am`, and ours start nothing while no work is
 // pending, although a squash or a cherry-pick may then remake an agent's commit.
 import type { Checkout } from '../../../store/git/checkout.js';
-import { run, workTreesOf } from '../code.js';
-import { guardedOnce } from '../guarded.js';
+import { runGit, workTreesOf } from '../code-repository.js';
+import { tryOnceAndNote } from '../recordings/failures.js';
 import { isRebasing } from '../hook/events.js';
-import { settlePending } from '../timeline/advance.js';
 import { withTimeline } from '../timeline/queue.js';
 import { linkCommit, linkedCommits } from './jobs.js';
 import { makesCommit, readReflog } from './reflog.js';
 import { readSeen, tipsOf, writeSeen } from './seen.js';
+import { settlePending } from '../timeline/pending.js';
 
 const MOST_COMMITS = 200;
 
@@ -25,7 +25,7 @@ export async function catchUp(checkout: Checkout) {
   // One at a time, so that a commit that is being made does not wait for them all.
   for (const { tree, sha } of made) {
     const link = async () => linkCommit(tree, sha, { branch: await branchWith(tree, sha), isLate: true });
-    await withTimeline(tree, () => guardedOnce('Recording a commit', tree.top, link));
+    await withTimeline(tree, () => tryOnceAndNote('Recording a commit', tree.top, link));
   }
   if (made.length) for (const tree of trees) await withTimeline(tree, () => settlePending(tree));
   writeSeen(checkout, { at_first, lately: tips });
@@ -42,7 +42,7 @@ async function madeSince(checkout: Checkout, trees: readonly Checkout[], tips: s
     '--stdin',
   ];
   const list = async (...more: string[]) =>
-    (await run(checkout, ['rev-list', ...options, ...more], { input })).split('\n').filter(Boolean);
+    (await runGit(checkout, ['rev-list', ...options, ...more], { input })).split('\n').filter(Boolean);
   const linked = new Set(linkedCommits(checkout));
   const commits = (await list()).filter((sha) => !linked.has(sha));
   if (commits.length === 0) return [];
@@ -58,6 +58,6 @@ async function madeSince(checkout: Checkout, trees: readonly Checkout[], tips: s
 
 /** Of the branches that hold a commit, the one whose tip is nearest to it. */
 async function branchWith(checkout: Checkout, sha: string) {
-  const name = await run(checkout, ['name-rev', '--name-only', '--refs=refs/heads/*', sha]);
+  const name = await runGit(checkout, ['name-rev', '--name-only', '--refs=refs/heads/*', sha]);
   return name === 'undefined' ? null : name.replace(/[~^].*/, '');
 }

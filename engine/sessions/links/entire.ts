@@ -3,7 +3,7 @@ import { findCheckout } from '../../../store/git/checkout.js';
 import { repositoryAt } from '../../../store/git/repository.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';
 import { withSessionIndex } from '../../../store/records/sessions/session-index.js';
-import { readCommits } from '../code.js';
+import { readCommits } from '../code-repository.js';
 import { checkpointByContent, storeNew } from './attach.js';
 
 /** One session's share in one of entire's checkpoints. */

@@ -10,7 +10,14 @@ import { asRuns } from '../../../store/records/checkpoints/lines.js';
 import { trailersIn } from '../../../store/records/checkpoints/trailer.js';
 import { projectOf } from '../../../store/records/sessions/project.js';
 import { recordingPath } from '../../../store/records/sessions/recording/machine.js';
-import { changedFiles, type Commit, currentBranch, patchIdOf, readCommit, run } from '../code.js';
+import {
+  changedFiles,
+  type Commit,
+  currentBranch,
+  patchIdOf,
+  readCommit,
+  runGit,
+} from '../code-repository.js';
 import { Attribution, type Author, isActor } from '../timeline/attribute.js';
 import { type Actor, readWorkState, tipOf } from '../timeline/timeline.js';
 import { readReflog, type Reflog } from './reflog.js';
@@ -83,7 +90,7 @@ export async function describeCommit(
   };
 }
 
-interface Making {
+interface HowMade {
   branch: string | null;
   /** The commits that git says it was rewritten from. */
   rewritten?: readonly string[];
@@ -94,7 +101,7 @@ interface Making {
 export async function linkCommit(
   checkout: Checkout,
   sha: string,
-  { branch, rewritten = [], isLate }: Making,
+  { branch, rewritten = [], isLate }: HowMade,
 ) {
   const commit = await readCommit(checkout, sha);
   if (commit.isMerge) return;
@@ -122,7 +129,7 @@ export async function linkCommit(
   const trailers = trailersIn(commit.message);
   const hasOrigin = known.length + trailers.length > 0;
   if (!hasOrigin && !files.some(({ path }) => attribution.hasSeen(path))) return;
-  const typed = await typedHere(
+  const ownCommits = await committedHere(
     checkout,
     sources.filter((source) => !known.includes(source)),
     reflog,
@@ -135,7 +142,7 @@ export async function linkCommit(
     const { whole, lines } = await attribution.of(file);
     // To the snapshots, lines that git brought from another commit look like the work of whoever ran git.
     const mayHaveRunGit = (author: Author) => author === 'person' || author?.moved_lines;
-    const isBrought = (source: Source | undefined) => source !== undefined && !typed.has(source);
+    const isBrought = (source: Source | undefined) => source !== undefined && !ownCommits.has(source);
     if (pending.has(file.path) && !(mayHaveRunGit(whole) && sourceOf[at]?.some(isBrought))) positionOf(whole);
     const owned = file.added.map((line, n) => {
       const author = mayHaveRunGit(lines[n]) && isBrought(sourceOf[at]?.[n]) ? undefined : lines[n];
@@ -157,14 +164,14 @@ export async function linkCommit(
 }
 
 /** Those that were committed from this work tree's files while snapshots were watching them. */
-async function typedHere(checkout: Checkout, sources: readonly Source[], reflog: Reflog) {
-  const typed = new Set<Source>();
+async function committedHere(checkout: Checkout, sources: readonly Source[], reflog: Reflog) {
+  const ownCommits = new Set<Source>();
   for (const source of sources) {
     const { sha } = source.commit;
     const isOwn = reflog.some(({ commit, action }) => commit === sha && action === 'commit');
-    if (isOwn && (await tipOf(checkout)) && (await isSinceEnabled(checkout, sha))) typed.add(source);
+    if (isOwn && (await tipOf(checkout)) && (await isSinceEnabled(checkout, sha))) ownCommits.add(source);
   }
-  return typed;
+  return ownCommits;
 }
 
 async function originOf(
@@ -174,7 +181,7 @@ async function originOf(
 ): Promise<Origin> {
   const { sha, message } = commit;
   const trailers = trailersIn(message);
-  const branchWith = () => run(checkout, ['for-each-ref', '--count=1', `--contains=${sha}`, 'refs/heads']);
+  const branchWith = () => runGit(checkout, ['for-each-ref', '--count=1', `--contains=${sha}`, 'refs/heads']);
   return {
     sha,
     trailers,

@@ -9,7 +9,14 @@ import { claimsOn, ENOUGH } from '../../../store/records/checkpoints/claims.js';
 import { allCheckpoints } from '../../../store/records/checkpoints/credit.js';
 import { countLines } from '../../../store/records/checkpoints/lines.js';
 import { trailersIn } from '../../../store/records/checkpoints/trailer.js';
-import { type ChangedFile, changedFiles, patchIdOf, readCommits, requireCommit, run } from '../code.js';
+import {
+  type ChangedFile,
+  changedFiles,
+  patchIdOf,
+  readCommits,
+  requireCommit,
+  runGit,
+} from '../code-repository.js';
 
 const MOST_COMMITS = 1000;
 const CLOCK_SLACK_MS = 86_400_000;
@@ -23,7 +30,7 @@ export interface Repair {
 /** Finds the commits of the current branch that hold the work of checkpoints whose own commits are not on it. */
 export async function findRepairs(ledger: Ledger, checkout: Checkout): Promise<Repair[]> {
   const tip = await requireCommit(checkout, 'HEAD');
-  const onBranch = new Set((await run(checkout, ['rev-list', tip])).split('\n'));
+  const onBranch = new Set((await runGit(checkout, ['rev-list', tip])).split('\n'));
   const lost = (await allCheckpoints(ledger)).filter(
     ({ commits }) => !commits.some(({ sha }) => onBranch.has(sha)),
   );

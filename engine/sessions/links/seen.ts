@@ -2,7 +2,7 @@
 import { readState, writeState } from '../../../store/base/state-files.js';
 import type { Checkout } from '../../../store/git/checkout.js';
 import { sharedPath } from '../../../store/ledger/enabled.js';
-import { resolveCommit, run } from '../code.js';
+import { resolveCommit, runGit } from '../code-repository.js';
 
 /** The tips of its branches and work trees. */
 interface Seen {
@@ -17,7 +17,7 @@ export const readSeen = (checkout: Checkout) => readState<Seen>(seenFile(checkou
 export const writeSeen = (checkout: Checkout, seen: Seen) => writeState(seenFile(checkout), seen);
 
 export async function tipsOf(checkout: Checkout, trees: readonly Checkout[]) {
-  const branches = (await run(checkout, ['rev-parse', '--branches'])).split('\n');
+  const branches = (await runGit(checkout, ['rev-parse', '--branches'])).split('\n');
   const heads = await Promise.all(trees.map((tree) => resolveCommit(tree, 'HEAD')));
   return [...new Set([...branches, ...heads].flatMap((tip) => tip || []))];
 }
@@ -27,6 +27,6 @@ export async function isSinceEnabled(checkout: Checkout, sha: string) {
   const input = [sha, ...(earlier ?? []).map((tip) => `^${tip}`)].map((line) => `${line}\n`).join('');
   return (
     earlier !== undefined &&
-    (await run(checkout, ['rev-list', '-1', '--ignore-missing', '--stdin'], { input })) !== ''
+    (await runGit(checkout, ['rev-list', '-1', '--ignore-missing', '--stdin'], { input })) !== ''
   );
 }

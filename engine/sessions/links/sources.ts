@@ -1,7 +1,14 @@
 // The commits that a commit was made from. Git names them after an amend or a rebase; the rest are found by their lines.
 import type { Checkout } from '../../../store/git/checkout.js';
 import { claimLines, ENOUGH, linesFor } from '../../../store/records/checkpoints/claims.js';
-import { type ChangedFile, changedFiles, type Commit, hashesIn, isTelling, readCommits } from '../code.js';
+import {
+  type ChangedFile,
+  changedFiles,
+  type Commit,
+  hashesIn,
+  hasWords,
+  readCommits,
+} from '../code-repository.js';
 import { makesCommit, type Reflog } from './reflog.js';
 
 const MOST_CANDIDATES = 50;
@@ -9,7 +16,7 @@ const MOST_PATHS = 100;
 /** How many steps of the reflog a reset may lie before a commit that picks up its work. */
 const RESET_REACH = 20;
 /** Fewer lines of one file may be alike by chance. */
-const TELLING_COUNT = 3;
+const FEWEST_SHARED_LINES = 3;
 
 /** The surest first. `copied` has the same author, time and subject, and the commit's own trailers have `named` one. */
 export const RELATIONS = ['amended', 'rewritten', 'copied', 'reset', 'named', 'content'] as const;
@@ -51,7 +58,7 @@ export async function findSources(checkout: Checkout, commit: Commit, files: Cha
   );
   const explained = sourcesOfLines(files, sources);
   const open = files.filter(({ added }, at) =>
-    added.some((line, n) => isTelling(line) && !explained[at]?.[n]),
+    added.some((line, n) => hasWords(line) && !explained[at]?.[n]),
   );
   if (open.length === 0) return sources;
   const resets = clues.reflog
@@ -132,20 +139,18 @@ function overlapOf(
 ) {
   const paths = new Set(files.map(({ path }) => path));
   const byFile = files.map((file) => {
-    const news = (lines: readonly ChangedFile['added'][number][]) =>
+    const newLines = (lines: readonly ChangedFile['added'][number][]) =>
       new Set(
         lines.flatMap((line) =>
-          isTelling(line) && !committed.get(file.path)?.has(line.hash) ? line.hash : [],
+          hasWords(line) && !committed.get(file.path)?.has(line.hash) ? line.hash : [],
         ),
       );
-    const before = news(linesFor(file, paths, earlier).flat());
-    const now = news(file.added);
+    const before = newLines(linesFor(file, paths, earlier).flat());
+    const now = newLines(file.added);
     return { before: before.size, now: now.size, shared: [...before].filter((hash) => now.has(hash)).length };
   });
   const sum = (counts: number[]) => counts.reduce((total, count) => total + count, 0);
-  const inAll = sum(
-    earlier.map(({ added }) => new Set(added.filter(isTelling).map(({ hash }) => hash)).size),
-  );
+  const inAll = sum(earlier.map(({ added }) => new Set(added.filter(hasWords).map(({ hash }) => hash)).size));
   return { byFile, inAll, shared: sum(byFile.map(({ shared }) => shared)) };
 }
 
@@ -159,6 +164,6 @@ function relationBy(
     byFile.some((file) => file.shared >= Math.max(1, ENOUGH * Math.min(file.before, file.now)))
   )
     return 'reset';
-  const holdsFile = byFile.some((file) => file.shared >= Math.max(TELLING_COUNT, ENOUGH * file.before));
+  const holdsFile = byFile.some((file) => file.shared >= Math.max(FEWEST_SHARED_LINES, ENOUGH * file.before));
   return holdsFile || shared >= ENOUGH * inAll ? 'content' : undefined;
 }

@@ -18,7 +18,7 @@ import {
   isAbsent,
   readCommit,
   requireCheckout,
-} from '../code.js';
+} from '../code-repository.js';
 
 type Linked = { checkpoint: Checkpoint; inferred: boolean };
 

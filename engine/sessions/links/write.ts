@@ -22,7 +22,7 @@ import { fileRecording } from '../recordings/file.js';
 import { readRecording } from '../recordings/recording.js';
 import { promptKeyOf } from '../timeline/authorship.js';
 import type { Actor } from '../timeline/timeline.js';
-import { carry, type Earlier } from './carry.js';
+import { mergeWithEarlier, type EarlierCheckpoint } from './merge-earlier.js';
 import { type Draft, idFor, type Job, type Origin } from './jobs.js';
 import { RELATIONS } from './sources.js';
 
@@ -98,8 +98,8 @@ async function writeDraft(ledger: Ledger, { actors, origins = [], ...draft }: Dr
   await transact(ledger, async (transaction) => {
     const isTaken = (await readCheckpoint(transaction.base, own.id)) !== undefined;
     const id = isTaken ? idFor(sha) : own.id;
-    const fresh = { checkpoint: { ...own, id }, doubtful, isPromised: id !== idFor(sha) };
-    const { written, replaced } = carry(fresh, await earlierThan(own, named, transaction.base));
+    const fresh = { checkpoint: { ...own, id }, doubtful, isNamedByTrailer: id !== idFor(sha) };
+    const { written, replaced } = mergeWithEarlier(fresh, await earlierThan(own, named, transaction.base));
     for (const checkpoint of written) await writeCheckpoint(transaction, checkpoint, redactor);
     if (replaced) transaction.remove(checkpointPath(replaced));
     transaction.describe(`Link commit ${sha.slice(0, 12)}`);
@@ -113,7 +113,7 @@ async function earlierThan(
   base: Snapshot,
 ) {
   const sha = own.commits[0]?.sha ?? '';
-  const earlier = new Map<string, Earlier>();
+  const earlier = new Map<string, EarlierCheckpoint>();
   // A job may be done twice, and a commit may be found before its hook has reported it.
   for (const id of [own.id, idFor(sha), ...origins.flatMap(({ ids }) => ids)]) {
     const checkpoint = await readCheckpoint(base, id);

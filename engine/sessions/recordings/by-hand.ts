@@ -11,12 +11,11 @@ import type { Ledger } from '../../../store/ledger/ledger.js';
 import { loadRedactor } from '../../../store/ledger/redactor.js';
 import { shortIdOf } from '../../../store/records/sessions/identity.js';
 import { noteFailure, recordingFile, withhold } from '../../../store/records/sessions/recording/machine.js';
-import { guardedOnce } from '../guarded.js';
+import { tryOnceAndNote } from './failures.js';
 import { enqueue, startDetached, workerCommand } from '../hook/events.js';
 import { takeSnapshot } from '../snapshot/take.js';
 import { withTimeline } from '../timeline/queue.js';
-import { dropCheckpoints, localCheckpoints } from '../timeline/timeline.js';
-import { asOnlyFiler } from '../work.js';
+import { withFilingLock } from './finish-work.js';
 import { finishRecording } from './file.js';
 import {
   allRecordings,
@@ -27,6 +26,7 @@ import {
   updateRecording,
 } from './recording.js';
 import { agentsWith } from '../../agents/agents.js';
+import { dropRewindPoints, localRewindPoints } from '../timeline/rewind-points.js';
 
 const topOf = (cwd: string) => findCheckout(cwd)?.top ?? cwd;
 
@@ -121,7 +121,7 @@ export async function logEntry(
   if (checkout && readEnabled(checkout) && (entry.type === 'user' || entry.type === 'assistant')) {
     const prompt = entry.type === 'user' ? redactor.text(entry.content) : undefined;
     let snapshot;
-    await guardedOnce('Recording a turn', checkout.top, () => (snapshot = takeSnapshot(checkout)));
+    await tryOnceAndNote('Recording a turn', checkout.top, () => (snapshot = takeSnapshot(checkout)));
     enqueue(
       checkout,
       { kind: prompt === undefined ? 'turn' : 'prompt', agent, id, transcripts: [], prompt },
@@ -140,7 +140,7 @@ export async function stopRecording(
   const checkout = findCheckout(top);
   if (checkout && readEnabled(checkout))
     enqueue(checkout, { kind: 'session-end', agent, id, transcripts: [] });
-  return asOnlyFiler(async () => {
+  return withFilingLock(async () => {
     if (checkout && readEnabled(checkout)) await withTimeline(checkout, () => Promise.resolve());
     const stopped = await updateRecording(
       short_id,
@@ -156,15 +156,15 @@ export async function stopRecording(
 /** Discards a recording for good, with its checkpoints. */
 export async function abortRecording({ short_id, top }: Recording) {
   withhold(short_id, 'canceled');
-  await asOnlyFiler(() => Promise.resolve(removeRecording(short_id)));
+  await withFilingLock(() => Promise.resolve(removeRecording(short_id)));
   noteFailure(`Filing session ${short_id}`, top, undefined);
   const checkout = findCheckout(top);
   if (!checkout || !readEnabled(checkout)) return;
   await withTimeline(checkout, () => {
-    const own = localCheckpoints(checkout).filter(
+    const own = localRewindPoints(checkout).filter(
       ({ session, kind }) => session === short_id && kind !== 'safety',
     );
-    return dropCheckpoints(
+    return dropRewindPoints(
       checkout,
       own.map(({ id }) => id),
     );

@@ -13,9 +13,9 @@ import {
   recordingPath,
   withheldAs,
 } from '../../../store/records/sessions/recording/machine.js';
-import { currentBranch } from '../code.js';
+import { currentBranch } from '../code-repository.js';
 import { type QueuedEvent, startDetached, workerCommand } from '../hook/events.js';
-import { fateOf } from '../hook/processes.js';
+import { processStateOf } from '../../base/process/inspect.js';
 import { promptKeyOf } from '../timeline/authorship.js';
 import type { OpenTurn } from '../timeline/timeline.js';
 import type { AgentEvent } from '../../agents/hook-payload.js';
@@ -56,7 +56,7 @@ export function removeRecording(shortId: string, seenAt?: string) {
 }
 
 export const hasDied = ({ pid, seen_at }: Recording) =>
-  pid ? fateOf(pid, Date.parse(seen_at)) !== 'alive' : Date.now() - Date.parse(seen_at) > SILENCE_MS;
+  pid ? processStateOf(pid, Date.parse(seen_at)) !== 'alive' : Date.now() - Date.parse(seen_at) > SILENCE_MS;
 
 export const hasContent = ({ short_id, turn }: Recording) =>
   turn !== undefined ||

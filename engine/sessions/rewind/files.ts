@@ -4,13 +4,14 @@ import { DaybookError } from '../../../store/base/errors.js';
 import type { Checkout } from '../../../store/git/checkout.js';
 import { gitFailed, NO_HOOKS, tryGit } from '../../../store/git/run.js';
 import { lineageOf } from '../../../store/records/kind/paths.js';
-import { isAbsent, parseRaw, run, SUBMODULE_MODE } from '../code.js';
+import { isAbsent, parseRaw, runGit, SUBMODULE_MODE } from '../code-repository.js';
 import { copyIndex } from '../hook/events.js';
 import { onDisk, pathList, RAW, readable, statOf } from '../snapshot/paths.js';
 import { lackedBy } from '../snapshot/selection.js';
-import { checkpointFile, type LocalCheckpoint, readSnapshot } from '../timeline/timeline.js';
+import { readSnapshot } from '../timeline/timeline.js';
 import { ignoredBy } from './ignored.js';
-import { isLeaf, itemsSavedIn, removeIfEmpty, restoreCopy, survey } from './safety-copy.js';
+import { isLeaf, itemsSavedIn, removeIfEmpty, restoreCopy, listItems } from './safety-copy.js';
+import { type RewindPoint, rewindPointFile } from '../timeline/rewind-points.js';
 
 export type Plan = Awaited<ReturnType<typeof planFiles>>;
 
@@ -23,8 +24,8 @@ async function listRaw({ top }: Checkout, args: string[]) {
 }
 
 /** Says what going from the snapshot of the `present` files to the target would change, and what to save first. */
-export async function planFiles(checkout: Checkout, present: string, target: LocalCheckpoint) {
-  const copy = target.has_copy ? checkpointFile(checkout, target.id, 'files') : undefined;
+export async function planFiles(checkout: Checkout, present: string, target: RewindPoint) {
+  const copy = target.has_copy ? rewindPointFile(checkout, target.id, 'files') : undefined;
   const saved = copy ? savedItems(copy) : [];
   const isSaved = new Set(saved.map(({ path }) => path));
   const differences = await differencesFrom(checkout, present, target);
@@ -35,7 +36,7 @@ export async function planFiles(checkout: Checkout, present: string, target: Loc
   const written = differences.written.filter(isDue);
   const removed = differences.removed.filter(isDue);
   const restored = new Set([...written, ...saved.filter(isLeaf).map(({ path }) => path)]);
-  const items = survey(checkout.top, [...restored], [...removed, ...isSaved]);
+  const items = listItems(checkout.top, [...restored], [...removed, ...isSaved]);
   const deleted = [...items.values()].filter((item) => isLeaf(item) && !restored.has(item.path));
   const leftAlone = differences.lacked.filter((path) => !isSaved.has(path) && !items.has(path));
   return {
@@ -62,7 +63,7 @@ function savedItems(copy: string) {
 }
 
 /** A file whose content the target lacks is not touched, and neither is one that only the present files have left out. */
-async function differencesFrom(checkout: Checkout, present: string, target: LocalCheckpoint) {
+async function differencesFrom(checkout: Checkout, present: string, target: RewindPoint) {
   const now = await readSnapshot(checkout, present);
   const then = target.kind === 'commit' ? undefined : await readSnapshot(checkout, target.snapshot);
   const lackedNow = lackedBy(now);
@@ -109,12 +110,13 @@ export async function restoreFiles(checkout: Checkout, plan: Plan, snapshot: str
     const recorded = Object.hasOwn(modes, readable(path)) ? modes[readable(path)] : undefined;
     const mode = recorded ?? (earlier?.kind === 'file' ? earlier.mode : undefined);
     const stat = fs.lstatSync(onDisk(top, path));
-    if (mode !== undefined && stat.isFile()) fs.chmodSync(onDisk(top, path), withUseOf(stat.mode, mode));
+    if (mode !== undefined && stat.isFile())
+      fs.chmodSync(onDisk(top, path), withExecutableBitOf(stat.mode, mode));
   }
 }
 
 /** Git knows only whether a file is a program. Who may read and write it stays as in `mode`. */
-function withUseOf(fromGit: number, mode: number) {
+function withExecutableBitOf(fromGit: number, mode: number) {
   if (!((fromGit ^ mode) & 0o100)) return mode;
   return fromGit & 0o100 ? mode | ((mode & 0o444) >> 2) : mode & ~0o111;
 }
@@ -122,11 +124,14 @@ function withUseOf(fromGit: number, mode: number) {
 async function checkOut(checkout: Checkout, snapshot: string, paths: readonly string[]) {
   const index = copyIndex(checkout);
   try {
-    await run(checkout, ['-c', 'core.splitIndex=false', 'read-tree', snapshot], { index });
+    await runGit(checkout, ['-c', 'core.splitIndex=false', 'read-tree', snapshot], { index });
     // The attributes say how the other files are written.
     for (const some of [paths.filter(isAttributes), paths.filter((path) => !isAttributes(path))])
       if (some.length)
-        await run(checkout, ['checkout-index', '--force', '-z', '--stdin'], { index, input: pathList(some) });
+        await runGit(checkout, ['checkout-index', '--force', '-z', '--stdin'], {
+          index,
+          input: pathList(some),
+        });
   } finally {
     fs.rmSync(index, { force: true });
   }

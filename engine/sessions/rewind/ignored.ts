@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import type { Checkout } from '../../../store/git/checkout.js';
 import { gitFailed, tryGit } from '../../../store/git/run.js';
-import { run } from '../code.js';
+import { runGit } from '../code-repository.js';
 import { copyIndex } from '../hook/events.js';
 import { pathList, RAW } from '../snapshot/paths.js';
 
@@ -10,11 +10,11 @@ export async function ignoredBy(checkout: Checkout, snapshot: string, paths: rea
   const index = copyIndex(checkout);
   const rules = `${index}.rules`;
   try {
-    await run(checkout, ['-c', 'core.splitIndex=false', 'read-tree', snapshot], { index });
-    const all = (await run(checkout, ['ls-files', '-z'], { index })).split('\0');
+    await runGit(checkout, ['-c', 'core.splitIndex=false', 'read-tree', snapshot], { index });
+    const all = (await runGit(checkout, ['ls-files', '-z'], { index })).split('\0');
     const input = all.flatMap((path) => (/(^|\/)\.gitignore$/.test(path) ? `${path}\0` : [])).join('');
     fs.mkdirSync(rules);
-    await run(checkout, ['checkout-index', `--prefix=${rules}/`, '-z', '--stdin'], { index, input });
+    await runGit(checkout, ['checkout-index', `--prefix=${rules}/`, '-z', '--stdin'], { index, input });
     const args = [
       `--git-dir=${checkout.gitDir}`,
       '--work-tree=.',

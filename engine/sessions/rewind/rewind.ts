@@ -4,20 +4,14 @@ import { DaybookError, messageOf } from '../../../store/base/errors.js';
 import type { Checkout } from '../../../store/git/checkout.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';
 import { withheldAs } from '../../../store/records/sessions/recording/machine.js';
-import { changesBetween, emptyTree, resolveCommit, run } from '../code.js';
+import { changesBetween, emptyTree, resolveCommit, runGit } from '../code-repository.js';
 import { importSessions } from '../import/import.js';
 import { readRecording } from '../recordings/recording.js';
 import { takeSnapshot } from '../snapshot/take.js';
-import { advance, markPending } from '../timeline/advance.js';
+import { extendTimeline } from '../timeline/extend.js';
 import { withTimeline } from '../timeline/queue.js';
 import {
-  checkpointFile,
-  checkpointIdOf,
   commitSnapshot,
-  dropCheckpoints,
-  keepCheckpoint,
-  type LocalCheckpoint,
-  localCheckpoints,
   moveTimeline,
   readSnapshot,
   readWorkState,
@@ -28,10 +22,19 @@ import {
 import { type Plan, planFiles, restoreFiles } from './files.js';
 import { restoreCopy, saveCopy } from './safety-copy.js';
 import { restoreTranscript, transcriptAt } from './transcript.js';
+import {
+  dropRewindPoints,
+  keepRewindPoint,
+  localRewindPoints,
+  type RewindPoint,
+  rewindPointFile,
+  rewindPointIdOf,
+} from '../timeline/rewind-points.js';
+import { markPending } from '../timeline/pending.js';
 
 /** The state that the latest rewind in this work tree saved. */
-export function lastSafety(checkout: Checkout) {
-  const found = localCheckpoints(checkout).find(
+export function lastSafetyPoint(checkout: Checkout) {
+  const found = localRewindPoints(checkout).find(
     ({ kind, top }) => kind === 'safety' && (top === checkout.top || !fs.existsSync(top)),
   );
   if (found) return found;
@@ -45,7 +48,7 @@ export function lastSafety(checkout: Checkout) {
 export async function rewind(
   ledger: Ledger,
   checkout: Checkout,
-  target: LocalCheckpoint,
+  target: RewindPoint,
   { dryRun = false, logsOnly = false },
 ) {
   const transcript = await transcriptAt(checkout, target);
@@ -69,10 +72,10 @@ export async function rewind(
       resume: transcript?.resumeCommand ?? null,
     };
     if (dryRun) return { ...about, safety: null };
-    const safety = await keepSafety(checkout, present, target, plan, transcript?.path);
+    const safety = await keepSafetyPoint(checkout, present, target, plan, transcript?.path);
     if (plan) {
       await restoreFiles(checkout, plan, target.snapshot).catch((error) =>
-        takeBack(checkout, safety.id, error),
+        undoFailedRewind(checkout, safety.id, error),
       );
       await continueFrom(checkout, target);
     }
@@ -88,7 +91,7 @@ async function snapshotOfPresent(checkout: Checkout, dryRun: boolean) {
     if (dryRun)
       return await commitSnapshot(checkout, await treeOf(checkout, taken.index), undefined, taken.remarks);
     const state = readWorkState(checkout);
-    const snapshot = await advance(checkout, state, taken, { at: new Date().toISOString() });
+    const snapshot = await extendTimeline(checkout, state, taken, { at: new Date().toISOString() });
     writeWorkState(checkout, state);
     markPending(checkout);
     return snapshot;
@@ -97,27 +100,27 @@ async function snapshotOfPresent(checkout: Checkout, dryRun: boolean) {
   }
 }
 
-async function keepSafety(
+async function keepSafetyPoint(
   checkout: Checkout,
   snapshot: string,
-  { session, transcript }: LocalCheckpoint,
+  { session, transcript }: RewindPoint,
   plan: Plan | undefined,
   transcriptFile: string | undefined,
 ) {
-  const id = checkpointIdOf(snapshot);
+  const id = rewindPointIdOf(snapshot);
   try {
-    const copy = checkpointFile(checkout, id, 'transcript');
+    const copy = rewindPointFile(checkout, id, 'transcript');
     fs.mkdirSync(dirname(copy), { recursive: true, mode: 0o700 });
     if (transcriptFile && fs.existsSync(transcriptFile)) fs.copyFileSync(transcriptFile, copy);
-    if (plan) saveCopy(checkout.top, [...plan.items.values()], checkpointFile(checkout, id, 'files'));
+    if (plan) saveCopy(checkout.top, [...plan.items.values()], rewindPointFile(checkout, id, 'files'));
   } catch (error) {
-    await dropCheckpoints(checkout, [id]);
+    await dropRewindPoints(checkout, [id]);
     throw new DaybookError('cannot-rewind', {
       message: `The present state could not be saved: ${messageOf(error)}. Nothing was changed.`,
       fix: 'Put that right, and rewind again.',
     });
   }
-  return keepCheckpoint(checkout, {
+  return keepRewindPoint(checkout, {
     kind: 'safety',
     snapshot,
     session,
@@ -130,15 +133,15 @@ async function keepSafety(
 }
 
 /** A rewind that fails halfway, as when a filter does, leaves the files as they were. */
-async function takeBack(checkout: Checkout, safety: string, error: unknown): Promise<never> {
+async function undoFailedRewind(checkout: Checkout, safety: string, error: unknown): Promise<never> {
   const problem = `The files could not be rewound: ${messageOf(error).replace(/\.$/, '')}.`;
   try {
-    restoreCopy(checkout.top, checkpointFile(checkout, safety, 'files'));
+    restoreCopy(checkout.top, rewindPointFile(checkout, safety, 'files'));
   } catch {
     const fix = `Put that right. \`daybook rewind ${safety}\` then brings back the files as they were.`;
     throw new DaybookError('cannot-rewind', { message: problem, fix });
   }
-  await dropCheckpoints(checkout, [safety]);
+  await dropRewindPoints(checkout, [safety]);
   const fix = 'Put that right, and rewind again.';
   throw new DaybookError('cannot-rewind', { message: `${problem} Nothing was changed.`, fix });
 }
@@ -159,8 +162,8 @@ async function keepAbandonedTurns(ledger: Ledger, shortId: string, path: string)
 }
 
 /** The restored lines belong to whoever wrote them then. */
-async function continueFrom(checkout: Checkout, { kind, snapshot }: LocalCheckpoint) {
-  const tree = await run(checkout, ['rev-parse', `${snapshot}^{tree}`]);
+async function continueFrom(checkout: Checkout, { kind, snapshot }: RewindPoint) {
+  const tree = await runGit(checkout, ['rev-parse', `${snapshot}^{tree}`]);
   const parent = kind === 'commit' ? await tipOf(checkout) : snapshot;
   const { left_out } = await readSnapshot(checkout, parent ?? snapshot);
   await moveTimeline(checkout, await commitSnapshot(checkout, tree, parent, { unknown: true, left_out }));

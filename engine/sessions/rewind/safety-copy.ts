@@ -36,7 +36,7 @@ function itemAt(top: string, path: string): Item {
 }
 
 /** By path, outermost first: what stands at these paths, above them, and within those that are `replaced`. */
-export function survey(top: string, replaced: readonly string[], others: readonly string[]) {
+export function listItems(top: string, replaced: readonly string[], others: readonly string[]) {
   const items = new Map<string, Item>();
   function note(path: string) {
     let isReal = true;
@@ -75,7 +75,7 @@ export const itemsSavedIn = (folder: string) => readState<Item[]>(join(folder, L
 /** Puts every item back. A folder where there was nothing stays if it holds other files. */
 export function restoreCopy(top: string, folder: string) {
   const items = itemsSavedIn(folder) ?? [];
-  const present = survey(
+  const present = listItems(
     top,
     [],
     items.map(({ path }) => path),

@@ -3,9 +3,9 @@ import { createInterface } from 'node:readline';
 import { tryParseJson } from '../../../store/base/json.js';
 import type { Checkout } from '../../../store/git/checkout.js';
 import { objectOf, stringOf } from '../../../store/transcripts/values.js';
-import { checkpointFile, type LocalCheckpoint, localCheckpoints } from '../timeline/timeline.js';
 import { agentNamed } from '../../agents/agents.js';
 import type { ResumeFromFile } from '../../agents/types.js';
+import { localRewindPoints, type RewindPoint, rewindPointFile } from '../timeline/rewind-points.js';
 
 /** Where the first turn after `time` starts. An agent may still be writing a turn's end when its hook runs, so size would not tell. */
 async function endOfTurn(how: ResumeFromFile, file: string, time: string) {
@@ -23,17 +23,17 @@ async function endOfTurn(how: ResumeFromFile, file: string, time: string) {
 /** What the agent's transcript held at a checkpoint: the first `bytes` of `source`. Undefined if that is not to be had. */
 export async function transcriptAt(
   checkout: Checkout,
-  { id, kind, session, created_at, transcript }: LocalCheckpoint,
+  { id, kind, session, created_at, transcript }: RewindPoint,
 ) {
   if (!transcript?.path.endsWith('.jsonl')) return undefined;
   const how = agentNamed(transcript.agent)?.resume;
   if (!how || !('opensTurn' in how)) return undefined;
   // A turn that a rewind has cut off since is in the copy that the rewind saved.
-  const copies = localCheckpoints(checkout).filter(
+  const copies = localRewindPoints(checkout).filter(
     (other) => other.kind === 'safety' && other.session === session && other.created_at > created_at,
   );
   const sources = kind === 'safety' ? [id] : copies.map((copy) => copy.id).toReversed();
-  const saved = sources.map((each) => checkpointFile(checkout, each, 'transcript'));
+  const saved = sources.map((each) => rewindPointFile(checkout, each, 'transcript'));
   const source = [...saved, ...(kind === 'safety' ? [] : [transcript.path])].find((file) =>
     fs.existsSync(file),
   );

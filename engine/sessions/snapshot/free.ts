@@ -6,12 +6,12 @@ import { readIfThere } from '../../../store/base/files.js';
 import { namesIn } from '../../../store/base/state-files.js';
 import type { Checkout } from '../../../store/git/checkout.js';
 import { DURABLY, git } from '../../../store/git/run.js';
-import { run, workTreesOf } from '../code.js';
+import { runGit, workTreesOf } from '../code-repository.js';
 import { queueFolder } from '../hook/events.js';
-import { NOBODY } from '../timeline/timeline.js';
+import { SNAPSHOT_AUTHOR } from '../timeline/timeline.js';
 
 /** A pack is written anew only if that frees this share of it. Git's own housekeeping takes the rest. */
-const WORTHWHILE = 0.01;
+const SMALLEST_SAVING = 0.01;
 /** Some file systems keep coarse times. */
 const CLOCK_SLACK_MS = 20;
 
@@ -21,16 +21,16 @@ const objectsFolder = ({ commonDir }: Checkout) => join(commonDir, 'objects');
 
 /** The objects that only abandoned snapshots hold: no ref, reflog or index, and nothing that the user has lost. */
 export async function abandonedObjects(checkout: Checkout) {
-  const report = await run(checkout, ['fsck', '--unreachable', '--connectivity-only', '--no-progress']);
+  const report = await runGit(checkout, ['fsck', '--unreachable', '--connectivity-only', '--no-progress']);
   const unreachable = new Map(
     Array.from(report.matchAll(/^unreachable (\w+) (\w+)/gm), ([, type, id = '']) => [id, type]),
   );
   const revList = async (options: string[], ids: string[]) =>
-    linesIn(await run(checkout, ['rev-list', '--stdin', ...options], { input: asInput(ids) }));
+    linesIn(await runGit(checkout, ['rev-list', '--stdin', ...options], { input: asInput(ids) }));
   const contents = ['--objects', '--no-object-names', '--missing=allow-any', '--ignore-missing'];
   const commits = [...unreachable.keys()].filter((id) => unreachable.get(id) === 'commit');
   if (commits.length === 0) return new Set<string>();
-  const author = `--author=${NOBODY.GIT_AUTHOR_NAME} <${NOBODY.GIT_AUTHOR_EMAIL}>`;
+  const author = `--author=${SNAPSHOT_AUTHOR.GIT_AUTHOR_NAME} <${SNAPSHOT_AUTHOR.GIT_AUTHOR_EMAIL}>`;
   const snapshots = await revList(['--no-walk', '--fixed-strings', author, '--grep={"at":'], commits);
   if (snapshots.length === 0) return new Set<string>();
   const ours = new Set(
@@ -49,12 +49,12 @@ async function queuedObjects(checkout: Checkout) {
       name.endsWith('.index') ? join(queueFolder(tree), name) : [],
     ),
   );
-  const lists = indexes.map((index) => run(checkout, ['ls-files', '--format=%(objectname)'], { index }));
+  const lists = indexes.map((index) => runGit(checkout, ['ls-files', '--format=%(objectname)'], { index }));
   return (await Promise.all(lists)).flatMap(linesIn);
 }
 
 /** Git may be about to name one of the objects in an index that it has not written yet. */
-export async function requireQuiet(checkout: Checkout) {
+export async function requireGitIdle(checkout: Checkout) {
   const locks = (await workTreesOf(checkout)).map(({ gitDir }) => join(gitDir, 'index.lock'));
   const lock = locks.find((file) => fs.existsSync(file));
   if (lock)
@@ -68,7 +68,7 @@ export async function requireQuiet(checkout: Checkout) {
 /** Returns how many bytes that freed. */
 export async function freeSnapshots(checkout: Checkout) {
   const began = Date.now() + CLOCK_SLACK_MS;
-  await requireQuiet(checkout);
+  await requireGitIdle(checkout);
   const abandoned = await abandonedObjects(checkout);
   if (abandoned.size === 0) return 0;
   // Git touches the file of an object that it is asked to store again.
@@ -78,10 +78,15 @@ export async function freeSnapshots(checkout: Checkout) {
   // The graph would go on naming the removed commits.
   const chain = fs.existsSync(join(objects, 'info/commit-graphs/commit-graph-chain'));
   if (chain || fs.existsSync(join(objects, 'info/commit-graph')))
-    await run(checkout, ['commit-graph', 'write', '--reachable', ...(chain ? ['--split=replace'] : [])]);
+    await runGit(checkout, ['commit-graph', 'write', '--reachable', ...(chain ? ['--split=replace'] : [])]);
   let freed = 0;
   for (const name of namesIn(join(objects, 'pack')).filter((name) => name.endsWith('.pack')))
-    freed += await thinPack(checkout, join(objects, 'pack', basename(name, '.pack')), abandoned, isUntouched);
+    freed += await repackWithout(
+      checkout,
+      join(objects, 'pack', basename(name, '.pack')),
+      abandoned,
+      isUntouched,
+    );
   for (const file of Array.from(abandoned, (id) => join(objects, id.slice(0, 2), id.slice(2)))) {
     if (!isUntouched(file)) continue;
     freed += fs.statSync(file).size;
@@ -91,7 +96,7 @@ export async function freeSnapshots(checkout: Checkout) {
 }
 
 /** Replaces a pack with one that has all its other objects. `stem` is its path without the ending. */
-async function thinPack(
+async function repackWithout(
   checkout: Checkout,
   stem: string,
   abandoned: ReadonlySet<string>,
@@ -108,7 +113,7 @@ async function thinPack(
     (sum, { id, offset }, at) => sum + (abandoned.has(id) ? (entries[at + 1]?.offset ?? size) - offset : 0),
     0,
   );
-  if (wasted < size * WORTHWHILE) return 0;
+  if (wasted < size * SMALLEST_SAVING) return 0;
   const folder = join(objectsFolder(checkout), 'pack');
   const kept = entries.map(({ id }) => id).filter((id) => !abandoned.has(id));
   const args = [

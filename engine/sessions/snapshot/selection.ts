@@ -48,24 +48,28 @@ export function selectFiles(top: string, status: string) {
   const pathsOf = (some: string[]) => some.map((entry) => entry.slice(3));
   const tracked = withinLimits(top, pathsOf(changed.filter((entry) => !isNew(entry))), TRACKED);
   const untracked = withinLimits(top, pathsOf(changed.filter(isNew)), UNTRACKED);
-  const crowdOf = countByFolder(untracked.leftOut);
-  const named = untracked.leftOut.map((path) => (crowdOf(path) > MOST_NAMED ? topFolderOf(path) : path));
+  const siblingCountOf = countByFolder(untracked.leftOut);
+  const named = untracked.leftOut.map((path) =>
+    siblingCountOf(path) > MOST_NAMED ? topFolderOf(path) : path,
+  );
   const stored = [...tracked.stored, ...untracked.stored];
-  const guarded = stored.filter(({ stat }) => stat?.isFile() && !(stat.mode & 0o004));
+  const privateFiles = stored.filter(({ stat }) => stat?.isFile() && !(stat.mode & 0o004));
   const remarks: Remarks = {
     left_out: [...new Set([...tracked.leftOut, ...named])].map(readable),
-    modes: Object.fromEntries(guarded.map(({ path, stat }) => [readable(path), (stat?.mode ?? 0) & 0o777])),
+    modes: Object.fromEntries(
+      privateFiles.map(({ path, stat }) => [readable(path), (stat?.mode ?? 0) & 0o777]),
+    ),
   };
   return { stored: stored.map(({ path }) => path), deleted: pathsOf(entries.filter(isDeleted)), remarks };
 }
 
 /** Small files in small folders go first, so that a folder of packages that nobody ignored crowds out no source. */
 function withinLimits(top: string, paths: readonly string[], limits: typeof TRACKED) {
-  const crowdOf = countByFolder(paths);
+  const siblingCountOf = countByFolder(paths);
   const files = paths
-    .map((path) => ({ path, stat: statOf(top, path), crowd: crowdOf(path) }))
+    .map((path) => ({ path, stat: statOf(top, path), siblings: siblingCountOf(path) }))
     .map((file) => ({ ...file, size: file.stat?.isFile() ? file.stat.size : 0 }))
-    .sort((a, b) => Number(a.crowd > MOST_NAMED) - Number(b.crowd > MOST_NAMED) || a.size - b.size);
+    .sort((a, b) => Number(a.siblings > MOST_NAMED) - Number(b.siblings > MOST_NAMED) || a.size - b.size);
   const stored: typeof files = [];
   const leftOut: string[] = [];
   let bytes = 0;

@@ -7,13 +7,13 @@ import {
   changedFiles,
   hashesIn,
   isAbsent,
-  isTelling,
+  hasWords,
   parseRaw,
-  run,
-} from '../code.js';
-import { missesAgents } from '../install/obstacles.js';
+  runGit,
+} from '../code-repository.js';
+import { mayMissAgents } from '../install/obstacles.js';
 import { lackedBy } from '../snapshot/selection.js';
-import { firstSnapshot } from './advance.js';
+import { firstSnapshot } from './extend.js';
 import {
   type Actor,
   type Authorship,
@@ -25,9 +25,9 @@ import {
 } from './timeline.js';
 
 /** How many snapshots back a file's very content is looked for. */
-const RECENT = 200;
+const MOST_SNAPSHOTS_SEARCHED = 200;
 /** How many of a file's versions are searched for lines that went away and came back. */
-const RECALLED = 20;
+const MOST_VERSIONS_SEARCHED = 20;
 
 /** Undefined where nothing tells. */
 export type Author = Actor | 'person' | undefined;
@@ -44,16 +44,16 @@ type Version = ReturnType<typeof parseRaw>[number];
 
 /** Newest first. */
 async function versionsIn(checkout: Checkout, selection: string[]) {
-  const input = `${await run(checkout, ['rev-list', `--max-count=${RECENT}`, ...selection])}\n`;
+  const input = `${await runGit(checkout, ['rev-list', `--max-count=${MOST_SNAPSHOTS_SEARCHED}`, ...selection])}\n`;
   return parseRaw(
-    await run(checkout, ['diff-tree', '--stdin', '-r', '--raw', '-z', '--no-renames'], { input }),
+    await runGit(checkout, ['diff-tree', '--stdin', '-r', '--raw', '-z', '--no-renames'], { input }),
   );
 }
 
 /** Tells who wrote what a tree adds, from the snapshots of one work tree. */
 export class Attribution {
   readonly #messages = new Map<string, Promise<Authorship>>();
-  #ending: Promise<string> | undefined;
+  #subjectSnapshot: Promise<string> | undefined;
 
   static async of(checkout: Checkout, subject: Subject) {
     const tip = await tipOf(checkout);
@@ -84,31 +84,31 @@ export class Attribution {
     const author = same && (await this.#authorOf(same.commit, path));
     const whole = isActor(author) ? author : undefined;
     if (added.length === 0) return { whole, lines: [] };
-    const start = same?.commit ?? (await (this.#ending ??= this.#commitEnding()));
+    const start = same?.commit ?? (await (this.#subjectSnapshot ??= this.#snapshotOfSubject()));
     const range = `-L${added[0]?.line},${added.at(-1)?.line}`;
     const origins = await blame(this.checkout, path, ['--ignore-revs-file=', range, start]);
     const lines = added
       .map(({ line }) => origins.get(line))
       .map(async (origin) => origin && this.#authorOf(origin.commit, origin.path));
-    return { whole, lines: await this.#recall(file, await Promise.all(lines)) };
+    return { whole, lines: await this.#creditReturningLines(file, await Promise.all(lines)) };
   }
 
   /** What changed since the last snapshot is a person's only if no agent can have been at work. */
-  async #commitEnding() {
+  async #snapshotOfSubject() {
     const { checkout, subject, tip } = this;
     const { open, has_gap, unseen = [] } = readWorkState(checkout);
-    const isWatched = !subject.isLate && open.length === 0 && !has_gap && !(await missesAgents(checkout));
+    const isWatched = !subject.isLate && open.length === 0 && !has_gap && !(await mayMissAgents(checkout));
     const { left_out } = tip ? await this.#read(tip) : {};
     const parent = tip ?? (await firstSnapshot(checkout, subject.parent));
     return commitSnapshot(checkout, subject.tree, parent, { unknown: isWatched ? unseen : true, left_out });
   }
 
   /** An agent's lines that went away and came back, as from a stash or moved within the file, are still its own. */
-  async #recall({ path, before, added }: ChangedFile, authors: Author[]) {
+  async #creditReturningLines({ path, before, added }: ChangedFile, authors: Author[]) {
     const earlier = (versions: Version[]) =>
       versions
         .filter((version) => version.path === path)
-        .slice(0, RECALLED)
+        .slice(0, MOST_VERSIONS_SEARCHED)
         .toReversed();
     const isFree = (author: Author) => !isActor(author);
     const searches = [
@@ -118,27 +118,27 @@ export class Attribution {
       },
       { versions: earlier(this.versionsElsewhere), mayTake: isFree },
     ];
-    const recalled = new Set<number>();
+    const credited = new Set<number>();
     let committed: Set<string> | undefined;
     for (const { versions, mayTake } of searches) {
       for (const { commit } of versions) {
-        const isOpen = (at: number) => !recalled.has(at) && mayTake(authors[at]);
+        const isOpen = (at: number) => !credited.has(at) && mayTake(authors[at]);
         const open = added.flatMap((line, at) => (isOpen(at) ? { ...line, at } : []));
-        if (!open.some(isTelling)) break;
+        if (!open.some(hasWords)) break;
         const actor = await this.#authorOf(commit, path);
         if (!isActor(actor)) continue;
         committed ??= await hashesIn(this.checkout, before);
         const placed = new Set(added.flatMap(({ hash }, at) => (isOpen(at) ? [] : hash)));
         const [version] = await changedFiles(this.checkout, `${commit}^`, commit, [path]);
         const gone = (version?.added ?? []).filter(
-          (line) => !isTelling(line) || !(committed?.has(line.hash) || placed.has(line.hash)),
+          (line) => !hasWords(line) || !(committed?.has(line.hash) || placed.has(line.hash)),
         );
         const claims = claimLines(open, [gone]);
         const found = open.filter((_, at) => claims[at]);
-        if (found.filter(isTelling).length < Math.max(1, ENOUGH * gone.filter(isTelling).length)) continue;
+        if (found.filter(hasWords).length < Math.max(1, ENOUGH * gone.filter(hasWords).length)) continue;
         for (const { at } of found) {
           authors[at] = actor;
-          recalled.add(at);
+          credited.add(at);
         }
       }
     }

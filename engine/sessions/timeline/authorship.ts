@@ -31,7 +31,7 @@ export function authorshipOf(
   paths: readonly string[],
   turns: readonly EndedTurn[],
 ): Authorship {
-  const suspects = turns.map((turn, position) => {
+  const candidates = turns.map((turn, position) => {
     const recording = readRecording(turn.session);
     const [transcript] = recording?.transcripts ?? [];
     const lastWrite = transcript ? fs.statSync(transcript, { throwIfNoEntry: false })?.mtimeMs : undefined;
@@ -42,13 +42,13 @@ export function authorshipOf(
   });
   const files = paths.flatMap((path) => {
     const written = statIfThere(join(checkout.top, path))?.mtimeMs ?? 0;
-    const able = suspects.filter(({ activeUntil }) => written <= activeUntil);
+    const able = candidates.filter(({ activeUntil }) => written <= activeUntil);
     const [author = able[0]] = (able.length > 1 ? [path, posix.basename(path)] : []).flatMap((name) =>
       able.filter(({ said }) => said.includes(name)),
     );
     return author ? [[path, author.position] as const] : [];
   });
-  const actors = turns.map((turn, at) => actorOf(turn, suspects[at]?.said ?? ''));
+  const actors = turns.map((turn, at) => actorOf(turn, candidates[at]?.said ?? ''));
   return { actors, files: Object.fromEntries(files) };
 }
 

@@ -10,8 +10,8 @@ import {
   isMidOperation,
   requireCommit,
   resolveCommit,
-  run,
-} from '../code.js';
+  runGit,
+} from '../code-repository.js';
 import { copyIndex } from '../hook/events.js';
 import { linkCommit } from '../links/jobs.js';
 
@@ -28,16 +28,19 @@ export async function autoCommit(
   if (changes.length === 0) return;
   const entriesOf = (some: typeof changes) =>
     some.map(({ mode, after, path }) => `${mode} ${after}\t${path}\0`).join('');
-  const staged = (await run(checkout, ['diff-index', '--cached', '--name-only', '-z', head])).split('\0');
+  const staged = (await runGit(checkout, ['diff-index', '--cached', '--name-only', '-z', head])).split('\0');
   const index = copyIndex(checkout);
   try {
-    await run(checkout, ['read-tree', '--reset', '-i', head], { index });
-    await run(checkout, ['update-index', '--replace', '-z', '--index-info'], {
+    await runGit(checkout, ['read-tree', '--reset', '-i', head], { index });
+    await runGit(checkout, ['update-index', '--replace', '-z', '--index-info'], {
       index,
       input: entriesOf(changes),
     });
     const message = `${clip(oneLine(prompt), 72) || "Commit an agent's turn"}\n\n${TRAILER}: ${randomBytes(6).toString('hex')}\n`;
-    await run(checkout, ['commit', '--quiet', '--cleanup=whitespace', '--file=-'], { index, input: message });
+    await runGit(checkout, ['commit', '--quiet', '--cleanup=whitespace', '--file=-'], {
+      index,
+      input: message,
+    });
   } finally {
     fs.rmSync(index, { force: true });
   }
@@ -45,5 +48,5 @@ export async function autoCommit(
     branch: currentBranch(checkout),
   });
   const input = entriesOf(changes.filter(({ path }) => !staged.includes(path)));
-  await run(checkout, ['update-index', '--replace', '-z', '--index-info'], { input });
+  await runGit(checkout, ['update-index', '--replace', '-z', '--index-info'], { input });
 }

@@ -4,8 +4,8 @@ import { resolve } from 'node:path';
 import { writeState } from '../../../store/base/state-files.js';
 import type { Checkout } from '../../../store/git/checkout.js';
 import { readGitConfig } from '../../../store/git/config.js';
-import { changedFiles, isMidOperation, resolveCommit, run } from '../code.js';
-import { guardedOnce } from '../guarded.js';
+import { changedFiles, isMidOperation, resolveCommit, runGit } from '../code-repository.js';
+import { tryOnceAndNote } from '../recordings/failures.js';
 import { copyIndex, enqueue, isRebasing } from '../hook/events.js';
 import { type Decision, decisionFile, settleTrailer, wordsOf } from '../hook/message.js';
 import { SECONDS_IN_GIT_HOOK, takeSnapshot } from '../snapshot/take.js';
@@ -20,7 +20,7 @@ export async function prepareCommit(checkout: Checkout, file: string, source: st
   // In the middle of a turn, the agent's work so far is in no snapshot yet.
   const { open, unsaved = [] } = await withTimeline(checkout, () => Promise.resolve(readWorkState(checkout)));
   if (open.length + unsaved.length > 0)
-    await guardedOnce('The prepare-commit-msg hook', checkout.top, () =>
+    await tryOnceAndNote('The prepare-commit-msg hook', checkout.top, () =>
       enqueue(
         checkout,
         { kind: 'progress' },
@@ -43,7 +43,7 @@ async function holdsAgentWork(checkout: Checkout) {
   // `commit -a` and `commit FILE` stage into an index of their own.
   const { GIT_INDEX_FILE: staging } = process.env;
   const index = copyIndex(checkout, staging && resolve(staging));
-  const tree = await run(checkout, ['write-tree'], { index }).finally(() =>
+  const tree = await runGit(checkout, ['write-tree'], { index }).finally(() =>
     fs.rmSync(index, { force: true }),
   );
   const parent = (await resolveCommit(checkout, 'HEAD')) ?? null;

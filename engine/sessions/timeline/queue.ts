@@ -4,15 +4,17 @@ import { withLock } from '../../../store/base/lock.js';
 import { readState } from '../../../store/base/state-files.js';
 import type { Checkout } from '../../../store/git/checkout.js';
 import { readEnabled, sharedPath } from '../../../store/ledger/enabled.js';
-import { guardedOnce } from '../guarded.js';
+import { tryOnceAndNote } from '../recordings/failures.js';
 import { hasQueued, type QueuedEvent, queuedFiles } from '../hook/events.js';
 import { linkCommit, linkRewrites } from '../links/jobs.js';
 import { noteEvent, readRecording, type Recording } from '../recordings/recording.js';
 import { takeSnapshot } from '../snapshot/take.js';
-import { advance, forgetCommitted, markPending } from './advance.js';
+import { extendTimeline } from './extend.js';
 import { autoCommit } from './auto-commit.js';
-import { keepCheckpoint, type OpenTurn, readWorkState, type WorkState, writeWorkState } from './timeline.js';
+import { type OpenTurn, readWorkState, type WorkState, writeWorkState } from './timeline.js';
 import type { AgentEvent } from '../../agents/hook-payload.js';
+import { keepRewindPoint } from './rewind-points.js';
+import { forgetCommitted, markPending } from './pending.js';
 
 /** Runs `work` once the queue is empty, while nothing else changes the repository's snapshots. */
 export function withTimeline<T>(checkout: Checkout, work: () => Promise<T>) {
@@ -27,7 +29,7 @@ async function drain(checkout: Checkout) {
     for (const file of queuedFiles(checkout)) {
       const event = readState<QueuedEvent>(file) ?? { kind: 'gap', at: '' };
       // One event that cannot be taken must not hold up all that follow.
-      await guardedOnce(`Recording a ${event.kind}`, checkout.top, () => take(checkout, event));
+      await tryOnceAndNote(`Recording a ${event.kind}`, checkout.top, () => take(checkout, event));
       for (const done of [file, event.snapshot ?? file]) fs.rmSync(done, { force: true });
     }
     markPending(checkout);
@@ -59,7 +61,9 @@ async function take(checkout: Checkout, event: QueuedEvent) {
 /** Undefined if the event has none. `session` is the one whose hook took it. */
 async function addSnapshot(checkout: Checkout, state: WorkState, event: QueuedEvent, session?: string) {
   const { snapshot: index, remarks = {}, at, kind } = event;
-  return index && advance(checkout, state, { index, remarks }, { at, session, isPrompt: kind === 'prompt' });
+  return (
+    index && extendTimeline(checkout, state, { index, remarks }, { at, session, isPrompt: kind === 'prompt' })
+  );
 }
 
 /** What a session does after it was stopped or discarded is not recorded, and is no person's work either. */
@@ -92,7 +96,7 @@ async function takeAgentEvent(checkout: Checkout, state: WorkState, event: Agent
   if (event.kind === 'prompt' && turn) state.open.push({ session, ...turn });
   const wasCutShort = event.kind === 'prompt' && isOpen;
   if (!made || (event.kind === 'prompt' && !wasCutShort)) return;
-  await checkpointTurn(checkout, made, event, (wasCutShort && before) || recording);
+  await keepTurnAsRewindPoint(checkout, made, event, (wasCutShort && before) || recording);
   if (event.kind !== 'task' && readEnabled(checkout)?.strategy === 'auto-commit') {
     await autoCommit(checkout, made, state.pending, recording.prompt);
     await forgetCommitted(checkout, state);
@@ -100,7 +104,7 @@ async function takeAgentEvent(checkout: Checkout, state: WorkState, event: Agent
 }
 
 const snapshotNow = (checkout: Checkout, event: QueuedEvent) =>
-  guardedOnce('Recording a turn', checkout.top, () => {
+  tryOnceAndNote('Recording a turn', checkout.top, () => {
     const { index, remarks } = takeSnapshot(checkout);
     return Object.assign(event, { snapshot: index, remarks });
   });
@@ -111,7 +115,7 @@ function noteGap(state: WorkState, ended: readonly OpenTurn[], until: string) {
   state.has_gap = true;
 }
 
-function checkpointTurn(
+function keepTurnAsRewindPoint(
   checkout: Checkout,
   snapshot: string,
   event: AgentEvent & QueuedEvent,
@@ -125,7 +129,7 @@ function checkpointTurn(
     transcripts: [path],
   } = recording;
   const kind = event.kind === 'task' ? 'task' : 'turn';
-  return keepCheckpoint(checkout, {
+  return keepRewindPoint(checkout, {
     kind,
     snapshot,
     session,

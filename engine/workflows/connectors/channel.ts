@@ -3,8 +3,8 @@ import { MAX_OUTPUT_LEVELS } from '../../../store/base/limits.js';
 import { withinLevels } from '../../../store/base/nesting.js';
 import type { ModuleName } from '../../../store/records/connectors/instance.js';
 import { objectOf } from '../../../store/transcripts/values.js';
-import type { Delivery } from '../../base/http-headers.js';
 import type { Connection } from './module.js';
+import type { WebhookRequest } from '../../base/webhook-request.js';
 
 export interface ChannelEvent {
   subtype: string;
@@ -32,7 +32,7 @@ export interface Channel<Name extends ModuleName = ModuleName> {
   /** Undefined unless the request is the service's own. */
   receive(
     connection: Connection<Name>,
-    request: Pick<Delivery, 'headers' | 'body'>,
+    request: Pick<WebhookRequest, 'headers' | 'body'>,
   ): { event?: ChannelEvent; reply?: string } | undefined;
   isInGroup(connection: Connection<Name>, user: string, group: string): Promise<boolean>;
 }

@@ -7,9 +7,10 @@ import type { Ledger } from '../../../store/ledger/ledger.js';
 import { pageOf, pagingInput, readCursor } from '../../../store/queries/paging.js';
 import { readInput } from '../../../store/queries/query.js';
 import type { Instance } from '../../../store/records/connectors/instance.js';
-import { KEPT_MS, openPrivateDatabase } from '../../base/private-databases.js';
+import { openPrivateDatabase } from '../../base/private-databases.js';
 import type { Args, Health, Listing } from './module.js';
 
+const CALLS_KEPT_MS = 7 * 86_400_000;
 const SCHEMA = `
   CREATE TABLE IF NOT EXISTS checks (connector TEXT PRIMARY KEY, source TEXT, result TEXT);
   CREATE TABLE IF NOT EXISTS calls (id INTEGER PRIMARY KEY AUTOINCREMENT, connector TEXT, at INTEGER, call TEXT);
@@ -46,7 +47,7 @@ export class ConnectorRecords {
     const records =
       opened.get(ledger) ?? new ConnectorRecords(openPrivateDatabase(ledger, 'connectors.db', SCHEMA));
     opened.set(ledger, records);
-    records.database.run('DELETE FROM calls WHERE at < ?', Date.now() - KEPT_MS);
+    records.database.run('DELETE FROM calls WHERE at < ?', Date.now() - CALLS_KEPT_MS);
     return records;
   }
 

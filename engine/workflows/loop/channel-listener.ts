@@ -7,7 +7,6 @@ import { findRunFolder, readRunState } from '../../../store/records/runs/read.js
 import type { TriggerOf } from '../../../store/records/workflows/schema/triggers.js';
 import type { Workflow } from '../../../store/records/workflows/workflow.js';
 import { shownText } from '../../../store/transcripts/values.js';
-import type { Delivery } from '../../base/http-headers.js';
 import type { Channel, ChannelEvent } from '../connectors/channel.js';
 import { connect, moduleOf, withoutCredentials } from '../connectors/connect.js';
 import type { Connection } from '../connectors/module.js';
@@ -15,6 +14,7 @@ import { runIdOf } from '../runner/start.js';
 import { hears, matchesEvent } from '../triggers/channel.js';
 import { type Match, startMatched } from './deliver.js';
 import type { Engine } from './engine.js';
+import type { WebhookRequest } from '../../base/webhook-request.js';
 
 const KEPT_KEYS = 1024;
 const FIRST_PAUSE_MS = 250;
@@ -66,7 +66,7 @@ export class ChannelListener {
   }
 
   /** Takes a webhook of a channel's service. Undefined unless a workflow waits for that channel, and it is signed. */
-  async receive(id: string, request: Pick<Delivery, 'headers' | 'body'>) {
+  async receive(id: string, request: Pick<WebhookRequest, 'headers' | 'body'>) {
     const workflow = (await this.#workflows()).find(
       ({ definition, named }) => definition.triggers.some(hears(id)) && instanceIds(named).includes(id),
     );

@@ -3,10 +3,10 @@ import { findRunFolder } from '../../../store/records/runs/read.js';
 import { workflowSecret } from '../../../store/records/workflows/env.js';
 import type { TriggerOf } from '../../../store/records/workflows/schema/triggers.js';
 import type { Workflow } from '../../../store/records/workflows/workflow.js';
-import type { Delivery } from '../../base/http-headers.js';
 import type { Cause } from '../runner/start.js';
 import { causeOf, isSigned, isWhitelisted, matches } from '../triggers/webhook.js';
 import type { Engine } from './engine.js';
+import type { WebhookRequest } from '../../base/webhook-request.js';
 
 /** Why a delivery was not taken. Of several reasons, the sender is told the first. */
 const REFUSALS = ['bad-signature', 'not-whitelisted', 'from-a-browser', 'login-required'] as const;
@@ -15,7 +15,7 @@ export type Refusal = (typeof REFUSALS)[number] | 'queue-full' | 'too-deep';
 /** Starts a run of each workflow that a webhook matches. */
 export async function deliver(
   engine: Engine,
-  delivery: Delivery,
+  delivery: WebhookRequest,
 ): Promise<{ runs: string[] } | { refusal: Refusal }> {
   const refusals = new Set<Refusal>();
   const matched: Match[] = [];
@@ -82,7 +82,7 @@ async function refusalOf(
   { holder: { ledger } }: Engine,
   workflow: Workflow,
   trigger: TriggerOf<'webhook'>,
-  delivery: Delivery,
+  delivery: WebhookRequest,
 ): Promise<Refusal | undefined> {
   if (!isWhitelisted(trigger, delivery)) return 'not-whitelisted';
   // Any web page can make a browser send a request to this machine.

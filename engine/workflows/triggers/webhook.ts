@@ -4,9 +4,9 @@ import { unescape } from 'node:querystring';
 import { type JsonObject, tryParseJson } from '../../../store/base/json.js';
 import { sniffUnicode } from '../../../store/base/text/decode.js';
 import type { Trigger, TriggerOf } from '../../../store/records/workflows/schema/triggers.js';
-import type { Delivery } from '../../base/http-headers.js';
 import { isSameSecret } from '../../base/same-secret.js';
 import type { Cause } from '../runner/start.js';
+import type { WebhookRequest } from '../../base/webhook-request.js';
 
 type Webhook = TriggerOf<'webhook'>;
 
@@ -21,7 +21,7 @@ const DELIVERY_IDS = [
 const segmentsOf = (path: string) => path.replace(/^\/+|\/+$/g, '').split('/');
 
 export const matches =
-  ({ method, path }: Delivery) =>
+  ({ method, path }: WebhookRequest) =>
   (trigger: Trigger): trigger is Webhook => {
     if (trigger.type !== 'webhook' || (trigger.method && trigger.method.toUpperCase() !== method))
       return false;
@@ -34,7 +34,7 @@ export const matches =
   };
 
 /** A webhook has no user or group, so a list that names only those admits nobody. */
-export function isWhitelisted({ whitelist: { users, groups, ips } }: Webhook, { address }: Delivery) {
+export function isWhitelisted({ whitelist: { users, groups, ips } }: Webhook, { address }: WebhookRequest) {
   if (users.length + groups.length + ips.length === 0) return true;
   const familyOf = (ip: string) => (isIP(ip) === 6 ? 'ipv6' : 'ipv4');
   const listed = new BlockList();
@@ -47,7 +47,7 @@ export function isWhitelisted({ whitelist: { users, groups, ips } }: Webhook, { 
   return listed.check(address, familyOf(address));
 }
 
-export function isSigned({ headers, body }: Delivery, secret: string) {
+export function isSigned({ headers, body }: WebhookRequest, secret: string) {
   const signature = createHmac('sha256', secret).update(body).digest('hex');
   const expected = {
     'X-Wick-Sig': signature,
@@ -57,7 +57,7 @@ export function isSigned({ headers, body }: Delivery, secret: string) {
   return Object.entries(expected).some(([name, value]) => isSameSecret(headers[name], value));
 }
 
-export function causeOf(trigger: Webhook, { method, path, headers, query, body }: Delivery): Cause {
+export function causeOf(trigger: Webhook, { method, path, headers, query, body }: WebhookRequest): Cause {
   const raw = new TextDecoder(sniffUnicode(body)).decode(body);
   const parsed = parseBody(raw, headers['Content-Type'] ?? '');
   const content = parsed === undefined ? { body_raw: raw } : { body: parsed };

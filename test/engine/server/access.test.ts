@@ -3,8 +3,8 @@ import { dirname, join } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { AccessLog } from '../../../engine/server/access/access-log.js';
 import { createToken } from '../../../engine/server/access/tokens.js';
-import { foreignness, readAddress } from '../../../engine/server/address.js';
-import { Metrics } from '../../../engine/server/metrics.js';
+import { reasonToRefuse, readAddress } from '../../../engine/server/http/address.js';
+import { Metrics } from '../../../engine/server/http/metrics.js';
 import { pageRoutes } from '../../../engine/server/server.js';
 import { overHttp } from '../../support/mcp.js';
 import { accountsWith, PASSWORD, serve, Visitor } from '../../support/server.js';
@@ -191,7 +191,7 @@ test.for([
   ['0.0.0.0', { host: 'elsewhere.example' }, false],
 ])('listening on %s, %j', ([host, headers, isAnswered]) => {
   const address = readAddress({ host });
-  expect([address.isShared, !foreignness(address, headers)]).toEqual([host === '0.0.0.0', isAnswered]);
+  expect([address.isShared, !reasonToRefuse(address, headers)]).toEqual([host === '0.0.0.0', isAnswered]);
 });
 
 test('the audit trail keeps 7 days, tokens expire, and the ring keeps 1,000 errors', async () => {

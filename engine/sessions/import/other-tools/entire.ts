@@ -3,7 +3,7 @@ import { basename, posix } from 'node:path';
 import { type JsonObject, tryParseJson } from '../../../../store/base/json.js';
 import type { Snapshot } from '../../../../store/git/snapshot.js';
 import { objectOf, objectsOf, stringOf } from '../../../../store/transcripts/values.js';
-import type { Annotation } from '../lane.js';
+import type { Annotation } from '../builder.js';
 import { noHistory, SourceRepository, type Unpacked } from './history.js';
 
 const BRANCH = 'entire/checkpoints/v1';

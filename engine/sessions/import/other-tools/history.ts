@@ -6,7 +6,7 @@ import { git, tryGit } from '../../../../store/git/run.js';
 import { Snapshot } from '../../../../store/git/snapshot.js';
 import type { EntireLink } from '../../links/entire.js';
 import type { Skipped } from '../discover.js';
-import type { Annotation } from '../lane.js';
+import type { Annotation } from '../builder.js';
 
 /** Another tool's history, as files that the readers know. */
 export class Unpacked {

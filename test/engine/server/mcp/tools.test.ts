@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
-import { fitted, weigh } from '../../../../engine/server/mcp/fit.js';
+import { readWithinLimit, bytesInAnswer } from '../../../../engine/server/mcp/fit.js';
 import * as queries from '../../../../store/queries/index.js';
 import { ledgerWith, sessionId } from '../../../support/history.js';
 import { nested } from '../../../support/hostile.js';
@@ -168,9 +168,9 @@ test('any value survives being cut into parts', () => {
   }));
   return fc.assert(
     fc.asyncProperty(value, async (given) => {
-      const pages = await allPages((cursor) => fitted(async () => ({ given }), { cursor }, false));
+      const pages = await allPages((cursor) => readWithinLimit(async () => ({ given }), { cursor }, false));
       expect(joined(pages)).toEqual({ given });
-      expect(Math.max(...pages.map(weigh))).toBeLessThan(49_500);
+      expect(Math.max(...pages.map(bytesInAnswer))).toBeLessThan(49_500);
     }),
     { numRuns: 40 },
   );

@@ -7,9 +7,9 @@ import type { Ledger } from '../../../store/ledger/ledger.js';
 import { loadRedactor } from '../../../store/ledger/redactor.js';
 import { describeCheckout, liveSessions } from '../../sessions/live.js';
 import { workersStatus } from '../../workflows/workers/redis.js';
-import { strayGates } from '../mcp/operations.js';
-import type { Route } from '../routes.js';
-import type { Visit } from '../visit.js';
+import { warningsForUnknownOperations } from '../mcp/operations.js';
+import type { Route } from '../http/routes.js';
+import type { RequestContext } from '../http/request-context.js';
 import { tabPage } from './tabs.js';
 
 const ERRORS_A_PAGE = 100;
@@ -44,8 +44,8 @@ async function workerBlocks(ledger: Ledger): Promise<ServedBlock[]> {
   ];
 }
 
-async function requestsPage(visit: Visit) {
-  const { metrics, ledger, accounts } = visit.services;
+async function requestsPage(context: RequestContext) {
+  const { metrics, ledger, accounts } = context.services;
   const clock = await clockOf(ledger);
   const endpoints = [...metrics.endpoints].sort(([, a], [, b]) => b.requests - a.requests);
   const total = (field: 'requests' | 'errors', ofMcp: boolean) =>
@@ -55,7 +55,7 @@ async function requestsPage(visit: Visit) {
         0,
       ),
     );
-  const from = Math.max(0, Number(visit.field('from')) || 0);
+  const from = Math.max(0, Number(context.field('from')) || 0);
   const errors = metrics.errors
     .slice(from, from + ERRORS_A_PAGE)
     .map(({ at, endpoint, address, message }) => ({
@@ -71,12 +71,12 @@ async function requestsPage(visit: Visit) {
   }));
   const link = (text: string, at: number) =>
     at >= 0 && at < metrics.errors.length ? { text, to: `admin/?from=${at}` } : undefined;
-  await tabPage(visit, 'Requests', {
+  await tabPage(context, 'Requests', {
     heading: {
       title: 'Requests',
       lede: 'Since the server started. Prometheus can read the same at /metrics.',
     },
-    advice: strayGates(await accounts.policy()).map((text) => ({
+    advice: warningsForUnknownOperations(await accounts.policy()).map((text) => ({
       title: 'A rule guards nothing',
       text,
       tone: 'waiting',
@@ -109,11 +109,11 @@ async function requestsPage(visit: Visit) {
   });
 }
 
-async function accessLogPage(visit: Visit) {
-  const { audit, ledger } = visit.services;
+async function accessLogPage(context: RequestContext) {
+  const { accessLog, ledger } = context.services;
   const clock = await clockOf(ledger);
-  const user = visit.field('user');
-  const { calls, next_cursor } = audit.list({ user: user || undefined, cursor: visit.field('cursor') });
+  const user = context.field('user');
+  const { calls, next_cursor } = accessLog.list({ user: user || undefined, cursor: context.field('cursor') });
   const pathOf = (query: Record<string, string>) => `admin/audit/?${new URLSearchParams(query).toString()}`;
   const rows = calls.map(({ at, user, via, address, operation, input, outcome, error, latency_ms }) => ({
     cells: [
@@ -122,9 +122,9 @@ async function accessLogPage(visit: Visit) {
       ...[state(outcome), milliseconds(latency_ms), address, clock.full(at)],
     ],
   }));
-  await tabPage(visit, 'AccessLog', {
+  await tabPage(context, 'Audit', {
     heading: {
-      title: 'AccessLog trail',
+      title: 'Audit trail',
       lede: `Every MCP call of the last 7 days${user && ` by ${brief(user)}`}.`,
     },
     advice: rows.length
@@ -150,8 +150,8 @@ async function accessLogPage(visit: Visit) {
   });
 }
 
-async function livePage(visit: Visit) {
-  const redactor = await loadRedactor(visit.services.ledger);
+async function livePage(context: RequestContext) {
+  const redactor = await loadRedactor(context.services.ledger);
   const sessions = await liveSessions();
   const rowOf = ({
     prompt,
@@ -180,7 +180,7 @@ async function livePage(visit: Visit) {
       rows: sessions.filter(({ project }) => project === title).map(rowOf),
     },
   }));
-  await tabPage(visit, 'Live', {
+  await tabPage(context, 'Live', {
     heading: { title: 'Live sessions', lede: "The agents that are running on the server's machine." },
     advice: blocks.length
       ? []
@@ -196,7 +196,7 @@ async function livePage(visit: Visit) {
   });
 }
 
-export const operatingRoutes: Route[] = [
+export const monitoringRoutes: Route[] = [
   { method: 'get', path: '/admin/', needs: 'admin', handle: requestsPage },
   { method: 'get', path: '/admin/audit/', needs: 'admin', handle: accessLogPage },
   { method: 'get', path: '/admin/live/', needs: 'admin', handle: livePage },

@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { buildSite } from '../../site/build/build.js';
-import { DaybookError, messageOf } from '../../store/base/errors.js';
-import { tryLock } from '../../store/base/lock.js';
-import type { Ledger } from '../../store/ledger/ledger.js';
-import { servingLock } from '../../store/ledger/local-copies.js';
+import { buildSite } from '../../../site/build/build.js';
+import { DaybookError, messageOf } from '../../../store/base/errors.js';
+import { tryLock } from '../../../store/base/lock.js';
+import type { Ledger } from '../../../store/ledger/ledger.js';
+import { servingLock } from '../../../store/ledger/local-copies.js';
 
 const WATCH_MS = 300;
 const RETRY_MS = 3000;

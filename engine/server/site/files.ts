@@ -1,8 +1,8 @@
 import express, { Router } from 'express';
-import { assetFolder } from '../../site/build/renderer.js';
-import { LIVE_HEADER, paths } from '../../site/paths.js';
-import { packagePath } from '../../store/base/package.js';
-import { nameEndpoint } from './routes.js';
+import { assetFolder } from '../../../site/build/renderer.js';
+import { LIVE_HEADER, paths } from '../../../site/paths.js';
+import { packagePath } from '../../../store/base/package.js';
+import { nameEndpoint } from '../http/routes.js';
 
 /** Serves a built site. */
 export function siteFiles(dir: string) {

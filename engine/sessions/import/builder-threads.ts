@@ -1,7 +1,7 @@
 import { Worker } from 'node:worker_threads';
 import { DaybookError } from '../../../store/base/errors.js';
 import { packagePath } from '../../../store/base/package.js';
-import type { Job, Lane, Outcome, Setting } from './lane.js';
+import type { Job, SessionBuilder, Outcome, ImportSettings } from './builder.js';
 
 export type WorkerMessage =
   | { read: number }
@@ -11,16 +11,19 @@ export type WorkerMessage =
 /** Shared by all lanes. More room for garbage means that fewer records are copied while they are still in use. */
 const YOUNG_HEAP_MB = 192;
 
-export const lanesInOtherThreads = (count: number, setting: Setting, onRead: (bytes: number) => void) =>
-  Array.from({ length: count }, () => startLane(YOUNG_HEAP_MB / count, setting, onRead));
-
-function startLane(
-  maxYoungGenerationSizeMb: number,
-  setting: Setting,
+export const buildersInOtherThreads = (
+  count: number,
+  settings: ImportSettings,
   onRead: (bytes: number) => void,
-): Lane {
+) => Array.from({ length: count }, () => startBuilder(YOUNG_HEAP_MB / count, settings, onRead));
+
+function startBuilder(
+  maxYoungGenerationSizeMb: number,
+  settings: ImportSettings,
+  onRead: (bytes: number) => void,
+): SessionBuilder {
   const worker = new Worker(packagePath('dist/import-worker.js'), {
-    workerData: setting,
+    workerData: settings,
     resourceLimits: { maxYoungGenerationSizeMb },
   });
   let waiting: { resolve(result: unknown): void; reject(error: Error): void } | undefined;

@@ -1,10 +1,10 @@
 import express, { type ErrorRequestHandler, type Response, Router } from 'express';
-import { describeError } from '../../store/base/errors.js';
-import { MAX_LEVELS, MAX_REQUEST_BYTES, MB } from '../../store/base/limits.js';
-import { headersOf } from '../base/http-headers.js';
-import { deliver } from '../workflows/loop/deliver.js';
-import type { Engine } from '../workflows/loop/engine.js';
-import { type Services, Visit } from './visit.js';
+import { describeError } from '../../../store/base/errors.js';
+import { MAX_LEVELS, MAX_REQUEST_BYTES, MB } from '../../../store/base/limits.js';
+import { headersOf } from '../../base/http-headers.js';
+import { deliver } from '../../workflows/loop/deliver.js';
+import type { Engine } from '../../workflows/loop/engine.js';
+import { type Services, RequestContext } from './request-context.js';
 
 const ANSWERS = {
   'queue-full': [429, "The workflow's queue is full.", 'Send it again later, or raise queue.max_size.'],
@@ -48,7 +48,7 @@ function refuse(response: Response, code: keyof typeof ANSWERS) {
 }
 
 /** Takes webhooks. Mount it at /hooks. */
-export function hooks(engine: Engine, services: Services) {
+export function webhookRoutes(engine: Engine, services: Services) {
   const onError: ErrorRequestHandler = (error: { status?: number }, _, response, next) => {
     if (response.headersSent) return next(error);
     if (error.status) return refuse(response, error.status === 413 ? 'too-large' : 'unreadable');
@@ -67,18 +67,18 @@ export function hooks(engine: Engine, services: Services) {
         if (!received?.isTaken) return refuse(response, received ? 'queue-full' : 'unknown-sender');
         return void response.type('text').send(received.reply);
       }
-      const visit = new Visit(services, request, response);
+      const context = new RequestContext(services, request, response);
       // A broken access.yaml must not hold up signed webhooks.
-      await visit.identify('pat').catch(() => undefined);
-      if (visit.credential) delete headers.Authorization;
+      await context.identify('pat').catch(() => undefined);
+      if (context.credential) delete headers.Authorization;
       const outcome = await deliver(engine, {
         method: request.method,
         path,
         headers,
-        isAdmitted: visit.user !== undefined,
+        isAdmitted: context.user !== undefined,
         query: new URLSearchParams(query),
         body,
-        address: visit.address,
+        address: context.address,
       });
       if ('refusal' in outcome) return refuse(response, outcome.refusal);
       response

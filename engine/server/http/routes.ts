@@ -1,9 +1,9 @@
 // Each route says who may use it, and one guard enforces that.
 import express, { type ErrorRequestHandler, type RequestHandler, Router } from 'express';
-import { codeOf, DaybookError, messageOf } from '../../store/base/errors.js';
-import { MB } from '../../store/base/limits.js';
-import type { ToolRouter } from '../../store/queries/tool-module.js';
-import { type Services, Visit } from './visit.js';
+import { codeOf, DaybookError, messageOf } from '../../../store/base/errors.js';
+import { MB } from '../../../store/base/limits.js';
+import type { ToolRouter } from '../../../store/queries/tool-module.js';
+import { type Services, RequestContext } from './request-context.js';
 
 /**
  * A `user` is anybody who is let in, on an open site too. A `member` has an account, and `login` takes even one
@@ -17,7 +17,7 @@ export interface Route {
   needs: Needs;
   /** Runs once the body is read. */
   before?: RequestHandler[];
-  handle(visit: Visit): unknown;
+  handle(context: RequestContext): unknown;
 }
 
 export const bodyParsers = [express.urlencoded({ limit: MB }), express.json({ limit: MB })];
@@ -29,11 +29,11 @@ export const nameEndpoint =
     next();
   };
 
-function askToLogIn(visit: Visit) {
-  if (visit.wantsPage && visit.request.method === 'GET')
-    return visit.redirect(`/login?next=${encodeURIComponent(visit.request.originalUrl)}`);
-  visit.response.set('WWW-Authenticate', 'Bearer');
-  return visit.refuse(
+function askToLogIn(context: RequestContext) {
+  if (context.wantsPage && context.request.method === 'GET')
+    return context.redirect(`/login?next=${encodeURIComponent(context.request.originalUrl)}`);
+  context.response.set('WWW-Authenticate', 'Bearer');
+  return context.refuse(
     401,
     'login-required',
     'This needs a login.',
@@ -42,31 +42,33 @@ function askToLogIn(visit: Visit) {
 }
 
 /** Returns whether the visit may go on. If not, it has been answered. */
-export async function admit(visit: Visit, needs: Needs, { tokensMayWrite = false } = {}) {
-  const reads = ['GET', 'HEAD'].includes(visit.request.method);
+export async function admit(context: RequestContext, needs: Needs, { tokensMayWrite = false } = {}) {
+  const reads = ['GET', 'HEAD'].includes(context.request.method);
   await (needs !== 'login' && (reads || tokensMayWrite)
-    ? visit.identify('session', 'pat')
-    : visit.identify('session'));
-  const { user, credential } = visit;
+    ? context.identify('session', 'pat')
+    : context.identify('session'));
+  const { user, credential } = context;
   if (needs === 'nobody') return true;
-  if (!user) await askToLogIn(visit);
+  if (!user) await askToLogIn(context);
   else if (!credential && needs !== 'user' && !(needs === 'admin' && reads))
-    await visit.refuse(
+    await context.refuse(
       403,
       'no-users',
       'This server has no users.',
       'Add the first with `daybook user add NAME`.',
     );
-  else if (needs !== 'login' && visit.mustChangePassword)
-    visit.redirect(`/account/password?next=${encodeURIComponent(reads ? visit.request.originalUrl : '/')}`);
+  else if (needs !== 'login' && context.mustChangePassword)
+    context.redirect(
+      `/account/password?next=${encodeURIComponent(reads ? context.request.originalUrl : '/')}`,
+    );
   else if (needs === 'admin' && user.role !== 'admin')
-    await visit.refuse(403, 'forbidden', 'Only admins may do this.', 'Ask one of them.');
+    await context.refuse(403, 'forbidden', 'Only admins may do this.', 'Ask one of them.');
   else return true;
   return false;
 }
 
-export const refuseForgery = (visit: Visit) =>
-  visit.refuse(
+export const refuseForgery = (context: RequestContext) =>
+  context.refuse(
     403,
     'forged-form',
     'This form is out of date, or came from another site.',
@@ -83,8 +85,9 @@ export function mountRoutes(services: Services, routes: readonly Route[]) {
       ...bodyParsers,
       ...before,
       async (request, response) => {
-        const visit = new Visit(services, request, response);
-        if (await admit(visit, needs)) await (visit.isForged ? refuseForgery(visit) : route.handle(visit));
+        const context = new RequestContext(services, request, response);
+        if (await admit(context, needs))
+          await (context.isForged ? refuseForgery(context) : route.handle(context));
       },
     );
   }
@@ -96,21 +99,22 @@ export function answerErrors(services: Services): ErrorRequestHandler {
   let lastWarned = '';
   return async (error: { status?: number }, request, response, next) => {
     if (response.headersSent) return next(error);
-    const visit = new Visit(services, request, response);
+    const context = new RequestContext(services, request, response);
     if (error.status === 413)
-      return visit.refuse(413, 'too-large', 'The body is larger than the limit of 1 MB.', 'Send less.');
+      return context.refuse(413, 'too-large', 'The body is larger than the limit of 1 MB.', 'Send less.');
     if (error.status && error.status < 500)
-      return visit.refuse(
+      return context.refuse(
         error.status,
         'bad-request',
         'The request could not be read.',
         'Check its address and body.',
       );
-    if (codeOf(error) === 'usage') return visit.refuse(400, 'usage', messageOf(error), 'Check the address.');
+    if (codeOf(error) === 'usage')
+      return context.refuse(400, 'usage', messageOf(error), 'Check the address.');
     const problem = messageOf(error);
     if (problem !== lastWarned) services.warn(`A request failed. ${(lastWarned = problem)}`);
     response.prependOnceListener('finish', () => (response.locals.problem = problem));
     const status = error instanceof DaybookError ? 503 : 500;
-    await visit.refuse(status, 'unavailable', 'The server cannot answer this now.', 'Its log says why.');
+    await context.refuse(status, 'unavailable', 'The server cannot answer this now.', 'Its log says why.');
   };
 }

@@ -1,24 +1,12 @@
 // Adds a snapshot to the timeline, with what is known of who made its changes.
-import fs from 'node:fs';
 import type { Checkout } from '../../../store/git/checkout.js';
-import { changesBetween, emptyTree, isAbsent, resolveCommit, run, uncommittedPaths } from '../code.js';
-import { hasQueued, pendingMark } from '../hook/events.js';
-import { missesAgents } from '../install/obstacles.js';
+import { changesBetween, emptyTree, isAbsent, resolveCommit } from '../code-repository.js';
+import { mayMissAgents } from '../install/obstacles.js';
 import { hasDied, readRecording, type Recording } from '../recordings/recording.js';
 import { lackedBy } from '../snapshot/selection.js';
 import type { TakenSnapshot } from '../snapshot/take.js';
 import { authorshipOf, authorshipOfUnsaved } from './authorship.js';
-import {
-  commitSnapshot,
-  isBusy,
-  moveTimeline,
-  readSnapshot,
-  readWorkState,
-  tipOf,
-  treeOf,
-  type WorkState,
-  writeWorkState,
-} from './timeline.js';
+import { commitSnapshot, moveTimeline, readSnapshot, tipOf, treeOf, type WorkState } from './timeline.js';
 
 interface Moment {
   at: string;
@@ -28,7 +16,12 @@ interface Moment {
 }
 
 /** Returns the snapshot's commit. */
-export async function advance(checkout: Checkout, state: WorkState, taken: TakenSnapshot, moment: Moment) {
+export async function extendTimeline(
+  checkout: Checkout,
+  state: WorkState,
+  taken: TakenSnapshot,
+  moment: Moment,
+) {
   const tree = await treeOf(checkout, taken.index);
   const tip =
     (await tipOf(checkout)) ?? (await firstSnapshot(checkout, await resolveCommit(checkout, 'HEAD')));
@@ -46,7 +39,7 @@ export async function advance(checkout: Checkout, state: WorkState, taken: Taken
     ? authorshipOfUnsaved(checkout, seen, state.unsaved ?? [])
     : authorshipOf(checkout, seen, turnsUnderWay(state, moment));
   const others = changed.filter((path) => !Object.hasOwn(files, path));
-  const isWatched = others.length > 0 && !state.has_gap && !(await missesAgents(checkout));
+  const isWatched = others.length > 0 && !state.has_gap && !(await mayMissAgents(checkout));
   const byPeople = new Set(isWatched ? seen : []);
   const unknown = others.filter((path) => !byPeople.has(path));
   const snapshot = await commitSnapshot(checkout, tree, tip, { actors, files, unknown, ...taken.remarks });
@@ -78,39 +71,3 @@ function turnsUnderWay({ open }: WorkState, { at, session, isPrompt }: Moment) {
 
 const isUnderWay = (recording: Recording | undefined) =>
   recording?.state === 'recording' && !hasDied(recording);
-
-/** Keeps as pending only the files that still differ from HEAD, in the work tree or in a stash. */
-export async function forgetCommitted(checkout: Checkout, state: WorkState) {
-  if (state.pending.length === 0) return;
-  const uncommitted = new Set(await uncommittedPaths(checkout));
-  for (const stash of (await run(checkout, ['stash', 'list', '--format=%H'])).split('\n').filter(Boolean)) {
-    const listed = await run(checkout, ['stash', 'show', '--include-untracked', '--name-only', '-z', stash]);
-    for (const path of listed.split('\0')) uncommitted.add(path);
-  }
-  state.pending = state.pending.filter((path) => uncommitted.has(path));
-}
-
-/** The same outside the queue. */
-export async function settlePending(checkout: Checkout) {
-  const state = readWorkState(checkout);
-  if (state.pending.length === 0) return;
-  await forgetCommitted(checkout, state);
-  writeWorkState(checkout, state);
-  markPending(checkout);
-}
-
-/** Git's hooks start Node only while the mark is there. */
-export function markPending(checkout: Checkout) {
-  // A hook queues and then marks, so unmarking and then looking misses none.
-  if (!isBusy(readWorkState(checkout))) fs.rmSync(pendingMark(checkout), { force: true });
-  if (isBusy(readWorkState(checkout)) || hasQueued(checkout)) fs.writeFileSync(pendingMark(checkout), '');
-}
-
-/** Notes that nobody was watching when the uncommitted changes were made. */
-export async function startWatching(checkout: Checkout) {
-  const unseen = await uncommittedPaths(checkout).catch(() => undefined);
-  const state = readWorkState(checkout);
-  if (!unseen) writeWorkState(checkout, { ...state, has_gap: true });
-  else if (unseen.length)
-    writeWorkState(checkout, { ...state, unseen: [...new Set([...(state.unseen ?? []), ...unseen])] });
-}

@@ -9,37 +9,37 @@ import { projectOf } from '../../../store/records/sessions/project.js';
 import { obstacleError } from '../../../store/sync/advice.js';
 import { findRemote } from '../../../store/sync/remote.js';
 import { sync } from '../../../store/sync/sync.js';
-import { forgetRemovedText } from '../../sessions/forget.js';
+import { forgetRemovedText } from '../../sessions/recordings/forget-text.js';
 import { importSessions } from '../../sessions/import/import.js';
-import type { Candidate } from '../../sessions/import/survey.js';
+import type { Candidate } from '../../sessions/import/candidates.js';
 import { enabledRepositories } from '../../sessions/install/registry.js';
 import { liveSessions } from '../../sessions/live.js';
 import { readRecording } from '../../sessions/recordings/recording.js';
-import { finishWork, withLedger } from '../../sessions/work.js';
+import { finishWork, withLedger } from '../../sessions/recordings/finish-work.js';
 import type { Config } from '../config.js';
 import { log, removeOldLogs } from './log.js';
 
 const FILING_MS = 5000;
 
 /** Does one piece of work, and keeps its failure from the others. */
-export type Attempt = (what: string, work: () => unknown) => Promise<void>;
+export type TryTask = (what: string, work: () => unknown) => Promise<void>;
 
-export class Chores {
+export class PeriodicTasks {
   readonly #nextAt = new Map<string, number>();
   /** By work tree: transcripts that went quiet before this time have been looked at. */
-  readonly #sweptUntil = new Map<string, number>();
+  readonly #importedUntil = new Map<string, number>();
 
   constructor(
     private readonly ledgerDir: string,
-    private readonly attempt: Attempt,
+    private readonly tryTask: TryTask,
   ) {}
 
-  async doThoseDue({ sync_every_sec, ended_after_sec, log_retention_days }: Config) {
+  async runThoseDue({ sync_every_sec, ended_after_sec, log_retention_days }: Config) {
     const repositories = enabledRepositories();
     await this.#every(FILING_MS, 'Filing recordings', () => finishWork());
     for (const checkout of repositories)
       await this.#every(Math.min(ended_after_sec, 60) * 1000, `Importing from ${checkout.top}`, () =>
-        this.#sweep(checkout, ended_after_sec * 1000),
+        this.#importQuietSessions(checkout, ended_after_sec * 1000),
       );
     for (const dir of new Set([
       this.ledgerDir,
@@ -51,19 +51,19 @@ export class Chores {
 
   async #every(milliseconds: number, what: string, work: () => unknown) {
     if (performance.now() < (this.#nextAt.get(what) ?? 0)) return;
-    await this.attempt(what, work);
+    await this.tryTask(what, work);
     this.#nextAt.set(what, performance.now() + milliseconds);
   }
 
   /** Takes the repository's sessions that no hook saw, such as those of an agent without hooks, once they are quiet. */
-  async #sweep(checkout: Checkout, quietMs: number) {
+  async #importQuietSessions(checkout: Checkout, quietMs: number) {
     const dir = readEnabled(checkout)?.ledger;
     if (!dir) return;
     // Not every file system knows when a folder was made.
     const enabledAt =
       fs.statSync(sharedPath(checkout)).birthtimeMs ||
       fs.statSync(sharedPath(checkout, 'settings.json')).mtimeMs;
-    const from = this.#sweptUntil.get(checkout.top) ?? enabledAt;
+    const from = this.#importedUntil.get(checkout.top) ?? enabledAt;
     const until = Date.now() - quietMs;
     const live = (await liveSessions()).filter(({ state }) => state !== 'dead');
     const scope = {
@@ -85,7 +85,7 @@ export class Chores {
       };
       return importSessions(ledger, { scope, only });
     });
-    this.#sweptUntil.set(checkout.top, nextFrom);
+    this.#importedUntil.set(checkout.top, nextFrom);
     if (imported + updated) log(`Imported ${plural(imported + updated, 'session')} from ${checkout.top}.`);
   }
 }

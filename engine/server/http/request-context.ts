@@ -2,15 +2,15 @@ import { hash, randomBytes } from 'node:crypto';
 import { STATUS_CODES } from 'node:http';
 import { parse } from 'cookie';
 import type { Request, Response } from 'express';
-import type { Advice, Form } from '../../site/models/elements.js';
-import { renderServed, type ServedPage } from '../../site/served.js';
-import { isObject } from '../../store/base/json.js';
-import type { Ledger } from '../../store/ledger/ledger.js';
-import { OWNER, type User } from '../../store/records/access/policy.js';
-import { isSameSecret } from '../base/same-secret.js';
-import type { AccessLog } from './access/access-log.js';
-import type { Accounts } from './access/accounts.js';
-import type { Credential } from './access/credentials.js';
+import type { Advice, Form } from '../../../site/models/elements.js';
+import { renderServed, type ServedPage } from '../../../site/served.js';
+import { isObject } from '../../../store/base/json.js';
+import type { Ledger } from '../../../store/ledger/ledger.js';
+import { OWNER, type User } from '../../../store/records/access/policy.js';
+import { isSameSecret } from '../../base/same-secret.js';
+import type { AccessLog } from '../access/access-log.js';
+import type { Accounts } from '../access/accounts.js';
+import type { Credential } from '../access/credentials.js';
 import type { Address } from './address.js';
 import type { Metrics } from './metrics.js';
 
@@ -20,7 +20,7 @@ export interface Services {
   id: string;
   address: Address;
   accounts: Accounts;
-  audit: AccessLog;
+  accessLog: AccessLog;
   metrics: Metrics;
   warn: (message: string) => void;
 }
@@ -30,7 +30,7 @@ type Cookie = 'session' | 'form' | 'sso';
 export const failure = (title: string, text: string): Advice => ({ title, text, tone: 'failed' });
 
 /** One request, with who made it. */
-export class Visit {
+export class RequestContext {
   user: User | undefined;
   /** Undefined for the local owner of an open site. */
   credential: Credential | undefined;

@@ -1,24 +1,24 @@
 import fs from 'node:fs';
-import { plural } from '../../store/base/text/format.js';
-import { findCheckout } from '../../store/git/checkout.js';
-import { type Fault, type Check, RUN_FIX } from '../../store/ledger/check.js';
-import { readEnabled } from '../../store/ledger/enabled.js';
+import { plural } from '../../../store/base/text/format.js';
+import { findCheckout } from '../../../store/git/checkout.js';
+import { type Fault, type Check, RUN_FIX } from '../../../store/ledger/check.js';
+import { readEnabled } from '../../../store/ledger/enabled.js';
 import {
   type HookFailure,
   hookFailures,
   noteFailure,
-} from '../../store/records/sessions/recording/machine.js';
-import { workTreesOf } from './code.js';
-import { MISSED_ONCE } from './guarded.js';
-import { enqueue } from './hook/events.js';
-import { install } from './install/enable.js';
-import { displacedIn, obstaclesIn } from './install/obstacles.js';
-import { repositoriesOf } from './install/registry.js';
-import { STARTING } from './install/shim.js';
-import { allRecordings, statusOf } from './recordings/recording.js';
-import { takeSnapshot } from './snapshot/take.js';
-import { DISMISS } from './status.js';
-import { finishWork } from './work.js';
+} from '../../../store/records/sessions/recording/machine.js';
+import { workTreesOf } from '../code-repository.js';
+import { TRIED_ONLY_ONCE } from '../recordings/failures.js';
+import { enqueue } from '../hook/events.js';
+import { install } from '../install/enable.js';
+import { missingHooksIn, obstaclesIn } from '../install/obstacles.js';
+import { repositoriesOf } from '../install/registry.js';
+import { STARTING_A_HOOK } from '../install/shim.js';
+import { allRecordings, statusOf } from '../recordings/recording.js';
+import { takeSnapshot } from '../snapshot/take.js';
+import { HOW_TO_DISMISS } from './status.js';
+import { finishWork } from '../recordings/finish-work.js';
 
 const TRIES_AGAIN = 'Put the cause right. Daybook tries again by itself.';
 
@@ -27,8 +27,8 @@ async function examineHooks({
   enabled,
 }: ReturnType<typeof repositoriesOf>[number]): Promise<Fault[]> {
   const problems = [
-    ...(await displacedIn(await workTreesOf(checkout), enabled)),
-    ...hookFailures().filter(({ what, where }) => what === STARTING && where === checkout.top),
+    ...(await missingHooksIn(await workTreesOf(checkout), enabled)),
+    ...hookFailures().filter(({ what, where }) => what === STARTING_A_HOOK && where === checkout.top),
   ];
   const repair = () => install(checkout, enabled).then(() => 'The hooks were installed again.');
   return [
@@ -39,8 +39,8 @@ async function examineHooks({
 
 function faultOf(failure: HookFailure): Fault {
   const message = `${failure.what} failed in ${failure.where}: ${failure.message}`;
-  return MISSED_ONCE.test(failure.what)
-    ? { level: 'warning', message, fix: DISMISS, repair: () => dismiss(failure) }
+  return TRIED_ONLY_ONCE.test(failure.what)
+    ? { level: 'warning', message, fix: HOW_TO_DISMISS, repair: () => dismiss(failure) }
     : { level: 'warning', message, fix: TRIES_AGAIN };
 }
 
@@ -71,7 +71,7 @@ export const recordingChecks = (cwd: string): Check[] => [
       return [
         ...(waiting.length ? [{ level: 'warning' as const, message, fix: TRIES_AGAIN }] : []),
         ...hookFailures()
-          .filter(({ what }) => what !== STARTING)
+          .filter(({ what }) => what !== STARTING_A_HOOK)
           .map(faultOf),
       ];
     },

@@ -1,13 +1,13 @@
 // A repository's checkpoints: its snapshots on this machine, and its commits in the ledger.
-import { matchName } from '../../store/base/text/match-name.js';
-import type { Checkout } from '../../store/git/checkout.js';
-import type { Ledger } from '../../store/ledger/ledger.js';
-import { describeTurns, listAllCheckpoints } from '../../store/queries/checkpoints.js';
-import { projectOf } from '../../store/records/sessions/project.js';
-import { type LocalCheckpoint, localCheckpoints } from './timeline/timeline.js';
+import { matchName } from '../../../store/base/text/match-name.js';
+import type { Checkout } from '../../../store/git/checkout.js';
+import type { Ledger } from '../../../store/ledger/ledger.js';
+import { describeTurns, listAllCheckpoints } from '../../../store/queries/checkpoints.js';
+import { projectOf } from '../../../store/records/sessions/project.js';
+import { localRewindPoints, type RewindPoint } from '../timeline/rewind-points.js';
 
 /** Newest first. Outside a repository, those of every project's commits. */
-export async function checkpointsAt(
+export async function rewindPointsAt(
   ledger: Ledger,
   checkout: Checkout | undefined,
   { everyProject = false } = {},
@@ -18,16 +18,16 @@ export async function checkpointsAt(
     ledger,
     linked.map(({ turns }) => turns.at(-1) ?? { session: '', turn: null }),
   );
-  const commits = linked.map(({ id, commit, created_at }, at): LocalCheckpoint => {
+  const commits = linked.map(({ id, commit, created_at }, at): RewindPoint => {
     const { short_id = null, prompt = null } = turns[at] ?? {};
     return { id, kind: 'commit', snapshot: commit, created_at, top: '', session: short_id, prompt };
   });
-  return [...commits, ...(checkout ? localCheckpoints(checkout) : [])].sort((a, b) =>
+  return [...commits, ...(checkout ? localRewindPoints(checkout) : [])].sort((a, b) =>
     b.created_at.localeCompare(a.created_at),
   );
 }
 
-export const checkpointNamed = (given: string, all: readonly LocalCheckpoint[]) =>
+export const rewindPointNamed = (given: string, all: readonly RewindPoint[]) =>
   matchName(given, all, {
     noun: 'checkpoint',
     listCommand: 'daybook checkpoint list',
@@ -35,12 +35,12 @@ export const checkpointNamed = (given: string, all: readonly LocalCheckpoint[]) 
   });
 
 /** A session goes by its name once the ledger has it, and by its short id until then. */
-export async function describeCheckpoints(ledger: Ledger, checkpoints: readonly LocalCheckpoint[]) {
+export async function describeRewindPoints(ledger: Ledger, points: readonly RewindPoint[]) {
   const sessions = await describeTurns(
     ledger,
-    checkpoints.map(({ session }) => ({ session: session ?? '', turn: null })),
+    points.map(({ session }) => ({ session: session ?? '', turn: null })),
   );
-  return checkpoints.map(({ id, kind, session, prompt, created_at, snapshot }, at) => ({
+  return points.map(({ id, kind, session, prompt, created_at, snapshot }, at) => ({
     id,
     kind,
     session: sessions[at]?.session ?? session,

@@ -41,7 +41,7 @@ export function callingProcess() {
 }
 
 /** What has become of the process that had this id at `seenAt`. `reused`: a later one has the id now. */
-export function fateOf(pid: number, seenAt: number): 'alive' | 'dead' | 'reused' {
+export function processStateOf(pid: number, seenAt: number): 'alive' | 'dead' | 'reused' {
   const found = inspect(pid);
   return !found ? 'dead' : found.started > seenAt + CLOCK_SLACK_MS ? 'reused' : 'alive';
 }

@@ -1,19 +1,19 @@
 // The slow half of recording, which hooks hand off and commands finish.
 import fs from 'node:fs';
-import { withLock } from '../../store/base/lock.js';
-import { findCheckout } from '../../store/git/checkout.js';
-import { readEnabled } from '../../store/ledger/enabled.js';
-import type { Ledger } from '../../store/ledger/ledger.js';
-import { openLedger } from '../../store/ledger/open.js';
-import { noteFailure, recordingPath } from '../../store/records/sessions/recording/machine.js';
-import { workTreesOf } from './code.js';
-import { guarded } from './guarded.js';
-import { hasQueued } from './hook/events.js';
-import { enabledRepositories } from './install/registry.js';
-import { catchUp } from './links/catch-up.js';
-import { waitingJobs } from './links/jobs.js';
-import { writeLink } from './links/write.js';
-import { finishRecording } from './recordings/file.js';
+import { withLock } from '../../../store/base/lock.js';
+import { findCheckout } from '../../../store/git/checkout.js';
+import { readEnabled } from '../../../store/ledger/enabled.js';
+import type { Ledger } from '../../../store/ledger/ledger.js';
+import { openLedger } from '../../../store/ledger/open.js';
+import { noteFailure, recordingPath } from '../../../store/records/sessions/recording/machine.js';
+import { workTreesOf } from '../code-repository.js';
+import { tryAndNote } from './failures.js';
+import { hasQueued } from '../hook/events.js';
+import { enabledRepositories } from '../install/registry.js';
+import { catchUp } from '../links/catch-up.js';
+import { waitingJobs } from '../links/jobs.js';
+import { writeLink } from '../links/write.js';
+import { finishRecording } from './file.js';
 import {
   allRecordings,
   hasContent,
@@ -21,10 +21,10 @@ import {
   type Recording,
   removeRecording,
   statusOf,
-} from './recordings/recording.js';
-import { withTimeline } from './timeline/queue.js';
+} from './recording.js';
+import { withTimeline } from '../timeline/queue.js';
 
-export const asOnlyFiler = <T>(work: () => Promise<T>) => withLock(recordingPath('filing.lock'), work);
+export const withFilingLock = <T>(work: () => Promise<T>) => withLock(recordingPath('filing.lock'), work);
 
 /** Takes in what the hooks of these folders, or of all enabled ones, have queued, and files what is due. */
 export async function finishWork(tops?: readonly string[], { isAfterHook = false } = {}) {
@@ -37,14 +37,14 @@ export async function finishWork(tops?: readonly string[], { isAfterHook = false
     checkouts.filter(readEnabled).map((checkout) => [checkout.commonDir, checkout]),
   );
   for (const checkout of isAfterHook ? [] : repositories.values())
-    await guarded('Looking for new commits', checkout.top, () => catchUp(checkout));
-  await asOnlyFiler(async () => {
+    await tryAndNote('Looking for new commits', checkout.top, () => catchUp(checkout));
+  await withFilingLock(async () => {
     for (const { file, job } of waitingJobs()) {
       const link = () => withLedger(job.ledger, (ledger) => writeLink(ledger, job));
       // Later jobs may build on one that failed, but need not wait for it.
-      if (await guarded('Linking a commit', job.top, link)) fs.rmSync(file, { force: true });
+      if (await tryAndNote('Linking a commit', job.top, link)) fs.rmSync(file, { force: true });
     }
-    for (const recording of allRecordings()) await settle(recording);
+    for (const recording of allRecordings()) await fileIfEnded(recording);
   });
 }
 
@@ -60,7 +60,7 @@ export async function withLedger<T>(dir: string, work: (ledger: Ledger) => Promi
 }
 
 /** An agent may write a last few records as it exits, so a recording is filed once more when its process has gone. */
-async function settle(recording: Recording) {
+async function fileIfEnded(recording: Recording) {
   const { short_id, top, stopped } = recording;
   const status = statusOf(recording);
   const isGone = hasDied(recording);
@@ -69,7 +69,7 @@ async function settle(recording: Recording) {
   let outcome = 'ghost';
   const finish = async (ledger: Ledger) => (outcome = await finishRecording(ledger, recording));
   const isDue = hasContent(recording) && !(stopped && status === 'uploaded');
-  if (isDue && !(await guarded(what, top, () => withLedger(recording.ledger, finish)))) return;
+  if (isDue && !(await tryAndNote(what, top, () => withLedger(recording.ledger, finish)))) return;
   noteFailure(what, top, undefined);
   if (isGone && outcome !== 'local') removeRecording(short_id, recording.seen_at);
 }

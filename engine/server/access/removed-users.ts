@@ -5,11 +5,11 @@ import type { Ledger } from '../../../store/ledger/ledger.js';
 import { ACCESS_FILE, OWNER, readPolicy } from '../../../store/records/access/policy.js';
 import { removalsSince } from '../../../store/records/access/removals.js';
 
-export const DEPARTURES_SCHEMA = `
+export const REMOVED_USERS_SCHEMA = `
   CREATE TABLE IF NOT EXISTS departures (user TEXT, at INTEGER, PRIMARY KEY (user, at));
   CREATE TABLE IF NOT EXISTS followed (id INTEGER PRIMARY KEY, tip TEXT);`;
 
-export class Departures {
+export class RemovedUsers {
   #queue: Promise<unknown> = Promise.resolve();
 
   constructor(

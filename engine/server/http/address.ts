@@ -2,7 +2,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { isIP } from 'node:net';
 import { hostname } from 'node:os';
-import { codeOf, DaybookError, messageOf, usageError } from '../../store/base/errors.js';
+import { codeOf, DaybookError, messageOf, usageError } from '../../../store/base/errors.js';
 
 const DEFAULT_PORT = 9425;
 const LOOPBACK = /^(localhost|127(\.\d{1,3}){3}|\[?::1\]?)$/i;
@@ -57,7 +57,10 @@ export const cannotListen = (cause: unknown, { port, host }: Address) =>
  * Why a request must not be answered, if so. A page elsewhere can point a name of its own at this machine,
  * but cannot make the browser lie about that name or about its own origin.
  */
-export function foreignness({ host: listening, url }: Address, { host = '', origin }: IncomingHttpHeaders) {
+export function reasonToRefuse(
+  { host: listening, url }: Address,
+  { host = '', origin }: IncomingHttpHeaders,
+) {
   const name = /^(\[[\da-f:.]+\]|[\w.-]+)(:\d{1,5})?$/.exec(host.toLowerCase())?.[1] ?? '';
   const own = [listening, hostname(), `${hostname()}.local`].map((each) => each.toLowerCase());
   const isOwn = !isLoopback(listening) && (own.includes(name) || isIP(name.replace(/[[\]]/g, '')) > 0);

@@ -14,7 +14,7 @@ import type { SessionFacts, Source, SourceRecord } from '../../../store/transcri
 import { reasonFor } from './discover.js';
 import { ReadAhead } from './read-ahead.js';
 import { hasRepositoryRules, lacksEarlierRules, rulesFor, untracedFolder } from './rules.js';
-import { isInScope, isNarrowed, type Scope, traitsOf } from './scope.js';
+import { isInScope, isNarrowed, type Scope, outlineOf } from './scope.js';
 
 /** What another tool knew of a transcript. Whatever the transcript itself says comes first. */
 export interface Annotation {
@@ -31,7 +31,7 @@ export interface Job {
 }
 
 /** What every job of one import shares. Plain data. */
-export interface Setting {
+export interface ImportSettings {
   dir: string;
   commit: string;
   user: string;
@@ -48,7 +48,7 @@ export type Outcome =
   | { ignored: 'empty' | 'out-of-scope' | 'until-last' };
 
 /** Turns sources into built sessions, one at a time. What it built is stored once `finish` has resolved. */
-export interface Lane {
+export interface SessionBuilder {
   run(job: Job): Promise<Outcome>;
   finish(): Promise<void>;
 }
@@ -56,17 +56,21 @@ export interface Lane {
 // These are not one file's fault, and stop the import.
 const FATAL = /^(disk-full|no-git|git-failed|broken-redaction-rule)$/;
 
-export function laneInThisThread(ledger: Ledger, setting: Setting, onRead: (bytes: number) => void): Lane {
-  const blobs = new BlobWriter(setting.dryRun ? undefined : ledger.dir, setting.commit);
+export function builderInThisThread(
+  ledger: Ledger,
+  settings: ImportSettings,
+  onRead: (bytes: number) => void,
+): SessionBuilder {
+  const blobs = new BlobWriter(settings.dryRun ? undefined : ledger.dir, settings.commit);
   let base: Snapshot | undefined;
   return {
     async run(job) {
-      base ??= await ledger.at(setting.commit);
+      base ??= await ledger.at(settings.commit);
       const main = job.sources.find(({ subagent }) => subagent === undefined) ?? job.sources[0];
       if (!main) return { ignored: 'empty' };
       const mainRecords = new ReadAhead(() => readerOf(main).records(main));
       try {
-        return await build(job, main, mainRecords, { ledger, base, blobs, setting, onRead });
+        return await build(job, main, mainRecords, { ledger, base, blobs, settings, onRead });
       } catch (error) {
         if (error instanceof DaybookError && FATAL.test(error.code)) throw error;
         return { skipped: reasonFor(error), heldBack: codeOf(error) === 'missing-redaction-rules' };
@@ -78,11 +82,11 @@ export function laneInThisThread(ledger: Ledger, setting: Setting, onRead: (byte
   };
 }
 
-interface Surroundings {
+interface BuildContext {
   ledger: Ledger;
   base: Snapshot;
   blobs: BlobSink;
-  setting: Setting;
+  settings: ImportSettings;
   onRead: (bytes: number) => void;
 }
 
@@ -90,13 +94,13 @@ async function build(
   { shortId, sources, summary, isLast }: Job,
   main: Source,
   mainRecords: ReadAhead<SourceRecord[]>,
-  { ledger, base, blobs, setting, onRead }: Surroundings,
+  { ledger, base, blobs, settings, onRead }: BuildContext,
 ): Promise<Outcome> {
   // Whose rules apply must be known before the first record is redacted.
-  const traits = await traitsOf(main, mainRecords, setting.scope);
-  if (isNarrowed(setting.scope) && !isInScope(setting.scope, traits)) return { ignored: 'out-of-scope' };
-  if (!isLast && untracedFolder(traits)) return { ignored: 'until-last' };
-  const rules = await rulesFor(ledger, traits, setting.repositories);
+  const outline = await outlineOf(main, mainRecords, settings.scope);
+  if (isNarrowed(settings.scope) && !isInScope(settings.scope, outline)) return { ignored: 'out-of-scope' };
+  if (!isLast && untracedFolder(outline)) return { ignored: 'until-last' };
+  const rules = await rulesFor(ledger, outline, settings.repositories);
 
   const streams = sources.map((source) => ({
     reader: source.reader,
@@ -116,22 +120,22 @@ async function build(
     incoming: {
       streams,
       facts,
-      source: setting.isOpen === undefined ? 'import' : 'record',
-      user: setting.user,
-      isOpen: setting.isOpen,
-      hasRepositoryRules: hasRepositoryRules(rules) && !untracedFolder(traits),
+      source: settings.isOpen === undefined ? 'import' : 'record',
+      user: settings.user,
+      isOpen: settings.isOpen,
+      hasRepositoryRules: hasRepositoryRules(rules) && !untracedFolder(outline),
     },
   };
-  const lacksRules = draft.stored.some(({ meta }) => lacksEarlierRules(traits, meta, rules));
+  const lacksRules = draft.stored.some(({ meta }) => lacksEarlierRules(outline, meta, rules));
   // Without its rules, a session is built only to see whether it has grown, and none of it is stored.
   const built = await buildSession(
     draft,
     rules.redactor,
-    lacksRules ? new BlobWriter(undefined, setting.commit) : blobs,
+    lacksRules ? new BlobWriter(undefined, settings.commit) : blobs,
   );
   if (lacksRules && built?.changed) {
     throw new DaybookError('missing-redaction-rules', {
-      message: `What is new in it is held back: it was redacted by rules that cannot be found, and ${traits.cwd} is gone.`,
+      message: `What is new in it is held back: it was redacted by rules that cannot be found, and ${outline.cwd} is gone.`,
       fix: 'Make that folder again, with its .daybook/REDACT.md if the rules still matter, and import again.',
     });
   }

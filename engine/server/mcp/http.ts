@@ -2,11 +2,11 @@
 import { StreamableHTTPServerTransport } from '@modelcontextprotocol/sdk/server/streamableHttp.js';
 import { ErrorCode } from '@modelcontextprotocol/sdk/types.js';
 import express, { type Response, Router } from 'express';
-import { messageOf } from '../../store/base/errors.js';
-import { MAX_MCP_REQUEST_BYTES, MB } from '../../store/base/limits.js';
-import { mcpServer } from './mcp/server.js';
-import { nameEndpoint } from './routes.js';
-import { type Services, Visit } from './visit.js';
+import { messageOf } from '../../../store/base/errors.js';
+import { MAX_MCP_REQUEST_BYTES, MB } from '../../../store/base/limits.js';
+import { mcpServer } from './server.js';
+import { nameEndpoint } from '../http/routes.js';
+import { type Services, RequestContext } from '../http/request-context.js';
 
 function refuse(response: Response, status: number, code: ErrorCode, message: string) {
   response.locals.problem = message;
@@ -16,18 +16,18 @@ function refuse(response: Response, status: number, code: ErrorCode, message: st
 const parseJson = express.json({ limit: MAX_MCP_REQUEST_BYTES, type: () => true });
 
 export function mcpRoutes(services: Services) {
-  const { ledger, audit, metrics, warn } = services;
+  const { ledger, accessLog, metrics, warn } = services;
   return Router().all('/mcp', nameEndpoint('/mcp'), async (request, response) => {
-    const visit = new Visit(services, request, response);
-    await visit.identify('pat', 'access');
-    const { user, credential, address, origin } = visit;
+    const context = new RequestContext(services, request, response);
+    await context.identify('pat', 'access');
+    const { user, credential, address, origin } = context;
     if (!user || !credential) {
       const reason = request.headers.authorization ? 'error="invalid_token", ' : '';
       response.set(
         'WWW-Authenticate',
         `Bearer ${reason}resource_metadata="${origin}/.well-known/oauth-protected-resource/mcp"`,
       );
-      return visit.refuse(
+      return context.refuse(
         401,
         'token-required',
         'This needs a live token.',
@@ -57,7 +57,9 @@ export function mcpRoutes(services: Services) {
           address,
           call.error && `${user.id}: ${call.outcome}. The audit trail has the call.`,
         );
-        await audit.add(call).catch((error) => warn(`A call is not in the audit trail: ${messageOf(error)}`));
+        await accessLog
+          .add(call)
+          .catch((error) => warn(`A call is not in the audit trail: ${messageOf(error)}`));
       },
     );
     const transport = new StreamableHTTPServerTransport({ enableJsonResponse: true });

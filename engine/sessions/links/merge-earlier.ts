@@ -16,15 +16,15 @@ import type { Origin } from './jobs.js';
 import { RELATIONS } from './sources.js';
 
 /** The checkpoint of one of a commit's origins. */
-export type Earlier = Omit<Origin, 'sha' | 'trailers'> & { checkpoint: Checkpoint };
+export type EarlierCheckpoint = Omit<Origin, 'sha' | 'trailers'> & { checkpoint: Checkpoint };
 
-interface Fresh {
+interface NewCheckpoint {
   /** Its turns are in the order in which they ran. */
   checkpoint: Checkpoint;
   /** The positions of the turns that may have brought their lines in from another commit. */
   doubtful: ReadonlySet<number>;
   /** The commit's trailer has its id, and no checkpoint has yet. */
-  isPromised: boolean;
+  isNamedByTrailer: boolean;
 }
 
 /** `from` is the checkpoint that knew the line already. */
@@ -35,7 +35,7 @@ const isSameTurn = (a: TurnReference | undefined, b: TurnReference | undefined) 
   a !== undefined && a.session === b?.session && a.turn === b.turn;
 
 /** The checkpoints to write, and the id of one that another has replaced. */
-export function carry(fresh: Fresh, earlier: readonly Earlier[]) {
+export function mergeWithEarlier(fresh: NewCheckpoint, earlier: readonly EarlierCheckpoint[]) {
   const own = fresh.checkpoint;
   const files = settleLines(fresh, earlier);
   const lines = files.flatMap((file) => file.lines);
@@ -47,36 +47,41 @@ export function carry(fresh: Fresh, earlier: readonly Earlier[]) {
   const turns = own.turns.filter(
     (turn, at) => !withLines.has(at) || lines.some(({ by }) => isSameTurn(by, turn)),
   );
-  const news = lines.filter(({ from, author }) => !from && author !== 'unknown');
+  const newLines = lines.filter(({ from, author }) => !from && author !== 'unknown');
   const isKnown = (turn: TurnReference) =>
     linked.some(({ checkpoint }) => checkpoint.turns.some((other) => isSameTurn(turn, other)));
   const needsRecord =
-    news.some(({ by }) => by) || !turns.every(isKnown) || (fresh.isPromised && lines.some(({ by }) => by));
+    newLines.some(({ by }) => by) ||
+    !turns.every(isKnown) ||
+    (fresh.isNamedByTrailer && lines.some(({ by }) => by));
   const written = new Map(linked.map((each) => [each.checkpoint, withLink(each, own, lines)]));
   const amended = linked.find(isWhollyAmended)?.checkpoint;
   const last = linked.findLast(({ checkpoint }) => checkpoint.attribution === 'snapshots')?.checkpoint;
-  if (amended && (needsRecord || news.length)) {
+  if (amended && (needsRecord || newLines.length)) {
     const { created_at, commits, branch } = written.get(amended) ?? amended;
-    const id = fresh.isPromised ? own.id : amended.id;
+    const id = fresh.isNamedByTrailer ? own.id : amended.id;
     const about = { ...amended, ...own, id, created_at, commits, branch: own.branch ?? branch };
     const held = only(files, ({ from }) => !from || from === amended);
     written.set(amended, withFiles(about, held, [...amended.turns, ...turns]));
     return { written: [...written.values()], replaced: id === amended.id ? undefined : amended.id };
   }
   if (needsRecord) written.set(own, withFiles(own, files, turns));
-  else if (last && news.length)
+  else if (last && newLines.length)
     written.set(
       last,
       withMore(
         { ...(written.get(last) ?? last), updated_at: own.updated_at },
-        only(files, (line) => news.includes(line)),
+        only(files, (line) => newLines.includes(line)),
       ),
     );
   return { written: [...written.values()], replaced: undefined };
 }
 
 /** A turn that wrote the same lines again keeps them, unless git says that the commit is the earlier one remade. */
-function settleLines({ checkpoint: own, doubtful }: Fresh, earlier: readonly Earlier[]): File[] {
+function settleLines(
+  { checkpoint: own, doubtful }: NewCheckpoint,
+  earlier: readonly EarlierCheckpoint[],
+): File[] {
   const files = own.files.map((file) => ({ path: file.path, added: authoredLines(file, own) }));
   const claims = claimsOn(
     files,
@@ -99,13 +104,17 @@ function settleLines({ checkpoint: own, doubtful }: Fresh, earlier: readonly Ear
 }
 
 /** One that a split has left with two commits must keep the lines of the other. */
-const isWhollyAmended = ({ checkpoint, relation, added_lines }: Earlier) =>
+const isWhollyAmended = ({ checkpoint, relation, added_lines }: EarlierCheckpoint) =>
   relation === 'amended' &&
   checkpoint.attribution === 'snapshots' &&
   checkpoint.files.flatMap(linesOf).length <= added_lines;
 
 /** Its cost counts for its latest commit, which a mere copy, or a commit with none of its turns' lines, does not become. */
-function withLink({ checkpoint, relation, stays }: Earlier, { commits }: Checkpoint, lines: readonly Line[]) {
+function withLink(
+  { checkpoint, relation, stays }: EarlierCheckpoint,
+  { commits }: Checkpoint,
+  lines: readonly Line[],
+) {
   const added = commits.map((commit): LinkedCommit => ({ ...commit, inferred: relation === 'content' }));
   const linked = withCommits(checkpoint, added);
   const takesOver =

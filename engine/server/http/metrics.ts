@@ -1,6 +1,6 @@
 // Counts since the server started.
 import type { RequestHandler } from 'express';
-import { clip } from '../../store/base/text/clip.js';
+import { clip } from '../../../store/base/text/clip.js';
 
 const KEPT_ERRORS = 1000;
 const BUCKETS = [0.005, 0.02, 0.1, 0.5, 2, 10, Infinity];

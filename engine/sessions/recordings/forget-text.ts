@@ -1,15 +1,15 @@
 import fs from 'node:fs';
-import { codeOf } from '../../store/base/errors.js';
-import { writeState } from '../../store/base/state-files.js';
-import { readEnabled } from '../../store/ledger/enabled.js';
-import type { Ledger } from '../../store/ledger/ledger.js';
-import { loadRedactor } from '../../store/ledger/redactor.js';
-import { isDeleted } from '../../store/records/sessions/identity.js';
-import { recordingPath } from '../../store/records/sessions/recording/machine.js';
-import { enabledRepositories } from './install/registry.js';
-import { allRecordings, removeRecording, updateRecording } from './recordings/recording.js';
-import { checkpointFile, localCheckpoints } from './timeline/timeline.js';
-import { asOnlyFiler } from './work.js';
+import { codeOf } from '../../../store/base/errors.js';
+import { writeState } from '../../../store/base/state-files.js';
+import { readEnabled } from '../../../store/ledger/enabled.js';
+import type { Ledger } from '../../../store/ledger/ledger.js';
+import { loadRedactor } from '../../../store/ledger/redactor.js';
+import { isDeleted } from '../../../store/records/sessions/identity.js';
+import { recordingPath } from '../../../store/records/sessions/recording/machine.js';
+import { enabledRepositories } from '../install/registry.js';
+import { allRecordings, removeRecording, updateRecording } from './recording.js';
+import { withFilingLock } from './finish-work.js';
+import { localRewindPoints, rewindPointFile } from '../timeline/rewind-points.js';
 
 /**
  * The recorder keeps prompts outside the ledger. This drops those of deleted sessions, and applies the ledger's
@@ -23,7 +23,7 @@ export async function forgetRemovedText(ledger: Ledger) {
   });
   const hide = (text: string | undefined) => text && (redactor?.text(text) ?? text);
 
-  await asOnlyFiler(async () => {
+  await withFilingLock(async () => {
     for (const { short_id, prompt, title } of allRecordings().filter((each) => each.ledger === ledger.dir)) {
       if (await isDeleted(head, short_id)) removeRecording(short_id);
       else if (hide(prompt) !== prompt || hide(title) !== title)
@@ -35,12 +35,12 @@ export async function forgetRemovedText(ledger: Ledger) {
   });
   for (const checkout of enabledRepositories()) {
     if (readEnabled(checkout)?.ledger !== ledger.dir) continue;
-    for (const checkpoint of localCheckpoints(checkout)) {
-      const { id, session } = checkpoint;
+    for (const point of localRewindPoints(checkout)) {
+      const { id, session } = point;
       const isGone = session !== null && (await isDeleted(head, session));
-      if (isGone) fs.rmSync(checkpointFile(checkout, id, 'transcript'), { force: true });
-      const prompt = isGone ? null : (hide(checkpoint.prompt ?? undefined) ?? null);
-      if (prompt !== checkpoint.prompt) writeState(checkpointFile(checkout, id), { ...checkpoint, prompt });
+      if (isGone) fs.rmSync(rewindPointFile(checkout, id, 'transcript'), { force: true });
+      const prompt = isGone ? null : (hide(point.prompt ?? undefined) ?? null);
+      if (prompt !== point.prompt) writeState(rewindPointFile(checkout, id), { ...point, prompt });
     }
   }
 }

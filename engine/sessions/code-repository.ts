@@ -30,7 +30,7 @@ export function requireCheckout(cwd: string): Checkout {
 }
 
 /** Git in a work tree, without its hooks. `index` is a private one to use in place of the user's. */
-export const run = (
+export const runGit = (
   { top }: Checkout,
   args: string[],
   { index, input }: { index?: string; input?: string | Buffer } = {},
@@ -71,16 +71,16 @@ export const isMidOperation = (checkout: Checkout) =>
   unfinishedOperation(repositoryOf(checkout)) !== undefined;
 
 export const uncommittedPaths = async (checkout: Checkout) =>
-  (await run(checkout, STATUS)).split('\0').flatMap((entry) => entry.slice(3) || []);
+  (await runGit(checkout, STATUS)).split('\0').flatMap((entry) => entry.slice(3) || []);
 
-export const emptyTree = (checkout: Checkout) => run(checkout, ['hash-object', '-t', 'tree', '--stdin']);
+export const emptyTree = (checkout: Checkout) => runGit(checkout, ['hash-object', '-t', 'tree', '--stdin']);
 
 export async function readCommits(
   checkout: Checkout,
   selection: string[],
   { tips, paths = [] }: { tips?: readonly string[]; paths?: readonly string[] } = {},
 ) {
-  const listed = await run(
+  const listed = await runGit(
     checkout,
     [
       'log',
@@ -135,7 +135,7 @@ export function parseRaw(listed: string) {
 }
 
 export const changesBetween = async (checkout: Checkout, from: string, to: string) =>
-  parseRaw(await run(checkout, ['diff-tree', '-r', '--raw', '-z', '--no-renames', from, to]));
+  parseRaw(await runGit(checkout, ['diff-tree', '-r', '--raw', '-z', '--no-renames', from, to]));
 
 /** What `to` changes and adds beyond `from`. A renamed file adds only its new lines. */
 export async function changedFiles(
@@ -146,8 +146,8 @@ export async function changedFiles(
 ): Promise<ChangedFile[]> {
   const compare = ['diff-tree', '-r', '-M', from ?? (await emptyTree(checkout)), to];
   const [raw, patch] = await Promise.all([
-    run(checkout, [...compare, '--raw', '-z', '--', ...paths]),
-    run(checkout, [...compare, '-U0', '--full-index', '--', ...paths]),
+    runGit(checkout, [...compare, '--raw', '-z', '--', ...paths]),
+    runGit(checkout, [...compare, '-U0', '--full-index', '--', ...paths]),
   ]);
   // Paths in a patch are quoted in many ways, and blob ids in one.
   const byBlobs = new Map(
@@ -159,10 +159,12 @@ export async function changedFiles(
 }
 
 /** Braces and blank lines are in every commit, and tell nothing of where it came from. */
-export const isTelling = ({ text }: { text: string }) => /[\p{L}\p{N}]/u.test(text);
+export const hasWords = ({ text }: { text: string }) => /[\p{L}\p{N}]/u.test(text);
 
 export const hashesIn = async (checkout: Checkout, blob: string) =>
-  new Set(isAbsent(blob) ? [] : (await run(checkout, ['cat-file', 'blob', blob])).split('\n').map(hashLine));
+  new Set(
+    isAbsent(blob) ? [] : (await runGit(checkout, ['cat-file', 'blob', blob])).split('\n').map(hashLine),
+  );
 
 function addedIn(patch: string) {
   const added: ChangedFile['added'] = [];
@@ -177,13 +179,13 @@ function addedIn(patch: string) {
 
 /** The same for two commits that make the same change. Null for an empty one. */
 export async function patchIdOf(checkout: Checkout, sha: string) {
-  const input = await run(checkout, ['diff-tree', '-p', '--root', '--full-index', sha]);
-  return (await run(checkout, ['patch-id', '--stable'], { input: `${input}\n` })).split(' ')[0] || null;
+  const input = await runGit(checkout, ['diff-tree', '-p', '--root', '--full-index', sha]);
+  return (await runGit(checkout, ['patch-id', '--stable'], { input: `${input}\n` })).split(' ')[0] || null;
 }
 
 /** By line of the file: the commit that added it, and where it stood there. */
 export async function blame(checkout: Checkout, path: string, options: string[]) {
-  const listed = await run(checkout, [
+  const listed = await runGit(checkout, [
     '-c',
     'core.quotePath=false',
     'blame',
@@ -208,7 +210,7 @@ export async function blame(checkout: Checkout, path: string, options: string[])
 
 /** Every work tree of the repository that is on disk. */
 export async function workTreesOf(checkout: Checkout) {
-  const listed = await run(checkout, ['worktree', 'list', '--porcelain', '-z']);
+  const listed = await runGit(checkout, ['worktree', 'list', '--porcelain', '-z']);
   const tops = Array.from(listed.matchAll(/(?:^|\0)worktree ([^\0]+)/g), ([, top = '']) => top);
   // A submodule's own work tree is listed by its git folder.
   const others = tops.flatMap((top) => (fs.existsSync(`${top}/.git`) && findCheckout(top)) || []);

@@ -3,7 +3,7 @@ import { shortIdOf } from '../../../store/records/sessions/identity.js';
 import { identifyFile } from '../../../store/transcripts/readers.js';
 import type { Source } from '../../../store/transcripts/types.js';
 import { FileFinder, type FoundFile, reasonFor, type Skipped } from './discover.js';
-import { fingerprint, type Holding, type ImportMemory } from './memory.js';
+import { fingerprint, type SessionInFile, type ImportMemory } from './memory.js';
 
 /** A session as this machine's files have it. */
 export interface Candidate {
@@ -21,7 +21,7 @@ const NOT_A_TRANSCRIPT = 'it is not a transcript in any format that Daybook read
 const shortIdOfSource = ({ agent, sessionId }: Source) => shortIdOf({ agent, id: sessionId });
 
 /** Finds the sessions at `paths`, opening only files that have changed. `areNamed`: the user gave them. */
-export async function survey(paths: readonly string[], areNamed: boolean, memory: ImportMemory) {
+export async function findCandidates(paths: readonly string[], areNamed: boolean, memory: ImportMemory) {
   const finder = new FileFinder();
   for (const path of paths) finder.add(path, areNamed);
   const skipped: Skipped[] = [];
@@ -32,7 +32,7 @@ export async function survey(paths: readonly string[], areNamed: boolean, memory
   const filesBySession = new Map<string, { file: FoundFile; revision: string; share: number }[]>();
   for (const file of finder.files) {
     try {
-      let holdings = file.isNamed ? undefined : memory.holdingsOf(file);
+      let holdings = file.isNamed ? undefined : memory.sessionsIn(file);
       if (!holdings) {
         const sources = await identify(file);
         if (!sources) {
@@ -42,7 +42,7 @@ export async function survey(paths: readonly string[], areNamed: boolean, memory
           else memory.rememberFile(file, []);
           continue;
         }
-        holdings = sources.map((source): Holding => [
+        holdings = sources.map((source): SessionInFile => [
           shortIdOfSource(source),
           fingerprint(source.revision ?? file.stamp),
         ]);
