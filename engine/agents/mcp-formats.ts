@@ -52,7 +52,8 @@ export function jsonFormat(key: string): Format {
     add(text, entry) {
       const { root, servers } = nodesOf(text);
       const indent = /^[ \t]+(?=")/m.exec(text)?.[0] ?? '  ';
-      const [parent, member] = servers ? [servers, { [NAME]: entry }] : [root, { [key]: { [NAME]: entry } }];
+      const parent = servers ?? root;
+      const member = servers ? { [NAME]: entry } : { [key]: { [NAME]: entry } };
       const lines = JSON.stringify(member, null, indent)
         .slice(1, -2)
         .replaceAll('\n', lineEndOf(text) + (servers ? indent : ''));
@@ -80,7 +81,8 @@ function withoutProperty(text: string, { offset, length, parent }: Node) {
   );
   const from = text.slice(0, offset).trimEnd().length;
   const to = offset + length;
-  const [opens = 0, closes = 0] = parent ? [parent.offset, parent.offset + parent.length] : [];
+  const opens = parent?.offset ?? 0;
+  const closes = opens + (parent?.length ?? 0);
   const comma =
     commas.find((at) => at >= to && at < closes) ?? commas.findLast((at) => at > opens && at < offset);
   const blanked = comma === undefined ? text : `${text.slice(0, comma)}\0${text.slice(comma + 1)}`;

@@ -57,7 +57,7 @@ export interface ResumeFromFile {
   command(id: string): string;
   /** The file for a session's own transcript or a subagent's, when it is continued in `cwd`. */
   transcriptFile(session: SessionMeta, cwd: string, subagent?: string): string;
-  /** Whether a record is the first of a turn. A rewind cuts the transcript before such a record. */
+  /** Whether a record is the first of a turn. A rewind cuts the transcript before one, by its `timestamp`. */
   opensTurn(record: JsonObject): boolean;
   /** A fork holds only its own turns, so the session that it came from must be restored too. */
   forkNeedsOrigin?: boolean;

@@ -1,5 +1,5 @@
 import { hash, timingSafeEqual } from 'node:crypto';
 
-/** Digests have one length, so the time taken does not even tell the secret's. */
+/** Compares digests, which all have one length, so that the time taken reveals neither the secret nor its length. */
 export const isSameSecret = (given: string | undefined, expected: string) =>
   timingSafeEqual(hash('sha256', given ?? '', 'buffer'), hash('sha256', expected, 'buffer'));

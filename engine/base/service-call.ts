@@ -38,7 +38,10 @@ export async function waitOutLimit(service: string, seconds: number, tries: numb
   });
 }
 
-/** `secondsToWait` recognises an answer that says the request was not acted on. No other is ever sent twice. */
+/**
+ * A request is sent again only if `secondsToWait` recognises the answer as a rate limit, which means that it had no
+ * effect.
+ */
 export async function callService(
   { method = 'GET', json, body, ...request }: ServiceRequest,
   { signal, secondsToWait }: { signal: AbortSignal; secondsToWait: (answer: Answer) => number | undefined },
@@ -56,7 +59,7 @@ export async function callService(
     ).catch((cause: unknown) => {
       signal.throwIfAborted();
       if (cause instanceof DaybookError) throw cause;
-      // A path may hold a token.
+      // The message names only the origin, because the path may hold a token.
       const message = `Cannot reach ${url.origin}: ${messageOf(cause) || codeOf(cause)}.`;
       throw new DaybookError('unreachable', {
         message,

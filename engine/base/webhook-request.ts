@@ -1,4 +1,4 @@
-/** A request that has arrived under /hooks/. */
+/** An HTTP request that has arrived under /hooks/. */
 export interface WebhookRequest {
   method: string;
   path: string;

@@ -2,7 +2,7 @@ import { hexOf, SampleValues, type Script, type Action } from './script.js';
 
 type Fields = Record<string, unknown>;
 
-/** Plays a script's actions into records as Claude Code writes them. */
+/** Turns a script's actions into records as Claude Code writes them. */
 export class ClaudeTranscript {
   readonly records: Fields[];
   readonly subagents = new Map<string, Fields[]>();

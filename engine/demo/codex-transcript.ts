@@ -2,7 +2,7 @@ import { SampleValues, type Script } from './script.js';
 
 const prefixed = (prefix: string, text: string) => text.trimEnd().replace(/^/gm, prefix);
 
-/** Plays a script's prompts, answers, commands and edits into records as Codex writes them. */
+/** Turns a script's prompts, answers, commands and edits into records as Codex writes them. */
 export function codexTranscript({ id, cwd, branch, model, start, actions }: Script): object[] {
   const values = new SampleValues(id, start);
   const records: object[] = [];

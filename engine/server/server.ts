@@ -39,7 +39,7 @@ export interface ServerOptions extends AddressOptions {
 
 const WATCH_MS = 1000;
 
-/** Each page names its own security policy. These are what only a header can say. */
+/** Each page has its own security policy in a meta element. These rules work only as headers. */
 const HEADERS = {
   'Content-Security-Policy': "frame-ancestors 'none'",
   'Cross-Origin-Resource-Policy': 'same-origin',
@@ -70,7 +70,7 @@ async function buildApp(
   // These two come through proxies, tunnels and probes, under any host name.
   if (engine) app.use('/hooks', nameEndpoint('/hooks/'), webhookRoutes(engine, services));
   app.get('/healthz', nameEndpoint('/healthz'), async (_request, response) => {
-    // Without an engine of its own, it speaks for the one that another process runs on this clone.
+    // A server without an engine reports on the engine that another process runs on this clone.
     const isRecording = engine
       ? !engine.isStopping && !engine.cannotRecord
       : !engineCannotRecord(services.ledger);
@@ -141,7 +141,7 @@ export async function startServer(ledger: Ledger, options: ServerOptions) {
     stopListening();
     throw error;
   });
-  // A removal that is saved and never committed leaves no trace, so it must be seen while it lasts.
+  // A user may be removed from access.yaml and put back without a commit. Only polling the file can notice that.
   const watching = setInterval(() => void accounts.policy().catch(() => undefined), WATCH_MS);
   warningsForUnknownOperations(policy).forEach((warning) => warn(warning));
   if (address.isShared && address.url?.protocol !== 'https:')

@@ -158,7 +158,10 @@ export async function changedFiles(
     .map((change) => ({ ...change, added: addedIn(byBlobs.get(`${change.before}..${change.after}`) ?? '') }));
 }
 
-/** Braces and blank lines are in every commit, and tell nothing of where it came from. */
+/**
+ * Whether a line has a letter or a digit. Braces and blank lines are in every commit, so they do not show where a
+ * line came from.
+ */
 export const hasWords = ({ text }: { text: string }) => /[\p{L}\p{N}]/u.test(text);
 
 export const hashesIn = async (checkout: Checkout, blob: string) =>

@@ -1,4 +1,4 @@
-// Codex skips a project's hooks without a word until its own settings trust them.
+// Codex silently skips a project's hooks until its own settings trust them.
 import { hash } from 'node:crypto';
 import { basename, dirname, join } from 'node:path';
 import { parse } from 'smol-toml';
@@ -17,7 +17,7 @@ function codexSettings() {
   }
 }
 
-/** Codex trusts a hook as it was when somebody looked at it, with the defaults filled in and the keys in order. */
+/** The hash under which Codex trusts a hook: that of its JSON, with the defaults filled in and the keys in order. */
 function fingerprintOf(
   event_name: string,
   { command, timeout = event_name === 'session_end' ? 1 : 600 }: JsonObject,

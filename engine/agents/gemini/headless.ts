@@ -35,7 +35,7 @@ export const headless: Headless = {
           ...flag('--resume', resume),
         ],
       ],
-      // It would read the file that follows an @.
+      // Gemini CLI would read the file whose name follows an @.
       input: text.replace(/(?<!\\)@/g, '\\@'),
     };
   },

@@ -40,7 +40,7 @@ export function callingProcess() {
   return undefined;
 }
 
-/** What has become of the process that had this id at `seenAt`. `reused`: a later one has the id now. */
+/** The state of the process that had this id at `seenAt`. `reused` means that a later process has the id now. */
 export function processStateOf(pid: number, seenAt: number): 'alive' | 'dead' | 'reused' {
   const found = inspect(pid);
   return !found ? 'dead' : found.started > seenAt + CLOCK_SLACK_MS ? 'reused' : 'alive';

@@ -75,7 +75,7 @@ function startWatchdog() {
   return (child.stdin as Socket).on('error', forget).unref();
 }
 
-/** Sees to it that a process and its session do not outlive this one. Returns how to call that off. */
+/** Makes sure that a process and its session end when this one does. Returns a function that cancels that. */
 export function tieToThisProcess(leader: number): () => void {
   if (process.platform === 'win32') return () => undefined;
   const report = () => void (watchdog ??= startWatchdog()).write(`${[...leaders].join(' ')}\n`);

@@ -65,7 +65,7 @@ export const startService = (ledgerDir: string, chosen: Partial<DesiredState>) =
       });
     if (running) {
       const desired = readDesiredState();
-      // What failed to start is tried again, because the time makes these wishes new.
+      // The new time makes this request differ from the last, so what failed to start is tried again.
       writeDesiredState({
         server: chosen.server ?? desired?.server ?? false,
         engine: chosen.engine ?? desired?.engine ?? false,

@@ -1,4 +1,4 @@
-// What the service does by the clock.
+// The work that the service repeats at intervals.
 import fs from 'node:fs';
 import { plural } from '../../../store/base/text/format.js';
 import type { Checkout } from '../../../store/git/checkout.js';
@@ -21,7 +21,7 @@ import { log, removeOldLogs } from './log.js';
 
 const FILING_MS = 5000;
 
-/** Does one piece of work, and keeps its failure from the others. */
+/** Runs one task, and logs its failure instead of throwing, so that the other tasks still run. */
 export type TryTask = (what: string, work: () => unknown) => Promise<void>;
 
 export class PeriodicTasks {
@@ -78,8 +78,10 @@ export class PeriodicTasks {
           ...[path, `${path}-wal`].map((file) => fs.statSync(file, { throwIfNoEntry: false })?.mtimeMs ?? 0),
         );
         if (changedAt < from || changedAt > until || readRecording(shortId)) return false;
-        if (live.some(({ short_id }) => short_id === shortId))
-          return ((nextFrom = Math.min(nextFrom, changedAt)), false);
+        if (live.some(({ short_id }) => short_id === shortId)) {
+          nextFrom = Math.min(nextFrom, changedAt);
+          return false;
+        }
         // A recording may have been stopped on purpose before its transcript's end.
         return (await storedCopies(shortId, head)).every(({ meta }) => meta.source === 'import');
       };

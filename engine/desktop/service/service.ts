@@ -21,7 +21,7 @@ import {
 
 const LOOK_MS = 200;
 const TASKS_MS = 1000;
-// Whoever asks whether a service runs takes its lock for an instant.
+// A status check holds the lock for an instant, so one failed try does not mean that a service is running.
 const LOCK_TRIES = 10;
 
 class Service {
@@ -133,7 +133,7 @@ class Service {
   }
 }
 
-/** Is this user's one service until it is told to stop. False if there already is one. */
+/** Runs the service in this process until it is told to stop. Returns false if this user has one already. */
 export async function runService(ledger: Ledger, chosen: Partial<DesiredState>, stop: AbortSignal) {
   const config = await readConfig();
   let release = takeServiceLock();

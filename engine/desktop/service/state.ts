@@ -1,4 +1,5 @@
-// How others see the service and talk to it. Its lock says whether it runs, so a process id is never trusted alone.
+// The files through which other processes see and control the service. Its lock tells whether it runs, since a
+// process id can be reused.
 import { join } from 'node:path';
 import { daybookHome } from '../../../store/base/home.js';
 import { tryLock } from '../../../store/base/lock.js';
@@ -6,7 +7,7 @@ import { readState, writeState } from '../../../store/base/state-files.js';
 
 export const servicePath = (name: string) => join(daybookHome(), 'service', name);
 
-/** What the service should be doing. It looks several times a second, which works alike on every system. */
+/** What the service should be doing. It reads this file several times a second, since Windows has no signals. */
 export interface DesiredState {
   server: boolean;
   engine: boolean;
@@ -20,7 +21,7 @@ export interface ServiceState {
   started_at: string;
   version: string;
   ledger: string;
-  /** The wishes that it has last acted on. */
+  /** The desired state that it last applied. */
   fulfilled: DesiredState | null;
   server: boolean;
   engine: boolean;

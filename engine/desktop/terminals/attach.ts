@@ -1,4 +1,4 @@
-// Joins this process's own terminal to a lasting one.
+// Connects this process's own terminal to one that a daemon hosts.
 import { spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { DaybookError } from '../../../store/base/errors.js';

@@ -23,7 +23,8 @@ async function host(spec: TerminalSpec) {
 
   async function listen() {
     requirePrivate(dirname(socket));
-    // It gets its name once it listens, because a socket that refuses is taken for dead.
+    // The socket gets its final name only once it listens, because `allTerminals` removes a socket that refuses
+    // connections.
     const draft = socket.replace(/sock$/, 'new');
     await once(createServer((client) => void terminal.serve(client)).listen(draft), 'listening');
     fs.chmodSync(draft, 0o600);

@@ -48,7 +48,7 @@ export class HostedTerminal {
     const [program = '', ...args] = spec.command;
     const env = { ...process.env, DAYBOOK_TERMINAL: spec.id, DAYBOOK_SESSION_NOTES: sessionNotesOf(socket) };
     this.#pty = spawn(program, args, { ...spec.size, cwd: spec.cwd, env, name: 'xterm-256color' });
-    // A client's own terminal answers while there is one.
+    // While a client is attached, its terminal answers the program's queries. Otherwise the daemon does.
     this.#screen = new Screen(spec.size, (answer) => this.#viewers.size || this.#type(answer));
     this.#pty.onData((data) => this.#draw(data));
     keepLastOutput(this.#pty, (data) => this.#draw(data));

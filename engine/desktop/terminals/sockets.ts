@@ -39,7 +39,10 @@ export function removeFilesOf(socket: string) {
   for (const file of [socket, sessionNotesOf(socket)]) fs.rmSync(file, { force: true });
 }
 
-/** Names are unique, and worktrees unshared when removed, because all such changes take turns. */
+/**
+ * All changes to terminals take this lock, so that names stay unique and no worktree is removed while another
+ * terminal starts in it.
+ */
 export const withTerminalsLock = <T>(work: () => Promise<T>) =>
   withLock(join(requirePrivate(), 'lock'), work);
 

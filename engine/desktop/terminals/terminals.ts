@@ -102,7 +102,10 @@ async function startDaemon(spec: TerminalSpec) {
   });
 }
 
-/** By its whole name, since a near miss could end the wrong work. Without one: the terminal around this command, or the only one. */
+/**
+ * Finds a terminal by its exact name or id, since a guess could end the wrong one. Without a name, it is the terminal
+ * that this command runs in, or the only one.
+ */
 export async function terminalNamed(name: string | undefined) {
   const all = await allTerminals();
   const found =

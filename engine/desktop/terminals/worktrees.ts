@@ -68,7 +68,10 @@ export async function openWorktree(
   return { path, branch, repository: pathOf(listed[0]) ?? checkout.top, own };
 }
 
-/** Git would delete ignored files, such as an .env, without a word. */
+/**
+ * Describes the work that removing the worktree would lose, if any. That includes ignored files such as .env, which
+ * git deletes silently.
+ */
 async function unsavedWorkIn(checkout: Checkout) {
   if (unfinishedOperation({ root: checkout.top, gitDir: checkout.gitDir, bare: false }))
     return 'an unfinished git operation';

@@ -1,4 +1,5 @@
-// An unpacked archive keeps each version in versions/, and the link `current` names one. Other packages belong to their installers.
+// Daybook updates itself only if it was unpacked from an archive: each version is in versions/, and the link
+// `current` names one. For other packages it downloads the file for their installer.
 import { execFile } from 'node:child_process';
 import fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';

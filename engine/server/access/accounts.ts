@@ -30,7 +30,7 @@ export class Accounts {
     this.#removedUsers = new RemovedUsers(ledger, this.database, writtenAt, (id) => this.#forget(id));
   }
 
-  /** It ends the credentials of whoever has been removed, so ask for it before looking one up. */
+  /** Reading the policy also revokes the credentials of removed users, so call this before looking a credential up. */
   policy = () => this.#removedUsers.follow();
 
   named = async (given: string) => requireUser(await this.policy(), given);
@@ -55,7 +55,7 @@ export class Accounts {
         fix: 'Change them with `daybook user set`, or give them a new passphrase with `daybook user reset`.',
       });
     });
-    // An earlier user of this name is dealt with now, before the new one has anything to lose.
+    // Reading the policy clears the credentials of a removed user of this name, before the new user has any.
     await this.policy();
     this.#forget(id);
     return requireUser(policy, id);
@@ -97,7 +97,10 @@ export class Accounts {
     fs.rmSync(this.#passphraseFile(id), { force: true });
   }
 
-  /** Sees to it that an admin can log in. Returns who, and where their passphrase is, while they have yet to change it. */
+  /**
+   * Makes sure that an admin can log in. While that admin has a temporary passphrase, returns who it is and the
+   * passphrase's file.
+   */
   async ensureAdmin() {
     const policy = await this.policy();
     const admins = adminsOf(policy);

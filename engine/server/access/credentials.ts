@@ -1,4 +1,4 @@
-// Everything that proves who somebody is, but for passwords. Only hashes are kept.
+// Tokens, login sessions and OAuth codes. Only their hashes are stored. Passwords are in passwords.ts.
 import { hash, randomBytes } from 'node:crypto';
 import type { Database } from '../../../store/base/database.js';
 import type { JsonObject } from '../../../store/base/json.js';
@@ -10,7 +10,7 @@ export const LIFETIMES = {
   /** A personal access token. */
   pat: Infinity,
   session: 14 * DAY,
-  /** A visit to the single sign-on provider. */
+  /** A login that is under way at the single sign-on provider. */
   sso: 10 * MINUTE,
   /** The rest are OAuth's. */
   consent: 10 * MINUTE,
@@ -33,7 +33,7 @@ export interface Credential {
   /** A token's own name, or an OAuth client's. */
   name: string;
   last4: string;
-  /** Shared by all that one consent led to. */
+  /** An id shared by the code and all the tokens that came from one consent, so that they can be revoked together. */
   chain: string;
   data: Record<string, string | undefined>;
   created_at: number;

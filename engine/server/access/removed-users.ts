@@ -20,7 +20,7 @@ export class RemovedUsers {
     private readonly forget: (user: string) => void,
   ) {}
 
-  /** Returns the policy, once all who have left it are forgotten. */
+  /** Returns the policy, after deleting the credentials of every user who has been removed from it. */
   follow() {
     const policy = this.#queue.then(async () => {
       await this.#followHistory();

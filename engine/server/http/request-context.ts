@@ -62,7 +62,8 @@ export class RequestContext {
     const bearer = /^Bearer +(\S+)$/i.exec(this.request.headers.authorization ?? '')?.[1];
     const isOpen = await this.isOpen();
     const found = accounts.credentials.find(bearer ?? this.cookie('session'), ...kinds);
-    // Anybody on the machine can consent on an open site, so that consent ends when the site closes.
+    // On a site without users, anybody on the machine can consent. Such a token stops working once the site needs a
+    // login.
     const isLapsed = found?.kind === 'access' && found.user === OWNER.id && !isOpen;
     this.user = found && !isLapsed ? await accounts.admitted(found.user) : undefined;
     this.credential = this.user && found;

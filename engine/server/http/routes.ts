@@ -41,7 +41,7 @@ function askToLogIn(context: RequestContext) {
   );
 }
 
-/** Returns whether the visit may go on. If not, it has been answered. */
+/** Returns whether the request may go on. If not, it has been answered. */
 export async function admit(context: RequestContext, needs: Needs, { tokensMayWrite = false } = {}) {
   const reads = ['GET', 'HEAD'].includes(context.request.method);
   await (needs !== 'login' && (reads || tokensMayWrite)

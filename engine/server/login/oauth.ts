@@ -23,7 +23,7 @@ async function askConsent(
 ) {
   if (resource && resource.origin !== new URL(context.origin).origin)
     throw new InvalidTargetError(`This server is ${context.origin}/mcp.`);
-  // A token must not be able to make more of its kind.
+  // Consent needs a login, or whoever holds a token could use it to get further tokens.
   delete context.request.headers.authorization;
   if (!(await admit(context, 'user')) || !context.user) return;
   const name = brief(client.client_name || 'An unnamed program', 60);

@@ -1,4 +1,4 @@
-// Keeps answers within the limit, without losing any of them.
+// Keeps each MCP answer within the size limit. What does not fit comes in later pages.
 import { hash } from 'node:crypto';
 import * as z from 'zod';
 import { DaybookError } from '../../../store/base/errors.js';
@@ -6,19 +6,19 @@ import { isObject, type Json } from '../../../store/base/json.js';
 import { DEFAULT_PAGE_SIZE, MAX_MCP_ANSWER_BYTES } from '../../../store/base/limits.js';
 import { readCursor } from '../../../store/queries/paging.js';
 
-/** What is left beside the envelope and the cursor. */
+/** The bytes that an answer's content may take, after the JSON-RPC envelope and the cursor. */
 export const PAYLOAD_BYTES = MAX_MCP_ANSWER_BYTES - 2000;
 
 const PART = 'part.';
 const partCursor = z.tuple([z.int().min(0), z.string(), z.string(), z.number()]);
 
-/** An answer travels twice: as structured content, and as JSON inside a string. */
+/** An answer is sent twice, as structured content and as JSON inside a string, so both count. */
 export function bytesInAnswer(value: unknown) {
   const json = JSON.stringify(value);
   return Buffer.byteLength(json) + Buffer.byteLength(JSON.stringify(json));
 }
 
-/** The longest start of `text` that weighs about `room` at most, and is not empty. */
+/** The longest start of `text` that takes about `room` bytes of an answer at most, and is not empty. */
 export function startOf(text: string, room: number) {
   let start = text.slice(0, Math.max(2, Math.floor(room / 2)));
   for (let bytes; start.length > 2 && (bytes = bytesInAnswer(start)) > room;)

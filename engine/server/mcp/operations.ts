@@ -34,7 +34,7 @@ export interface Operation {
   run(input: Record<string, unknown>, caller: Caller): Promise<object>;
 }
 
-/** They tell of the server's own machine, or of where secrets are. */
+/** These queries reveal details of the server's machine, or where secrets are. */
 const FOR_ADMINS = new Set(['getStatus', 'verify', 'scanForSecrets', 'listSecrets']);
 
 export function schemaOf(input: z.ZodType) {
@@ -94,7 +94,7 @@ export async function allowedOperation(caller: Caller, name: string) {
   });
 }
 
-/** A gate on a mistyped name guards nothing. */
+/** Warns of each rule in access.yaml that names no operation, since a mistyped rule protects nothing. */
 export function warningsForUnknownOperations({ operations }: Policy) {
   const names = allOperations().map(({ name }) => name);
   return [...operations.keys()]

@@ -1,4 +1,4 @@
-// Operations that are not one query as it stands.
+// The MCP operations that do more than run one of the store's queries.
 import * as z from 'zod';
 import { usageError } from '../../../store/base/errors.js';
 import { findCheckout } from '../../../store/git/checkout.js';

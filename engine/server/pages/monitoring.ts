@@ -1,4 +1,4 @@
-// What an admin watches: requests and errors, the audit trail, and live sessions.
+// The pages on which an admin watches the server: requests and errors, the access log, and live sessions.
 import { brief, columns, type Tone } from '../../../site/models/elements.js';
 import type { ServedBlock } from '../../../site/models/views.js';
 import { clockOf } from '../../../site/served.js';

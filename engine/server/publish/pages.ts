@@ -31,7 +31,7 @@ async function askApi(url: string, headers: Record<string, string>) {
     const text = await response.text();
     return response.ok ? objectOf(tryParseJson(text)) : `its API answered ${response.status}`;
   } catch {
-    // The error may quote a header.
+    // The error's own message is left out, because it may quote the header that holds the token.
     return `${new URL(url).host} could not be reached`;
   }
 }

@@ -9,7 +9,10 @@ import { packThisDaybook } from './pack.js';
 
 const KEPT_PACKAGE = 'ci/daybook.tgz';
 
-/** It goes into YAML and a shell's line, and so into the ledger. */
+/**
+ * The address is written into a committed YAML file and run by a shell, so it may hold no credentials or special
+ * characters.
+ */
 export function checkPackageAddress(url: string) {
   if (/^(https?|file):\/\/[\w.~%+:/-]+(\?[\w.~%+:/=&-]+)?$/.test(url)) return url;
   throw usageError(

@@ -39,7 +39,7 @@ export async function publishToFolder(ledger: Ledger, out: string, base?: string
   };
 }
 
-/** The folder is this machine's business, so it is in the bare ledger's own git settings, where no push can change it. */
+/** The output folder is kept in the bare ledger's git settings, so that nobody can change it by a push. */
 export async function publishAfterEachPush({ dir, repository }: Ledger, out: string, base = '/') {
   if (!repository.bare || !fs.existsSync(join(dir, 'hooks/post-receive')))
     throw usageError(

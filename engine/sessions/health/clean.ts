@@ -23,7 +23,9 @@ const SAFETY_KEPT_MS = 14 * 24 * HOUR_MS;
 
 export type Leftovers = Awaited<ReturnType<typeof listLeftovers>>;
 
-/** What no session under way, no uncommitted work and no recent rewind needs. With `all`, that too. */
+/**
+ * Finds what no running session, uncommitted work or recent rewind needs. With `all`, it includes what they need too.
+ */
 export async function findLeftovers(checkout: Checkout, all: boolean) {
   for (const tree of await workTreesOf(checkout)) await withTimeline(tree, () => settlePending(tree));
   const leftovers = await withTimeline(checkout, () => listLeftovers(checkout, all));
@@ -44,7 +46,7 @@ async function listLeftovers(checkout: Checkout, all: boolean) {
   const pathsIn = (folder: string) => namesIn(folder).map((name) => join(folder, name));
   const isOld = (file: string) =>
     Date.now() - (fs.statSync(file, { throwIfNoEntry: false })?.ctimeMs ?? Infinity) > HOUR_MS;
-  // A rewind that was killed while it saved has changed nothing.
+  // A rewind that was killed while saving its safety copy had changed nothing yet, so that copy is not needed.
   const halfSaved = pathsIn(sharedPath(checkout, 'checkpoints')).filter(
     (file) => !fs.existsSync(file.replace(/\w+$/, 'json')),
   );

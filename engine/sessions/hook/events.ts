@@ -1,4 +1,5 @@
-// What hooks tell the rest of recording. A hook only takes a snapshot and leaves a note; a worker does the rest.
+// The queue of events from hooks. A hook only takes a snapshot and queues an event. A background process does the
+// rest.
 import { spawn } from 'node:child_process';
 import fs from 'node:fs';
 import { join } from 'node:path';

@@ -1,4 +1,5 @@
-// The entry of every hook but two. It blocks an agent or a commit, so it loads little and never fails.
+// The entry point of every hook except prepare-commit-msg and post-checkout. An agent or a commit waits for it, so it
+// loads little and never fails.
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { messageOf } from '../../../store/base/errors.js';
@@ -40,7 +41,7 @@ function onAgentEvent(checkout: Checkout, agent: string) {
     keepRules(process.cwd());
     if (!event.kind.startsWith('session-')) snapshot = takeSnapshot(checkout);
   } finally {
-    // The session is still worth recording when its files are not to be had.
+    // The event is queued even if the snapshot failed, so that the session is still recorded.
     enqueue(checkout, event, snapshot);
   }
   return true;

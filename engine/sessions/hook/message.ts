@@ -9,7 +9,7 @@ export interface Decision {
   id: string;
   /** Empty when no editor is opened, since git then keeps every line. */
   comment: string;
-  /** A template's words. Git refuses a message that was left as that. */
+  /** The text of the commit template, if one was used. Git refuses a message that still equals it. */
   template?: string;
 }
 
@@ -17,7 +17,10 @@ export const decisionFile = (checkout: Checkout) => ownPath(checkout, 'trailer.j
 
 const TRAILER_LINE = /^[\w-]+: \S|^\(cherry picked from/;
 
-/** The lines that count, and from the first trailing comment on. Latin-1 keeps the bytes of any encoding. */
+/**
+ * Splits a message into its body and the trailing comments, and lists the body's own `words`. Latin-1 keeps the bytes
+ * of any encoding.
+ */
 function readMessage(file: string, comment: string) {
   const lines = fs.readFileSync(file, 'latin1').split('\n');
   const isComment = (line: string) => comment !== '' && line.startsWith(comment);

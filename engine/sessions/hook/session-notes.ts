@@ -1,4 +1,5 @@
-// Which agent sessions ran in a lasting terminal. Hooks and its daemon add lines to the file that it names.
+// Which agent sessions ran in a terminal of `daybook term`. Hooks and the terminal's daemon append to the file in
+// DAYBOOK_SESSION_NOTES.
 import fs from 'node:fs';
 import { readIfThere } from '../../../store/base/files.js';
 import { tryParseJson } from '../../../store/base/json.js';

@@ -8,7 +8,10 @@ export type WorkerMessage =
   | { result: unknown }
   | { error: ReturnType<DaybookError['toJSON']> | { message: string } };
 
-/** Shared by all lanes. More room for garbage means that fewer records are copied while they are still in use. */
+/**
+ * Divided among the threads. With a larger young heap, the garbage collector copies fewer records that are still in
+ * use.
+ */
 const YOUNG_HEAP_MB = 192;
 
 export const buildersInOtherThreads = (

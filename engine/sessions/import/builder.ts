@@ -53,7 +53,7 @@ export interface SessionBuilder {
   finish(): Promise<void>;
 }
 
-// These are not one file's fault, and stop the import.
+// These errors would recur for every file, so they stop the whole import.
 const FATAL = /^(disk-full|no-git|git-failed|broken-redaction-rule)$/;
 
 export function builderInThisThread(

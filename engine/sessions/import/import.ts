@@ -67,7 +67,7 @@ export async function importSessions(ledger: Ledger, options: ImportOptions): Pr
     if (reason) skipped.push({ path, reason });
     return !reason;
   });
-  // The same records are filed once more when the session has ended.
+  // The suffix makes the revision differ once the session has ended, so that it is filed again then.
   for (const candidate of candidates) if (recording?.isOpen) candidate.revision += ' open';
   const report = { ...emptyReport(), skipped };
 
@@ -162,7 +162,7 @@ async function buildAll(
     batch.length,
     Math.ceil(sizeOf(batch) / BYTES_PER_THREAD),
   );
-  // A thread that built sessions itself would keep the others waiting for their next.
+  // With several threads, the main one only hands out work. If it built sessions too, the others would wait for it.
   const builders =
     count > 1
       ? buildersInOtherThreads(count, settings, onRead)
@@ -170,7 +170,7 @@ async function buildAll(
 
   const outcomes = new Map<Candidate, Outcome>(batch.map((candidate) => [candidate, { ignored: 'empty' }]));
   const runAll = (candidates: Candidate[], isLast: boolean) => {
-    // The largest go first, so that the lanes end together.
+    // The largest sessions go first, so that the threads finish at about the same time.
     const waiting = candidates.toSorted((a, b) => a.bytes - b.bytes);
     return inEachBuilder(builders, async (builder) => {
       try {

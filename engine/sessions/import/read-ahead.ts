@@ -1,4 +1,7 @@
-/** Batches whose start is looked at before all are read. A look that needs only the first costs no second reading. */
+/**
+ * Lets a caller inspect the first batches of a stream and then read all of it. If the first batch was enough, the
+ * file is read only once.
+ */
 export class ReadAhead<Batch> {
   readonly #rest: AsyncIterator<Batch>;
   /** Undefined once the look has passed the first batch, so that a long file is never held whole. */

@@ -10,7 +10,10 @@ import { allKeptRules } from '../../../store/redact/kept-rules.js';
 import { isUntraced } from '../../../store/redact/repository-rules.js';
 import type { SessionOutline } from './scope.js';
 
-/** Of a folder on another machine, no more than something like `/home` exists here. */
+/**
+ * Guesses from the part of the path that still exists. A path from another machine shares only something like `/home`
+ * with this one.
+ */
 function wasOnThisMachine(folder: string): boolean {
   if (!fs.existsSync(folder)) return dirname(folder) !== folder && wasOnThisMachine(dirname(folder));
   return segmentsOf(folder).length > 1 || folder === tmpdir() || folder === '/tmp';
@@ -25,7 +28,10 @@ export function untracedFolder(outline: SessionOutline) {
   return isUnknown && (namesItsRemote(outline) || wasOnThisMachine(cwd)) ? cwd : undefined;
 }
 
-/** Those with the session's remote. If it names none, all: hiding too much is better than hiding too little. */
+/**
+ * The known repositories that have the session's remote, or all of them if it names none: redacting too much is safer
+ * than too little.
+ */
 async function possibleRepositories(outline: SessionOutline) {
   const tops = allKeptRules().map(({ top }) => top);
   if (!namesItsRemote(outline)) return tops;

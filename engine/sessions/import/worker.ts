@@ -1,4 +1,4 @@
-// The entry of a thread that serves as one lane of an import.
+// The entry point of a worker thread that builds sessions for an import.
 import { parentPort, workerData } from 'node:worker_threads';
 import { DaybookError, messageOf } from '../../../store/base/errors.js';
 import { openLedger } from '../../../store/ledger/open.js';

@@ -40,7 +40,10 @@ function linesFor(name: string) {
   ];
 }
 
-/** A link may lead to a script that serves many hooks and tells them apart by name, so it is called under that name. */
+/**
+ * A hook may be a symbolic link to a script that serves many hooks and checks its own name, so it must still be
+ * called by that name.
+ */
 const linkWithOriginalName = (path: string) => join(dirname(path) + ASIDE, basename(path));
 
 function hookAt(path: string): GitHook {

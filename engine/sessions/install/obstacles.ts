@@ -17,7 +17,7 @@ async function missingAmong(checkout: Checkout, hooks: readonly Patch[]) {
   return missing;
 }
 
-/** What installing again puts right. */
+/** The hooks that are missing or changed. Installing again repairs them. */
 export async function missingHooksIn(trees: readonly Checkout[], enabled: Enabled): Promise<Obstacle[]> {
   const missing = new Set<string>();
   for (const tree of trees)
@@ -31,7 +31,7 @@ export async function missingHooksIn(trees: readonly Checkout[], enabled: Enable
     : [];
 }
 
-/** What only the user can put right. */
+/** The reasons why installed hooks would not run. Only the user can remove them. */
 export async function obstaclesIn(checkout: Checkout, enabled: Enabled) {
   const { top } = checkout;
   // Nobody needs to hear of an agent that was enabled only in case it is ever installed.
@@ -61,7 +61,7 @@ async function agentObstacles(checkout: Checkout, agents: readonly { hooks: Hook
   return obstacles;
 }
 
-/** Whether an agent may be at work in this work tree without a hook telling of it. */
+/** Whether an agent could work in this work tree without any hook reporting it. */
 export async function mayMissAgents(checkout: Checkout) {
   const enabled = readEnabled(checkout);
   if (!enabled || failsToStart(checkout)) return true;

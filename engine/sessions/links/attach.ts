@@ -1,4 +1,4 @@
-// Links made without snapshots: a line is a turn's if that turn's calls spell it out.
+// Links a commit without snapshots: a line belongs to a turn if one of that turn's tool calls contains its text.
 import { hash } from 'node:crypto';
 import { isObject, type Json } from '../../../store/base/json.js';
 import { plural } from '../../../store/base/text/format.js';
@@ -17,7 +17,7 @@ import { changedFiles, type Commit } from '../code-repository.js';
 import { withFiles } from './merge-earlier.js';
 import { describeCommit } from './jobs.js';
 
-/** A shorter line could stand in a command by chance. */
+/** A shorter line could occur inside a command by chance. */
 const SHORTEST_SEARCHED_LINE = 8;
 
 const textsIn = (value: Json | undefined): string[] =>

@@ -1,4 +1,5 @@
-// What the ledger is to learn of a commit. Jobs wait under DAYBOOK_HOME until it has, whatever becomes of the work tree.
+// Prepares the links of a commit as jobs. A job waits under DAYBOOK_HOME until it is written to the ledger, so it
+// outlives its work tree.
 import { hash } from 'node:crypto';
 import fs from 'node:fs';
 import { readIfThere } from '../../../store/base/files.js';
@@ -119,7 +120,7 @@ export async function linkCommit(
   const sourceOf = sourcesOfLines(files, sources);
   const isCarried = (source: Source | undefined) =>
     source && known.includes(source) && rewritten.includes(source.commit.sha);
-  // That the commit was rewritten is all there is to say.
+  // Every line comes from a rewritten commit that has a checkpoint, so the link that `linkRewrites` adds is enough.
   if (rewritten.length && sourceOf.flat().every(isCarried)) return;
   const attribution = await Attribution.of(checkout, {
     tree: `${sha}^{tree}`,
@@ -154,7 +155,7 @@ export async function linkCommit(
   const origins = await Promise.all(known.map((source) => originOf(checkout, source, trailers)));
   // The trailers of a message that was copied name checkpoints too.
   origins.push({ sha, trailers, relation: 'named', added_lines: 0, stays: true });
-  // Git's own time has whole seconds, which would not tell which of two commits came first.
+  // Git's commit times have whole seconds, which are too coarse to order two commits.
   const about = { ...(await describeCommit(checkout, commit, branch)), created_at: new Date().toISOString() };
   // A trailer that came with a patch or a copy may be that of a checkpoint that this ledger has yet to fetch.
   const isBorrowed =
@@ -163,7 +164,7 @@ export async function linkCommit(
   addJob(checkout, { draft: { ...about, id, files: attributed, actors: [...actors], origins } }, [sha]);
 }
 
-/** Those that were committed from this work tree's files while snapshots were watching them. */
+/** The sources that were committed in this work tree while it was being recorded. */
 async function committedHere(checkout: Checkout, sources: readonly Source[], reflog: Reflog) {
   const ownCommits = new Set<Source>();
   for (const source of sources) {

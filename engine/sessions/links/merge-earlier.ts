@@ -23,7 +23,7 @@ interface NewCheckpoint {
   checkpoint: Checkpoint;
   /** The positions of the turns that may have brought their lines in from another commit. */
   doubtful: ReadonlySet<number>;
-  /** The commit's trailer has its id, and no checkpoint has yet. */
+  /** The commit's trailer names this checkpoint's id, and the ledger has no checkpoint with that id yet. */
   isNamedByTrailer: boolean;
 }
 
@@ -43,7 +43,7 @@ export function mergeWithEarlier(fresh: NewCheckpoint, earlier: readonly Earlier
     ({ checkpoint, relation }) => relation === 'amended' || lines.some(({ from }) => from === checkpoint),
   );
   const withLines = new Set(own.files.flatMap(linesOf).map(({ turn }) => turn));
-  // A turn that only took lines away has none to show.
+  // A turn that only deleted lines owns none, and is kept all the same.
   const turns = own.turns.filter(
     (turn, at) => !withLines.has(at) || lines.some(({ by }) => isSameTurn(by, turn)),
   );
@@ -103,13 +103,16 @@ function settleLines(
   }));
 }
 
-/** One that a split has left with two commits must keep the lines of the other. */
+/** False for a commit that was split in two, since its checkpoint must keep the lines of the other part. */
 const isWhollyAmended = ({ checkpoint, relation, added_lines }: EarlierCheckpoint) =>
   relation === 'amended' &&
   checkpoint.attribution === 'snapshots' &&
   checkpoint.files.flatMap(linesOf).length <= added_lines;
 
-/** Its cost counts for its latest commit, which a mere copy, or a commit with none of its turns' lines, does not become. */
+/**
+ * Adds the new commit to a checkpoint. A checkpoint's cost counts for its last commit, so a copy, or a commit with
+ * none of its turns' lines, is put before the last.
+ */
 function withLink(
   { checkpoint, relation, stays }: EarlierCheckpoint,
   { commits }: Checkpoint,

@@ -1,4 +1,4 @@
-// How far the commits of a clone have been looked through.
+// Records which commits of a clone have been checked for an agent's work.
 import { readState, writeState } from '../../../store/base/state-files.js';
 import type { Checkout } from '../../../store/git/checkout.js';
 import { sharedPath } from '../../../store/ledger/enabled.js';

@@ -13,12 +13,15 @@ import { makesCommit, type Reflog } from './reflog.js';
 
 const MOST_CANDIDATES = 50;
 const MOST_PATHS = 100;
-/** How many steps of the reflog a reset may lie before a commit that picks up its work. */
+/** How many reflog entries may lie between a reset and a commit that picks up its work. */
 const RESET_REACH = 20;
 /** Fewer lines of one file may be alike by chance. */
 const FEWEST_SHARED_LINES = 3;
 
-/** The surest first. `copied` has the same author, time and subject, and the commit's own trailers have `named` one. */
+/**
+ * How a commit relates to its source, the most certain first. A `copied` source has the same author, time and
+ * subject. A `named` source has a trailer that the commit repeats.
+ */
 export const RELATIONS = ['amended', 'rewritten', 'copied', 'reset', 'named', 'content'] as const;
 export type Relation = (typeof RELATIONS)[number];
 
@@ -115,7 +118,8 @@ async function search(
     const relation = candidate.stamp === commit.stamp ? ('copied' as const) : relationBy(overlap, isDropped);
     measured.push({ commit: candidate, files: earlier, relation, isAlike: overlap.shared > 0 });
   }
-  // Little may be left of a branch's early commits, and a rebase that stopped has made copies of its own.
+  // A candidate that shares only a few lines counts if it is an ancestor or a copy of a certain source. Little may be
+  // left of a branch's early commits, and a rebase that stopped has made copies.
   const sure = measured.filter(({ relation }) => relation === 'reset' || relation === 'content');
   return measured.flatMap(({ isAlike, ...source }): Source[] => {
     const leadsHere = (other: { commit: Commit }) =>
@@ -131,7 +135,7 @@ function descendsFrom({ parent }: Commit, sha: string, commits: ReadonlyMap<stri
   return parent === sha || (next !== undefined && descendsFrom(next, sha, commits));
 }
 
-/** Counts the lines that say something, leaving out those that the file held already. */
+/** Counts the shared lines that have letters or digits, leaving out those that the file held already. */
 function overlapOf(
   earlier: readonly ChangedFile[],
   files: readonly ChangedFile[],

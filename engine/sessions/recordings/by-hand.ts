@@ -153,7 +153,7 @@ export async function stopRecording(
   });
 }
 
-/** Discards a recording for good, with its checkpoints. */
+/** Discards a recording for good, with its rewind points. */
 export async function abortRecording({ short_id, top }: Recording) {
   withhold(short_id, 'canceled');
   await withFilingLock(() => Promise.resolve(removeRecording(short_id)));

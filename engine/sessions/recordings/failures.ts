@@ -1,7 +1,7 @@
 import { describeError } from '../../../store/base/errors.js';
 import { noteFailure } from '../../../store/records/sessions/recording/machine.js';
 
-/** Does work that nobody is watching, and that is tried again. A failure is kept for `status` until the same work succeeds. */
+/** Runs background work that will be retried. A failure is noted for `status` until the same work succeeds. */
 export async function tryAndNote(what: string, where: string, work: () => Promise<unknown>) {
   try {
     await work();
@@ -13,10 +13,13 @@ export async function tryAndNote(what: string, where: string, work: () => Promis
   }
 }
 
-/** The names of the work that has one chance. */
+/** Matches the `what` of work that is never retried. */
 export const TRIED_ONLY_ONCE = /^The \S+ hook$|^Recording an? /;
 
-/** The same for work that has one chance. A later success does not make up for it, so its failure stays. */
+/**
+ * Runs background work that is never retried. Its failure stays noted, since a later success does not bring back what
+ * was missed.
+ */
 export async function tryOnceAndNote(what: string, where: string, work: () => unknown) {
   try {
     await work();

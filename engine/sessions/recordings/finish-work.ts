@@ -1,4 +1,4 @@
-// The slow half of recording, which hooks hand off and commands finish.
+// The slow part of recording. Hooks start it in the background, and commands finish it before they read.
 import fs from 'node:fs';
 import { withLock } from '../../../store/base/lock.js';
 import { findCheckout } from '../../../store/git/checkout.js';
@@ -32,7 +32,8 @@ export async function finishWork(tops?: readonly string[], { isAfterHook = false
   const checkouts = tops ? tops.flatMap((top) => findCheckout(top) ?? []) : await allWorkTrees();
   for (const checkout of checkouts)
     if (hasQueued(checkout)) await withTimeline(checkout, () => Promise.resolve());
-  // After one hook, that of the next commit may be on its way, and knows more than a search would.
+  // After a hook there is no search for commits, because the next commit's own hook may be about to report it more
+  // exactly.
   const repositories = new Map(
     checkouts.filter(readEnabled).map((checkout) => [checkout.commonDir, checkout]),
   );

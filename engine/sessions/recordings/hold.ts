@@ -1,4 +1,4 @@
-// What waits beside a recording, redacted, until it is filed.
+// A prior history or a summary that is kept with a recording, redacted, until the recording is filed.
 import fs from 'node:fs';
 import { DaybookError } from '../../../store/base/errors.js';
 import { writeAtomically } from '../../../store/base/files.js';
@@ -12,7 +12,7 @@ import { stringOf } from '../../../store/transcripts/values.js';
 import { folderInLedger } from './file.js';
 import { allRecordings, type Recording } from './recording.js';
 
-/** The answer has the fields of a capture. */
+/** Returns the same fields as `capture-prior` gives for a history that is filed at once. */
 export async function holdPriorHistory(
   ledger: Ledger,
   { short_id, top }: Recording,
@@ -55,7 +55,7 @@ export async function unfiledRecording(ledger: Ledger, given: string) {
   return found && !(await folderInLedger(ledger, found.short_id)) ? found : undefined;
 }
 
-/** No key moment can point at an entry before the recording is filed. */
+/** The summary is checked against no entries, since a recording has none in the ledger yet. */
 export async function holdSummary(
   ledger: Ledger,
   { short_id, top }: Recording,

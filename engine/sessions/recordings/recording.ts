@@ -27,7 +27,7 @@ export interface Recording extends Identity {
   ledger: string;
   /** The work tree, or the folder where it was started by hand. */
   top: string;
-  /** As git told it. An agent's own word for it may be wrong. */
+  /** Read from git, since the branch in an agent's transcript may be wrong. */
   branch?: string;
   by_hand?: boolean;
   /** Somebody stopped it, so whatever the agent does next is not recorded. */
@@ -42,7 +42,7 @@ export interface Recording extends Identity {
   turn?: Omit<OpenTurn, 'session'>;
 }
 
-/** Without a process to watch, this long a silence is an end. */
+/** A recording with no known process counts as ended after this long without an event. */
 const SILENCE_MS = 24 * 3_600_000;
 const LONGEST_PROMPT = 2000;
 export const readRecording = (shortId: string) => readState<Recording>(recordingFile(shortId));
@@ -62,7 +62,7 @@ export const hasContent = ({ short_id, turn }: Recording) =>
   turn !== undefined ||
   ['log.jsonl', 'prior.jsonl'].some((name) => fs.existsSync(recordingFile(short_id, name)));
 
-/** A `ghost` died with nothing in it, and an `orphan` with something. */
+/** If the agent's process has died, an empty recording is a `ghost` and one with content is an `orphan`. */
 export const statusOf = (recording: Recording) =>
   recording.state !== 'recording' || !hasDied(recording)
     ? recording.state
@@ -119,7 +119,10 @@ export async function noteEvent(checkout: Checkout, event: AgentEvent & QueuedEv
   return { recording, before };
 }
 
-/** Not every agent says when it ends, and none does when it is killed. A sleeping shell costs next to nothing. */
+/**
+ * Starts a shell that waits for the agent's process to end, and then has the recording filed. Not every agent reports
+ * its end, and none does when it is killed.
+ */
 function watch(pid: number, shortId: string, top: string) {
   const script =
     'pid=$1 file=$2; shift 2; while kill -0 "$pid" && [ -e "$file" ]; do sleep 1; done; [ -e "$file" ] && exec "$@"';
@@ -134,7 +137,7 @@ function watch(pid: number, shortId: string, top: string) {
   ]);
 }
 
-/** With the ledger's rules out of reach, the prompt is left out rather than kept half redacted. So is a deleted session's. */
+/** Returns the prompt redacted. It is empty if the ledger's rules cannot be loaded, or the session was deleted. */
 async function redacted(prompt: string, dir: string, top: string, shortId: string) {
   const ledger = await openLedger(dir).catch(() => undefined);
   const redactor = ledger && (await loadRedactor(ledger, top).catch(() => undefined));

@@ -1,4 +1,4 @@
-// Takes a work tree's files to a checkpoint. All paths here are raw.
+// Restores a work tree's files to a rewind point. All paths here are raw, as snapshot/paths.ts explains.
 import fs from 'node:fs';
 import { DaybookError } from '../../../store/base/errors.js';
 import type { Checkout } from '../../../store/git/checkout.js';

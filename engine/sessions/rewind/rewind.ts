@@ -44,7 +44,7 @@ export function lastSafetyPoint(checkout: Checkout) {
   });
 }
 
-/** Takes the files and the agent's transcript back to a checkpoint. HEAD and what is staged stay as they are. */
+/** Takes the files and the agent's transcript back to a rewind point. HEAD and what is staged stay as they are. */
 export async function rewind(
   ledger: Ledger,
   checkout: Checkout,
@@ -84,7 +84,7 @@ export async function rewind(
   });
 }
 
-/** It joins the timeline, unless this is a dry run. */
+/** Takes a snapshot of the files as they are now, and adds it to the timeline unless this is a dry run. */
 async function snapshotOfPresent(checkout: Checkout, dryRun: boolean) {
   const taken = takeSnapshot(checkout);
   try {
@@ -161,7 +161,7 @@ async function keepAbandonedTurns(ledger: Ledger, shortId: string, path: string)
     });
 }
 
-/** The restored lines belong to whoever wrote them then. */
+/** Moves the timeline to the restored snapshot, so that each line keeps the author that it had then. */
 async function continueFrom(checkout: Checkout, { kind, snapshot }: RewindPoint) {
   const tree = await runGit(checkout, ['rev-parse', `${snapshot}^{tree}`]);
   const parent = kind === 'commit' ? await tipOf(checkout) : snapshot;

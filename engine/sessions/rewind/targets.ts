@@ -1,4 +1,5 @@
-// A repository's checkpoints: its snapshots on this machine, and its commits in the ledger.
+// Everything that a repository can be rewound to: its rewind points on this machine, and the commits that have a
+// checkpoint.
 import { matchName } from '../../../store/base/text/match-name.js';
 import type { Checkout } from '../../../store/git/checkout.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';

@@ -20,7 +20,10 @@ async function endOfTurn(how: ResumeFromFile, file: string, time: string) {
   return Math.min(bytes, fs.statSync(file).size);
 }
 
-/** What the agent's transcript held at a checkpoint: the first `bytes` of `source`. Undefined if that is not to be had. */
+/**
+ * What the agent's transcript held at a rewind point: the first `bytes` of `source`. Undefined if it cannot be
+ * restored.
+ */
 export async function transcriptAt(
   checkout: Checkout,
   { id, kind, session, created_at, transcript }: RewindPoint,

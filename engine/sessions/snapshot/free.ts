@@ -53,7 +53,10 @@ async function queuedObjects(checkout: Checkout) {
   return (await Promise.all(lists)).flatMap(linesIn);
 }
 
-/** Git may be about to name one of the objects in an index that it has not written yet. */
+/**
+ * Fails while git holds an index lock, since the index that it is writing may refer to an object that would be
+ * removed.
+ */
 export async function requireGitIdle(checkout: Checkout) {
   const locks = (await workTreesOf(checkout)).map(({ gitDir }) => join(gitDir, 'index.lock'));
   const lock = locks.find((file) => fs.existsSync(file));
@@ -75,7 +78,7 @@ export async function freeSnapshots(checkout: Checkout) {
   const isUntouched = (file: string) =>
     (fs.statSync(file, { throwIfNoEntry: false })?.mtimeMs ?? Infinity) < began;
   const objects = objectsFolder(checkout);
-  // The graph would go on naming the removed commits.
+  // The commit graph is written again, or it would still list the removed commits.
   const chain = fs.existsSync(join(objects, 'info/commit-graphs/commit-graph-chain'));
   if (chain || fs.existsSync(join(objects, 'info/commit-graph')))
     await runGit(checkout, ['commit-graph', 'write', '--reachable', ...(chain ? ['--split=replace'] : [])]);

@@ -10,7 +10,7 @@ const UNTRACKED = { fileBytes: 2 * MB, bytes: 10 * MB, files: 2000 };
 const MOST_NAMED = 200;
 const START_BYTES = 100;
 
-/** What a snapshot says beside its tree. */
+/** What a snapshot records in addition to its git tree. */
 export interface Remarks {
   /** Files whose content it lacks. A name that ends in a slash stands for any file of that folder not in the tree. */
   left_out?: string[];
@@ -41,7 +41,7 @@ function countByFolder(paths: readonly string[]) {
 export function selectFiles(top: string, status: string) {
   // A name that ends in a slash is a nested checkout.
   const entries = status.split('\0').filter((entry) => entry && entry[1] !== ' ' && !entry.endsWith('/'));
-  // In a conflict, the letter tells of the other side.
+  // In a conflict, the status UD means that the other side deleted the file, which is still on disk.
   const isDeleted = (entry: string) => entry[1] === 'D' && entry[0] !== 'U';
   const changed = entries.filter((entry) => !isDeleted(entry));
   const isNew = (entry: string) => /^(\?\?| A)/.test(entry);

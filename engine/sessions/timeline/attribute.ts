@@ -29,7 +29,7 @@ const MOST_SNAPSHOTS_SEARCHED = 200;
 /** How many of a file's versions are searched for lines that went away and came back. */
 const MOST_VERSIONS_SEARCHED = 20;
 
-/** Undefined where nothing tells. */
+/** Undefined if the snapshots do not show who it was. */
 export type Author = Actor | 'person' | undefined;
 export const isActor = (author: Author) => typeof author === 'object';
 

@@ -12,7 +12,10 @@ const LAST_WRITE_MS = 2000;
 const MOVES_LINES =
   /(?<!use \\?")\bgit (-[cC] \S+ )*(am|apply|cherry-pick|merge|pull|rebase|restore|revert|stash|(checkout|switch)(?! -[bBcC]))\b/;
 
-/** Equal for a prompt and for the ledger's preview of it, unless a secret stands at its very start. */
+/**
+ * A short hash of a prompt's start. The prompt and the ledger's preview of it give the same, unless a secret was
+ * redacted there.
+ */
 export const promptKeyOf = (prompt: string) =>
   hash(
     'sha256',

@@ -52,7 +52,7 @@ export async function extendTimeline(
   return snapshot;
 }
 
-/** A timeline starts from a commit's files, of whose authors it knows nothing. */
+/** A timeline's first snapshot holds a commit's files, with no authors. */
 export async function firstSnapshot(checkout: Checkout, commit: string | null | undefined) {
   return commitSnapshot(checkout, commit ? `${commit}^{tree}` : await emptyTree(checkout), undefined);
 }

@@ -26,7 +26,7 @@ export async function forgetCommitted(checkout: Checkout, state: WorkState) {
   state.pending = state.pending.filter((path) => uncommitted.has(path));
 }
 
-/** The same outside the queue. */
+/** Runs `forgetCommitted` on the saved state, for callers that are not handling a queued event. */
 export async function settlePending(checkout: Checkout) {
   const state = readWorkState(checkout);
   if (state.pending.length === 0) return;
@@ -35,14 +35,15 @@ export async function settlePending(checkout: Checkout) {
   markPending(checkout);
 }
 
-/** Git's hooks start Node only while the mark is there. */
+/** Creates or removes the `pending` file. Git's hooks start Node only while it exists. */
 export function markPending(checkout: Checkout) {
-  // A hook queues and then marks, so unmarking and then looking misses none.
+  // A hook queues its event before it creates the file. Removing the file before checking the queue therefore misses
+  // no event.
   if (!isBusy(readWorkState(checkout))) fs.rmSync(pendingMark(checkout), { force: true });
   if (isBusy(readWorkState(checkout)) || hasQueued(checkout)) fs.writeFileSync(pendingMark(checkout), '');
 }
 
-/** Notes that nobody was watching when the uncommitted changes were made. */
+/** Marks the uncommitted changes as having unknown authors, since they were made while nothing was recording. */
 export async function startWatching(checkout: Checkout) {
   const unseen = await uncommittedPaths(checkout).catch(() => undefined);
   const state = readWorkState(checkout);

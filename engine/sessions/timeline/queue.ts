@@ -66,7 +66,10 @@ async function addSnapshot(checkout: Checkout, state: WorkState, event: QueuedEv
   );
 }
 
-/** What a session does after it was stopped or discarded is not recorded, and is no person's work either. */
+/**
+ * Changes that a session makes after it was stopped or discarded get unknown authors, so that no person is credited
+ * with them.
+ */
 async function takeUnrecorded(checkout: Checkout, state: WorkState, event: QueuedEvent) {
   const open = state.open.filter(({ session }) => readRecording(session)?.state === 'recording');
   state.has_gap ||= open.length < state.open.length || event.kind === 'turn' || event.kind === 'task';

@@ -19,9 +19,9 @@ export interface RewindPoint {
   session: string | null;
   prompt: string | null;
   transcript?: { agent: string; id: string; path: string };
-  /** For a safety checkpoint: whether the rewind after it changed files. */
+  /** For the point saved before a rewind: whether that rewind changed files. */
   holds_files?: boolean;
-  /** For a safety checkpoint: whether it has a safety copy. Those of earlier versions have only their snapshot. */
+  /** For the point saved before a rewind: whether it has a safety copy. Earlier versions saved only the snapshot. */
   has_copy?: boolean;
 }
 

@@ -20,12 +20,12 @@ export interface Actor {
   moved_lines?: boolean;
 }
 
-/** A snapshot's message. It holds no text of a session, so that an aborted one leaves none. */
+/** The commit message of a snapshot. It holds no text of a session, so an aborted recording leaves no text in git. */
 export interface Authorship extends Remarks {
   actors: Actor[];
   /** The files that changed since the snapshot before, with a position in `actors`. */
   files: Record<string, number>;
-  /** Those that changed while nobody was watching, or `true` for all. A person changed the others. */
+  /** The files that changed while nothing was recording, or `true` for all. A person changed the others. */
   unknown?: string[] | true;
 }
 
@@ -41,7 +41,7 @@ export interface WorkState {
   pending: string[];
   /** Since the last snapshot, a turn has begun or ended without one. */
   has_gap?: boolean;
-  /** The turns that ended so. */
+  /** The turns that ended without a snapshot. */
   unsaved?: EndedTurn[];
   /** Files that were changed before recording began. */
   unseen?: string[];
