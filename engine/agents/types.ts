@@ -51,13 +51,16 @@ export interface Obstacle {
 
 export type Resume = ResumeFromFile | ResumeByImport;
 
-/** Daybook writes the stored records to the JSON Lines file where the agent looks for them. */
+/**
+ * Daybook writes the stored records to the JSON Lines file where the agent looks for them. The records must have an
+ * RFC 3339 `timestamp`, by which `resume` tells the newer of two copies and `rewind` finds the turns to cut off.
+ */
 export interface ResumeFromFile {
   /** What the user types to continue the session. */
   command(id: string): string;
   /** The file for a session's own transcript or a subagent's, when it is continued in `cwd`. */
   transcriptFile(session: SessionMeta, cwd: string, subagent?: string): string;
-  /** Whether a record is the first of a turn. A rewind cuts the transcript before one, by its `timestamp`. */
+  /** Whether a record is the first of a turn. A rewind cuts the transcript before such a record. */
   opensTurn(record: JsonObject): boolean;
   /** A fork holds only its own turns, so the session that it came from must be restored too. */
   forkNeedsOrigin?: boolean;
