@@ -1,20 +1,14 @@
 // Bundles the command, its worker threads and the library into dist/.
-import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { build } from 'esbuild';
+import { describeBuild } from './describe-build.mjs';
 import './prices.mjs';
 
-const { version, dependencies, optionalDependencies } = JSON.parse(fs.readFileSync('package.json', 'utf8'));
+const { dependencies, optionalDependencies } = JSON.parse(fs.readFileSync('package.json', 'utf8'));
 
 for (const file of fs.readdirSync('dist')) if (/\.(c?js|v8)$/.test(file)) fs.rmSync(`dist/${file}`);
 
-const head = spawnSync('git', ['rev-parse', '--show-prefix', 'HEAD'], { encoding: 'utf8' }).stdout ?? '';
-const builtAt = new Date(Number(process.env.SOURCE_DATE_EPOCH) * 1000 || Date.now())
-  .toISOString()
-  .replace(/\.\d+/, '');
-// A copy inside somebody's repository has a prefix, and that repository's commit is not Daybook's.
-const commit = /^\n([\da-f]{40,})\n$/.exec(head)?.[1] ?? null;
-fs.writeFileSync('dist/build.json', JSON.stringify({ version, commit, built_at: builtAt, package: 'npm' }));
+describeBuild();
 
 // beautiful-mermaid imports a large layout engine for SVG, and Daybook only has it draw text.
 const withoutSvgLayout = {

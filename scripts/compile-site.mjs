@@ -1,19 +1,13 @@
 // Compiles the site into dist/site/: the renderer that makes pages, and the assets that browsers load.
-import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
 import glob from 'fast-glob';
+import { fingerprint } from './fingerprint.mjs';
 
 const OUT = 'dist/site';
 const ASSETS = `${OUT}/assets`;
 const FOR_BROWSERS = { outdir: ASSETS, bundle: true, minify: true, target: 'es2022', logLevel: 'warning' };
-
-function fingerprint(patterns) {
-  const hash = createHash('sha256');
-  for (const file of glob.sync(patterns).sort()) hash.update(file).update(fs.readFileSync(file));
-  return hash.digest('hex').slice(0, 12);
-}
 
 // Each asset is whole in itself, so that an exported session can carry just the ones that it needs.
 async function compileAssets() {

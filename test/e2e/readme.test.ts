@@ -23,7 +23,8 @@ test("the README's commands do what it says", async () => {
   const w = new World();
   new ClaudeSession().prompt('Mend my own fence').answer('Mended.').write(w.home);
   const cwd = copyCheckout(w, w.path('checkout'));
-  // The package's tests install from nothing. Here the packages are borrowed, and count as up to date.
+  // The package's tests install and build from nothing. Here the packages and the build are borrowed.
+  fs.cpSync(packagePath('dist'), join(cwd, 'dist'), { recursive: true });
   fs.symlinkSync(packagePath('node_modules'), join(cwd, 'node_modules'));
   fs.utimesSync(join(cwd, 'package-lock.json'), 0, 0);
   fs.rmSync(w.path('bin/daybook'));

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
-import { join } from 'node:path';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { NoOperationTraceWriter, parseWorkflow } from '@actions/workflow-parser';
 import { expect, test } from 'vitest';
@@ -11,6 +12,29 @@ import { writeFile } from '../../../support/world.js';
 
 const NPM = { ...npmSettings(), npm_config_prefer_offline: 'true' };
 
+/**
+ * Gives a folder for the front of PATH. Its `npm` runs the real one the first time that it is given a package
+ * and its flags, and afterwards copies what that installed, since every job begins with the same install.
+ */
+function npmThatInstallsOnce(w) {
+  const script = `#!/bin/sh -e
+    PATH=\${PATH#*npm-once:}
+    [ "$1 $2" = 'install --prefix' ] || exec npm "$@"
+    prefix=$3
+    shift 3
+    kept='${tmpdir()}'/installed-$(echo "$@" | cat - ci/daybook.tgz | cksum | cut -d' ' -f1)
+    if [ -d "$kept" ]; then
+      rm -rf "$prefix"
+      cp -al "$kept" "$prefix"
+    else
+      npm install --prefix "$prefix" "$@"
+      cp -al "$prefix" "$kept"
+    fi`;
+  const file = writeFile(w.path('npm-once/npm'), script);
+  fs.chmodSync(file, 0o755);
+  return dirname(file);
+}
+
 /** A pushed ledger with a pipeline, on a runner that has no Daybook of its own. */
 function pushed(host) {
   const w = new Workshop().share('--no-engine');
@@ -18,7 +42,7 @@ function pushed(host) {
   w.push(
     workflowFiles('hello', [end('say', 'Hello')], { triggers: [{ type: 'push', paths: ['notes/**'] }] }),
   );
-  const env = { ...NPM, PATH: w.env.PATH.replace(/^[^:]*:/, '') };
+  const env = { ...NPM, PATH: w.env.PATH.replace(w.path('bin'), npmThatInstallsOnce(w)) };
   let jobs = 0;
   return Object.assign(w, {
     text: fs.readFileSync(join(w.ledger, pipeline), 'utf8'),
