@@ -15,6 +15,9 @@ export default defineConfig({
   logLevel: 'error',
   test: {
     include: ['test/**/*.test.ts'],
+    globalSetup: ['test/support/scratch-root.ts'],
+    // Importing the source again for each file would cost more than many files' tests.
+    isolate: false,
     setupFiles: ['test/support/setup.ts'],
     env: { DAYBOOK_TEST_NO_SKIPS: process.env.DAYBOOK_TEST_NO_SKIPS ?? '' },
     server: { deps: { inline: ['@actions/workflow-parser'] } },

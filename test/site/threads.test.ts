@@ -1,12 +1,22 @@
-import { expect, test, vi } from 'vitest';
+import { syncBuiltinESMExports } from 'node:module';
+import os from 'node:os';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { makeParts } from '../../site/build/threads.js';
 import { DaybookError } from '../../store/base/errors.js';
 import { openLedger } from '../../store/ledger/open.js';
 import { World } from '../support/world.js';
 
-vi.mock('node:os', async (original) => ({ ...(await original()), availableParallelism: () => 2 }));
+function pretendTwoCores() {
+  const spy = vi.spyOn(os, 'availableParallelism').mockReturnValue(2);
+  syncBuiltinESMExports();
+  onTestFinished(() => {
+    spy.mockRestore();
+    syncBuiltinESMExports();
+  });
+}
 
 test("a failure in a build's thread keeps its code and advice", async () => {
+  pretendTwoCores();
   const w = new World();
   const dir = w.path('vanished');
   const parts = Array.from({ length: 200 }, (_, n) => ({ key: `${n}/` }));

@@ -3,7 +3,8 @@ import { once } from 'node:events';
 import { AxeBuilder } from '@axe-core/playwright';
 import express from 'express';
 import { chromium } from 'playwright-core';
-import { afterAll, expect, onTestFinished } from 'vitest';
+import { expect, onTestFinished } from 'vitest';
+import { onFileEnd } from './file-end.js';
 import { requireProgram } from './programs.js';
 
 export const PHONE = { viewport: { width: 360, height: 740 } };
@@ -14,7 +15,12 @@ const LOCAL = /^(https?:\/\/(127\.0\.0\.1|localhost)[:/]|file:|blob:|data:)/;
 const STANDARDS = ['wcag2a', 'wcag2aa', 'wcag21a', 'wcag21aa', 'wcag22aa', 'best-practice'];
 
 let browser;
-afterAll(async () => (await browser)?.close());
+
+async function closeBrowser() {
+  const closing = browser;
+  browser = undefined;
+  await (await closing).close();
+}
 
 /**
  * A Playwright page that closes with the test. `options` are those of a browser context. The test fails if
@@ -23,6 +29,7 @@ afterAll(async () => (await browser)?.close());
  */
 export async function openTab(testContext, options = {}, launchOptions = {}) {
   const executablePath = requireProgram(testContext, PROGRAMS, 'apt-get install chromium', [MAC_FOLDER]);
+  if (!browser) onFileEnd(closeBrowser);
   browser ??= chromium.launch({
     ...launchOptions,
     executablePath,

@@ -49,12 +49,16 @@ export class Scratch {
 
   path = (...parts) => join(this.dir, ...parts);
 
+  spawnSync(program, args, options) {
+    return spawnSync(program, args, { ...options, timeout: 600_000, maxBuffer: 1 << 29 });
+  }
+
   /** Runs a program to its end, and throws unless it exits with `status` (null: any). */
   exec(program, args, { cwd = this.dir, env = {}, input = '', status = 0, encoding = 'utf8' } = {}) {
     // Under safe.bareRepository=explicit, a person too has to name a bare repository.
     const named = program === 'git' && repositoryAt(cwd)?.bare && extraGitConfig() ? { GIT_DIR: cwd } : {};
     const options = { cwd, env: { ...this.env, ...named, ...env }, input: Buffer.from(input), encoding };
-    const result = spawnSync(program, args, { ...options, timeout: 600_000, maxBuffer: 1 << 29 });
+    const result = this.spawnSync(program, args, options);
     if (result.error) throw result.error;
     if (status !== null && result.status !== status) {
       throw new Error(`${args.join(' ')}: exit ${result.status}\n${result.stderr}${result.stdout}`);

@@ -1,15 +1,15 @@
 // Runs before each test file: a scratch home, an emptied environment and one seed.
 import fs from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { afterAll } from 'vitest';
+import { Agent, setGlobalDispatcher } from 'undici';
+import { afterAll, inject } from 'vitest';
+import { endFile } from './file-end.js';
 import { removeFolder } from './folders.js';
 import { extraGitConfig } from './git-defaults.js';
 
 const KEPT = /^(PATH|DAYBOOK_TEST_.*|VITEST.*|NODE_ENV|npm_config_(cache|registry|cafile))$/;
-const scratch = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'daybook-test-')));
-// Database servers started by a test run as another user when the tests run as root.
+const scratch = fs.mkdtempSync(join(inject('scratchRoot'), 'file-'));
 fs.chmodSync(scratch, 0o755);
 
 for (const name of Object.keys(process.env)) if (!KEPT.test(name)) delete process.env[name];
@@ -17,5 +17,12 @@ Object.assign(process.env, { HOME: join(scratch, 'home'), TMPDIR: scratch, LANG:
 fs.mkdirSync(process.env.HOME);
 fs.writeFileSync(join(process.env.HOME, '.gitconfig'), extraGitConfig());
 
+// While a test waits for a command, it cannot notice that a server has closed an idle connection, and
+// `fetch` would then fail on that connection. So none is used twice.
+setGlobalDispatcher(new Agent({ pipelining: 0 }));
+
 fc.configureGlobal({ seed: 1 });
-afterAll(() => removeFolder(scratch));
+afterAll(async () => {
+  await endFile();
+  await removeFolder(scratch);
+});

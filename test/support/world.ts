@@ -1,5 +1,6 @@
 import { expect, onTestFinished } from 'vitest';
-import { Scratch } from './scratch.js';
+import { PROGRAM, Scratch } from './scratch.js';
+import { canRunWarm, runWarm } from './warm/client.js';
 
 export { PROGRAM, writeFile } from './scratch.js';
 
@@ -11,6 +12,13 @@ export class World extends Scratch {
   constructor({ lasting = false } = {}) {
     super();
     if (!lasting) onTestFinished(() => this.close());
+  }
+
+  spawnSync(program, args, options) {
+    const [script, ...words] = args;
+    return script === PROGRAM && canRunWarm(words, options.env)
+      ? runWarm(words, options)
+      : super.spawnSync(program, args, options);
   }
 
   expectSound(ledger = this.ledger) {
