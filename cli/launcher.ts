@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 // Starts the bundled command from its compiled form, which is quicker than loading it as modules.
 // Another version of Node ignores that form, and compiles the script as usual.
+import quickReads from './quick-reads.json' with { type: 'json' };
 
 // Importing these would also load the parts of them that are otherwise loaded on first use.
 const fs = process.getBuiltinModule('node:fs');
@@ -13,8 +14,9 @@ type Program = (
   url: string,
 ) => void;
 
-// Taking in code costs time too, so the commands of cli/commands/reads.ts have a bundle that holds only theirs.
-const isQuickRead = /^(stats|search|table query|session list)( |$)/.test(process.argv.slice(2, 4).join(' '));
+// Taking in code costs time too, so the commands that must start soonest have a bundle that holds only theirs.
+const words = `${process.argv.slice(2, 4).join(' ')} `;
+const isQuickRead = Object.keys(quickReads).some((command) => words.startsWith(`${command} `));
 const name = isQuickRead ? 'reads' : 'program';
 const source = new URL(`${name}.cjs`, import.meta.url);
 const compiled = new URL(`${name}.v8`, import.meta.url);

@@ -1,9 +1,11 @@
 // Bundles the command, its worker threads and the library into dist/.
 import fs from 'node:fs';
+import { resolve } from 'node:path';
 import { build } from 'esbuild';
 import { describeBuild } from './describe-build.mjs';
 import './prices.mjs';
 
+const quickReads = JSON.parse(fs.readFileSync('cli/quick-reads.json', 'utf8'));
 const { dependencies, optionalDependencies } = JSON.parse(fs.readFileSync('package.json', 'utf8'));
 
 for (const file of fs.readdirSync('dist')) if (/\.(c?js|v8)$/.test(file)) fs.rmSync(`dist/${file}`);
@@ -73,7 +75,16 @@ const keepingApart = {
   },
 };
 
-// Plain ASCII is read several times faster.
+// A script cannot import modules, so the launcher does that for it.
+const importingThroughLauncher = {
+  name: 'importing-through-launcher',
+  setup: (bundler) =>
+    bundler.onLoad({ filter: /store.base.import-module\.ts$/ }, () => ({
+      contents: 'export const importModule = launcherImport;',
+    })),
+};
+
+// Plain ASCII is read several times faster. esbuild escapes all else, but for regular expressions and raw templates.
 const escape = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
 
 // One script, because Node 20 can keep compiled code for a script and not for modules. See cli/launcher.ts.
@@ -83,22 +94,25 @@ async function buildScript(name, ...plugins) {
     entryPoints: ['cli/daybook.ts'],
     format: 'cjs',
     write: false,
-    plugins: [keepingApart, ...plugins],
+    plugins: [keepingApart, importingThroughLauncher, ...plugins],
+    supported: { 'dynamic-import': false },
     define: { 'import.meta.url': 'moduleUrl' },
-    banner: { js: '(function (require, importModule, moduleUrl) { "use strict";' },
+    banner: { js: '(function (require, launcherImport, moduleUrl) { "use strict";' },
     footer: { js: '})' },
   });
-  // A script cannot import modules, so the launcher does that for it.
-  const script = outputFiles[0].text.replace(/(?<![\w.$])import\(/g, 'importModule(');
-  fs.writeFileSync(`dist/${name}.cjs`, script.replace(/[^\0-~]/g, escape));
+  fs.writeFileSync(`dist/${name}.cjs`, outputFiles[0].text.replace(/[^\0-~]/g, escape));
 }
 
+// The launcher gives this bundle only the quick reads, so it leaves out the files of all other commands.
+const quickReadFiles = Object.keys(quickReads).map((command) => `./${command.replaceAll(' ', '/')}.js`);
 const onlyReads = {
   name: 'only-reads',
   setup: (bundler) =>
-    bundler.onLoad({ filter: /cli.commands.index\.ts$/ }, () => ({
-      contents: "import { reads } from './reads.js'; export const commandsByTask = { reads }, groups = {};",
-    })),
+    bundler.onResolve({ filter: /^\.\// }, ({ path, importer }) =>
+      importer === resolve('cli/commands/index.ts') && !quickReadFiles.includes(path)
+        ? { external: true }
+        : undefined,
+    ),
 };
 await Promise.all([buildScript('program'), buildScript('reads', onlyReads)]);
 for (const [name, file] of apart) {

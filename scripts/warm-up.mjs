@@ -18,7 +18,9 @@ const history = [
   { _meta: { schema_version: '1', source: 'agent_reconstruction', agent_id: 'Ox00' } },
   { seq: 1, type: 'user', content: 'Hello' },
 ];
-const READS = ['table query bugs --where id=1', 'stats', 'search hello', 'session list'];
+// Beside each quick read stand the arguments to run it with, on the ledger that is made here.
+const quickReads = JSON.parse(fs.readFileSync('cli/quick-reads.json', 'utf8'));
+const READS = Object.entries(quickReads).map(([command, args]) => [command, ...args].join(' '));
 run('init', { save: false });
 run('table import bugs content/demo/bugs.csv', { save: false });
 run('capture-prior', { save: false, input: history.map((line) => JSON.stringify(line)).join('\n') });

@@ -1,5 +1,4 @@
 import type { CommandDefinition } from '../command.js';
-import { reads } from './reads.js';
 
 type Commands = Record<string, () => Promise<{ default: CommandDefinition }>>;
 
@@ -17,15 +16,15 @@ export const commandsByTask: Record<string, Commands> = {
   },
 
   'Read sessions and costs': {
-    'session list': reads['session list'],
+    'session list': () => import('./session/list.js'),
     'session show': () => import('./session/show.js'),
     'session export': () => import('./session/export.js'),
     'session summarize': () => import('./session/summarize.js'),
     'session push-summary': () => import('./session/push-summary.js'),
     'session ancestry': () => import('./session/ancestry.js'),
     'session delete': () => import('./session/delete.js'),
-    search: reads.search,
-    stats: reads.stats,
+    search: () => import('./search.js'),
+    stats: () => import('./stats.js'),
     ps: () => import('./ps.js'),
   },
 
@@ -88,7 +87,7 @@ export const commandsByTask: Record<string, Commands> = {
     'table upsert': () => import('./table/upsert.js'),
     'table update': () => import('./table/update.js'),
     'table delete': () => import('./table/delete.js'),
-    'table query': reads['table query'],
+    'table query': () => import('./table/query.js'),
     'table import': () => import('./table/import.js'),
     'table export': () => import('./table/export.js'),
     'table history': () => import('./table/history.js'),

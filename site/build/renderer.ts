@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { DaybookError } from '../../store/base/errors.js';
 import { readIfThere } from '../../store/base/files.js';
+import { importModule } from '../../store/base/import-module.js';
 import { packagePath } from '../../store/base/package.js';
 import type { createExports } from '../adapter.js';
 import type { Locals, Part } from '../page.js';
@@ -23,7 +24,7 @@ export function compiledVersions() {
 let renderer: Promise<Renderer> | undefined;
 
 export async function render(locals: Locals) {
-  renderer ??= import(/* @vite-ignore */ pathToFileURL(compiled('renderer.js')).href) as Promise<Renderer>;
+  renderer ??= importModule<Renderer>(pathToFileURL(compiled('renderer.js')).href);
   return (await renderer).render(locals);
 }
 

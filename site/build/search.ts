@@ -1,4 +1,5 @@
 import { DaybookError, messageOf } from '../../store/base/errors.js';
+import { importModule } from '../../store/base/import-module.js';
 import { paths } from '../paths.js';
 import type { Output } from './output.js';
 
@@ -27,7 +28,7 @@ const UNUSED = /^pagefind-.*(ui|highlight)\.(js|css)$/;
 /** Indexes the pages in the folder, so the index holds nothing that they do not show. Returns its files. */
 export async function writeSearchIndex(output: Output): Promise<string[]> {
   try {
-    const pagefind = await import('pagefind');
+    const pagefind = await importModule<typeof import('pagefind')>('pagefind');
     try {
       const { index, errors } = await pagefind.createIndex({ excludeSelectors: LEFT_OUT });
       const added = await index?.addDirectory({ path: output.dir });

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { DaybookError, messageOf } from '../../../store/base/errors.js';
 import { writeAtomically } from '../../../store/base/files.js';
+import { importModule } from '../../../store/base/import-module.js';
 import type { Snapshot } from '../../../store/git/snapshot.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';
 import type { ToolHandler, ToolModule, ToolRouter } from '../../../store/queries/tool-module.js';
@@ -38,9 +39,8 @@ async function load(ledger: Ledger, snapshot: Snapshot, { folder }: Tool): Promi
       throw new Error(`it has the route ${method.toUpperCase()} ${path} twice`);
     routes.push({ method, path, handler });
   };
-  const { default: register } = (await import(pathToFileURL(join(dir, ENTRY_FILE)).href)) as {
-    default?: ToolModule;
-  };
+  const entry = pathToFileURL(join(dir, ENTRY_FILE)).href;
+  const { default: register } = await importModule<{ default?: ToolModule }>(entry);
   if (typeof register !== 'function') throw new Error('its default export is not a function');
   await register(Object.fromEntries(METHODS.map((method) => [method, adder(method)])) as ToolRouter);
   return { dir, routes };
