@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { basename, dirname, join, resolve, sep } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 // Tests run this file from store/base/, and the bundles from dist/.
@@ -41,13 +41,4 @@ export function lastingCommand(): [node: string, script: string] {
   return root
     ? [join(root, 'current/node'), join(root, 'current/dist/daybook.cjs')]
     : [process.execPath, packagePath('dist/daybook.cjs')];
-}
-
-/** The files below a folder of the package, by their path inside it. */
-export function packagedFiles(folder: string) {
-  const root = packagePath(folder);
-  return fs
-    .readdirSync(root, { recursive: true, encoding: 'utf8' })
-    .filter((name) => fs.statSync(join(root, name)).isFile())
-    .map((name) => [name.replaceAll(sep, '/'), fs.readFileSync(join(root, name))] as const);
 }

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { DaybookError, usageError } from '../base/errors.js';
-import { packagedFiles, packagePath } from '../base/package.js';
+import { packagePath } from '../base/package.js';
+import { packagedFiles } from '../base/packaged-files.js';
 import { didYouMean } from '../base/text/suggest.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { transact } from '../ledger/transaction.js';
@@ -24,7 +25,7 @@ export async function createWorkflow(ledger: Ledger, id: string, template: strin
       `${didYouMean(template, names)}There are ${names.join(', ')}.`,
     );
   }
-  const files = packagedFiles(`${TEMPLATES}/${template}`).map(
+  const files = (await packagedFiles(`${TEMPLATES}/${template}`)).map(
     ([path, content]) =>
       [`${folderOf(id)}/${path}`, content.toString().replaceAll('WORKFLOW_ID', id)] as const,
   );

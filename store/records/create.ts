@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { DaybookError } from '../base/errors.js';
-import { packagedFiles } from '../base/package.js';
+import { packagedFiles } from '../base/packaged-files.js';
 import { type InitOptions, initRepository } from '../git/init.js';
 import { repositoryAt } from '../git/repository.js';
 import { git } from '../git/run.js';
@@ -51,7 +51,7 @@ export async function createLedger(
 
 async function starterFiles() {
   const { jsonSchemas } = await import('./json-schemas.js');
-  return [...packagedFiles('content/starter'), ...jsonSchemas()] as [VerbatimPath, string | Buffer][];
+  return [...(await packagedFiles('content/starter')), ...jsonSchemas()] as [VerbatimPath, string | Buffer][];
 }
 
 async function refuseUsedFolder(dir: string, bare: boolean) {

@@ -5,7 +5,8 @@ import { dirname, join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import manifest from '../../../package.json' with { type: 'json' };
 import { readIfThere } from '../../../store/base/files.js';
-import { packagedFiles, packagePath, thisBuild } from '../../../store/base/package.js';
+import { packagePath, thisBuild } from '../../../store/base/package.js';
+import { packagedFiles } from '../../../store/base/packaged-files.js';
 
 /** Compiled code fits only the Node that made it. */
 const LEFT_OUT = /^\.cache\/|\.v8$/;
@@ -26,7 +27,7 @@ export async function packThisDaybook() {
     ['package.json', JSON.stringify({ ...kept, dependencies }, null, 2)],
   ]);
   for (const folder of ['dist', 'content'])
-    for (const [path, content] of packagedFiles(folder))
+    for (const [path, content] of await packagedFiles(folder))
       if (!LEFT_OUT.test(path)) files.set(`${folder}/${path}`, content);
   files.set('dist/build.json', JSON.stringify({ ...thisBuild(), package: 'npm' }));
   for (const name of ['LICENSE', 'README.md']) files.set(name, readIfThere(packagePath(name)) ?? '');

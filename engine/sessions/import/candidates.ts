@@ -23,7 +23,7 @@ const shortIdOfSource = ({ agent, sessionId }: Source) => shortIdOf({ agent, id:
 /** Finds the sessions at `paths`, opening only files that have changed. `areNamed`: the user gave them. */
 export async function findCandidates(paths: readonly string[], areNamed: boolean, memory: ImportMemory) {
   const finder = new FileFinder();
-  for (const path of paths) finder.add(path, areNamed);
+  for (const path of paths) await finder.add(path, areNamed);
   const skipped: Skipped[] = [];
   const identified = new Map<FoundFile, Promise<Source[] | undefined>>();
   const identify = (file: FoundFile) =>
@@ -49,7 +49,7 @@ export async function findCandidates(paths: readonly string[], areNamed: boolean
         memory.rememberFile(file, holdings);
         // Agents keep a transcript's subagents in a folder beside it, named after the session.
         for (const { sessionId } of file.isNamed ? sources : []) {
-          if (/^[\w-]+$/.test(sessionId)) finder.add(join(dirname(file.path), sessionId));
+          if (/^[\w-]+$/.test(sessionId)) await finder.add(join(dirname(file.path), sessionId));
         }
       }
       for (const [shortId, revision] of holdings) {

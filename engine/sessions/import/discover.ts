@@ -1,6 +1,6 @@
 import fs from 'node:fs';
-import { join } from 'node:path';
 import { codeOf, DaybookError, messageOf } from '../../../store/base/errors.js';
+import { listFolder } from './list-folder.js';
 
 export interface FoundFile {
   path: string;
@@ -18,8 +18,6 @@ export interface Skipped {
   held_back?: true;
 }
 
-const NEVER_TRANSCRIPTS = new Set(['.git', 'node_modules']);
-
 const REASONS: Record<string, string> = {
   ENOENT: 'there is no such file or folder',
   EACCES: 'it may not be read',
@@ -35,16 +33,26 @@ export class FileFinder {
   readonly unreadable: Skipped[] = [];
   readonly #seen = new Set<string>();
 
-  add(path: string, isNamed = false) {
+  async add(path: string, isNamed = false) {
+    if (!this.#visit(path, isNamed)) return;
+    const { entries, errorIn } = await listFolder(path);
+    this.#report(path, errorIn(path), isNamed);
+    for (const entry of entries) {
+      // Links are followed here, where a loop of them is noticed.
+      if (entry.isLink) await this.add(entry.path);
+      else if (this.#visit(entry.path)) this.#report(entry.path, errorIn(entry.path));
+    }
+  }
+
+  /** Notes a file, and returns whether the path is a folder that is met for the first time. */
+  #visit(path: string, isNamed = false) {
     try {
       const found = fs.statSync(path, { bigint: true });
       const inode = found.ino ? `${found.dev} ${found.ino}` : fs.realpathSync(path);
-      if (this.#seen.has(inode)) return;
+      if (this.#seen.has(inode)) return false;
       this.#seen.add(inode);
-      if (found.isDirectory()) {
-        for (const name of fs.readdirSync(path).sort())
-          if (!NEVER_TRANSCRIPTS.has(name)) this.add(join(path, name));
-      } else if (found.isFile()) {
+      if (found.isDirectory()) return true;
+      if (found.isFile()) {
         // A live database changes in its log first.
         const log = path.endsWith('db') ? fs.statSync(`${path}-wal`, { throwIfNoEntry: false }) : undefined;
         const stamp = [inode, found.size, found.mtimeNs, found.ctimeNs, log?.size, log?.mtimeMs].join();
@@ -53,8 +61,14 @@ export class FileFinder {
         this.unreadable.push({ path, reason: 'it is not a regular file; save it to one first' });
       }
     } catch (error) {
-      if (isNamed || !['ENOENT', 'ENOTDIR'].includes(codeOf(error) ?? ''))
-        this.unreadable.push({ path, reason: reasonFor(error) });
+      this.#report(path, error, isNamed);
     }
+    return false;
+  }
+
+  /** What has vanished since it was listed is no loss. */
+  #report(path: string, error: unknown, isNamed = false) {
+    if (error && (isNamed || !['ENOENT', 'ENOTDIR'].includes(codeOf(error) ?? '')))
+      this.unreadable.push({ path, reason: reasonFor(error) });
   }
 }

@@ -31,7 +31,7 @@ export async function streamsOf({ provider, id, started_at, records, transcripts
   }
   const reader = readerOf({ reader: provider });
   const finder = new FileFinder();
-  for (const place of [...transcripts, ...reader.places(homedir(), process.env)]) finder.add(place);
+  for (const place of [...transcripts, ...reader.places(homedir(), process.env)]) await finder.add(place);
   const isFresh = (path: string) =>
     (fs.statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0) >= Date.parse(started_at) - SLACK_MS;
   const files = finder.files.filter(({ path }) => isFresh(path) || isFresh(`${path}-wal`));

@@ -1,7 +1,7 @@
 import { Ajv } from 'ajv';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { packagedFiles } from '../../../../store/base/package.js';
+import { packagedFiles } from '../../../../store/base/packaged-files.js';
 import { jsonSchemas } from '../../../../store/records/json-schemas.js';
 import { readWorkflow } from '../../../../store/records/workflows/workflow.js';
 
@@ -81,10 +81,10 @@ test.each([
   ]);
 });
 
-test('the published schema takes the starter workflows, and refuses a node without its fields', () => {
+test('the published schema takes the starter workflows, and refuses a node without its fields', async () => {
   const [, schema] = jsonSchemas().find(([path]) => path.includes('workflow'));
   const fits = new Ajv({ strict: false }).compile(JSON.parse(schema));
-  const starters = packagedFiles('content').filter(([path]) => path.endsWith('workflow.yaml'));
+  const starters = (await packagedFiles('content')).filter(([path]) => path.endsWith('workflow.yaml'));
   expect(starters.filter(([, content]) => !fits(parse(content.toString()))).map(([path]) => path)).toEqual(
     [],
   );
