@@ -1,15 +1,13 @@
-import fs from 'node:fs';
-import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { everyObject, sessionNumber } from '../store/sync/team.js';
-import { COMING_DEFAULTS, requireNewGit } from '../support/git-defaults.js';
+import { COMING_DEFAULTS, useGitDefaults } from '../support/git-defaults.js';
+import { Agent, Shop } from '../support/shop.js';
 import { end, shell, workflowFiles } from '../support/workflows.js';
 import { World } from '../support/world.js';
 
 function worldWith(context, name) {
   const w = new World();
-  w.env.PATH = `${dirname(requireNewGit(context))}:${w.env.PATH}`;
-  fs.appendFileSync(join(w.home, '.gitconfig'), COMING_DEFAULTS[name]);
+  useGitDefaults(w.env, [name], context);
   return w;
 }
 
@@ -50,6 +48,39 @@ test.for(Object.keys(COMING_DEFAULTS))(
     const bare = { ledger: w.path('bare.git') };
     w.daybook(['init', bare.ledger, '--bare', '--empty']);
     expect(w.json(['doctor'], bare).ok).toBe(true);
+  },
+);
+
+test.for(Object.keys(COMING_DEFAULTS))(
+  'turns are recorded, linked to commits and rewound under %s',
+  (name, context) => {
+    const shop = new Shop({ prepare: ({ env }) => useGitDefaults(env, [name], context) }).enable();
+    shop.sh('git checkout -qb feature');
+    const agent = new Agent(shop).turn('One', 'echo one >> cart.txt');
+    shop.sh('echo mine >> cart.txt; git commit -qam One');
+    expect(shop.message()).toMatch(/^One\n\nDaybook-Checkpoint: [0-9a-f]{12}$/);
+    agent.turn('Two', 'echo two >> cart.txt; echo new > extra.txt');
+
+    const afterTwo = shop.everyFile();
+    shop.here('rewind', shop.checkpoint('One'), '--yes');
+    expect([shop.read('cart.txt'), shop.read('extra.txt')]).toEqual(['by a person\none\n', null]);
+    shop.here('rewind', '--undo', '--yes');
+    expect(shop.everyFile()).toBe(afterTwo);
+
+    agent.end();
+    shop.sh(
+      'git add cart.txt extra.txt; git commit -q --fixup HEAD; GIT_EDITOR=true git rebase -qi --autosquash main',
+    );
+    expect(shop.git(shop.code, 'log', '--format=%s', 'main..')).toBe('One');
+    expect(shop.blame('cart.txt', 2, 3, 4)).toEqual(['One', 'human', 'Two']);
+    expect(shop.here('why', 'HEAD')).toMatchObject({
+      commit: shop.git(shop.code, 'rev-parse', 'HEAD'),
+      agent_lines: 3,
+      human_lines: 1,
+      inferred: false,
+    });
+    expect(shop.json(['stats', '--by', 'branch']).groups).toMatchObject([{ key: 'feature', model_calls: 4 }]);
+    expect(shop.here('status').hook_failures).toEqual([]);
   },
 );
 

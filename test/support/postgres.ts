@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { requireProgram } from './programs.js';
+import { requireProgram, throwing } from './programs.js';
 
 const DEBIAN_ROOT = '/usr/lib/postgresql';
 
@@ -22,12 +22,6 @@ function serverUser() {
   const id = (flag) => Number(execFileSync('id', [flag, 'nobody'], { encoding: 'utf8' }));
   return { uid: id('-u'), gid: id('-g') };
 }
-
-export const throwing = {
-  skip(reason) {
-    throw new Error(reason);
-  },
-};
 
 /**
  * Starts a real, empty PostgreSQL on loopback, and gives `{ url, port, stop }`. `context` is the test's, which

@@ -1,6 +1,13 @@
 import fs from 'node:fs';
 import { delimiter, join } from 'node:path';
 
+/** Stands in for a test's context where a missing program must fail, and not skip. */
+export const throwing = {
+  skip(reason) {
+    throw new Error(reason);
+  },
+};
+
 /**
  * The path of a program that a test needs. Without it the test is skipped, saying how to get it;
  * where skips are forbidden, as in CI, the test fails.

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { freePort, throwing } from './postgres.js';
-import { requireProgram } from './programs.js';
+import { freePort } from './postgres.js';
+import { requireProgram, throwing } from './programs.js';
 
 /** A real Redis that keeps nothing and ends with the scratch home, whose ledger it is set for. `restart` is `kill -9` and a new start. */
 export async function withRedis(scratch, { context = throwing, settings = '' } = {}) {

@@ -7,7 +7,7 @@ import { packagePath } from '../../store/base/package.js';
 import { repositoryAt } from '../../store/git/repository.js';
 import { openLedger } from '../../store/ledger/open.js';
 import { removeFolder } from './folders.js';
-import { extraGitConfig } from './git-defaults.js';
+import { chosenDefaults, useGitDefaults } from './git-defaults.js';
 
 export const PROGRAM = packagePath('dist/daybook.cjs');
 
@@ -31,20 +31,19 @@ export class Scratch {
     this.dir = fs.mkdtempSync(join(tmpdir(), 'world-'));
     this.home = this.path('home');
     this.ledger = this.path('ledger');
-    writeFile(
-      join(this.home, '.gitconfig'),
-      `[user]\nname = Dev\nemail = dev@example.com\n${extraGitConfig()}`,
-    );
+    writeFile(join(this.home, '.gitconfig'), '[user]\nname = Dev\nemail = dev@example.com\n');
     const launcher = `#!/bin/sh\nexec '${process.execPath}' '${PROGRAM}' "$@"\n`;
     fs.chmodSync(writeFile(this.path('bin/daybook'), launcher), 0o755);
     fs.mkdirSync(this.path('tmp'));
     this.env = {
-      PATH: `${this.path('bin')}:${dirname(process.execPath)}:${process.env.PATH}`,
+      PATH: `${dirname(process.execPath)}:${process.env.PATH}`,
       HOME: this.home,
       TMPDIR: this.path('tmp'),
       LANG: 'C.UTF-8',
       TZ: 'UTC',
     };
+    useGitDefaults(this.env, chosenDefaults());
+    this.env.PATH = `${this.path('bin')}:${this.env.PATH}`;
   }
 
   path = (...parts) => join(this.dir, ...parts);
@@ -56,7 +55,8 @@ export class Scratch {
   /** Runs a program to its end, and throws unless it exits with `status` (null: any). */
   exec(program, args, { cwd = this.dir, env = {}, input = '', status = 0, encoding = 'utf8' } = {}) {
     // Under safe.bareRepository=explicit, a person too has to name a bare repository.
-    const named = program === 'git' && repositoryAt(cwd)?.bare && extraGitConfig() ? { GIT_DIR: cwd } : {};
+    const mustName = program === 'git' && chosenDefaults().includes('explicit-bare');
+    const named = mustName && repositoryAt(cwd)?.bare ? { GIT_DIR: cwd } : {};
     const options = { cwd, env: { ...this.env, ...named, ...env }, input: Buffer.from(input), encoding };
     const result = this.spawnSync(program, args, options);
     if (result.error) throw result.error;

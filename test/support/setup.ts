@@ -6,7 +6,7 @@ import { Agent, setGlobalDispatcher } from 'undici';
 import { afterAll, inject } from 'vitest';
 import { endFile } from './file-end.js';
 import { removeFolder } from './folders.js';
-import { extraGitConfig } from './git-defaults.js';
+import { chosenDefaults, useGitDefaults } from './git-defaults.js';
 
 const KEPT = /^(PATH|DAYBOOK_TEST_.*|VITEST.*|NODE_ENV|npm_config_(cache|registry|cafile))$/;
 const scratch = fs.mkdtempSync(join(inject('scratchRoot'), 'file-'));
@@ -15,7 +15,8 @@ fs.chmodSync(scratch, 0o755);
 for (const name of Object.keys(process.env)) if (!KEPT.test(name)) delete process.env[name];
 Object.assign(process.env, { HOME: join(scratch, 'home'), TMPDIR: scratch, LANG: 'C.UTF-8', TZ: 'UTC' });
 fs.mkdirSync(process.env.HOME);
-fs.writeFileSync(join(process.env.HOME, '.gitconfig'), extraGitConfig());
+fs.writeFileSync(join(process.env.HOME, '.gitconfig'), '');
+useGitDefaults(process.env, chosenDefaults());
 
 // While a test waits for a command, it cannot notice that a server has closed an idle connection, and
 // `fetch` would then fail on that connection. So none is used twice.

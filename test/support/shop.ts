@@ -9,8 +9,10 @@ import { World, writeFile } from './world.js';
 export class Shop extends World {
   code = this.path('shop');
 
-  constructor({ files = { 'cart.txt': 'by a person\n' } } = {}) {
+  /** `prepare` is given the world before it holds any repository. */
+  constructor({ files = { 'cart.txt': 'by a person\n' }, prepare = undefined } = {}) {
     super();
+    prepare?.(this);
     this.init();
     this.git(this.dir, 'init', '-q', '-b', 'main', this.code);
     if (Object.keys(files).length) this.commit(files, { ledger: this.code, message: 'Start' });
