@@ -1,9 +1,9 @@
 import fs from 'node:fs';
-import { join, resolve } from 'node:path';
+import { join, resolve, sep } from 'node:path';
 
-// `**` goes to any depth, but passes over a path that has a line break in it. This takes those too.
-const ANY_PATH = '([\\s\\S]+)';
-const NEVER_TRANSCRIPTS = ['.git', 'node_modules'].flatMap((name) => [name, `${ANY_PATH}/${name}`]);
+// `**` goes to any depth, but passes over a path that has a line break in it. The second pattern takes those.
+const EVERYTHING = ['**', '([\\s\\S]+)'];
+const NEVER_TRANSCRIPTS = new Set(['.git', 'node_modules']);
 
 /** Sorts by name, with each folder followed by what it holds. */
 const sortKey = (path: string) => path.replaceAll('/', '\0');
@@ -15,25 +15,25 @@ export async function listFolder(folder: string) {
   const errors = new Map<string, unknown>();
   const readdirSync = (path: string, options: { withFileTypes: true }) => {
     try {
-      return fs.readdirSync(path, options);
+      return fs.readdirSync(path, options).filter(({ name }) => !NEVER_TRANSCRIPTS.has(name));
     } catch (error) {
       errors.set(resolve(path), error);
       return [];
     }
   };
-  const found = glob.sync(['**', ANY_PATH], {
+  const found = glob.sync(EVERYTHING, {
     cwd: folder,
     dot: true,
     onlyFiles: false,
     followSymbolicLinks: false,
     objectMode: true,
-    ignore: NEVER_TRANSCRIPTS,
     fs: { readdirSync: readdirSync as typeof fs.readdirSync },
   });
+  const prefix = join(folder, sep);
   const entries = found
     .map(({ path, dirent }) => ({
       key: sortKey(path),
-      path: join(folder, path),
+      path: prefix + path.replaceAll('/', sep),
       isLink: dirent.isSymbolicLink(),
     }))
     .sort((a, b) => (a.key < b.key ? -1 : 1));

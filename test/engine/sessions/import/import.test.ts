@@ -190,7 +190,7 @@ test('imports that race, of one session at several lengths, give the longest onc
 test('a history large enough for several threads is counted exactly', () => {
   const w = new World().init();
   w.exec(process.execPath, [
-    join(import.meta.dirname, '../../bench/generate-history.mjs'),
+    join(import.meta.dirname, '../../../bench/generate-history.mjs'),
     w.home,
     '--sessions',
     '45',
