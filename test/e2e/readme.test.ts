@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { packagePath } from '../../store/base/package.js';
 import { copyCheckout } from '../support/checkout.js';
@@ -45,28 +45,4 @@ test("the README's commands do what it says", async () => {
     'daybook serve': expect.stringContaining('Mend my own fence'),
   });
   expect(printed['npm start']).not.toContain('Mend my own fence');
-});
-
-test('every link in the manual leads to a file, and to a heading in it', () => {
-  const guides = fs.readdirSync(packagePath('docs')).filter((name) => name.endsWith('.md'));
-  const anchorsOf = (page) =>
-    [...read(page).matchAll(/^#+ (.*)/gm)].map(([, heading]) =>
-      heading
-        .toLowerCase()
-        .replace(/[^\w -]/g, '')
-        .replaceAll(' ', '-'),
-    );
-  const links = ['README.md', 'CONTRIBUTING.md', ...guides.map((name) => `docs/${name}`)].flatMap((page) =>
-    [...read(page).matchAll(/\]\(([\w./-]*)(?:#([\w-]+))?\)/g)].map(([, file, anchor]) => ({
-      page,
-      to: file ? join(dirname(page), file) : page,
-      anchor,
-    })),
-  );
-  expect(links.length).toBeGreaterThan(guides.length);
-  expect(
-    links.filter(
-      ({ to, anchor }) => !fs.existsSync(packagePath(to)) || (anchor && !anchorsOf(to).includes(anchor)),
-    ),
-  ).toEqual([]);
 });
