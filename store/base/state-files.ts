@@ -1,14 +1,15 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { join } from 'node:path';
-import { writeAtomically } from './files.js';
+import { readIfThere, writeAtomically } from './files.js';
 
 // Small JSON files that a program keeps for itself, outside any ledger's commits.
 
 /** Undefined if the file is absent, or was only half written. */
 export function readState<State>(file: string): State | undefined {
   try {
-    return JSON.parse(fs.readFileSync(file, 'utf8')) as State;
+    const bytes = readIfThere(file);
+    return bytes && (JSON.parse(bytes.toString()) as State);
   } catch {
     return undefined;
   }

@@ -23,16 +23,17 @@ const pairAt = (text: string, at: number) =>
 
 /** By pair of characters. Bit n is set if, in encoded text, the pair can start at place n of a group of four. */
 const PLACES = new Uint8Array(1 << 16);
-for (const [first, firstDigit] of DIGITS) {
-  for (const [second, secondDigit] of DIGITS) {
+// Most commands run this as they start. With `for … of`, V8 spends longer optimising it than running it.
+SEXTETS.forEach((first, firstCode) => {
+  SEXTETS.forEach((second, secondCode) => {
     const bits = (first << 6) | second;
-    PLACES[(firstDigit.charCodeAt(0) << 8) | secondDigit.charCodeAt(0)] =
+    PLACES[(firstCode << 8) | secondCode] =
       Number(isPrintable(bits >> 4)) |
       (Number(isPrintable((bits >> 2) & 0xff)) << 1) |
       (Number(isPrintable(bits & 0xff)) << 2) |
       (Number(second < 32) << 3);
-  }
-}
+  });
+});
 
 /** The places at which the four characters from `at` can start. */
 function placesAt(text: string, at: number) {
