@@ -1,5 +1,7 @@
 // Real Chromium. One is started for each test file that asks, and each tab has a profile of its own.
 import { once } from 'node:events';
+import fs from 'node:fs';
+import { createRequire } from 'node:module';
 import { AxeBuilder } from '@axe-core/playwright';
 import express from 'express';
 import { chromium } from 'playwright-core';
@@ -13,6 +15,8 @@ const PROGRAMS = ['chromium', 'chromium-browser', 'google-chrome', 'Google Chrom
 const MAC_FOLDER = '/Applications/Google Chrome.app/Contents/MacOS';
 const LOCAL = /^(https?:\/\/(127\.0\.0\.1|localhost)[:/]|file:|blob:|data:)/;
 const STANDARDS = ['wcag2a', 'wcag2aa', 'wcag21a', 'wcag21aa', 'wcag22aa', 'best-practice'];
+const AXE_BUILDER = createRequire(import.meta.url).resolve('@axe-core/playwright');
+const AXE_SCRIPT = createRequire(AXE_BUILDER).resolve('axe-core/axe.min.js');
 
 let browser;
 
@@ -57,7 +61,10 @@ export async function openTab(testContext, options = {}, launchOptions = {}) {
 /** Checks the page as it stands with axe, in the light theme and in the dark one. */
 export async function expectAccessible(page) {
   const describe = ({ id, nodes }) => `${id}: ${nodes[0].html.slice(0, 200)}\n${nodes[0].failureSummary}`;
-  const axe = () => new AxeBuilder({ page }).setLegacyMode();
+  // The builder would send the page all of axe twice for each analysis, and fetch every element that passed.
+  await page.evaluate(fs.readFileSync(AXE_SCRIPT, 'utf8'));
+  const axe = () =>
+    new AxeBuilder({ page, axeSource: 'undefined' }).setLegacyMode().options({ resultTypes: ['violations'] });
   await page.emulateMedia({ colorScheme: 'light' });
   expect((await axe().withTags(STANDARDS).analyze()).violations.map(describe), page.url()).toEqual([]);
   // The themes differ in nothing but their colours.
