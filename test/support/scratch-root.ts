@@ -21,5 +21,7 @@ export function setup(project) {
   // Database servers started by a test run as another user when the tests run as root.
   fs.chmodSync(root, 0o755);
   project.provide('scratchRoot', root);
+  // After Ctrl-C, Vitest exits without its teardown.
+  process.once('exit', () => fs.rmSync(root, { recursive: true, force: true, maxRetries: 3 }));
   return () => removeFolder(root);
 }

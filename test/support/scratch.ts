@@ -53,12 +53,12 @@ export class Scratch {
   }
 
   /** Runs a program to its end, and throws unless it exits with `status` (null: any). */
-  exec(program, args, { cwd = this.dir, env = {}, input = '', status = 0, encoding = 'utf8' } = {}) {
+  exec(program, args, { cwd = this.dir, env = {}, input = '', status = 0, encoding = 'utf8', ...more } = {}) {
     // Under safe.bareRepository=explicit, a person too has to name a bare repository.
     const mustName = program === 'git' && chosenDefaults().includes('explicit-bare');
     const named = mustName && repositoryAt(cwd)?.bare ? { GIT_DIR: cwd } : {};
     const options = { cwd, env: { ...this.env, ...named, ...env }, input: Buffer.from(input), encoding };
-    const result = this.spawnSync(program, args, options);
+    const result = this.spawnSync(program, args, { ...options, ...more });
     if (result.error) throw result.error;
     if (status !== null && result.status !== status) {
       throw new Error(`${args.join(' ')}: exit ${result.status}\n${result.stderr}${result.stdout}`);

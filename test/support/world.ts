@@ -14,9 +14,10 @@ export class World extends Scratch {
     if (!lasting) onTestFinished(() => this.close());
   }
 
-  spawnSync(program, args, options) {
+  /** A command gets a process of its own where the test passes `cold`, as one must that asks how it died. */
+  spawnSync(program, args, { cold, ...options }) {
     const [script, ...words] = args;
-    return script === PROGRAM && canRunWarm(words, options.env)
+    return script === PROGRAM && !cold && canRunWarm(words, options.env)
       ? runWarm(words, options)
       : super.spawnSync(program, args, options);
   }

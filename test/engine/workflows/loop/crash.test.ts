@@ -50,6 +50,7 @@ test.each(STAGES.flatMap((stage) => ['before', 'after'].map((when) => [when, ...
   (when, verb, count) => {
     const w = withRequest((w) => [tally(w, 'first'), mark, end('done')]);
     const killed = w.daybook(['engine', '--once'], {
+      cold: true,
       status: null,
       env: { PATH: killingPath(w, verb, count, when) },
     });
