@@ -1,9 +1,14 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, test, vi } from 'vitest';
+import quickReads from '../../cli/quick-reads.json' with { type: 'json' };
 import { explain } from '../../cli/report-error.js';
 import { ClaudeSession } from '../support/transcripts.js';
 import { PROGRAM, World, writeFile } from '../support/world.js';
+
+// These tests are about the program as a whole, so each command gets a process of its own.
+beforeAll(() => void vi.stubEnv('DAYBOOK_TEST_COLD', '1'));
+afterAll(() => void vi.unstubAllEnvs());
 
 test.each([
   ['no-ledger', 'daybook init', () => undefined],
@@ -41,6 +46,18 @@ test('the ledger is the flag, else the variable, else the enclosing one, else th
   expect(used([], { cwd, ledger: '' })).toBe(enclosing);
   expect(used([], { ledger: '' })).toBe(join(w.home, '.daybook/ledger'));
 });
+
+test.for(Object.entries(quickReads))(
+  '%s answers from its own bundle as it does from the whole',
+  ([name, args]) => {
+    const w = new World().init();
+    w.daybook(['import', new ClaudeSession().prompt('Say hello').answer('Hello.').write(w.home)]);
+    w.daybook(['table', 'import', 'bugs', '-'], { input: 'title\nFirst\n' });
+    const words = [...name.split(' '), ...args];
+    // The launcher takes the whole bundle when a flag comes first.
+    expect(w.json(words)).toEqual(JSON.parse(w.daybook(['--json', ...words]).stdout));
+  },
+);
 
 test('init refuses a folder that holds other work', () => {
   const w = new World();

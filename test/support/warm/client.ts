@@ -79,5 +79,12 @@ export function runWarm(args, { cwd, env, input, encoding }) {
     fs.truncateSync(file);
     return encoding === 'buffer' ? bytes : bytes.toString(encoding);
   });
-  return { status: status ? Number(status) : null, stdout, stderr };
+  return {
+    status: status ? Number(status) : null,
+    stdout,
+    stderr,
+    get signal() {
+      throw new Error('Pass `cold: true` to learn which signal ended a command.');
+    },
+  };
 }

@@ -16,8 +16,7 @@ const LONGEST_COMMAND_MS = 600_000;
 const MOST_MEMORY = 250e6;
 
 const [launcher, jobFile] = process.argv.slice(2);
-const bundle = join(dirname(launcher), 'program.cjs');
-const program = runInThisContext(fs.readFileSync(bundle, 'latin1'), bundle);
+const quickReads = Object.keys(createRequire(launcher)('../cli/quick-reads.json'));
 const emitters = [process, process.stdout, process.stderr];
 
 const started = { children: [], threads: [] };
@@ -42,6 +41,19 @@ const listeners = () =>
     emitter.eventNames().flatMap((name) => emitter.listeners(name).map((call) => ({ emitter, name, call }))),
   );
 
+const compiled = new Map();
+
+/** Starts the bundle that cli/launcher.ts would, as that does. */
+function launch(args) {
+  const isQuickRead = quickReads.some((command) =>
+    `${args.slice(0, 2).join(' ')} `.startsWith(`${command} `),
+  );
+  const bundle = join(dirname(launcher), isQuickRead ? 'reads.cjs' : 'program.cjs');
+  if (!compiled.has(bundle))
+    compiled.set(bundle, runInThisContext(fs.readFileSync(bundle, 'latin1'), bundle));
+  compiled.get(bundle)(createRequire(bundle), (name) => import(name), pathToFileURL(bundle).href);
+}
+
 /** As in a process of its own, a command has ended when nothing is left to wait for. */
 async function run({ args, cwd, env, input }) {
   for (const name of Object.keys(process.env)) delete process.env[name];
@@ -52,7 +64,7 @@ async function run({ args, cwd, env, input }) {
   const stdin = Readable.from([Buffer.from(input, 'base64')], { objectMode: false });
   Object.defineProperty(process, 'stdin', { value: stdin, configurable: true });
   const watch = setTimeout(() => process.kill(process.pid, 'SIGKILL'), LONGEST_COMMAND_MS).unref();
-  program(createRequire(bundle), (name) => import(name), pathToFileURL(bundle).href);
+  launch(args);
   await new Promise((ended) => process.once('beforeExit', ended));
   clearTimeout(watch);
 }

@@ -185,7 +185,7 @@ test('a run that has taken its engine down five times fails, and lets the next o
     };`;
   const env = { NODE_OPTIONS: `--require ${writeFile(w.path('crash.cjs'), crash)}` };
   let crashes = 0;
-  while (crashes < 10 && w.daybook(['engine', '--once'], { env, status: null }).signal) crashes++;
+  while (crashes < 10 && w.daybook(['engine', '--once'], { env, cold: true, status: null }).signal) crashes++;
   // The first start may not have reached the journal.
   expect([5, 6]).toContain(crashes);
   expect(outcomes(w)).toEqual(['w failed', 'w success']);
