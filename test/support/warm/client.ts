@@ -7,7 +7,7 @@ import { packagePath } from '../../../store/base/package.js';
 import { PROGRAM } from '../scratch.js';
 
 /** These depend on being a process: on its id, its parent, its terminal or its signals. */
-const OWN_PROCESS = /^(hook|record|resume|serve|service|term|tray|update|worker)$/;
+const OWN_PROCESS = /^(hook|record(?! status)|resume|serve|service|term|tray|update|worker)\b/;
 /** Node and the system read many other variables only when a process starts. */
 const READ_AT_ANY_TIME = /^((PATH|HOME|TMPDIR|DAYBOOK_\w+|GIT_\w+)=|LANG=C\.UTF-8$|TZ=UTC$)/;
 // Every command has new classes and closures, so only work that runs for long is worth optimising.
@@ -20,7 +20,7 @@ const V8_FLAGS = [
 
 export const canRunWarm = (args, env) =>
   !process.env.DAYBOOK_TEST_COLD &&
-  !OWN_PROCESS.test(args[0]) &&
+  !OWN_PROCESS.test(args.join(' ')) &&
   Object.entries(env).every(
     ([name, value]) => typeof value === 'string' && READ_AT_ANY_TIME.test(`${name}=${value}`),
   );
