@@ -17,7 +17,7 @@ class SlowFirst extends BaseSequencer {
 const QUICK = [
   'cli/{diagram,flags,inputs}',
   'engine/sessions/import/{discover,read-ahead}',
-  'engine/workflows/{runner/walk,triggers/triggers}',
+  'engine/workflows/runner/walk',
   'promises/{docs,format-1,reference}',
   'site/styles',
   'store/{base,queries,runs,records/workflows}/*',
@@ -27,7 +27,7 @@ const QUICK = [
   'store/records/tables/service',
   'store/redact/{base64,redactor,rules}',
   'store/sync/{sync,url}',
-  'store/transcripts/{changes,price,readers}',
+  'store/transcripts/{changes,cursor-stores,price}',
 ];
 
 export default defineConfig(({ mode }) => ({
