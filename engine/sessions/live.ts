@@ -1,9 +1,8 @@
 // The agent sessions that are running on this machine.
 import { execFile } from 'node:child_process';
 import fs from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname } from 'node:path';
 import { promisify } from 'node:util';
-import * as z from 'zod';
 import { findCheckout } from '../../store/git/checkout.js';
 import { gitEnvironment } from '../../store/git/run.js';
 import { shortIdOf } from '../../store/records/sessions/identity.js';
