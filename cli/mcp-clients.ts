@@ -1,10 +1,10 @@
 import { Argument } from '@commander-js/extra-typings';
+import { namesOfAgentsWith } from '../engine/agents/agents.js';
 import type { Client } from '../engine/server/mcp/install.js';
 import { DaybookError, messageOf } from '../store/base/errors.js';
+import { formatChoices } from '../store/base/text/format.js';
 import type { Env } from './env.js';
 import { columns } from './terminal.js';
-import { namesOfAgentsWith } from '../engine/agents/agents.js';
-import { formatChoices } from '../store/base/text/format.js';
 
 const WORDS: Record<string, string> = {
   'not-found': 'not on this machine',

@@ -1,6 +1,6 @@
 import { pickRecording } from '../../engine/sessions/recordings/by-hand.js';
-import { holdPriorHistory } from '../../engine/sessions/recordings/hold.js';
 import { finishWork } from '../../engine/sessions/recordings/finish-work.js';
+import { holdPriorHistory } from '../../engine/sessions/recordings/hold.js';
 import { usageError } from '../../store/base/errors.js';
 import { decodeText } from '../../store/base/text/decode.js';
 import { plural } from '../../store/base/text/format.js';

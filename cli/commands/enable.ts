@@ -1,11 +1,11 @@
 import { relative } from 'node:path';
 import { Option } from '@commander-js/extra-typings';
 import { requireCheckout } from '../../engine/sessions/code-repository.js';
+import { RECORDABLE_AGENTS } from '../../engine/sessions/install/agent-hooks.js';
 import { enable } from '../../engine/sessions/install/enable.js';
 import { obstaclesIn } from '../../engine/sessions/install/obstacles.js';
 import { STRATEGIES } from '../../store/ledger/enabled.js';
 import { defineCommand } from '../command.js';
-import { RECORDABLE_AGENTS } from '../../engine/sessions/install/agent-hooks.js';
 
 export default defineCommand((command, env) =>
   command

@@ -1,8 +1,8 @@
-import { forgetRemovedText } from '../../engine/sessions/recordings/forget-text.js';
-import { tryAndNote, tryOnceAndNote } from '../../engine/sessions/recordings/failures.js';
 import { install } from '../../engine/sessions/install/enable.js';
-import { prepareCommit } from '../../engine/sessions/timeline/prepare-commit.js';
+import { tryAndNote, tryOnceAndNote } from '../../engine/sessions/recordings/failures.js';
 import { finishWork, withLedger } from '../../engine/sessions/recordings/finish-work.js';
+import { forgetRemovedText } from '../../engine/sessions/recordings/forget-text.js';
+import { prepareCommit } from '../../engine/sessions/timeline/prepare-commit.js';
 import { findCheckout } from '../../store/git/checkout.js';
 import { readEnabled } from '../../store/ledger/enabled.js';
 import type { Ledger } from '../../store/ledger/ledger.js';

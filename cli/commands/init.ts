@@ -12,8 +12,8 @@ import { remoteObjectFormat } from '../../store/sync/remote-format.js';
 import { parseAddress, withoutCredentials } from '../../store/sync/url.js';
 import { defineCommand } from '../command.js';
 import type { Env } from '../env.js';
-import { firstCommands, suggestCommands } from '../suggestions.js';
 import { askToShare } from '../sharing.js';
+import { firstCommands, suggestCommands } from '../suggestions.js';
 import { atTerminal } from '../terminal.js';
 
 const SHARED_STEPS = [

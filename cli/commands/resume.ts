@@ -1,5 +1,5 @@
-import { resume } from '../../engine/sessions/resume.js';
 import { finishWork } from '../../engine/sessions/recordings/finish-work.js';
+import { resume } from '../../engine/sessions/resume.js';
 import { defineCommand } from '../command.js';
 
 export default defineCommand((command, env) =>

@@ -1,5 +1,5 @@
-import { rewindPointNamed, rewindPointsAt } from '../../engine/sessions/rewind/targets.js';
 import { lastSafetyPoint, rewind } from '../../engine/sessions/rewind/rewind.js';
+import { rewindPointNamed, rewindPointsAt } from '../../engine/sessions/rewind/targets.js';
 import { usageError } from '../../store/base/errors.js';
 import { plural } from '../../store/base/text/format.js';
 import { defineCommand } from '../command.js';

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import { relative, resolve, sep } from 'node:path';
 import { Option } from '@commander-js/extra-typings';
-import { forgetRemovedText } from '../../engine/sessions/recordings/forget-text.js';
 import { finishWork } from '../../engine/sessions/recordings/finish-work.js';
+import { forgetRemovedText } from '../../engine/sessions/recordings/forget-text.js';
 import { DaybookError } from '../../store/base/errors.js';
 import { formatDuration, plural } from '../../store/base/text/format.js';
 import { shellWord } from '../../store/base/text/shell-word.js';

@@ -5,8 +5,8 @@ import { isObject, type Json, type JsonObject } from '../../store/base/json.js';
 import { decodeText } from '../../store/base/text/decode.js';
 import { STATE_FOLDER } from '../../store/ledger/enabled.js';
 import { objectOf, objectsOf, stringOf } from '../../store/transcripts/values.js';
-import { type Patch, unreadableSettings } from '../base/patch.js';
 import { quoted } from '../base/hook-script.js';
+import { type Patch, unreadableSettings } from '../base/patch.js';
 import type { EventKinds } from './hook-payload.js';
 
 /** A settings file, edited in place so that its layout and comments stay. */

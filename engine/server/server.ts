@@ -10,22 +10,22 @@ import type { Engine } from '../workflows/loop/engine.js';
 import { AccessLog } from './access/access-log.js';
 import { Accounts } from './access/accounts.js';
 import { type AddressOptions, cannotListen, reasonToRefuse, readAddress } from './http/address.js';
+import { Metrics } from './http/metrics.js';
+import { type Services, RequestContext } from './http/request-context.js';
+import { admit, answerErrors, mountRoutes, nameEndpoint } from './http/routes.js';
 import { webhookRoutes } from './http/webhooks.js';
-import { startLiveSite } from './site/rebuild.js';
 import { consentRoute, oauthRoutes } from './login/oauth.js';
 import { passwordRoutes } from './login/password.js';
 import { ssoRoutes } from './login/sso.js';
 import { mcpRoutes } from './mcp/http.js';
 import { warningsForUnknownOperations } from './mcp/operations.js';
-import { Metrics } from './http/metrics.js';
 import { accountRoutes } from './pages/account.js';
 import { monitoringRoutes } from './pages/monitoring.js';
 import { userRoutes } from './pages/users.js';
-import { admit, answerErrors, mountRoutes, nameEndpoint } from './http/routes.js';
 import { assetFiles, siteFiles } from './site/files.js';
+import { startLiveSite } from './site/rebuild.js';
 import { type LoadedTool, loadTools } from './tools/load.js';
 import { toolListRoute, toolRoutes } from './tools/routes.js';
-import { type Services, RequestContext } from './http/request-context.js';
 
 export interface ServerOptions extends AddressOptions {
   /** Hears of what goes wrong while it serves. */

@@ -6,11 +6,11 @@ import { promisify } from 'node:util';
 import { findCheckout } from '../../store/git/checkout.js';
 import { gitEnvironment } from '../../store/git/run.js';
 import { shortIdOf } from '../../store/records/sessions/identity.js';
+import { agentsWith } from '../agents/agents.js';
+import { changedAt } from '../agents/files.js';
+import type { RunningSession } from '../agents/types.js';
 import { processStateOf } from '../base/process/inspect.js';
 import { allRecordings } from './recordings/recording.js';
-import { agentsWith } from '../agents/agents.js';
-import type { RunningSession } from '../agents/types.js';
-import { changedAt } from '../agents/files.js';
 
 const BUSY_MS = 30_000;
 const WAITING_MS = 300_000;

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { basename } from 'node:path';
 import { codeOf, DaybookError } from '../../store/base/errors.js';
 import { writeAtomically } from '../../store/base/files.js';
+import { formatChoices } from '../../store/base/text/format.js';
 import { findCheckout } from '../../store/git/checkout.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
 import { findSession, type ListedSession, listSessions } from '../../store/queries/sessions.js';
@@ -11,11 +12,10 @@ import { recordingPath } from '../../store/records/sessions/recording/machine.js
 import { storedRecords } from '../../store/records/sessions/streams.js';
 import { placeholderOf } from '../../store/transcripts/placeholder.js';
 import type { SourceRecord } from '../../store/transcripts/types.js';
+import { agentNamed, agentsWith } from '../agents/agents.js';
+import type { ResumeFromFile } from '../agents/types.js';
 import { readCommits, resolveCommit } from './code-repository.js';
 import { checkpointsOf } from './links/why.js';
-import { agentNamed, agentsWith } from '../agents/agents.js';
-import { formatChoices } from '../../store/base/text/format.js';
-import type { ResumeFromFile } from '../agents/types.js';
 
 const BRANCH_DEPTH = 200;
 

@@ -5,6 +5,7 @@ import { expect, test } from 'vitest';
 import { readInputs } from '../../cli/inputs.js';
 import { prose } from '../../cli/session/prose.js';
 import { orderOption, whereOption } from '../../cli/tables/conditions.js';
+import { AGENTS } from '../../engine/agents/agents.js';
 import { readVerdict } from '../../engine/workflows/nodes/agents/classify.js';
 import { parseTestCase } from '../../engine/workflows/testing/test-case.js';
 import { markupFor } from '../../site/text/markup.js';
@@ -31,7 +32,6 @@ import { salvage } from '../../store/transcripts/reading/salvage.js';
 import { githubToken } from '../support/made-up.js';
 import { jsonLines } from '../support/world.js';
 import { damaged, runs } from './mutate.js';
-import { AGENTS } from '../../engine/agents/agents.js';
 
 const content = (pattern) =>
   glob

@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { rewindPointsAt, describeRewindPoints } from '../../../engine/sessions/rewind/targets.js';
 import { finishWork } from '../../../engine/sessions/recordings/finish-work.js';
+import { rewindPointsAt, describeRewindPoints } from '../../../engine/sessions/rewind/targets.js';
 import { clip, oneLine } from '../../../store/base/text/clip.js';
 import { findCheckout } from '../../../store/git/checkout.js';
 import { pageOf, pagingInput, readCursor } from '../../../store/queries/paging.js';

@@ -1,10 +1,10 @@
+import { changedFiles, readCommit } from '../../../engine/sessions/code-repository.js';
+import { finishWork } from '../../../engine/sessions/recordings/finish-work.js';
 import {
   rewindPointNamed,
   rewindPointsAt,
   describeRewindPoints,
 } from '../../../engine/sessions/rewind/targets.js';
-import { changedFiles, readCommit } from '../../../engine/sessions/code-repository.js';
-import { finishWork } from '../../../engine/sessions/recordings/finish-work.js';
 import { plural } from '../../../store/base/text/format.js';
 import { findCheckout } from '../../../store/git/checkout.js';
 import { showCheckpoint } from '../../../store/queries/checkpoints.js';

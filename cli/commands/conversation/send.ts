@@ -2,9 +2,9 @@ import { resolve } from 'node:path';
 import { queueMessage, sendMessage } from '../../../engine/workflows/conversations/conversations.js';
 import { decodeText } from '../../../store/base/text/decode.js';
 import { formatChoices, formatCost } from '../../../store/base/text/format.js';
+import { PROVIDERS } from '../../../store/records/conversations/providers.js';
 import { defineCommand } from '../../command.js';
 import { stopSignal } from '../../signals.js';
-import { PROVIDERS } from '../../../store/records/conversations/providers.js';
 
 export default defineCommand((command, env) =>
   command

@@ -1,5 +1,5 @@
-import { holdSummary, unfiledRecording } from '../../../engine/sessions/recordings/hold.js';
 import { finishWork } from '../../../engine/sessions/recordings/finish-work.js';
+import { holdSummary, unfiledRecording } from '../../../engine/sessions/recordings/hold.js';
 import { decodeText } from '../../../store/base/text/decode.js';
 import { plural } from '../../../store/base/text/format.js';
 import { findSession } from '../../../store/queries/sessions.js';

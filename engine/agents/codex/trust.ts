@@ -6,8 +6,8 @@ import { readIfThere } from '../../../store/base/files.js';
 import type { JsonObject } from '../../../store/base/json.js';
 import type { Checkout } from '../../../store/git/checkout.js';
 import { objectOf } from '../../../store/transcripts/values.js';
-import { codexHome } from './home.js';
 import { ownHooksIn } from '../hook-settings.js';
+import { codexHome } from './home.js';
 
 function codexSettings() {
   try {

@@ -9,13 +9,13 @@ import { projectOf } from '../../../store/records/sessions/project.js';
 import { obstacleError } from '../../../store/sync/advice.js';
 import { findRemote } from '../../../store/sync/remote.js';
 import { sync } from '../../../store/sync/sync.js';
-import { forgetRemovedText } from '../../sessions/recordings/forget-text.js';
-import { importSessions } from '../../sessions/import/import.js';
 import type { Candidate } from '../../sessions/import/candidates.js';
+import { importSessions } from '../../sessions/import/import.js';
 import { enabledRepositories } from '../../sessions/install/registry.js';
 import { liveSessions } from '../../sessions/live.js';
-import { readRecording } from '../../sessions/recordings/recording.js';
 import { finishWork, withLedger } from '../../sessions/recordings/finish-work.js';
+import { forgetRemovedText } from '../../sessions/recordings/forget-text.js';
+import { readRecording } from '../../sessions/recordings/recording.js';
 import type { Config } from '../config.js';
 import { log, removeOldLogs } from './log.js';
 

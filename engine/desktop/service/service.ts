@@ -8,8 +8,8 @@ import type { Ledger } from '../../../store/ledger/ledger.js';
 import { startServer } from '../../server/server.js';
 import { startEngine } from '../../workflows/loop/start.js';
 import { type Config, readConfig } from '../config.js';
-import { type TryTask, PeriodicTasks } from './periodic-tasks.js';
 import { log } from './log.js';
+import { type TryTask, PeriodicTasks } from './periodic-tasks.js';
 import {
   readDesiredState,
   servicePath,

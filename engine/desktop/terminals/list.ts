@@ -5,11 +5,11 @@ import { shortIdOf } from '../../../store/records/sessions/identity.js';
 import { PriceList } from '../../../store/transcripts/prices/price.js';
 import { priceSettings } from '../../../store/transcripts/prices/settings.js';
 import { notedSessions } from '../../sessions/hook/session-notes.js';
+import { RECORDABLE_AGENTS } from '../../sessions/install/agent-hooks.js';
 import type { LiveSession } from '../../sessions/live.js';
 import { usageOf } from '../../workflows/conversations/usage.js';
 import type { TerminalInfo } from './protocol.js';
 import { allTerminals, sessionNotesOf } from './sockets.js';
-import { RECORDABLE_AGENTS } from '../../sessions/install/agent-hooks.js';
 
 export type ListedTerminal = Awaited<ReturnType<typeof describe>>;
 

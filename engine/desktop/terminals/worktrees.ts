@@ -9,10 +9,10 @@ import { git, tryGit } from '../../../store/git/run.js';
 import { readEnabled } from '../../../store/ledger/enabled.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';
 import { resolveCommit, runGit } from '../../sessions/code-repository.js';
+import { RECORDABLE_AGENTS } from '../../sessions/install/agent-hooks.js';
 import { enable, hooksOf, install } from '../../sessions/install/enable.js';
 import { finishWork } from '../../sessions/recordings/finish-work.js';
 import type { Worktree } from './protocol.js';
-import { RECORDABLE_AGENTS } from '../../sessions/install/agent-hooks.js';
 
 export const repositoryName = ({ commonDir }: Checkout) => basename(commonDir.replace(/[\\/]?\.git$/, ''));
 

@@ -8,8 +8,8 @@ import { OWNER, type User, userIn, userName, usersOf } from '../../../store/reco
 import { adminsOf, editUser, requireUser, type UserFields } from '../../../store/records/access/users.js';
 import { openPrivateDatabase, serverPath } from '../../base/private-databases.js';
 import { Credentials, CREDENTIALS_SCHEMA } from './credentials.js';
-import { RemovedUsers, REMOVED_USERS_SCHEMA } from './removed-users.js';
 import { generatePassphrase, Passwords, PASSWORDS_SCHEMA } from './passwords.js';
+import { RemovedUsers, REMOVED_USERS_SCHEMA } from './removed-users.js';
 
 const SCHEMA = `${PASSWORDS_SCHEMA} ${CREDENTIALS_SCHEMA} ${REMOVED_USERS_SCHEMA}
   CREATE TABLE IF NOT EXISTS identities (user TEXT, issuer TEXT, subject TEXT, PRIMARY KEY (user, issuer));

@@ -9,8 +9,8 @@ import {
 import type { OAuthClientInformationFull as Client } from '@modelcontextprotocol/sdk/shared/auth.js';
 import { Router } from 'express';
 import { brief } from '../../../site/models/elements.js';
-import { admit, nameEndpoint, type Route } from '../http/routes.js';
 import { type Services, RequestContext } from '../http/request-context.js';
+import { admit, nameEndpoint, type Route } from '../http/routes.js';
 import { oauthProvider } from './oauth-provider.js';
 
 const METADATA = ['/.well-known/oauth-protected-resource{/mcp}', '/.well-known/oauth-authorization-server'];

@@ -7,8 +7,8 @@ import { normalName } from '../../../store/base/text/yes-or-no.js';
 import { objectOf, stringOf } from '../../../store/transcripts/values.js';
 import { LIFETIMES } from '../access/credentials.js';
 import { SHORTEST_PASSWORD } from '../access/passwords.js';
-import type { Route } from '../http/routes.js';
 import { failure, type Services, RequestContext } from '../http/request-context.js';
+import type { Route } from '../http/routes.js';
 
 const WINDOW_MINUTES = 15;
 

@@ -7,8 +7,8 @@ import { type Sso, userName } from '../../../store/records/access/policy.js';
 import { requireSecret } from '../../../store/records/secrets/read.js';
 import { LIFETIMES } from '../access/credentials.js';
 import { isLoopback } from '../http/address.js';
-import type { Route } from '../http/routes.js';
 import { failure, type Services, type RequestContext } from '../http/request-context.js';
+import type { Route } from '../http/routes.js';
 import { addressKey, limitTries, loginPage, nextOf, NOT_APPROVED, startSession } from './password.js';
 
 const CALLBACK = '/auth/callback';

@@ -4,9 +4,9 @@ import { ErrorCode } from '@modelcontextprotocol/sdk/types.js';
 import express, { type Response, Router } from 'express';
 import { messageOf } from '../../../store/base/errors.js';
 import { MAX_MCP_REQUEST_BYTES, MB } from '../../../store/base/limits.js';
-import { mcpServer } from './server.js';
-import { nameEndpoint } from '../http/routes.js';
 import { type Services, RequestContext } from '../http/request-context.js';
+import { nameEndpoint } from '../http/routes.js';
+import { mcpServer } from './server.js';
 
 function refuse(response: Response, status: number, code: ErrorCode, message: string) {
   response.locals.problem = message;

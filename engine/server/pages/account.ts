@@ -4,8 +4,8 @@ import { clockOf } from '../../../site/served.js';
 import { usageError } from '../../../store/base/errors.js';
 import { OWNER } from '../../../store/records/access/policy.js';
 import { createToken, isoOrNull, listTokens } from '../access/tokens.js';
-import type { Route } from '../http/routes.js';
 import type { RequestContext } from '../http/request-context.js';
+import type { Route } from '../http/routes.js';
 import { formHandler, done, tabPage } from './tabs.js';
 
 const OPEN: Advice = {

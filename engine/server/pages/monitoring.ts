@@ -7,9 +7,9 @@ import type { Ledger } from '../../../store/ledger/ledger.js';
 import { loadRedactor } from '../../../store/ledger/redactor.js';
 import { describeCheckout, liveSessions } from '../../sessions/live.js';
 import { workersStatus } from '../../workflows/workers/redis.js';
-import { warningsForUnknownOperations } from '../mcp/operations.js';
-import type { Route } from '../http/routes.js';
 import type { RequestContext } from '../http/request-context.js';
+import type { Route } from '../http/routes.js';
+import { warningsForUnknownOperations } from '../mcp/operations.js';
 import { tabPage } from './tabs.js';
 
 const ERRORS_A_PAGE = 100;

@@ -1,8 +1,8 @@
 import { type Advice, columns, type Field } from '../../../site/models/elements.js';
 import { ROLES, type User } from '../../../store/records/access/policy.js';
 import { listTokens, revokeToken } from '../access/tokens.js';
-import type { Route } from '../http/routes.js';
 import type { RequestContext } from '../http/request-context.js';
+import type { Route } from '../http/routes.js';
 import { formHandler, done, tabPage } from './tabs.js';
 
 const PASSWORDS = { set: 'Has a password', temporary: 'Has yet to choose a password', none: 'No password' };

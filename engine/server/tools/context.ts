@@ -2,8 +2,8 @@ import { bindQueries } from '../../../store/queries/bound.js';
 import type { Html, ToolContext } from '../../../store/queries/tool-module.js';
 import { OWNER } from '../../../store/records/access/policy.js';
 import type { Tool } from '../../../store/records/tools/manifest.js';
-import { tabPage } from '../pages/tabs.js';
 import type { RequestContext } from '../http/request-context.js';
+import { tabPage } from '../pages/tabs.js';
 
 class Markup implements Html {
   constructor(readonly markup: string) {}

@@ -6,9 +6,9 @@ import type { Snapshot } from '../../../store/git/snapshot.js';
 import { OWNER, passes } from '../../../store/records/access/policy.js';
 import { readSecret } from '../../../store/records/secrets/read.js';
 import { readTools, type Tool } from '../../../store/records/tools/manifest.js';
-import { tabPage } from '../pages/tabs.js';
-import { admit, bodyParsers, nameEndpoint, refuseForgery, type Route } from '../http/routes.js';
 import { failure, type Services, RequestContext } from '../http/request-context.js';
+import { admit, bodyParsers, nameEndpoint, refuseForgery, type Route } from '../http/routes.js';
+import { tabPage } from '../pages/tabs.js';
 import { toolContext } from './context.js';
 import type { LoadedTool } from './load.js';
 

@@ -8,15 +8,15 @@ import { runGit, workTreesOf } from '../code-repository.js';
 import { queueFolder } from '../hook/events.js';
 import { readRecording } from '../recordings/recording.js';
 import { abandonedObjects, freeSnapshots, requireGitIdle } from '../snapshot/free.js';
+import { settlePending, startWatching } from '../timeline/pending.js';
 import { withTimeline } from '../timeline/queue.js';
-import { isBusy, readWorkState, REFS, timelineRef } from '../timeline/timeline.js';
 import {
   dropRewindPoints,
   localRewindPoints,
   type RewindPoint,
   rewindPointRef,
 } from '../timeline/rewind-points.js';
-import { settlePending, startWatching } from '../timeline/pending.js';
+import { isBusy, readWorkState, REFS, timelineRef } from '../timeline/timeline.js';
 
 const HOUR_MS = 3_600_000;
 const SAFETY_KEPT_MS = 14 * 24 * HOUR_MS;

@@ -9,16 +9,16 @@ import {
   noteFailure,
 } from '../../../store/records/sessions/recording/machine.js';
 import { workTreesOf } from '../code-repository.js';
-import { TRIED_ONLY_ONCE } from '../recordings/failures.js';
 import { enqueue } from '../hook/events.js';
 import { install } from '../install/enable.js';
 import { missingHooksIn, obstaclesIn } from '../install/obstacles.js';
 import { repositoriesOf } from '../install/registry.js';
 import { STARTING_A_HOOK } from '../install/shim.js';
+import { TRIED_ONLY_ONCE } from '../recordings/failures.js';
+import { finishWork } from '../recordings/finish-work.js';
 import { allRecordings, statusOf } from '../recordings/recording.js';
 import { takeSnapshot } from '../snapshot/take.js';
 import { HOW_TO_DISMISS } from './status.js';
-import { finishWork } from '../recordings/finish-work.js';
 
 const TRIES_AGAIN = 'Put the cause right. Daybook tries again by itself.';
 

@@ -2,10 +2,10 @@ import { messageOf } from '../../../store/base/errors.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';
 import { type HookFailure, hookFailures } from '../../../store/records/sessions/recording/machine.js';
 import { workTreesOf } from '../code-repository.js';
-import { TRIED_ONLY_ONCE } from '../recordings/failures.js';
 import { missingHooksIn, obstaclesIn } from '../install/obstacles.js';
 import { repositoriesOf } from '../install/registry.js';
 import { failsToStart } from '../install/shim.js';
+import { TRIED_ONLY_ONCE } from '../recordings/failures.js';
 import { allRecordings, statusOf } from '../recordings/recording.js';
 
 export const HOW_TO_DISMISS = 'Once the cause is put right, `daybook doctor --fix` takes this off the list.';

@@ -9,9 +9,9 @@ import { namesIn } from '../../../store/base/state-files.js';
 import type { Checkout } from '../../../store/git/checkout.js';
 import { gitEnvironment } from '../../../store/git/run.js';
 import { ownPath } from '../../../store/ledger/enabled.js';
+import type { AgentEvent } from '../../agents/hook-payload.js';
 import type { Remarks } from '../snapshot/selection.js';
 import type { TakenSnapshot } from '../snapshot/take.js';
-import type { AgentEvent } from '../../agents/hook-payload.js';
 
 export type Event =
   | AgentEvent

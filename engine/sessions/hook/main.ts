@@ -8,11 +8,11 @@ import { type Checkout, findCheckout } from '../../../store/git/checkout.js';
 import { readEnabled } from '../../../store/ledger/enabled.js';
 import { noteFailure } from '../../../store/records/sessions/recording/machine.js';
 import { keepRules } from '../../../store/redact/kept-rules.js';
+import { readPayload } from '../../agents/payload-readers.js';
+import { callingProcess } from '../../base/process/inspect.js';
 import { SECONDS_IN_GIT_HOOK, takeSnapshot } from '../snapshot/take.js';
 import { enqueue, isRebasing, pendingMark, startDetached, workerCommand } from './events.js';
 import { type Decision, decisionFile, settleTrailer } from './message.js';
-import { readPayload } from '../../agents/payload-readers.js';
-import { callingProcess } from '../../base/process/inspect.js';
 import { noteSession } from './session-notes.js';
 
 const readInput = () => fs.readFileSync(0, 'utf8');

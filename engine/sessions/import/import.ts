@@ -15,7 +15,7 @@ import { keepRules } from '../../../store/redact/kept-rules.js';
 import { readers } from '../../../store/transcripts/readers.js';
 import type { Source } from '../../../store/transcripts/types.js';
 import { enabledRepositories } from '../install/registry.js';
-import { reasonFor } from './discover.js';
+import { buildersInOtherThreads } from './builder-threads.js';
 import {
   type Annotation,
   type Job,
@@ -24,11 +24,11 @@ import {
   type Outcome,
   type ImportSettings,
 } from './builder.js';
+import { type Candidate, findCandidates } from './candidates.js';
+import { reasonFor } from './discover.js';
 import { ImportMemory } from './memory.js';
 import { addToReport, emptyReport, type ImportReport } from './report.js';
 import { isInScope, isNarrowed, type Scope } from './scope.js';
-import { type Candidate, findCandidates } from './candidates.js';
-import { buildersInOtherThreads } from './builder-threads.js';
 
 /** Below this, starting a thread costs more than it saves. */
 const BYTES_PER_THREAD = 16 * MB;

@@ -2,8 +2,8 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import { DaybookError, messageOf } from '../../../store/base/errors.js';
 import { openLedger } from '../../../store/ledger/open.js';
-import { type Job, builderInThisThread, type ImportSettings } from './builder.js';
 import type { WorkerMessage } from './builder-threads.js';
+import { type Job, builderInThisThread, type ImportSettings } from './builder.js';
 
 const settings = workerData as ImportSettings;
 const send = (message: WorkerMessage) => parentPort?.postMessage(message);

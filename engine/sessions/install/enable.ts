@@ -13,20 +13,20 @@ import {
   recordingPath,
 } from '../../../store/records/sessions/recording/machine.js';
 import { runGit, workTreesOf } from '../code-repository.js';
-import { TRIED_ONLY_ONCE } from '../recordings/failures.js';
 import { readSeen, tipsOf, writeSeen } from '../links/seen.js';
+import { TRIED_ONLY_ONCE } from '../recordings/failures.js';
+import { finishWork } from '../recordings/finish-work.js';
 import { allRecordings, updateRecording } from '../recordings/recording.js';
 import { freeSnapshots } from '../snapshot/free.js';
+import { startWatching } from '../timeline/pending.js';
 import { withTimeline } from '../timeline/queue.js';
 import { REFS } from '../timeline/timeline.js';
-import { finishWork } from '../recordings/finish-work.js';
+import { agentHooksOf, likelyAgents, RECORDABLE_AGENTS } from './agent-hooks.js';
 import { type GitHook, gitHooksOf, moveAside, moveBack } from './git-hooks.js';
 import { mayMissAgents } from './obstacles.js';
 import { applyPatch, blockPatch, revertPatch } from './patches.js';
 import { register, unregister } from './registry.js';
 import { STARTING_A_HOOK, writeShim } from './shim.js';
-import { agentHooksOf, likelyAgents, RECORDABLE_AGENTS } from './agent-hooks.js';
-import { startWatching } from '../timeline/pending.js';
 
 const excludeFile = ({ commonDir }: Checkout) => join(commonDir, 'info', 'exclude');
 const withInstallLock = <T>(work: () => Promise<T>) => withLock(recordingPath('install.lock'), work);

@@ -5,9 +5,9 @@ import { readIfThere } from '../../../store/base/files.js';
 import { decodeText } from '../../../store/base/text/decode.js';
 import type { Checkout } from '../../../store/git/checkout.js';
 import { git } from '../../../store/git/run.js';
-import { blockPatch } from './patches.js';
 import { callShim, FIND_SHIM, quoted } from '../../base/hook-script.js';
 import { type Patch, unreadableSettings } from '../../base/patch.js';
+import { blockPatch } from './patches.js';
 
 const GIT_HOOKS = [
   'prepare-commit-msg',

@@ -3,12 +3,12 @@ import fs from 'node:fs';
 import type { Checkout } from '../../../store/git/checkout.js';
 import { RUN_FIX } from '../../../store/ledger/check.js';
 import { type Enabled, readEnabled } from '../../../store/ledger/enabled.js';
+import type { Hooks, Obstacle } from '../../agents/types.js';
+import type { Patch } from '../../base/patch.js';
+import { agentHooksOf, enabledAgents } from './agent-hooks.js';
 import { gitHooksOf, lacksHusky } from './git-hooks.js';
 import { isApplied } from './patches.js';
 import { failsToStart, shimFile } from './shim.js';
-import type { Patch } from '../../base/patch.js';
-import type { Hooks, Obstacle } from '../../agents/types.js';
-import { agentHooksOf, enabledAgents } from './agent-hooks.js';
 
 async function missingAmong(checkout: Checkout, hooks: readonly Patch[]) {
   const shim = fs.statSync(shimFile(checkout), { throwIfNoEntry: false });

@@ -14,8 +14,8 @@ import {
 import { readSession } from '../../../store/records/sessions/meta.js';
 import { readTranscript } from '../../../store/records/sessions/transcript.js';
 import { changedFiles, type Commit } from '../code-repository.js';
-import { withFiles } from './merge-earlier.js';
 import { describeCommit } from './jobs.js';
+import { withFiles } from './merge-earlier.js';
 
 /** A shorter line could occur inside a command by chance. */
 const SHORTEST_SEARCHED_LINE = 8;

@@ -2,13 +2,13 @@
 // pending, although a squash or a cherry-pick may then remake an agent's commit.
 import type { Checkout } from '../../../store/git/checkout.js';
 import { runGit, workTreesOf } from '../code-repository.js';
-import { tryOnceAndNote } from '../recordings/failures.js';
 import { isRebasing } from '../hook/events.js';
+import { tryOnceAndNote } from '../recordings/failures.js';
+import { settlePending } from '../timeline/pending.js';
 import { withTimeline } from '../timeline/queue.js';
 import { linkCommit, linkedCommits } from './jobs.js';
 import { makesCommit, readReflog } from './reflog.js';
 import { readSeen, tipsOf, writeSeen } from './seen.js';
-import { settlePending } from '../timeline/pending.js';
 
 const MOST_COMMITS = 200;
 

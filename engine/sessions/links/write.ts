@@ -22,8 +22,8 @@ import { fileRecording } from '../recordings/file.js';
 import { readRecording } from '../recordings/recording.js';
 import { promptKeyOf } from '../timeline/authorship.js';
 import type { Actor } from '../timeline/timeline.js';
-import { mergeWithEarlier, type EarlierCheckpoint } from './merge-earlier.js';
 import { type Draft, idFor, type Job, type Origin } from './jobs.js';
+import { mergeWithEarlier, type EarlierCheckpoint } from './merge-earlier.js';
 import { RELATIONS } from './sources.js';
 
 const FLUSH_MS = 1000;

@@ -11,12 +11,14 @@ import type { Ledger } from '../../../store/ledger/ledger.js';
 import { loadRedactor } from '../../../store/ledger/redactor.js';
 import { shortIdOf } from '../../../store/records/sessions/identity.js';
 import { noteFailure, recordingFile, withhold } from '../../../store/records/sessions/recording/machine.js';
-import { tryOnceAndNote } from './failures.js';
+import { agentsWith } from '../../agents/agents.js';
 import { enqueue, startDetached, workerCommand } from '../hook/events.js';
 import { takeSnapshot } from '../snapshot/take.js';
 import { withTimeline } from '../timeline/queue.js';
-import { withFilingLock } from './finish-work.js';
+import { dropRewindPoints, localRewindPoints } from '../timeline/rewind-points.js';
+import { tryOnceAndNote } from './failures.js';
 import { finishRecording } from './file.js';
+import { withFilingLock } from './finish-work.js';
 import {
   allRecordings,
   hasContent,
@@ -25,8 +27,6 @@ import {
   removeRecording,
   updateRecording,
 } from './recording.js';
-import { agentsWith } from '../../agents/agents.js';
-import { dropRewindPoints, localRewindPoints } from '../timeline/rewind-points.js';
 
 const topOf = (cwd: string) => findCheckout(cwd)?.top ?? cwd;
 

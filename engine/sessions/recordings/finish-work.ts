@@ -7,12 +7,13 @@ import type { Ledger } from '../../../store/ledger/ledger.js';
 import { openLedger } from '../../../store/ledger/open.js';
 import { noteFailure, recordingPath } from '../../../store/records/sessions/recording/machine.js';
 import { workTreesOf } from '../code-repository.js';
-import { tryAndNote } from './failures.js';
 import { hasQueued } from '../hook/events.js';
 import { enabledRepositories } from '../install/registry.js';
 import { catchUp } from '../links/catch-up.js';
 import { waitingJobs } from '../links/jobs.js';
 import { writeLink } from '../links/write.js';
+import { withTimeline } from '../timeline/queue.js';
+import { tryAndNote } from './failures.js';
 import { finishRecording } from './file.js';
 import {
   allRecordings,
@@ -22,7 +23,6 @@ import {
   removeRecording,
   statusOf,
 } from './recording.js';
-import { withTimeline } from '../timeline/queue.js';
 
 export const withFilingLock = <T>(work: () => Promise<T>) => withLock(recordingPath('filing.lock'), work);
 

@@ -7,9 +7,9 @@ import { loadRedactor } from '../../../store/ledger/redactor.js';
 import { isDeleted } from '../../../store/records/sessions/identity.js';
 import { recordingPath } from '../../../store/records/sessions/recording/machine.js';
 import { enabledRepositories } from '../install/registry.js';
-import { allRecordings, removeRecording, updateRecording } from './recording.js';
-import { withFilingLock } from './finish-work.js';
 import { localRewindPoints, rewindPointFile } from '../timeline/rewind-points.js';
+import { withFilingLock } from './finish-work.js';
+import { allRecordings, removeRecording, updateRecording } from './recording.js';
 
 /**
  * The recorder keeps prompts outside the ledger. This drops those of deleted sessions, and applies the ledger's

@@ -13,12 +13,12 @@ import {
   recordingPath,
   withheldAs,
 } from '../../../store/records/sessions/recording/machine.js';
+import type { AgentEvent } from '../../agents/hook-payload.js';
+import { processStateOf } from '../../base/process/inspect.js';
 import { currentBranch } from '../code-repository.js';
 import { type QueuedEvent, startDetached, workerCommand } from '../hook/events.js';
-import { processStateOf } from '../../base/process/inspect.js';
 import { promptKeyOf } from '../timeline/authorship.js';
 import type { OpenTurn } from '../timeline/timeline.js';
-import type { AgentEvent } from '../../agents/hook-payload.js';
 
 export interface Recording extends Identity {
   short_id: string;

@@ -8,10 +8,10 @@ import { isAbsent, parseRaw, runGit, SUBMODULE_MODE } from '../code-repository.j
 import { copyIndex } from '../hook/events.js';
 import { onDisk, pathList, RAW, readable, statOf } from '../snapshot/paths.js';
 import { lackedBy } from '../snapshot/selection.js';
+import { type RewindPoint, rewindPointFile } from '../timeline/rewind-points.js';
 import { readSnapshot } from '../timeline/timeline.js';
 import { ignoredBy } from './ignored.js';
 import { isLeaf, itemsSavedIn, removeIfEmpty, restoreCopy, listItems } from './safety-copy.js';
-import { type RewindPoint, rewindPointFile } from '../timeline/rewind-points.js';
 
 export type Plan = Awaited<ReturnType<typeof planFiles>>;
 

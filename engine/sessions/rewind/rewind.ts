@@ -9,7 +9,16 @@ import { importSessions } from '../import/import.js';
 import { readRecording } from '../recordings/recording.js';
 import { takeSnapshot } from '../snapshot/take.js';
 import { extendTimeline } from '../timeline/extend.js';
+import { markPending } from '../timeline/pending.js';
 import { withTimeline } from '../timeline/queue.js';
+import {
+  dropRewindPoints,
+  keepRewindPoint,
+  localRewindPoints,
+  type RewindPoint,
+  rewindPointFile,
+  rewindPointIdOf,
+} from '../timeline/rewind-points.js';
 import {
   commitSnapshot,
   moveTimeline,
@@ -22,15 +31,6 @@ import {
 import { type Plan, planFiles, restoreFiles } from './files.js';
 import { restoreCopy, saveCopy } from './safety-copy.js';
 import { restoreTranscript, transcriptAt } from './transcript.js';
-import {
-  dropRewindPoints,
-  keepRewindPoint,
-  localRewindPoints,
-  type RewindPoint,
-  rewindPointFile,
-  rewindPointIdOf,
-} from '../timeline/rewind-points.js';
-import { markPending } from '../timeline/pending.js';
 
 /** The state that the latest rewind in this work tree saved. */
 export function lastSafetyPoint(checkout: Checkout) {

@@ -4,17 +4,17 @@ import { withLock } from '../../../store/base/lock.js';
 import { readState } from '../../../store/base/state-files.js';
 import type { Checkout } from '../../../store/git/checkout.js';
 import { readEnabled, sharedPath } from '../../../store/ledger/enabled.js';
-import { tryOnceAndNote } from '../recordings/failures.js';
+import type { AgentEvent } from '../../agents/hook-payload.js';
 import { hasQueued, type QueuedEvent, queuedFiles } from '../hook/events.js';
 import { linkCommit, linkRewrites } from '../links/jobs.js';
+import { tryOnceAndNote } from '../recordings/failures.js';
 import { noteEvent, readRecording, type Recording } from '../recordings/recording.js';
 import { takeSnapshot } from '../snapshot/take.js';
-import { extendTimeline } from './extend.js';
 import { autoCommit } from './auto-commit.js';
-import { type OpenTurn, readWorkState, type WorkState, writeWorkState } from './timeline.js';
-import type { AgentEvent } from '../../agents/hook-payload.js';
-import { keepRewindPoint } from './rewind-points.js';
+import { extendTimeline } from './extend.js';
 import { forgetCommitted, markPending } from './pending.js';
+import { keepRewindPoint } from './rewind-points.js';
+import { type OpenTurn, readWorkState, type WorkState, writeWorkState } from './timeline.js';
 
 /** Runs `work` once the queue is empty, while nothing else changes the repository's snapshots. */
 export function withTimeline<T>(checkout: Checkout, work: () => Promise<T>) {

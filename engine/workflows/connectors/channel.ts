@@ -3,8 +3,8 @@ import { MAX_OUTPUT_LEVELS } from '../../../store/base/limits.js';
 import { withinLevels } from '../../../store/base/nesting.js';
 import type { ModuleName } from '../../../store/records/connectors/instance.js';
 import { objectOf } from '../../../store/transcripts/values.js';
-import type { Connection } from './module.js';
 import type { WebhookRequest } from '../../base/webhook-request.js';
+import type { Connection } from './module.js';
 
 export interface ChannelEvent {
   subtype: string;

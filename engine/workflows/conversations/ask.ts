@@ -5,10 +5,10 @@ import { codeOf, DaybookError } from '../../../store/base/errors.js';
 import { isObject, tryParseJson } from '../../../store/base/json.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';
 import type { ProviderName } from '../../../store/records/conversations/providers.js';
+import { agentNamed, AGENTS } from '../../agents/agents.js';
 import type { Reply, Question } from '../../agents/headless.js';
 import { exitFailure, runProcess, type Watcher } from '../../base/process/run.js';
 import { askEndpoint } from './openai.js';
-import { agentNamed, AGENTS } from '../../agents/agents.js';
 
 /** An engine that was started by an agent must not make its own agents behave as if they were nested. */
 const WITHOUT_NESTING = Object.fromEntries(

@@ -33,11 +33,11 @@ import type { Redactor } from '../../../store/redact/types.js';
 import { inheritedEnvironment } from '../../base/process/environment.js';
 import { fileTurnsBefore } from './filing.js';
 import { presetText } from './instructions.js';
-import { conversationPath, inWorktree, ownFolder, requireFolder, workspaceFolder } from './places.js';
 import { inConversation, type Waiter } from './pool.js';
-import { type Customer, requireEnforceable, takeTurn } from './turn.js';
+import { type Requester, requireEnforceable, takeTurn } from './turn.js';
+import { conversationPath, inWorktree, ownFolder, requireFolder, workspaceFolder } from './work-folders.js';
 
-type Sender = Waiter & Pick<Customer, 'warn'>;
+type Sender = Waiter & Pick<Requester, 'warn'>;
 type Reply = Awaited<ReturnType<typeof answer>> | { error: ErrorDetails & { code: string } };
 
 /** An id is stored as it is, in a folder's name. */
@@ -66,11 +66,11 @@ async function requestFor(ledger: Ledger, { conversation: id, text, options }: M
   return { provider, model, tools, prompt: text, instructions, conversation };
 }
 
-async function answer(ledger: Ledger, message: Message, sender: Sender & Pick<Customer, 'begin'>) {
+async function answer(ledger: Ledger, message: Message, sender: Sender & Pick<Requester, 'begin'>) {
   await fileTurnsBefore(ledger, message.conversation);
   const request = await requestFor(ledger, message);
   const { id, workspace, worktree, workflow_id } = request.conversation;
-  const customer = { ...sender, ledger, env: inheritedEnvironment(), secrets: [] };
+  const requester = { ...sender, ledger, env: inheritedEnvironment(), secrets: [] };
   if (!workspace)
     return takeTurn(
       {
@@ -78,10 +78,10 @@ async function answer(ledger: Ledger, message: Message, sender: Sender & Pick<Cu
         cwd: ownFolder(ledger, id),
         project: workflow_id ? `workflows/${workflow_id}` : 'conversations',
       },
-      customer,
+      requester,
     );
   const repository = workspaceFolder(workspace, ledger);
-  const turn = (cwd: string) => takeTurn({ ...request, cwd }, customer);
+  const turn = (cwd: string) => takeTurn({ ...request, cwd }, requester);
   return worktree
     ? inWorktree(
         ledger,

@@ -9,29 +9,29 @@ const POLL_MS = 50;
 
 export interface Waiter {
   signal: AbortSignal;
-  /** While it holds, nothing new begins. */
+  /** While this gives true, no waiting turn begins. */
   isStopping?: () => boolean;
 }
 
 /** Within a process, those who wait for the same thing get it in the order that they came. */
-const lines = new Map<string, symbol[]>();
+const queues = new Map<string, symbol[]>();
 
 async function holdingOneOf<T>(files: string[], { signal, isStopping }: Waiter, work: () => Promise<T>) {
   const key = files[0] ?? '';
   const own = Symbol();
-  lines.set(key, [...(lines.get(key) ?? []), own]);
+  queues.set(key, [...(queues.get(key) ?? []), own]);
   let release: (() => void) | undefined;
   try {
     for (; ; await sleep(POLL_MS)) {
       signal.throwIfAborted();
-      if (lines.get(key)?.[0] !== own || isStopping?.()) continue;
+      if (queues.get(key)?.[0] !== own || isStopping?.()) continue;
       for (const file of files) release ??= tryLock(file);
       if (release) break;
     }
   } finally {
-    const others = lines.get(key)?.filter((waiter) => waiter !== own) ?? [];
-    if (others.length) lines.set(key, others);
-    else lines.delete(key);
+    const others = queues.get(key)?.filter((waiter) => waiter !== own) ?? [];
+    if (others.length) queues.set(key, others);
+    else queues.delete(key);
   }
   return work().finally(release);
 }

@@ -4,8 +4,8 @@ import { showSession } from '../../../store/queries/session.js';
 import { sumUsage, type Usage } from '../../../store/records/runs/usage.js';
 import { pushSummary } from '../../../store/records/sessions/push-summary.js';
 import { summaryQuestion } from '../../../store/records/sessions/summaries/prompt.js';
-import { workPath } from './places.js';
-import { type Customer, type Request, takeTurn } from './turn.js';
+import { type Requester, type Request, takeTurn } from './turn.js';
+import { workPath } from './work-folders.js';
 
 const TRIES = 2;
 
@@ -13,16 +13,16 @@ const TRIES = 2;
 export async function summarizeWith(
   name: string,
   { provider, model }: Pick<Request, 'provider' | 'model'>,
-  customer: Customer,
+  requester: Requester,
 ) {
-  const { ledger, run } = customer;
+  const { ledger, run } = requester;
   const { session, summary, entries } = await showSession(ledger, { name });
   const cwd = workPath(ledger, 'summaries');
   fs.mkdirSync(cwd, { recursive: true, mode: 0o700 });
   const used: Usage[] = [];
   for (let correction = ''; ;) {
     const prompt = `${summaryQuestion(summary, entries)} Answer with that object alone.${correction}`;
-    const { text, usage } = await takeTurn({ provider, model, prompt, cwd, project: 'summaries' }, customer);
+    const { text, usage } = await takeTurn({ provider, model, prompt, cwd, project: 'summaries' }, requester);
     used.push(usage);
     try {
       const answer = {

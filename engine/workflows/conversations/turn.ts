@@ -1,4 +1,4 @@
-// One turn of a provider, from its place in the pool to its session in the ledger.
+// One turn of a provider, from waiting in the pool to filing its session in the ledger.
 import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import { messageOf, usageError } from '../../../store/base/errors.js';
@@ -33,8 +33,8 @@ export type Request = AgentOptions &
   Partial<Pick<Question, 'instructions'>> &
   Pick<Turn, 'project' | 'conversation'>;
 
-/** Whoever asks, and pays. */
-export interface Customer extends Waiter, Omit<Asker, 'onSession'>, Pick<Turn, 'run' | 'secrets'> {
+/** The step or command that asks for a turn, and that its cost counts for. */
+export interface Requester extends Waiter, Omit<Asker, 'onSession'>, Pick<Turn, 'run' | 'secrets'> {
   warn: (message: string) => void;
   /** Hears the credentials that the turn's commands printed, since its answer may repeat them. */
   hideSecrets?: (secrets: readonly string[]) => void;
@@ -67,18 +67,18 @@ async function resumeKeyOf(ledger: Ledger, provider: ProviderName, { conversatio
 }
 
 /** The caller holds the lock of the request's conversation. */
-export function takeTurn(request: Request, customer: Customer) {
+export function takeTurn(request: Request, requester: Requester) {
   const provider = requireEnforceable(request);
-  const file = `${openTurnsFolder(customer.ledger)}/${randomUUID()}.json`;
-  return inPool(customer.ledger, customer, () =>
-    withLock(`${file}.lock`, () => askAndFile(provider, request, customer, file)).finally(() =>
+  const file = `${openTurnsFolder(requester.ledger)}/${randomUUID()}.json`;
+  return inPool(requester.ledger, requester, () =>
+    withLock(`${file}.lock`, () => askAndFile(provider, request, requester, file)).finally(() =>
       fs.rmSync(`${file}.lock`, { force: true }),
     ),
   );
 }
 
-async function askAndFile(provider: ProviderName, request: Request, customer: Customer, file: string) {
-  const { ledger, run, secrets, watch } = customer;
+async function askAndFile(provider: ProviderName, request: Request, requester: Requester, file: string) {
+  const { ledger, run, secrets, watch } = requester;
   const {
     prompt,
     instructions = '',
@@ -92,7 +92,7 @@ async function askAndFile(provider: ProviderName, request: Request, customer: Cu
   await fileTurnsBefore(ledger, conversation?.id);
   const cwd = fs.realpathSync(request.cwd);
   const resume = await resumeKeyOf(ledger, provider, { ...request, cwd });
-  await customer.begin?.();
+  await requester.begin?.();
 
   const reply: Reply = { text: '', tools: [], isComplete: false };
   const known = {
@@ -130,7 +130,7 @@ async function askAndFile(provider: ProviderName, request: Request, customer: Cu
     cwd,
   };
   const [outcome] = await Promise.allSettled([
-    askProvider(provider, question, reply, { ...customer, onSession }),
+    askProvider(provider, question, reply, { ...requester, onSession }),
   ]);
   isOver = true;
   clearTimeout(timer);
@@ -140,15 +140,15 @@ async function askAndFile(provider: ProviderName, request: Request, customer: Cu
   let session: string | null = null;
   try {
     if (turn) onSession();
-    if (turn && customer.hideSecrets) customer.hideSecrets(await printedInTurn(turn));
+    if (turn && requester.hideSecrets) requester.hideSecrets(await printedInTurn(turn));
     session = turn ? await fileTurn(ledger, turn) : null;
     fs.rmSync(file, { force: true });
     if (!session && outcome.status === 'fulfilled')
-      customer.warn(`${provider} kept no record of its turn, so its cost is not known.`);
+      requester.warn(`${provider} kept no record of its turn, so its cost is not known.`);
   } catch (error) {
-    customer.warn(`The session will be filed later. ${messageOf(error)}`);
+    requester.warn(`The session will be filed later. ${messageOf(error)}`);
   }
-  if (turn) customer.spend?.(usage, session);
+  if (turn) requester.spend?.(usage, session);
   if (outcome.status === 'rejected') throw outcome.reason;
   return { text: reply.text, tools_used: [...new Set(reply.tools)], usage, session };
 }

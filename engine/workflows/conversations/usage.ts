@@ -13,7 +13,7 @@ import { FileFinder } from '../../sessions/import/discover.js';
 const SLACK_MS = 2000;
 
 /** A session from some time on. */
-interface Stretch {
+interface SessionPeriod {
   provider: string;
   id: string;
   started_at: string;
@@ -23,8 +23,8 @@ interface Stretch {
   transcripts?: string[];
 }
 
-/** The session's streams that have changed since the stretch began. */
-export async function streamsOf({ provider, id, started_at, records, transcripts = [] }: Stretch) {
+/** The session's streams that have changed since the period began. */
+export async function streamsOf({ provider, id, started_at, records, transcripts = [] }: SessionPeriod) {
   if (records) {
     const batch = records.map((value) => ({ value, line: JSON.stringify(value) }));
     return [{ reader: provider, subagent: undefined, records: () => [batch] }];
@@ -50,7 +50,7 @@ export async function streamsOf({ provider, id, started_at, records, transcripts
  * From the records that `stats` will count, subagents included. What the programs print adds up over resumes,
  * and leaves things out.
  */
-export async function usageOf(prices: PriceList, turn: Stretch) {
+export async function usageOf(prices: PriceList, turn: SessionPeriod) {
   const calls = new Map<string, ModelCall>();
   const sink = sinkOf({ call: (call) => void calls.set(call.id, call) });
   for (const stream of await streamsOf(turn)) {

@@ -7,6 +7,7 @@ import { findRunFolder, readRunState } from '../../../store/records/runs/read.js
 import type { TriggerOf } from '../../../store/records/workflows/schema/triggers.js';
 import type { Workflow } from '../../../store/records/workflows/workflow.js';
 import { shownText } from '../../../store/transcripts/values.js';
+import type { WebhookRequest } from '../../base/webhook-request.js';
 import type { Channel, ChannelEvent } from '../connectors/channel.js';
 import { connect, moduleOf, withoutCredentials } from '../connectors/connect.js';
 import type { Connection } from '../connectors/module.js';
@@ -14,7 +15,6 @@ import { runIdOf } from '../runner/start.js';
 import { hears, matchesEvent } from '../triggers/channel.js';
 import { type Match, startMatched } from './deliver.js';
 import type { Engine } from './engine.js';
-import type { WebhookRequest } from '../../base/webhook-request.js';
 
 const KEPT_KEYS = 1024;
 const FIRST_PAUSE_MS = 250;

@@ -3,10 +3,10 @@ import { findRunFolder } from '../../../store/records/runs/read.js';
 import { workflowSecret } from '../../../store/records/workflows/env.js';
 import type { TriggerOf } from '../../../store/records/workflows/schema/triggers.js';
 import type { Workflow } from '../../../store/records/workflows/workflow.js';
+import type { WebhookRequest } from '../../base/webhook-request.js';
 import type { Cause } from '../runner/start.js';
 import { causeOf, isSigned, isWhitelisted, matches } from '../triggers/webhook.js';
 import type { Engine } from './engine.js';
-import type { WebhookRequest } from '../../base/webhook-request.js';
 
 /** Why a delivery was not taken. Of several reasons, the sender is told the first. */
 const REFUSALS = ['bad-signature', 'not-whitelisted', 'from-a-browser', 'login-required'] as const;

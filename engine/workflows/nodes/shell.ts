@@ -4,7 +4,7 @@ import type { NodeOf } from '../../../store/records/workflows/schema/nodes.js';
 import { renderTemplate } from '../../../store/records/workflows/template/render.js';
 import { nodeFailure } from '../../base/failures.js';
 import { exitFailure, runProcess } from '../../base/process/run.js';
-import { workspaceFolder } from '../conversations/places.js';
+import { workspaceFolder } from '../conversations/work-folders.js';
 import { type NodeContext, renderValues, type RunNode } from './node.js';
 import { stepEnvironment } from './step-environment.js';
 import { worktreeOf } from './worktree.js';

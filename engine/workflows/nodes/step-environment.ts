@@ -1,6 +1,6 @@
 import { secretVariable } from '../../../store/records/secrets/read.js';
 import { inheritedEnvironment } from '../../base/process/environment.js';
-import { realLedger } from '../conversations/places.js';
+import { realLedger } from '../conversations/work-folders.js';
 import type { NodeContext } from './node.js';
 
 export async function stepEnvironment(context: NodeContext): Promise<NodeJS.ProcessEnv> {

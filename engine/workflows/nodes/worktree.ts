@@ -4,7 +4,7 @@ import { dirname, join, resolve } from 'node:path';
 import { withLock } from '../../../store/base/lock.js';
 import { git, tryGit } from '../../../store/git/run.js';
 import { nodeFailure } from '../../base/failures.js';
-import { workPath } from '../conversations/places.js';
+import { workPath } from '../conversations/work-folders.js';
 import type { NodeContext } from './node.js';
 
 /**

@@ -5,7 +5,7 @@ import { ARTIFACTS_FOLDER } from '../../../store/records/runs/format.js';
 import type { Files } from '../../../store/records/workflows/folder.js';
 import { asksProvider } from '../../../store/records/workflows/schema/nodes.js';
 import type { Workflow } from '../../../store/records/workflows/workflow.js';
-import { workPath } from '../conversations/places.js';
+import { workPath } from '../conversations/work-folders.js';
 import { collectArtifacts } from './artifacts.js';
 
 /** A run's own folders on this machine. They outlast a crash or a pause, and are made on first need. */

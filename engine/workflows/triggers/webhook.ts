@@ -5,8 +5,8 @@ import { type JsonObject, tryParseJson } from '../../../store/base/json.js';
 import { sniffUnicode } from '../../../store/base/text/decode.js';
 import type { Trigger, TriggerOf } from '../../../store/records/workflows/schema/triggers.js';
 import { isSameSecret } from '../../base/same-secret.js';
-import type { Cause } from '../runner/start.js';
 import type { WebhookRequest } from '../../base/webhook-request.js';
+import type { Cause } from '../runner/start.js';
 
 type Webhook = TriggerOf<'webhook'>;
 

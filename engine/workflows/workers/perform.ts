@@ -8,13 +8,13 @@ import { loadRedactor } from '../../../store/ledger/redactor.js';
 import type { Usage } from '../../../store/records/runs/usage.js';
 import { timeoutOf } from '../../../store/records/workflows/graph.js';
 import { asksProvider } from '../../../store/records/workflows/schema/nodes.js';
-import { workPath } from '../conversations/places.js';
+import { workPath } from '../conversations/work-folders.js';
 import { runNode } from '../nodes/index.js';
 import { type Host, type NodeContext, timedOut } from '../nodes/node.js';
 import { RunData } from '../nodes/run-data.js';
 import { applyChanges, changesIn } from './folders.js';
 import type { Job, Result } from './protocol.js';
-import { openStandIn, recordsIn } from './records.js';
+import { openTurnLedger, recordsIn } from './records.js';
 
 export type Watcher = Pick<NodeContext, 'log' | 'signal'> & { watch: (usage: Usage) => void };
 
@@ -42,7 +42,7 @@ export async function perform(clone: Ledger, job: Job, watcher: Watcher): Promis
     if (!node) throw new Error(`The workflow has no node "${job.node}".`);
     applyChanges(scratch, job.scratch);
     applyChanges(artifacts, job.artifacts);
-    if (asksProvider(node)) ledger = await openStandIn(join(root, 'ledger'), clone, job.records);
+    if (asksProvider(node)) ledger = await openTurnLedger(join(root, 'ledger'), clone, job.records);
     const redactor = (await loadRedactor(ledger)).withSecrets(secrets);
     const host: Host = {
       state,

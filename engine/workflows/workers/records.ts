@@ -1,4 +1,4 @@
-// A worker writes nothing to the ledger. It files an agent's turn in a stand-in, and the engine takes that over.
+// A worker writes nothing to the ledger. It files an agent's turn in a temporary ledger, and the engine copies it from there.
 import { initRepository } from '../../../store/git/init.js';
 import { git } from '../../../store/git/run.js';
 import { SETTINGS_FILE } from '../../../store/ledger/format.js';
@@ -23,7 +23,7 @@ import {
 } from '../../../store/records/sessions/identity.js';
 import { committedFiles, type Files } from '../../../store/records/workflows/folder.js';
 import { stillRedacted } from '../../../store/redact/assemble.js';
-import { standIn } from '../conversations/places.js';
+import { shareWorkFolders } from '../conversations/work-folders.js';
 
 async function filesAt(ledger: Ledger, paths: string[]): Promise<Files> {
   const found = await Promise.all(paths.map(committedFiles(await ledger.head())));
@@ -51,12 +51,12 @@ function writeAll(transaction: Transaction, files: Files) {
   for (const [path, { content }] of files) transaction.write(path, stillRedacted(content));
 }
 
-export async function openStandIn(dir: string, real: Ledger, records: Files) {
+export async function openTurnLedger(dir: string, real: Ledger, records: Files) {
   await initRepository(dir, { bare: true });
   await git(dir, ['config', 'commit.gpgsign', 'false']);
   const ledger = await createLedger(dir, { bare: true, empty: true });
   await transact(ledger, (transaction) => writeAll(transaction, records));
-  standIn(ledger, real);
+  shareWorkFolders(ledger, real);
   return ledger;
 }
 

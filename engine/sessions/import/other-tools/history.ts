@@ -5,8 +5,8 @@ import { CatFile } from '../../../../store/git/objects.js';
 import { git, tryGit } from '../../../../store/git/run.js';
 import { Snapshot } from '../../../../store/git/snapshot.js';
 import type { EntireLink } from '../../links/entire.js';
-import type { Skipped } from '../discover.js';
 import type { Annotation } from '../builder.js';
+import type { Skipped } from '../discover.js';
 
 /** Another tool's history, as files that the readers know. */
 export class Unpacked {

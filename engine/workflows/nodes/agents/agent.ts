@@ -1,16 +1,16 @@
 import fs from 'node:fs';
+import { DEFAULT_PROVIDER } from '../../../../store/records/conversations/providers.js';
 import type { NodeOf } from '../../../../store/records/workflows/schema/nodes.js';
 import { renderTemplate } from '../../../../store/records/workflows/template/render.js';
 import { objectOf, stringOf } from '../../../../store/transcripts/values.js';
 import { nodeFailure } from '../../../base/failures.js';
 import { presetText, skillText } from '../../conversations/instructions.js';
-import { inWorktree, ownFolder, requireFolder, workspaceFolder } from '../../conversations/places.js';
 import { inConversation } from '../../conversations/pool.js';
 import { summarizeWith } from '../../conversations/summarize.js';
 import { takeTurn } from '../../conversations/turn.js';
+import { inWorktree, ownFolder, requireFolder, workspaceFolder } from '../../conversations/work-folders.js';
 import type { NodeContext, RunNode } from '../node.js';
-import { conversationIdFor, conversationOf, customerOf, outputsOf, promptOf } from './step.js';
-import { DEFAULT_PROVIDER } from '../../../../store/records/conversations/providers.js';
+import { conversationIdFor, conversationOf, requesterOf, outputsOf, promptOf } from './step.js';
 
 export const runSessionInit: RunNode<'session_init'> = (node, context) => {
   const preset = node.preset === 'workflow_run' ? (node.session ?? node.preset) : node.preset;
@@ -51,7 +51,7 @@ export const runAgent: RunNode<'agent'> = async (node, context) => {
     throw nodeFailure('It asks for a worktree, but of no repository.', 'Set "workspace" to its folder.');
   const conversation = { ...conversationOf(id, context), workspace, worktree, preset };
   const prompt = await promptOf(node, context);
-  const customer = await customerOf(context);
+  const requester = await requesterOf(context);
 
   async function turn(cwd: string) {
     const own = await context.scratchFolder();
@@ -63,7 +63,7 @@ export const runAgent: RunNode<'agent'> = async (node, context) => {
     const instructions = texts.filter(Boolean).join('\n\n');
     return takeTurn(
       { provider, model, tools, max_turns, prompt, instructions, cwd, project, conversation },
-      customer,
+      requester,
     );
   }
 
@@ -76,7 +76,7 @@ export const runAgent: RunNode<'agent'> = async (node, context) => {
     return folder;
   }
 
-  const answer = await inConversation(ledger, id, customer, async () => {
+  const answer = await inConversation(ledger, id, requester, async () => {
     const cwd = await place();
     return worktree
       ? inWorktree(ledger, { conversation: id, repository: cwd, branch: `daybook/${runId}-${node.id}` }, turn)
@@ -89,4 +89,8 @@ export const runSummarize: RunNode<'summarize'> = async (
   { session, provider = DEFAULT_PROVIDER, model },
   context,
 ) =>
-  summarizeWith(renderTemplate(session, context.data).trim(), { provider, model }, await customerOf(context));
+  summarizeWith(
+    renderTemplate(session, context.data).trim(),
+    { provider, model },
+    await requesterOf(context),
+  );

@@ -5,11 +5,11 @@ import type { NodeOf } from '../../../../store/records/workflows/schema/nodes.js
 import { renderTemplate } from '../../../../store/records/workflows/template/render.js';
 import { shownText } from '../../../../store/transcripts/values.js';
 import { presetText } from '../../conversations/instructions.js';
-import { ownFolder } from '../../conversations/places.js';
 import { inConversation } from '../../conversations/pool.js';
 import { takeTurn } from '../../conversations/turn.js';
+import { ownFolder } from '../../conversations/work-folders.js';
 import type { NodeContext, RunNode } from '../node.js';
-import { conversationIdFor, conversationOf, customerOf, promptOf } from './step.js';
+import { conversationIdFor, conversationOf, requesterOf, promptOf } from './step.js';
 
 type Classify = NodeOf<'classify'>;
 
@@ -102,7 +102,7 @@ export const runClassify: RunNode<'classify'> = async (node, context) => {
         : await context.scratchFolder(),
     schema: node.structured_output ? schemaOf(node) : undefined,
   };
-  const customer = await customerOf(context);
+  const requester = await requesterOf(context);
 
   async function classify() {
     const used: Usage[] = [];
@@ -111,12 +111,12 @@ export const runClassify: RunNode<'classify'> = async (node, context) => {
       ;
       prompt = `${question}\n\nAn earlier answer was not one of those. Give one of them, spelled exactly so.`
     ) {
-      const { text: raw, usage } = await takeTurn({ ...request, prompt }, customer);
+      const { text: raw, usage } = await takeTurn({ ...request, prompt }, requester);
       const { verdict, ...read } = readVerdict(node, raw);
       if (used.push(usage) <= node.retry_on_mismatch && !verdict) continue;
       const isUnsure = read.confidence > 0 && read.confidence < node.confidence_threshold;
       return { verdict: (!isUnsure && verdict) || 'default', ...read, raw, usage: sumUsage(used) };
     }
   }
-  return conversation ? inConversation(ledger, conversation.id, customer, classify) : classify();
+  return conversation ? inConversation(ledger, conversation.id, requester, classify) : classify();
 };

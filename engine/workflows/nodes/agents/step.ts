@@ -7,7 +7,7 @@ import { renderTemplate } from '../../../../store/records/workflows/template/ren
 import { objectOf, stringOf } from '../../../../store/transcripts/values.js';
 import { nodeFailure } from '../../../base/failures.js';
 import { checkConversationId } from '../../conversations/conversations.js';
-import type { Customer } from '../../conversations/turn.js';
+import type { Requester } from '../../conversations/turn.js';
 import type { NodeContext } from '../node.js';
 import { stepEnvironment } from '../step-environment.js';
 
@@ -27,7 +27,7 @@ export async function promptOf(
   throw nodeFailure('The prompt is empty.', 'See what its template gives with `daybook workflow render`.');
 }
 
-export async function customerOf(context: NodeContext): Promise<Customer> {
+export async function requesterOf(context: NodeContext): Promise<Requester> {
   const { ledger, signal, log, host, runId, workflow } = context;
   const { isStopping, warn, begin, watch, spend } = host;
   const run = { run_id: runId, workflow_id: workflow.id };

@@ -1,9 +1,9 @@
 import * as z from 'zod';
+import { formatChoices } from '../../../base/text/format.js';
 import { DEFAULT_PROVIDER, providerNamed, PROVIDERS } from '../../conversations/providers.js';
 import { choice, count, flag, requiredText, text, textList, textMap, valueMap } from './fields.js';
 import { nodeOf } from './node-fields.js';
 import { tableNodes } from './table-nodes.js';
-import { formatChoices } from '../../../base/text/format.js';
 
 const queue = text('The workers that may run it.');
 const worktree = {

@@ -14,8 +14,8 @@ const digestOf = (path: string) => hash('sha256', path).slice(0, 12);
 
 const realLedgers = new WeakMap<Ledger, Ledger>();
 
-/** Gives a ledger that lasts for one turn the places of the one that it stands for. */
-export const standIn = (ledger: Ledger, real: Ledger) => void realLedgers.set(ledger, real);
+/** Has a worker's temporary ledger, which lasts for one turn, use the work folders of the real one. */
+export const shareWorkFolders = (ledger: Ledger, real: Ledger) => void realLedgers.set(ledger, real);
 
 export const realLedger = (ledger: Ledger) => realLedgers.get(ledger) ?? ledger;
 
