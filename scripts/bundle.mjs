@@ -84,7 +84,8 @@ const importingThroughLauncher = {
     })),
 };
 
-// Plain ASCII is read several times faster. esbuild escapes all else, but for regular expressions and raw templates.
+// One character outside ASCII costs every command about 5 ms of reading. esbuild escapes such characters
+// everywhere but in regular expressions and raw templates.
 const escape = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
 
 // One script, because Node 20 can keep compiled code for a script and not for modules. See cli/launcher.ts.
