@@ -12,6 +12,8 @@ import { requireProgram } from './programs.js';
 export const PHONE = { viewport: { width: 360, height: 740 } };
 
 const PROGRAMS = ['chromium', 'chromium-browser', 'google-chrome', 'Google Chrome'];
+/** The same engine with no windows of its own, which opens a tab for a third of the work. */
+const WITHOUT_WINDOWS = 'chromium-headless-shell';
 const MAC_FOLDER = '/Applications/Google Chrome.app/Contents/MacOS';
 const LOCAL = /^(https?:\/\/(127\.0\.0\.1|localhost)[:/]|file:|blob:|data:)/;
 const STANDARDS = ['wcag2a', 'wcag2aa', 'wcag21a', 'wcag21aa', 'wcag22aa', 'best-practice'];
@@ -31,8 +33,10 @@ async function closeBrowser() {
  * `page.problems` (console errors, uncaught errors and requests that would leave the machine) holds
  * anything at its end, so one that expects an error takes it out.
  */
-export async function openTab(testContext, options = {}, launchOptions = {}) {
-  const executablePath = requireProgram(testContext, PROGRAMS, 'apt-get install chromium', [MAC_FOLDER]);
+export async function openTab(testContext, options = {}, launchOptions = undefined) {
+  // A test that launches the browser in its own way is about the browser, so it gets the whole of one.
+  const programs = launchOptions ? PROGRAMS : [WITHOUT_WINDOWS, ...PROGRAMS];
+  const executablePath = requireProgram(testContext, programs, 'apt-get install chromium', [MAC_FOLDER]);
   if (!browser) onFileEnd(closeBrowser);
   browser ??= chromium.launch({
     ...launchOptions,
