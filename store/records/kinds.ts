@@ -27,7 +27,12 @@ export const kinds: readonly RecordKind[] = [
   access,
   tools,
   pipelines,
-  { paths: [PURGES], content: 'edited', verify: verifyPurges },
+  {
+    paths: [PURGES],
+    content: 'verbatim',
+    combine: (combination, path) => combination.takeWhole(path),
+    verify: verifyPurges,
+  },
 ];
 
 export const redactedKinds = kinds.filter((kind) => kind.content === 'redacted');

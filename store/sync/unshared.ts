@@ -1,7 +1,8 @@
 // An import into a ledger without a remote takes every project on the machine, private ones too. Those
 // sessions do not leave the ledger until somebody has agreed to it.
+import fs from 'node:fs';
 import * as z from 'zod';
-import { DaybookError } from '../base/errors.js';
+import { codeOf, DaybookError } from '../base/errors.js';
 import { readIfThere, writeAtomically } from '../base/files.js';
 import { tryParseJson } from '../base/json.js';
 import { plural } from '../base/text/format.js';
@@ -50,6 +51,15 @@ export async function noteUnshared(ledger: Ledger, remote: Remote) {
     if ('meta' in parsed && parsed.meta.source === 'import') sessions[shortId] = parsed.meta.project;
   }
   writeState(ledger, { sessions, declined: false });
+}
+
+/** Call it before an import. What is imported with a remote is meant for it, and what is imported without one is not. */
+export async function noteUnsharedBeforeImport(ledger: Ledger) {
+  const remote = await findRemote(ledger).catch((error: unknown) => {
+    if (codeOf(error) !== 'ambiguous-remote') throw error;
+  });
+  if (remote) await noteUnshared(ledger, remote);
+  else fs.rmSync(stateFile(ledger), { force: true });
 }
 
 /** The short ids of the sessions that must stay here, after asking whoever can be asked. */

@@ -12,6 +12,7 @@ import { storedCopies } from '../../../store/records/sessions/file.js';
 import { isDeleted, sessionFolders } from '../../../store/records/sessions/identity.js';
 import { recordingFile, withheldAs } from '../../../store/records/sessions/recording/machine.js';
 import { keepRules } from '../../../store/redact/kept-rules.js';
+import { noteUnsharedBeforeImport } from '../../../store/sync/unshared.js';
 import { readers } from '../../../store/transcripts/readers.js';
 import type { Source } from '../../../store/transcripts/types.js';
 import { enabledRepositories } from '../install/registry.js';
@@ -72,6 +73,7 @@ export async function importSessions(ledger: Ledger, options: ImportOptions): Pr
   const report = { ...emptyReport(), skipped };
 
   const due = await selectChanged(await ledger.head(), candidates, { memory, scope, report });
+  if (due.length > 0 && !dryRun && !recording) await noteUnsharedBeforeImport(ledger);
   const total = sizeOf(due);
   let done = 0;
   const onRead = (bytes: number) => onProgress?.((done = Math.min(total, done + bytes)), total);

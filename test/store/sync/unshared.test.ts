@@ -53,3 +53,17 @@ test('at a terminal, sync lists their projects and asks, and a script does not o
   await answer('y\r');
   expect(everyObject(w, remote)).toContain('Nightjar');
 });
+
+test('what is imported once there is a remote is sent, and what is imported after its removal is not', async () => {
+  const { w, remote, own } = await joinLate();
+  importInto(w, own, sessionNumber(2).prompt('Shared work').answer('Done.'));
+  await own.sync();
+  expect(w.json(['session', 'list'], { ledger: remote }).sessions).toMatchObject([{ title: 'Shared work' }]);
+
+  w.daybook(['sync', '--yes']);
+  own.git('remote', 'remove', 'origin');
+  importInto(w, own, sessionNumber(3, { cwd: '/home/dev/taxes' }).prompt('Dear Wagtail').answer('Yes.'));
+  own.git('remote', 'add', 'origin', remote);
+  expect((await own.sync()).obstacles).toMatchObject([{ reason: 'unshared' }]);
+  expect(everyObject(w, remote)).not.toContain('Wagtail');
+});
