@@ -29,6 +29,8 @@ export interface Entry {
   inherited?: true;
   /** The subagent that said it; absent in the main conversation. */
   subagent?: string;
+  /** The code repository's branch at the time, where the record names it. */
+  branch?: string;
   /** On a prompt that starts a branch: the prompt whose turn it follows, or null for a new root. */
   follows?: string | null;
   images?: { media_type: string; data: string }[];
@@ -40,6 +42,8 @@ export interface Entry {
   tool_input?: Json;
   tool_output?: string;
   is_error?: boolean;
+  /** The person refused or interrupted the call, which is no failure. */
+  declined?: true;
   command?: string;
   exit_code?: number;
   /** The files that the call read or searched. */
@@ -71,6 +75,8 @@ export interface ModelCall extends Tokens {
   /** `true`: the record shows that it is a copy. `maybe`: only the origin session can tell. */
   inherited?: true | 'maybe';
   subagent?: string;
+  /** The code repository's branch at the time, where the record names it. */
+  branch?: string;
 }
 
 export interface SessionFacts {

@@ -25,7 +25,8 @@ import {
   type StreamKind,
 } from './streams.js';
 import { summaryFiles } from './summaries/markdown.js';
-import { TURNS_FILE, USAGE_FILE } from './turns.js';
+import { TURNS_FILE } from './turns.js';
+import { USAGE_FILE } from './usage.js';
 
 /** A session's whole folder, ready for a transaction. Plain data. */
 export interface BuiltSession {

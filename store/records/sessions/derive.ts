@@ -9,7 +9,8 @@ import { isBetterKnown, type Project, projectOf, remoteId } from './project.js';
 import { combineSummaries, laterSummary } from './summaries/combine.js';
 import { readSummary } from './summary.js';
 import { withoutUndefined } from './transcript.js';
-import type { Turn, Usage } from './turns.js';
+import type { Turn } from './turns.js';
+import type { Usage } from './usage.js';
 
 interface Records {
   streams: Stream[];

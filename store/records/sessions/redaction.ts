@@ -22,7 +22,8 @@ import { META_FILE, parseMeta, readSession, type SessionMeta } from './meta.js';
 import { redactorFor } from './rules.js';
 import { SUMMARY_FILE, SUMMARY_PAGE } from './summaries/markdown.js';
 import { mapTexts, parseSummary } from './summaries/summary.js';
-import { TURNS_FILE, USAGE_FILE } from './turns.js';
+import { TURNS_FILE } from './turns.js';
+import { USAGE_FILE } from './usage.js';
 
 /** The ids, times and counts of derived files are never redacted, so only their free text is looked at. */
 function placesInSessionFile(name: string, bytes: Buffer, meta: SessionMeta, redactor: Redactor): Place[] {

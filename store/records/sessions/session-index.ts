@@ -8,12 +8,14 @@ import { PriceList } from '../../transcripts/prices/price.js';
 import { priceSettings } from '../../transcripts/prices/settings.js';
 import { priceTable } from '../../transcripts/prices/table.js';
 import { realBranch } from './branch.js';
+import { CALL_MEASURES, measuresOfCall } from './call-measures.js';
 import { creditSharedItems, relativesOf, rollUp } from './credit.js';
 import { changedSessionFolders, nameOfFolder, SESSIONS, shortIdOfFolder } from './identity.js';
 import { META_FILE, parseMeta, type SessionMeta } from './meta.js';
 import { nameProjects } from './project.js';
-import { SESSION_INDEX_SCHEMA, CLAIM, type Measures } from './session-index-schema.js';
-import { type Turn, TURNS_FILE, turnSchema, type Usage, USAGE_FILE, usageSchema } from './turns.js';
+import { SESSION_INDEX_SCHEMA, CLAIM } from './session-index-schema.js';
+import { type Turn, TURNS_FILE, turnSchema } from './turns.js';
+import { type Usage, USAGE_FILE, usageSchema } from './usage.js';
 
 const READ_AHEAD = 32;
 
@@ -136,48 +138,15 @@ function addSession(database: Database, derived: Derived, prices: PriceList): nu
 
 // An item's id has a letter for its kind, since an agent may give a message and its call one id.
 const ITEM_COLUMNS = ['session', 'credit', 'id', 'claim', 'turn', 'time', 'model'];
-const CALL_MEASURES: (keyof Measures)[] = [
-  'model_calls',
-  'unpriced_calls',
-  'input',
-  'output',
-  'cache_read',
-  'cache_creation',
-  'cost',
-  'savings',
-];
-
 function addModelCalls(database: Database, key: number, { meta, turns, usage }: Derived, prices: PriceList) {
   const startOf = new Map(turns.map(({ id, ts }) => [id, ts]));
   const rows = usage.map((call) => {
-    const {
-      id,
-      turn = null,
-      subagent = null,
-      model,
-      inherited,
-      input,
-      output,
-      cache_read,
-      cache_creation,
-    } = call;
+    const { id, turn = null, subagent = null, model, inherited } = call;
     const ts = call.ts ?? startOf.get(turn ?? '') ?? meta.started_at;
-    const price = prices.price(call, ts);
-    const unpriced = Number(!price && input + output + cache_read + cache_creation > 0);
     const claim = inherited === 'maybe' ? CLAIM.maybeCopied : inherited ? CLAIM.copied : CLAIM.own;
     const item = [key, key, `${meta.agent} m${id}`, claim, turn, Date.parse(ts), model];
-    return [
-      ...item,
-      subagent,
-      1,
-      unpriced,
-      input,
-      output,
-      cache_read,
-      cache_creation,
-      price?.cost ?? 0,
-      price?.savings ?? 0,
-    ];
+    const measures = measuresOfCall(call, ts, prices);
+    return [...item, subagent, ...CALL_MEASURES.map((measure) => measures[measure])];
   });
   database.insert('items', [...ITEM_COLUMNS, 'subagent', ...CALL_MEASURES], rows);
 }

@@ -2,9 +2,9 @@ import { hash } from 'node:crypto';
 import * as z from 'zod';
 import { clip, oneLine } from '../../base/text/clip.js';
 import type { Entry, ModelCall } from '../../transcripts/types.js';
+import type { Usage } from './usage.js';
 
 export const TURNS_FILE = 'turns.jsonl';
-export const USAGE_FILE = 'usage.jsonl';
 
 /** A prompt with all that followed it. What came before the first prompt is a turn without one. */
 export interface Turn {
@@ -21,10 +21,7 @@ export interface Turn {
   failed: string[];
 }
 
-export type Usage = ModelCall & { turn?: string };
-
 const time = z.iso.datetime().nullable();
-const tokens = z.number().min(0).max(Number.MAX_SAFE_INTEGER);
 
 export const turnSchema: z.ZodType<Turn> = z.object({
   id: z.string(),
@@ -35,21 +32,6 @@ export const turnSchema: z.ZodType<Turn> = z.object({
   inherited: z.boolean().optional(),
   tools: z.array(z.string()),
   failed: z.array(z.string()),
-});
-
-export const usageSchema: z.ZodType<Usage> = z.object({
-  id: z.string(),
-  ts: time,
-  model: z.string(),
-  input: tokens,
-  output: tokens,
-  cache_read: tokens,
-  cache_creation: tokens,
-  cache_creation_1h: tokens.optional(),
-  aggregate: z.boolean().optional(),
-  inherited: z.literal([true, 'maybe']).optional(),
-  subagent: z.string().optional(),
-  turn: z.string().optional(),
 });
 
 /** All that turns need of an entry, so that its text can be let go. */

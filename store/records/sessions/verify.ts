@@ -10,7 +10,8 @@ import type { Redactor } from '../../redact/types.js';
 import { buildSession } from './build.js';
 import { isDeleted, sessionFolderOf, sessionFolders, SESSIONS, shortIdOfFolder } from './identity.js';
 import { META_FILE, readSession, restoreAdvice } from './meta.js';
-import { TURNS_FILE, USAGE_FILE } from './turns.js';
+import { TURNS_FILE } from './turns.js';
+import { USAGE_FILE } from './usage.js';
 
 const REINDEX = 'Run `daybook reindex`.';
 

@@ -33,7 +33,7 @@ export class Responses {
 
   constructor(private readonly sink: TranscriptSink) {}
 
-  count(record: JsonObject, { ts, subagent, inherited }: EntryBase) {
+  count(record: JsonObject, { ts, subagent, inherited, branch }: EntryBase) {
     const { id, model, usage } = objectOf(record.message);
     const messageId = stringOf(id) ?? stringOf(record.requestId) ?? stringOf(record.uuid);
     if (!messageId || !usage || model === '<synthetic>') return;
@@ -49,6 +49,7 @@ export class Responses {
       ...tokens,
       subagent,
       inherited,
+      branch,
     });
   }
 

@@ -3,13 +3,13 @@ import { changesFromInput } from './tool-entry.js';
 
 export type Outcome = Pick<
   Entry,
-  'tool_output' | 'is_error' | 'exit_code' | 'changes' | 'images' | 'spawned' | 'todos'
+  'tool_output' | 'is_error' | 'declined' | 'exit_code' | 'changes' | 'images' | 'spawned' | 'todos'
 >;
 
-/** A call with its result. A failed call changed nothing; otherwise its arguments stand in for a diff. */
+/** A call with its result. A failed or declined call changed nothing; otherwise its arguments stand in for a diff. */
 export function withOutcome(call: Entry, outcome: Outcome): Entry {
-  const is_error = Boolean(outcome.is_error || outcome.exit_code);
-  const changes = is_error ? undefined : (outcome.changes ?? changesFromInput(call));
+  const is_error = !outcome.declined && Boolean(outcome.is_error || outcome.exit_code);
+  const changes = is_error || outcome.declined ? undefined : (outcome.changes ?? changesFromInput(call));
   return Object.assign({}, call, outcome, { is_error, changes });
 }
 

@@ -37,7 +37,7 @@ function firstString(input: JsonObject, keys: string[]) {
   return undefined;
 }
 
-export type EntryBase = Pick<Entry, 'id' | 'ts' | 'subagent' | 'inherited'>;
+export type EntryBase = Pick<Entry, 'id' | 'ts' | 'subagent' | 'inherited' | 'branch'>;
 
 /** A call that has no result yet. */
 export function toolEntry(base: EntryBase, name: string, input: Json | undefined): Entry {
