@@ -4,6 +4,8 @@ import { lineOfRedacted, stillRedacted } from '../../redact/assemble.js';
 import { mergeRedactions } from '../../redact/merge.js';
 import type { Redacted } from '../../redact/types.js';
 import type { SourceRecord } from '../../transcripts/types.js';
+import { timeOf } from '../../transcripts/values.js';
+import { mergeOrders } from './record-order.js';
 import { Scratch } from './scratch.js';
 
 export type StoredRecord = SourceRecord & { line: Redacted };
@@ -13,6 +15,7 @@ interface Slot {
   text: () => Buffer;
   key: string;
   digest: string;
+  time: string | null;
 }
 
 // Copies list records in the same order, so a match is among the first with its key. The bound keeps two
@@ -20,11 +23,13 @@ interface Slot {
 const MOST_COMPARED = 50;
 
 /**
- * The union of several copies of one stream, in order of first appearance. Records match when they are
- * the same but for redaction; one that a copy holds twice is kept twice.
+ * The union of several copies of one stream, in the order that `mergeOrders` gives. Records match when they
+ * are the same but for redaction; one that a copy holds twice is kept twice.
  */
 export class RecordUnion {
-  readonly #slots: Slot[] = [];
+  #slots: Slot[] = [];
+  /** The records of the copy that is being read, in its order. */
+  #copy: Slot[] = [];
   readonly #scratch = new Scratch();
   #unmatchedByDigest = new Map<string, Set<Slot>>();
   #unmatchedByKey = new Map<string, Set<Slot>>();
@@ -35,6 +40,7 @@ export class RecordUnion {
   ) {}
 
   beginCopy() {
+    this.#endCopy();
     const groupBy = (field: 'key' | 'digest') => {
       const groups = new Map<string, Set<Slot>>();
       for (const slot of this.#slots)
@@ -66,11 +72,13 @@ export class RecordUnion {
       Object.assign(slot, this.#store(line === JSON.stringify(record.value) ? record.line : line, key));
       return true;
     }
-    this.#slots.push(this.#store(record.line, key, digest));
+    const time = timeOf(record.value.timestamp ?? record.value.ts);
+    this.#copy.push({ ...this.#store(record.line, key, digest), time });
     return true;
   }
 
   *records(): Generator<StoredRecord> {
+    this.#endCopy();
     for (const slot of this.#slots) yield this.#read(slot);
   }
 
@@ -78,12 +86,18 @@ export class RecordUnion {
     this.#scratch.close();
   }
 
+  #endCopy() {
+    this.#slots = mergeOrders(this.#slots, this.#copy);
+    this.#copy = [];
+  }
+
   #match(slot: Slot) {
+    this.#copy.push(slot);
     this.#unmatchedByDigest.get(slot.digest)?.delete(slot);
     this.#unmatchedByKey.get(slot.key)?.delete(slot);
   }
 
-  #store(line: Redacted, key: string, digest = digestOf(line)): Slot {
+  #store(line: Redacted, key: string, digest = digestOf(line)) {
     return { text: this.#scratch.keep(Buffer.from(line)), key, digest };
   }
 

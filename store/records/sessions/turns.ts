@@ -146,8 +146,14 @@ function emptyTurn({ id, ts, prompt, inherited }: Outline): Turn {
   };
 }
 
-const turnAt = (turns: readonly Turn[], time: string) =>
-  turns.findLast(({ ts }) => ts !== null && ts <= time);
+/** The turn that began last before `time`. Copies that were merged in format 1 may have their turns out of order. */
+function turnAt(turns: readonly Turn[], time: string) {
+  let found: Turn | undefined;
+  for (const turn of turns) {
+    if (turn.ts !== null && turn.ts <= time && turn.ts >= (found?.ts ?? '')) found = turn;
+  }
+  return found;
+}
 
 const hashOf = (parts: readonly string[]) =>
   hash('sha256', parts.map((part) => `${part.length}:${part}`).join(''));
