@@ -31,10 +31,12 @@ export default defineCommand((command, env) =>
         );
       if (listOf(found).length) await env.confirm(preview);
       const removed = await removeLeftovers(checkout, found, all);
-      env.print(
-        { ...removed, dry_run: false },
-        () =>
-          `Removed ${plural(listOf(removed).length, 'leftover')}, and freed ${formatCount(Math.ceil(removed.freed_bytes / KB))} KB.`,
+      const count = listOf(removed).length;
+      const space = `${formatCount(Math.ceil(removed.freed_bytes / KB))} KB`;
+      env.print({ ...removed, dry_run: false }, () =>
+        count
+          ? `Removed ${plural(count, 'leftover')}, and freed ${space}.`
+          : `Freed ${space} that abandoned snapshots took.`,
       );
     }),
 );

@@ -1,12 +1,13 @@
 import { resolve } from 'node:path';
 import { Option } from '@commander-js/extra-typings';
 import { checkPackageAddress, writePipeline } from '../../engine/server/publish/pipeline.js';
-import { DaybookError, usageError } from '../../store/base/errors.js';
+import { codeOf, DaybookError, usageError } from '../../store/base/errors.js';
 import { shellWord } from '../../store/base/text/shell-word.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
 import { openLedger } from '../../store/ledger/open.js';
 import { createLedger } from '../../store/records/create.js';
 import { installPushHook } from '../../store/records/runs/push-hook.js';
+import { alreadyALedger } from '../../store/sync/clone.js';
 import { setOrigin } from '../../store/sync/origin.js';
 import { remoteObjectFormat } from '../../store/sync/remote-format.js';
 import { parseAddress, withoutCredentials } from '../../store/sync/url.js';
@@ -53,7 +54,12 @@ export default defineCommand((command, env) =>
       const dir = given ? resolve(env.cwd, given) : env.ledgerDir;
       const existing = ci && (await openLedger(dir).catch(() => undefined));
       const objectFormat = address && !existing ? await remoteObjectFormat(address) : undefined;
-      const ledger = existing ?? (await createLedger(dir, { empty, bare, objectFormat }));
+      const ledger =
+        existing ??
+        (await createLedger(dir, { empty, bare, objectFormat }).catch((error: unknown) => {
+          if (!address || codeOf(error) !== 'already-a-ledger') throw error;
+          throw alreadyALedger(dir, withoutCredentials(address), 'daybook init --remote');
+        }));
       if (bare && engine && !existing) await installPushHook(ledger);
       const pipeline = ci ? await writePipeline(ledger, ci, source) : null;
       const synced = address !== undefined && (await share(env, ledger, address));

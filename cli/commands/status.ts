@@ -3,9 +3,11 @@ import { finishWork } from '../../engine/sessions/recordings/finish-work.js';
 import { workersStatus } from '../../engine/workflows/workers/redis.js';
 import { formatDuration, plural } from '../../store/base/text/format.js';
 import { getStatus } from '../../store/queries/status.js';
-import { DROPPED_ADVICE } from '../../store/sync/dropped.js';
+import { DROPPED_ADVICE, UNDONE_PURGE_ADVICE } from '../../store/sync/dropped.js';
+import { describeReturnedText } from '../../store/sync/purge/returned.js';
 import { defineCommand } from '../command.js';
 import { describeFailures } from '../recording.js';
+import { describeUnshared } from '../sharing.js';
 import { paint } from '../terminal.js';
 
 type Status = Awaited<ReturnType<typeof getStatus>> &
@@ -31,6 +33,7 @@ export default defineCommand((command, env) =>
 
 function describe(status: Status) {
   const { ledger, bare, remote, sync_failure: failure, broken_workflows: broken } = status;
+  const returned = status.purged_text_back && describeReturnedText(status.purged_text_back);
   const rows = {
     Ledger: bare ? `${ledger} (bare)` : ledger,
     Holds: (['session', 'workflow', 'run', 'table'] as const)
@@ -38,9 +41,11 @@ function describe(status: Status) {
       .join(', '),
     Remote: remote ?? (bare ? '' : 'none, so it stays on this machine'),
     Sync: remote && syncLine(status),
+    Unshared: status.unshared && describeUnshared(status.unshared),
+    Purged: returned && `${paint('red', returned.message)}\n${returned.fix}`,
     Dropped:
       status.dropped_refs.length > 0 &&
-      `A force push took records from the remote. They are kept in ${status.dropped_refs.join(', ')}.\n${DROPPED_ADVICE}`,
+      `A force push took records from the remote. They are kept in ${status.dropped_refs.join(', ')}.\n${returned ? UNDONE_PURGE_ADVICE : DROPPED_ADVICE}`,
     Uncommitted: fileList(status.uncommitted),
     Broken: broken.length > 0 && `${paint('red', broken.join(', '))}. Run \`daybook workflow validate\`.`,
     Recordings: status.recordings

@@ -6,6 +6,8 @@ import type { Finding } from './findings.js';
 
 export const PURGES = 'purges';
 
+export const PURGE_SUBJECT = 'Purge text from the ledger and its history';
+
 export const purgePath = ({ salt }: Fingerprints) => `${PURGES}/${salt.slice(0, 12)}.json` as const;
 
 const parsePurge = (text: string | undefined) => fingerprintsSchema.safeParse(tryParseJson(text ?? '')).data;

@@ -11,7 +11,9 @@ import { savedWorkflows } from '../records/workflows/load.js';
 import { backlog, NO_BACKLOG } from '../sync/backlog.js';
 import { droppedRefs } from '../sync/dropped.js';
 import { lastFailure } from '../sync/last-sync.js';
+import { findReturnedText } from '../sync/purge/returned.js';
 import { findRemote } from '../sync/remote.js';
+import { heldSessions } from '../sync/unshared.js';
 import { defineQuery } from './query.js';
 
 export const getStatus = defineQuery({
@@ -62,6 +64,8 @@ async function sharingOf(ledger: Ledger) {
     remote: remote?.url ?? null,
     ...(remote ? await backlog(ledger, remote) : NO_BACKLOG),
     dropped_refs: remote ? await droppedRefs(ledger) : [],
+    unshared: (remote && (await heldSessions(ledger, remote))?.summary) ?? null,
+    purged_text_back: await findReturnedText(ledger),
     sync_failure: remote ? lastFailure(ledger) : null,
   };
 }

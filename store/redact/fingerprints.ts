@@ -44,7 +44,7 @@ function sumOf(text: string, length: number) {
 
 const escaped = (text: string) => JSON.stringify(text).slice(1, -1);
 
-function spellingsOf(text: string) {
+export function spellingsOf(text: string) {
   const forms = [text, text.normalize('NFC'), text.normalize('NFD')].flatMap(formsOf);
   // A transcript quotes tools' JSON in its own, and some programs write nothing but ASCII.
   const inAscii = escaped(text).replace(

@@ -23,8 +23,9 @@ const STEPS: Record<Obstacle['reason'], (paths: string[]) => string[]> = {
   ],
   'broken-rule': () => ['Correct the rule and commit it, then:  daybook sync'],
   unshared: () => [
-    'To see their projects and decide, run this at a terminal:  daybook sync',
-    'To take one out of the ledger first:  daybook session delete NAME',
+    'To see their projects and decide, run this at a terminal, with no pipe after it:  daybook sync',
+    'To send those of some projects, and keep the others here:  daybook sync --share PROJECT…',
+    'To send them all:  daybook sync --share',
   ],
 };
 
@@ -40,7 +41,9 @@ export function obstacleError({ dir }: Ledger, report: SyncReport) {
   const code = obstacles.some(({ reason }) => reason === 'conflict') ? 'sync-conflict' : 'sync-blocked';
   return new DaybookError(code, {
     message: [
-      ...obstacles.map(({ path, message }) => `${path} ${message}.`),
+      ...obstacles.map(({ path, reason, message }) =>
+        reason === 'unshared' ? `${message}.` : `${path} ${message}.`,
+      ),
       'That was left as it is on both sides, and the rest was synced.',
     ].join('\n'),
     fix: [`In ${dir}:`, ...steps.map((step) => `  ${step}`)].join('\n'),

@@ -1,9 +1,13 @@
-import { authoredAt, commitsSince } from '../git/history.js';
+import { authoredAt, type Commit, commitsSince } from '../git/history.js';
+import { Snapshot } from '../git/snapshot.js';
+import { sameEntry } from '../git/trees.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { enclosing } from '../records/kind/paths.js';
+import { unitsOf } from '../records/kinds.js';
 import { receiptInForce } from './agreement.js';
 import { patchOf } from './divergence.js';
 import { lastSeenTip, type Remote } from './remote.js';
+import { type HeldSessions, heldSessions, isHeld } from './unshared.js';
 
 export const NO_BACKLOG = { ahead: 0, behind: 0, oldest_unpushed_at: null, oldest_unpushed_seconds: null };
 
@@ -20,13 +24,29 @@ export async function backlog(ledger: Ledger, remote: Remote) {
     if ((await patchOf(ledger, commit)).changes.some(({ path }) => enclosing(held, path)))
       unpushed.push(commit);
   }
-  const [oldest] = unpushed.map(authoredAt).sort();
+  // The branch never joins the remote's while it keeps sessions here, and that is no backlog.
+  const kept = await heldSessions(ledger, remote).then((held) => (held?.summary.declined ? held : undefined));
+  const toSend = kept ? await withoutKept(ledger, unpushed, theirs, kept) : unpushed;
+  const received = [head, kept && receipt?.remote];
+  const [oldest] = toSend.map(authoredAt).sort();
   return {
-    ahead: unpushed.length,
-    behind: theirs.commit ? (await commitsSince(ledger.dir, theirs.commit, [head])).length : 0,
+    ahead: toSend.length,
+    behind: theirs.commit ? (await commitsSince(ledger.dir, theirs.commit, received)).length : 0,
     oldest_unpushed_at: oldest ?? null,
     oldest_unpushed_seconds: oldest
       ? Math.max(0, Math.floor((Date.now() - Date.parse(oldest)) / 1000))
       : null,
   };
+}
+
+async function withoutKept(ledger: Ledger, commits: readonly Commit[], theirs: Snapshot, kept: HeldSessions) {
+  const ours = await ledger.head();
+  const isToSend = async (unit: string) =>
+    !(await isHeld(unit, ours, kept)) && !sameEntry(await ours.entry(unit), await theirs.entry(unit));
+  const toSend: Commit[] = [];
+  for (const commit of commits) {
+    const units = [...unitsOf((await patchOf(ledger, commit)).changes)];
+    if ((await Promise.all(units.map(isToSend))).includes(true)) toSend.push(commit);
+  }
+  return toSend;
 }

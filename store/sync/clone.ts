@@ -59,8 +59,12 @@ function refuseUsedFolder(dir: string, url: string) {
       fix: 'Name a new or empty folder: daybook clone URL DIR',
     });
   }
-  throw new DaybookError('already-a-ledger', {
-    message: `${dir} is already a ledger.`,
-    fix: `Name another folder, and this ledger stays private: daybook clone ${shellWord(url)} DIR. This one may hold sessions of every project on the machine. Only if the team is to read them all, add the remote to it with git and run \`daybook sync\` at a terminal, which lists the projects and asks first.`,
-  });
+  throw alreadyALedger(dir, url, 'daybook clone');
 }
+
+/** `command` is the one that would give `url` a ledger of its own, in another folder. */
+export const alreadyALedger = (dir: string, url: string, command: string) =>
+  new DaybookError('already-a-ledger', {
+    message: `${dir} is already a ledger.`,
+    fix: `Name another folder, and this ledger stays private: ${command} ${shellWord(url)} DIR. This one may hold sessions of every project on the machine. Only if the team is to read them all, add the remote to it with git and run \`daybook sync\` at a terminal, which lists the projects and asks first.`,
+  });

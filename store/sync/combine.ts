@@ -12,13 +12,12 @@ import { enclosing, lineageOf } from '../records/kind/paths.js';
 import { isRecord, kindOf, redactedKindOf, redactedKinds, unitsOf } from '../records/kinds.js';
 import { type Divergence, revisedUnits } from './divergence.js';
 import { readReceipts } from './receipts.js';
-import { withholdUnshared } from './unshared.js';
+import { type HeldSessions, withholdUnshared } from './unshared.js';
 
 /** What people have decided, or have yet to. */
 export interface Decisions {
   choices?: Choices;
-  /** The short ids of sessions that may not leave this clone. */
-  unshared?: ReadonlySet<string>;
+  unshared?: HeldSessions;
 }
 
 /** Every unit that our commits touch. Where one side has a file and another a folder, the two are one unit. */
@@ -38,7 +37,7 @@ export async function combine(
   ledger: Ledger,
   divergence: Divergence,
   units: ReadonlySet<string>,
-  { choices = new Map(), unshared = new Set() }: Decisions,
+  { choices = new Map(), unshared }: Decisions,
 ) {
   const revised = revisedUnits(divergence.patches);
   const combination = new Combination(
@@ -55,7 +54,7 @@ export async function combine(
     else if (kind?.content !== 'redacted') await combineEditedFile(combination, unit);
   }
   await leaveOutLargeFiles(ledger, combination, units);
-  await withholdUnshared(combination, units, unshared);
+  if (unshared) await withholdUnshared(combination, units, unshared);
 
   const redacted = [...units].filter((unit) => redactedKindOf(unit) && !combination.withheld.has(unit));
   const mayNeedRules = redacted.length > 0 || (combination.hasNewRules && units.size > 0);

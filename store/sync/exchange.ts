@@ -16,7 +16,7 @@ import { type Receipt, readReceipts, writeReceipts } from './receipts.js';
 import { lastSeenTip, type Remote } from './remote.js';
 import type { SyncReport } from './report.js';
 import { type Fetched, fetchTip, pushOnto } from './transfer.js';
-import { type AskToShare, sessionsToHold } from './unshared.js';
+import { type AskToShare, type HeldSessions, sessionsToHold } from './unshared.js';
 
 /**
  * One sync, over however many attempts. With nothing in the way, the local branch moves first and is
@@ -31,7 +31,8 @@ export class Exchange {
   readonly #incoming = new Set<string>();
   /** Those of a push that is yet to be made, and may be lost to a race. */
   #notesOfPush: Note[] = [];
-  #unshared: ReadonlySet<string> | undefined;
+  #unshared: HeldSessions | undefined;
+  #hasAsked = false;
 
   constructor(
     private readonly ledger: Ledger,
@@ -52,7 +53,9 @@ export class Exchange {
       writeReceipts(ledger, []);
       return this.#report();
     }
-    this.#unshared ??= await sessionsToHold(ledger, this.remote, fetched.tip, this.askToShare);
+    if (!this.#hasAsked)
+      this.#unshared = await sessionsToHold(ledger, this.remote, fetched.tip, this.askToShare);
+    this.#hasAsked = true;
     const movesBefore = this.#moves;
     const receipt = await this.#integrate(fetched.tip);
     if (!receipt) return undefined;
@@ -68,12 +71,15 @@ export class Exchange {
 
   #report(): SyncReport {
     const received = this.#moves ? this.#incoming.size : 0;
+    const unshared = this.#unshared?.summary ?? null;
     return {
       remote: this.remote.url,
       sent: this.#sent,
       received,
       notes: takeNotes(this.ledger),
-      obstacles: this.#obstacles,
+      // Sessions that a person has chosen to keep here leave nothing to settle.
+      obstacles: this.#obstacles.filter(({ reason }) => reason !== 'unshared' || !unshared?.declined),
+      unshared,
     };
   }
 

@@ -42,7 +42,8 @@ export async function recordOutcome(ledger: Ledger, work: () => Promise<SyncRepo
     else fs.rmSync(failureFile(ledger), { force: true });
     return report;
   } catch (error) {
-    recordFailure(ledger, error);
+    // A mistyped command says nothing about the clone.
+    if (codeOf(error) !== 'usage') recordFailure(ledger, error);
     throw error;
   }
 }

@@ -34,15 +34,17 @@ export async function buildOutgoing(
   const changed = await changedUnits(divergence);
   const { combination, redactor } = await combine(ledger, divergence, changed, decisions);
   const { edits, settled, patchByPatch, withheld, obstacles, notes } = combination;
-  if (divergence.dropped) notes.push(await keepDropped(ledger, divergence.dropped, divergence));
+  const dropped = divergence.dropped ? await keepDropped(ledger, divergence.dropped, divergence) : undefined;
+  if (dropped) notes.push(dropped.note);
   const held = withCompanions(withheld, patches, changed);
   const hidesText =
     combination.hidesText || patches.some(({ message }) => (redactor?.text(message) ?? message) !== message);
   const decided = { held, obstacles, notes, hidesText };
   if (fastForward && held.size === 0 && settled.size === 0 && !hidesText) return { ...decided, tip: ours };
-  if (patches.length === 0 && changed.size === 0) return { ...decided, tip: theirs };
+  if (patches.length === 0 && changed.size === 0 && !dropped) return { ...decided, tip: theirs };
 
   const chain = new Chain(ledger, config, theirs, redactor);
+  if (dropped) await chain.add(dropped.purges, 'Keep the purges that a force push dropped\n');
   const units = new Set([...changed].filter((unit) => !held.has(unit)));
   const tip = await replay(ledger, chain, patches, {
     files: await draft(ledger, theirs, edits),

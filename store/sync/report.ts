@@ -1,4 +1,5 @@
 import type { Note, Obstacle } from '../records/kind/notes.js';
+import type { UnsharedSessions } from './unshared.js';
 
 export interface SyncReport {
   /** Without credentials; null when the ledger has none. */
@@ -9,4 +10,10 @@ export interface SyncReport {
   received: number;
   notes: Note[];
   obstacles: Obstacle[];
+  /** The imported sessions that stayed here. */
+  unshared: UnsharedSessions | null;
+  /** The units that `--restore` brought back. */
+  restored?: string[];
+  /** The units that `--forget` deleted, or that `--restore` left as the remote has them. */
+  forgotten?: string[];
 }

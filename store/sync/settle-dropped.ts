@@ -9,15 +9,17 @@ import { advance, asOnlyWriter } from '../ledger/advance.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { dropLocalCopies } from '../ledger/local-copies.js';
 import { snapshotOf } from '../records/kind/patch.js';
-import { isRecord } from '../records/kinds.js';
+import { isRecord, unitsOf } from '../records/kinds.js';
 import { type Divergence, patchOf } from './divergence.js';
-import { droppedRefs } from './dropped.js';
+import { droppedRefs, unitsLost } from './dropped.js';
 import { keepNotes } from './last-sync.js';
 import { buildOutgoing } from './outgoing.js';
 
 /** Combines the lost records with the branch, as unpushed work. Files that people edit stay as the remote has them. */
 export function restoreDropped(ledger: Ledger) {
   return asOnlyWriter(ledger, async () => {
+    const before = await ledger.head();
+    const forgotten = (await droppedUnits(ledger)).filter((unit) => !isRecord(unit));
     for (const ref of await droppedRefs(ledger)) {
       const divergence = await divergenceOfDropped(ledger, ref);
       const { tip, obstacles, notes } = await buildOutgoing(
@@ -35,6 +37,7 @@ export function restoreDropped(ledger: Ledger) {
       keepNotes(ledger, notes);
       await git(ledger.dir, [...DURABLY, 'update-ref', '-d', ref]);
     }
+    return { restored: [...unitsOf(await (await ledger.head()).changesSince(before))], forgotten };
   });
 }
 
@@ -60,10 +63,26 @@ async function divergenceOfDropped(ledger: Ledger, ref: string): Promise<Diverge
   };
 }
 
-export function forgetDropped(ledger: Ledger) {
-  return asOnlyWriter(ledger, async () => {
+/** What the dropped refs hold, and the branch lacks or has in another version. */
+async function droppedUnits(ledger: Ledger) {
+  const head = await ledger.head();
+  const units = new Set<string>();
+  for (const ref of await droppedRefs(ledger)) {
+    const dropped = await ledger.at(ref);
+    const common = await snapshotOf(ledger, await mergeBase(ledger.dir, dropped.commit, head.commit));
+    for (const unit of await unitsLost(dropped, head, common)) units.add(unit);
+  }
+  return [...units].sort();
+}
+
+/** `confirm` throws to leave everything as it is. */
+export async function forgetDropped(ledger: Ledger, confirm: (units: string[]) => Promise<void>) {
+  const forgotten = await droppedUnits(ledger);
+  if (forgotten.length) await confirm(forgotten);
+  await asOnlyWriter(ledger, async () => {
     for (const ref of await droppedRefs(ledger)) await git(ledger.dir, [...DURABLY, 'update-ref', '-d', ref]);
     await deleteUnreachableCommits(ledger.repository);
     await dropLocalCopies(ledger);
   });
+  return { forgotten };
 }

@@ -8,7 +8,6 @@ import { recordOutcome } from './last-sync.js';
 import { purgeClone } from './purge/clone.js';
 import { findRemote } from './remote.js';
 import type { SyncReport } from './report.js';
-import { forgetDropped, restoreDropped } from './settle-dropped.js';
 import { asOnlySyncer, untilWon } from './transfer.js';
 import { type AskToShare, noteUnshared } from './unshared.js';
 
@@ -18,8 +17,8 @@ interface SyncOptions {
   choices?: Choices;
   /** Without it, sessions that were imported before the ledger had a remote are held back. */
   askToShare?: AskToShare;
-  /** What to do about the records that a force push took from the remote. */
-  dropped?: 'restore' | 'forget';
+  /** Decides about the records that a force push took from the remote, once it has been followed. */
+  settleDropped?: () => Promise<Pick<SyncReport, 'restored' | 'forgotten'>>;
 }
 
 /**
@@ -28,24 +27,27 @@ interface SyncOptions {
  */
 export async function sync(
   ledger: Ledger,
-  { interactive, choices = new Map(), askToShare, dropped }: SyncOptions = {},
+  { interactive, choices = new Map(), askToShare, settleDropped }: SyncOptions = {},
 ): Promise<SyncReport> {
   const remote = await findRemote(ledger, { interactive });
   if (!remote) {
     // A bare ledger learns of a purge when somebody pushes it.
     if ((await readPurges(await ledger.head())).length) await asOnlySyncer(ledger, () => purgeClone(ledger));
-    return { remote: null, sent: 0, received: 0, notes: [], obstacles: [] };
+    return { remote: null, sent: 0, received: 0, notes: [], obstacles: [], unshared: null };
   }
   const exchange = new Exchange(ledger, remote, choices, askToShare);
-  const exchangeAll = () => untilWon(remote, () => exchange.attempt());
-  const work = async () => {
-    writableRef(ledger);
-    await noteUnshared(ledger, remote);
+  const exchangeAll = () =>
+    recordOutcome(ledger, async () => {
+      writableRef(ledger);
+      await noteUnshared(ledger, remote);
+      return untilWon(remote, () => exchange.attempt());
+    });
+  return asOnlySyncer(ledger, async () => {
     const report = await exchangeAll();
-    if (!dropped) return report;
-    await (dropped === 'restore' ? restoreDropped : forgetDropped)(ledger);
+    if (!settleDropped) return report;
+    const settled = await settleDropped();
     const last = await exchangeAll();
-    return { ...last, notes: [...report.notes.filter(({ path }) => path !== DROPPED), ...last.notes] };
-  };
-  return asOnlySyncer(ledger, () => recordOutcome(ledger, work));
+    const notes = [...report.notes.filter(({ path }) => path !== DROPPED), ...last.notes];
+    return { ...last, ...settled, notes };
+  });
 }

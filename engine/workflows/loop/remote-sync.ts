@@ -33,7 +33,7 @@ export class RemoteSync {
       const report = await sync(this.ledger);
       // A commit made during the sync may have been left behind, so only a head known to be pushed counts.
       const pushed = (await lastSeenTip(this.ledger, this.remote)).commit;
-      this.#headAtSync = report.obstacles.length ? before.commit : pushed;
+      this.#headAtSync = report.obstacles.length || report.unshared ? before.commit : pushed;
       this.isOffline = false;
       return report.obstacles.length ? obstacleError(this.ledger, report) : undefined;
     } finally {

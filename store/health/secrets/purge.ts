@@ -6,12 +6,12 @@ import { idOf, type Snapshot } from '../../git/snapshot.js';
 import { writableRef } from '../../ledger/advance.js';
 import type { Ledger } from '../../ledger/ledger.js';
 import { openLedger } from '../../ledger/open.js';
-import { purgePath, readPurges } from '../../ledger/purges.js';
+import { PURGE_SUBJECT, purgePath, readPurges } from '../../ledger/purges.js';
 import { loadRedactor } from '../../ledger/redactor.js';
 import { transact, Transaction } from '../../ledger/transaction.js';
 import { isUnreadableRecord } from '../../records/kind/kind.js';
 import { redactedKindOf, unitOf } from '../../records/kinds.js';
-import { type Fingerprints, fingerprintsOf } from '../../redact/fingerprints.js';
+import { type Fingerprints, fingerprintsOf, spellingsOf } from '../../redact/fingerprints.js';
 import { localFolderOf } from '../../sync/local-remote.js';
 import { purgeClone } from '../../sync/purge/clone.js';
 import { Rewriter } from '../../sync/purge/rewrite.js';
@@ -24,6 +24,10 @@ import { findingsIn } from '../verify/checks.js';
 /** What a purge is about to change. It never holds a text. */
 export interface PurgePreview {
   texts: number;
+  /** The lines whose text is in no commit. */
+  lines_not_found: number[];
+  /** The file in which the texts' fingerprints are stored. */
+  record: string;
   /** The files that hold a text in any version. */
   files: string[];
   /** How many commits get new ids. */
@@ -42,21 +46,25 @@ export interface PurgeOptions {
   confirm: (preview: PurgePreview) => Promise<void>;
 }
 
-/** Removes texts from the ledger, its history and its remote, and has every clone do so at its next sync. */
+/**
+ * Removes texts from the ledger, its history and its remote, and has every clone do so at its next sync. The texts of
+ * all earlier purges go too, so a purge of no text removes those that have come back.
+ */
 export async function purge(
   ledger: Ledger,
-  texts: readonly string[],
+  textsByLine: ReadonlyMap<number, string>,
   { interactive, confirm }: PurgeOptions,
 ) {
   writableRef(ledger);
   refuseShallow(ledger);
-  const fingerprints = fingerprintsOf(texts);
+  const fingerprints = fingerprintsOf([...textsByLine.values()]);
   const remote = await findRemote(ledger, { interactive });
   let isConfirmed = false;
   const attempt = async () => {
     const fetched = remote && (await fetchTip(ledger, remote));
     const plan = await planPurge(ledger, fetched?.hasBranch ? fetched : undefined, fingerprints);
-    const preview = previewOf(plan, texts.length, remote);
+    const preview = previewOf(plan, textsByLine, remote);
+    if (preview.texts === 0 && preview.commits === 0) throw nothingCameBack();
     if (!isConfirmed) await confirm(preview);
     isConfirmed = true;
     return (await carryOut(ledger, plan)) ? preview : undefined;
@@ -99,12 +107,22 @@ async function planPurge(ledger: Ledger, shared: Fetched | undefined, fingerprin
   return { remote: shared?.remote, fingerprints, rewriter, before, updates, rewrittenRefs };
 }
 
+const nothingCameBack = () =>
+  new DaybookError('nothing-to-purge', {
+    message: 'No text that was purged is in the history, so nothing was changed.',
+    fix: 'To remove another text, run `daybook redact purge -`.',
+  });
+
 const previewOf = (
-  { rewriter, rewrittenRefs }: Plan,
-  texts: number,
+  { rewriter, rewrittenRefs, fingerprints }: Plan,
+  textsByLine: ReadonlyMap<number, string>,
   remote: Remote | undefined,
 ): PurgePreview => ({
-  texts,
+  texts: textsByLine.size,
+  lines_not_found: [...textsByLine].flatMap(([line, text]) =>
+    spellingsOf(text).some((spelling) => rewriter.hider.met.has(spelling)) ? [] : [line],
+  ),
+  record: purgePath(fingerprints),
   files: [...rewriter.paths].sort(),
   commits: rewriter.rewritten.size,
   remote: remote?.url ?? null,
@@ -125,7 +143,7 @@ async function carryOut(ledger: Ledger, { remote, fingerprints, rewriter, before
 }
 
 function recordPurge(transaction: Transaction, fingerprints: Fingerprints) {
-  transaction.describe('Purge text from the ledger and its history');
+  transaction.describe(PURGE_SUBJECT);
   transaction.writeVerbatim(purgePath(fingerprints), `${JSON.stringify(fingerprints, null, 2)}\n`);
 }
 

@@ -14,9 +14,10 @@ const checks: ((snapshot: Snapshot, ledger: Ledger) => Promise<Finding[]>)[] = [
   verifyRedaction,
 ];
 
-export async function findingsIn(snapshot: Snapshot, ledger: Ledger) {
+/** `more` are checks of the clone as a whole, and not of one commit. */
+export async function findingsIn(snapshot: Snapshot, ledger: Ledger, more: typeof checks = []) {
   const findings: Finding[][] = [];
-  for (const check of checks) findings.push(await check(snapshot, ledger).catch(asFinding));
+  for (const check of [...checks, ...more]) findings.push(await check(snapshot, ledger).catch(asFinding));
   return findings.flat();
 }
 

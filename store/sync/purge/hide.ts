@@ -14,11 +14,19 @@ import type { JsonPath } from '../../redact/types.js';
 export class Hider {
   /** How often a purged text was found to be a record's own id or time, which stays. */
   keptAsIds = 0;
+  /** The spellings of purged texts that it has come across. */
+  readonly met = new Set<string>();
 
-  constructor(private readonly find: FindPurged) {}
+  constructor(private readonly findPurged: FindPurged) {}
+
+  #find(text: string) {
+    const ranges = this.findPurged(text);
+    for (const range of ranges) this.met.add(text.slice(...range));
+    return ranges;
+  }
 
   text(text: string) {
-    return replaceRanges(text, this.find(text), () => PURGED_MARK);
+    return replaceRanges(text, this.#find(text), () => PURGED_MARK);
   }
 
   /** The same buffer when it holds no purged text. */
@@ -34,9 +42,9 @@ export class Hider {
 
   #decoded(bytes: Buffer, encoding: BufferEncoding) {
     const text = bytes.toString(encoding);
-    if (this.find(text).length === 0) return bytes;
+    if (this.#find(text).length === 0) return bytes;
     const hideInLine = (line: string) => {
-      if (this.find(line).length === 0) return line;
+      if (this.#find(line).length === 0) return line;
       return isJson(line) ? this.#json(line) : this.text(line);
     };
     const hidden = isJson(text) ? this.#json(text) : text.split('\n').map(hideInLine).join('\n');
@@ -68,7 +76,7 @@ export class Hider {
     const ranges = Array.from(replacements, ([start, { end }]): Range => [start, end]);
     const hidden = replaceRanges(json, ranges, (start) => replacements.get(start)?.text ?? '');
     // A text that runs across fields, such as a whole line of a settings file, goes at the cost of the syntax.
-    const acrossFields = this.find(hidden).filter((range) => /(?<!\\)"/.test(hidden.slice(...range)));
+    const acrossFields = this.#find(hidden).filter((range) => /(?<!\\)"/.test(hidden.slice(...range)));
     return replaceRanges(hidden, acrossFields, () => PURGED_MARK);
   }
 }

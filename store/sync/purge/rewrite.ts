@@ -42,6 +42,7 @@ export class Rewriter {
   /** The last version of each folder, since the next one differs from it in few entries. */
   readonly #folders = new Map<string, { tree: TreeBytes; replacements: Replacements }>();
   #pack: PackWriter | undefined;
+  #storesNothing = false;
 
   /** `clean` are commits known to hold no purged text. Their files and their history are not read. */
   constructor(
@@ -67,6 +68,12 @@ export class Rewriter {
     });
   }
 
+  /** Fills `rewritten` and `paths` as `rewrite` does, and leaves the repository as it is. */
+  search(tips: readonly string[]) {
+    this.#storesNothing = true;
+    return this.rewrite(tips);
+  }
+
   /** One file or folder by itself. */
   rewriteEntry(path: string, entry: TreeEntry) {
     return this.#storing(() => this.#entry(path, entry));
@@ -90,6 +97,7 @@ export class Rewriter {
 
   async #store(type: ObjectType, content: Buffer, oldId: string) {
     const id = objectId(type, content, hashFunctionFor(oldId));
+    if (this.#storesNothing) return id;
     if (this.#pack?.isFull) await this.#finishPack();
     (this.#pack ??= await PackWriter.open(this.ledger.dir)).add(id, content, type);
     return id;

@@ -21,7 +21,7 @@ const refusal = (message: string) =>
     fix: 'Give each text to remove on a line of its own, exactly as it leaked. Nothing was changed.',
   });
 
-/** The texts to purge, one on each line. An error names a line and never quotes it. */
+/** The texts to purge, one on each line, by the numbers of their lines. An error names a line and never quotes it. */
 export function parsePurgeTexts(content: string) {
   const lines = content.split(/\r\n?|\n/).map((line) => line.replace(/^[\s\u200b]+|[\s\u200b]+$/g, ''));
   const texts = [...new Set(lines.filter(Boolean))];
@@ -31,5 +31,5 @@ export function parsePurgeTexts(content: string) {
     const problem = line && problemWith(line);
     if (problem) throw refusal(`Line ${at + 1} ${problem}.`);
   }
-  return texts;
+  return new Map(texts.map((text) => [lines.indexOf(text) + 1, text]));
 }

@@ -49,6 +49,12 @@ test('snapshots are bounded, and clean frees their space and nothing of the user
   expect(megabytesIn(shop)).toBeLessThan(2);
   expect(shop.sh(`git show ${stash}^3:one.txt ${lost}; git fsck --no-dangling 2>&1`)).toBe('one\nlost\n');
   expect(shop.sh('git reflog')).toBe(reflog);
+
+  new Agent(shop).turn('Last', 'echo last > last.txt').end();
+  shop.here('clean', '--dry-run');
+  shop.sh('rm -r last.txt .git/daybook-record/checkpoints');
+  shop.sh("git for-each-ref --format='delete %(refname)' refs/daybook | git update-ref --stdin");
+  expect(shop.sh('daybook clean --yes')).toMatch(/^Freed \d+ KB that abandoned snapshots took/);
 });
 
 test('a snapshot that fails leaves no garbage, gives no line to a person, and stays in status until it is dealt with', async () => {

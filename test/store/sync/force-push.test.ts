@@ -24,7 +24,10 @@ test.each([['sync'], ['git fetch']])(
     const { dropped_refs } = w.json(['status'], { ledger: laptop.dir });
     expect(laptop.git('show', `${dropped_refs[0]}:.env`)).toBe('withdrawn');
 
-    w.daybook(['sync', '--restore'], { ledger: laptop.dir });
+    expect(w.json(['sync', '--restore'], { ledger: laptop.dir })).toMatchObject({
+      restored: ['runs/build/2026-01-01/lost'],
+      forgotten: ['.env'],
+    });
     expect([pushed(run('lost')), pushed(run('new'))]).toEqual(['lost', 'new']);
     expect(history(w, remote)).not.toContain('withdrawn');
     expect(w.json(['status'], { ledger: laptop.dir }).dropped_refs).toEqual([]);
@@ -52,8 +55,13 @@ test('text that was edited out of history stays out, also of a session that has 
     'Now paint the door.',
     'Painted.',
   ]);
+  expect(w.error(['sync', '--forget'], { ledger: laptop.dir, status: 2 }).message).toMatch(
+    /for good.*\n +sessions\//,
+  );
   expect(everyObject(w, laptop.dir)).toContain('heron-5512');
-  w.daybook(['sync', '--forget'], { ledger: laptop.dir });
+  expect(w.daybook(['sync', '--forget', '--yes'], { ledger: laptop.dir }).stdout).toMatch(
+    /Deleted from this clone:\n +sessions\//,
+  );
   expect(everyObject(w, laptop.dir)).not.toContain('heron-5512');
   w.expectSound(laptop.dir);
 });

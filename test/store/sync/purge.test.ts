@@ -169,6 +169,57 @@ test('a clone that missed two purges, held a conflict and merged by hand still s
   for (const dir of [remote, laptop.dir]) expect(everyObject(w, dir)).not.toMatch(/heron-|otter-|finch-/);
 });
 
+test.each([
+  [
+    'a pull and a push',
+    [
+      ['pull', '-q', '--no-rebase', '-X', 'theirs'],
+      ['push', '-q'],
+    ],
+  ],
+  ['a force push', [['push', '-qf']]],
+])(
+  'a purged text that %s brings back is reported, and purged again without being typed',
+  async (_, steps) => {
+    const { w, remote, desk, laptop, pushed } = await team();
+    const here = { ledger: desk.dir };
+    desk.commit({ 'note.md': SECRET });
+    await desk.sync();
+    await laptop.sync();
+    purge(w, desk);
+    await desk.put({ 'runs/a/2026-01-01/r1/log': 'kept' });
+    expect(w.json(['sync'], here).purged_text_back).toBe(null);
+    expect(w.error(['redact', 'purge', '--again', '--yes'], here).code).toBe('nothing-to-purge');
+    for (const step of steps) laptop.git(...step);
+
+    for (const args of [['sync'], ['status'], ['verify']]) {
+      const { stdout, stderr } = w.daybook(args, { ...here, status: Number(args[0] === 'verify') });
+      expect(stdout + stderr).toMatch(/A purged text is back .* in note\.md[^]*redact purge --again/);
+      expect(stdout + stderr).not.toContain('--forget');
+    }
+    expect(w.json(['sync'], { ledger: laptop.dir }).purged_text_back.files).toEqual(['note.md']);
+
+    w.daybook(['redact', 'purge', '--again', '--yes'], here);
+    w.daybook(['sync', '--restore'], here);
+    expect(w.json(['sync'], { ledger: laptop.dir }).purged_text_back).toBe(null);
+    for (const dir of [remote, desk.dir, laptop.dir]) expect(everyObject(w, dir)).not.toContain(SECRET);
+    expect([pushed('note.md'), pushed('runs/a/2026-01-01/r1/log')]).toEqual([MARK, 'kept']);
+  },
+);
+
+test('a text that is found nowhere is named by its line, before and after its fingerprint is stored', () => {
+  const w = new World().init();
+  w.commit({ 'note.md': SECRET });
+  const run = (input, ...flags) => w.daybook(['redact', 'purge', '-', ...flags], { input, status: null });
+  expect(run('heron-5521-waltz').stderr).toMatch(/No commit holds the text\..*\n.*stores its fingerprint/);
+  expect(run('heron-5521-waltz', '--yes').stdout).toMatch(
+    /^Nothing was removed\.\n.*mistyped.*\n.*stored in purges\//,
+  );
+  expect(run(`${SECRET}\n\notter-7731-polka`, '--yes').stdout).toMatch(
+    /^Purged 1 text .*\nNo commit holds the text on line 3\./,
+  );
+});
+
 test('after a purge, an engine starts no old work again, and clears the bare ledger that it serves', async () => {
   const { w, remote, desk } = await team(['desk']);
   const triggers = [{ type: 'push', paths: ['notes/**'] }];

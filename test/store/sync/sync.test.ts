@@ -56,3 +56,11 @@ test('of several clones that claim the same work at once, exactly one gets it', 
   const winners = (await Promise.all([desk, laptop, server].map(claim))).filter(Boolean);
   expect(winners).toEqual([pushed('engine/owner')]);
 });
+
+test('sync does not call a ledger in step while a workflow is uncommitted', async () => {
+  const { w, desk } = await team(['desk']);
+  desk.save('workflows/new/workflow.yaml', 'name: New\n');
+  const { stdout } = w.daybook(['sync'], { ledger: desk.dir });
+  expect(stdout).toMatch(/not committed:\n +workflows\/new\/workflow.yaml\n.*commit -m/);
+  expect(stdout).not.toContain('in step');
+});

@@ -29,7 +29,7 @@ test('an engine holds back sessions imported before there was a remote, says so,
     'from the team',
     2,
   ]);
-  expect(w.daybook(['status']).stdout).toContain('1 session that came from an import before');
+  expect(w.daybook(['status']).stdout).toContain('Nobody has agreed to share 1 session,');
 
   own.commit({ 'daybook.yaml': 'format: 1\nsite: {access: public}\n' });
   expect(w.error(['publish']).code).toBe('unshared-sessions');
@@ -38,19 +38,55 @@ test('an engine holds back sessions imported before there was a remote, says so,
   expect(w.json(['status']).sync_failure).toBe(null);
 });
 
-test('at a terminal, sync lists their projects and asks, and a script does not overrule a no', async () => {
-  const { w, remote } = await joinLate();
-  const answer = async (keys) => {
-    const window = new Window(w, [w.path('bin/daybook'), 'sync']);
-    await window.shows('Go ahead?');
-    expect(window.text).toMatch(/1 +diary/);
-    window.type(keys);
-    await window.done;
-  };
-  await answer('n\r');
-  expect(w.error(['sync']).obstacles).toMatchObject([{ reason: 'unshared' }]);
+test('at a terminal, sync lists their projects and asks, and after a no it goes on without them', async () => {
+  const { w, remote, desk, own } = await joinLate();
+  own.git('remote', 'remove', 'origin');
+  importInto(w, own, sessionNumber(2, { cwd: '/home/dev/shop' }).prompt('Shared work').answer('Done.'));
+  own.git('remote', 'add', 'origin', remote);
+  expect(w.daybook(['status']).stdout).toContain(
+    'Not shared yet: 2 imported sessions, of diary (1), shop (1).',
+  );
+
+  const piped = new Window(w, ['sh', '-c', 'daybook sync 2>&1 | tee log'], { cols: 200 });
+  await piped.done;
+  await piped.shows('with no pipe after it');
+  expect(piped.text).toContain('Error: Nobody has agreed to share 2 sessions');
+
+  const window = new Window(w, [w.path('bin/daybook'), 'sync']);
+  await window.shows('Go ahead?');
+  expect(window.text).toMatch(/1 +diary/);
+  window.type('n\r');
+  expect(await window.done).toBe(0);
+  desk.commit({ 'theirs.md': 'from the team' });
+  await desk.sync();
+  own.commit({ 'ours.md': 'for the team' });
+  expect(w.json(['status']).ahead).toBe(1);
+  expect(w.daybook(['sync', '--yes']).stdout).toContain('Kept on this machine, as you chose: 2 imported');
+  expect(w.json(['status'])).toMatchObject({
+    ahead: 0,
+    behind: 0,
+    sync_failure: null,
+    unshared: { declined: true },
+  });
+  w.daybook(['engine', '--once']);
+  expect(everyObject(w, remote)).not.toMatch(/Nightjar|Shared work/);
+
+  expect(w.error(['sync', '--share', 'shpo'], { status: 2 }).fix).toContain('diary, shop');
+  expect(w.json(['sync', '--share', 'shop']).unshared.projects).toEqual([{ project: 'diary', sessions: 1 }]);
+  expect(w.json(['session', 'list'], { ledger: remote }).sessions).toMatchObject([{ title: 'Shared work' }]);
   expect(everyObject(w, remote)).not.toContain('Nightjar');
-  await answer('y\r');
+  w.daybook(['sync', '--share']);
+  expect(everyObject(w, remote)).toContain('Nightjar');
+  expect(own.head()).toBe(w.git(remote, 'rev-parse', 'main'));
+});
+
+test('a yes at the terminal sends them, and init --remote does not suggest it lightly', async () => {
+  const { w, remote } = await joinLate();
+  expect(w.error(['init', w.ledger, '--remote', remote]).fix).toContain('this ledger stays private');
+  const window = new Window(w, [w.path('bin/daybook'), 'sync']);
+  await window.shows('Go ahead?');
+  window.type('y\r');
+  await window.done;
   expect(everyObject(w, remote)).toContain('Nightjar');
 });
 
