@@ -48,6 +48,7 @@ const modules = build({
     'import-worker': 'engine/sessions/import/worker.ts',
     'terminal-daemon': 'engine/desktop/terminals/daemon.ts',
     'site-worker': 'site/build/worker.ts',
+    'search-builder': 'site/build/search-builder.ts',
   },
   outdir: 'dist',
   format: 'esm',

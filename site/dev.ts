@@ -1,10 +1,12 @@
 // Under `npm run dev`, Astro's server asks this for each page of the ledger in DAYBOOK_LEDGER.
 import type { MiddlewareHandler } from 'astro';
 import { openLedger } from '../store/ledger/open.js';
-import { fileOf } from './build/output.js';
-import { assetFolder } from './build/renderer.js';
+import { assetFolder, assetsPart } from './build/renderer.js';
+import { contentsReader } from './models/contents.js';
+import { findPart } from './on-request/find-part.js';
+import { PartFiles } from './on-request/part-files.js';
 import type { Locals } from './page.js';
-import { listParts, openSite } from './parts.js';
+import { openSite } from './parts.js';
 import { paths, type Stamp } from './paths.js';
 
 const TYPES: Record<string, string> = {
@@ -12,7 +14,7 @@ const TYPES: Record<string, string> = {
   json: 'application/json',
   svg: 'image/svg+xml',
 };
-const STAMP: Stamp = { commit: 'working', time: 'now', search: null };
+const STAMP: Stamp = { commit: 'working', time: 'now', revision: 'working', search: null };
 
 /** Astro adds the styles, and Vite serves the scripts from their sources. The heavy assets come from the last build. */
 const head = () =>
@@ -28,21 +30,20 @@ export const onRequest: MiddlewareHandler = async ({ url, locals }, next) => {
   const ledger = await openLedger(process.env.DAYBOOK_LEDGER ?? '');
   try {
     const site = await openSite(ledger);
-    const parts = (await listParts(site)).filter(({ key }) => path.startsWith(key));
-    const [closest] = parts.sort((a, b) => b.key.length - a.key.length);
-    for await (const file of closest?.files() ?? []) {
-      if (fileOf(file.path) !== fileOf(path)) continue;
-      if ('content' in file) {
-        const type = TYPES[path.split('.').at(-1) ?? ''] ?? 'text/plain';
-        return new Response(new Uint8Array(Buffer.from(file.content)), { headers: { 'Content-Type': type } });
-      }
-      Object.assign(locals, {
-        ...file,
-        frame: { title: site.title, base: '/', head: head() },
-      } satisfies Locals);
-      return await next();
+    const part = path.startsWith(assetFolder())
+      ? assetsPart()
+      : await findPart(site, path, contentsReader(ledger));
+    const file = part && (await new PartFiles(part).find(path));
+    if (!file) return new Response('There is no such page.', { status: 404 });
+    if ('content' in file) {
+      const type = TYPES[path.split('.').at(-1) ?? ''] ?? 'text/plain';
+      return new Response(new Uint8Array(Buffer.from(file.content)), { headers: { 'Content-Type': type } });
     }
-    return new Response('There is no such page.', { status: 404 });
+    Object.assign(locals, {
+      ...file,
+      frame: { title: site.title, base: '/', head: head() },
+    } satisfies Locals);
+    return await next();
   } finally {
     ledger.close();
   }

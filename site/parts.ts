@@ -3,7 +3,7 @@ import type { Ledger } from '../store/ledger/ledger.js';
 import { siteSettings } from '../store/ledger/site-settings.js';
 import { assetsPart } from './build/renderer.js';
 import { commitParts } from './models/commits.js';
-import { readContents } from './models/contents.js';
+import { type Contents, contentsReader } from './models/contents.js';
 import { costParts } from './models/costs.js';
 import { notFoundPart, unreadableParts } from './models/notices.js';
 import { overviewPart } from './models/overview.js';
@@ -17,6 +17,20 @@ import { workflowParts } from './models/workflows.js';
 import type { Part, Site } from './page.js';
 import { Clock } from './text/clock.js';
 
+type Model = (site: Site, contents: Contents) => Part[] | Promise<Part[]>;
+
+/** By the first name in their paths, so that a server need ask only one section's models for a page. */
+export const SECTIONS: Record<string, Model> = {
+  '': (site, contents) => [overviewPart(site, contents)],
+  sessions: sessionListParts,
+  commits: commitParts,
+  costs: costParts,
+  projects: projectParts,
+  workflows: workflowParts,
+  tables: tableParts,
+  runs: runListParts,
+};
+
 export async function openSite(ledger: Ledger): Promise<Site> {
   const { title, timezone } = await ledger.settings(siteSettings);
   return { ledger, title, clock: new Clock(timezone) };
@@ -24,22 +38,11 @@ export async function openSite(ledger: Ledger): Promise<Site> {
 
 /** Reads only what lists need. A part reads the rest when its files are asked for. */
 export async function listParts(site: Site): Promise<Part[]> {
-  const contents = await readContents(site.ledger);
-  const parts = [
-    assetsPart(),
-    overviewPart(site, contents),
-    ...sessionListParts(site, contents),
-    ...sessionParts(site, contents),
-    ...(await commitParts(site, contents)),
-    ...costParts(site, contents),
-    ...(await projectParts(site, contents)),
-    ...(await workflowParts(site, contents)),
-    ...(await tableParts(site, contents)),
-    ...runListParts(site, contents),
-    ...(await runParts(site, contents)),
-    ...unreadableParts(contents),
-    notFoundPart(),
-  ];
+  const contents = await contentsReader(site.ledger)();
+  const lists = [[assetsPart()]];
+  for (const model of [...Object.values(SECTIONS), sessionParts, runParts])
+    lists.push(await model(site, contents));
+  const parts = [...lists.flat(), ...unreadableParts(contents), notFoundPart()];
   // Two records may share a name until the next sync, and one must not overwrite the other's files.
   return [...new Map(parts.toReversed().map((part) => [part.key, part])).values()].reverse();
 }

@@ -28,6 +28,8 @@ export const paths = {
   stamp: 'stamp.json',
   notFound: '404.html',
   search: 'pagefind/',
+  /** A locked site's service worker forgets its keys when this is asked for. */
+  lock: 'lock',
 };
 
 /** Page 1 is the folder itself. */
@@ -38,16 +40,42 @@ export const entryAnchor = (id: string) => `e-${id}`;
 
 export const fragment = (anchor: string) => `#${segment(anchor).replaceAll('%3A', ':')}`;
 
-/** The one file that changes with every commit. */
-export interface Stamp {
+/** The state of the ledger that a site or a page shows. */
+export interface Version {
   commit: string;
   /** When it was committed, as pages show a time. */
   time: string;
-  /** The revision of the search index, or null when the site has none. */
-  search: string | null;
+  /** Changes whenever any page could: with the commit, the settings or Daybook itself. */
+  revision: string;
 }
 
-/** Set on the stamp by a server that rebuilds the site, so that open pages know to watch it. */
+/** Something that keeps a site from being up to date. */
+export interface Notice {
+  title: string;
+  text: string;
+}
+
+/** The one file that changes with every commit. Open pages poll it. */
+export interface Stamp extends Version {
+  /** The revision of the search index, or null when the site has none. */
+  search: string | null;
+  problems?: Notice[];
+  /** From a server, the token that this browser's forms need now. */
+  form_token?: string;
+}
+
+export const describeStamp = ({ commit, time }: Version) => `Ledger at ${commit.slice(0, 7)}, ${time}`;
+
+/** Marks the requests with which an open page keeps up to date, which are nobody's visits. */
+export const POLL_HEADER = 'Daybook-Poll';
+
+/** How a locked site's service worker answers a script's request while it has no keys. */
+export const LOCKED_STATUS = 423;
+
+/** On this channel, a locked site's tabs hear that one of them has locked it. */
+export const lockChannel = (base: string) => `daybook-lock ${base}`;
+
+/** Set on the stamp by a server, whose search index may be yet to come. */
 export const LIVE_HEADER = 'Daybook-Live';
 
 /** Tells the browser which of a record's pages holds each anchor. */

@@ -21,7 +21,12 @@ export default defineCommand((command, env) =>
       const listeners = engineListeners(env);
       const started =
         engine && (await startEngine(ledger, { ...listeners, once: false, stop: engineStopSignal(env) }));
-      const server = await startServer(ledger, { ...options, warn: listeners.warn, engine: started?.engine });
+      const server = await startServer(ledger, {
+        ...options,
+        fetches: true,
+        warn: listeners.warn,
+        engine: started?.engine,
+      });
       const { url, first_admin } = server;
       if (first_admin) env.tell(describePassphrase(first_admin));
       env.print({ url, first_admin }, () => `Serving ${ledger.dir} at ${url}\nPress Ctrl+C to stop.`);

@@ -1,18 +1,21 @@
 import { once } from 'node:events';
+import type { Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import express, { type RequestHandler } from 'express';
+import { SiteOnRequest } from '../../site/on-request/site.js';
+import { paths } from '../../site/paths.js';
 import { usageError } from '../../store/base/errors.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
-import { ownSite } from '../../store/ledger/local-copies.js';
 import { engineCannotRecord } from '../../store/records/runs/engine-report.js';
 import { serverId } from '../base/private-databases.js';
 import type { Engine } from '../workflows/loop/engine.js';
 import { AccessLog } from './access/access-log.js';
 import { Accounts } from './access/accounts.js';
 import { type AddressOptions, cannotListen, reasonToRefuse, readAddress } from './http/address.js';
+import { FormAnswers } from './http/form-answers.js';
 import { Metrics } from './http/metrics.js';
 import { type Services, RequestContext } from './http/request-context.js';
-import { admit, answerErrors, mountRoutes, nameEndpoint } from './http/routes.js';
+import { admit, answerErrors, mountRoutes, nameEndpoint, showFormAnswers } from './http/routes.js';
 import { webhookRoutes } from './http/webhooks.js';
 import { consentRoute, oauthRoutes } from './login/oauth.js';
 import { passwordRoutes } from './login/password.js';
@@ -22,10 +25,13 @@ import { warningsForUnknownOperations } from './mcp/operations.js';
 import { accountRoutes } from './pages/account.js';
 import { monitoringRoutes } from './pages/monitoring.js';
 import { userRoutes } from './pages/users.js';
-import { assetFiles, siteFiles } from './site/files.js';
-import { startLiveSite } from './site/rebuild.js';
+import { Fetcher } from './site/fetcher.js';
+import { assetFiles, noteVersion, siteFiles } from './site/files.js';
+import { SearchIndex } from './site/search-index.js';
+import { stampRoute } from './site/stamp.js';
 import { type LoadedTool, loadTools } from './tools/load.js';
 import { toolListRoute, toolRoutes } from './tools/routes.js';
+import { watch } from './watch.js';
 
 export interface ServerOptions extends AddressOptions {
   /** Hears of what goes wrong while it serves. */
@@ -34,10 +40,10 @@ export interface ServerOptions extends AddressOptions {
   engine?: Engine;
   /** Whether tool modules' code runs. */
   tools?: boolean;
+  /** Whether it takes in the remote's commits while no engine does. */
+  fetches?: boolean;
   trustProxy?: string;
 }
-
-const WATCH_MS = 1000;
 
 /** Each page has its own security policy in a meta element. These rules work only as headers. */
 const HEADERS = {
@@ -48,14 +54,10 @@ const HEADERS = {
 
 export const pageRoutes = (services: Services, tools?: Map<string, LoadedTool>) => [
   ...[...passwordRoutes(services), ...ssoRoutes(services), consentRoute],
-  ...[...accountRoutes, ...userRoutes, ...monitoringRoutes, toolListRoute(tools)],
+  ...[...accountRoutes, ...userRoutes, ...monitoringRoutes, toolListRoute(tools), stampRoute],
 ];
 
-async function buildApp(
-  services: Services,
-  site: RequestHandler[],
-  { engine, tools, url, trustProxy }: ServerOptions,
-) {
+async function buildApp(services: Services, { engine, tools, url, trustProxy }: ServerOptions) {
   const app = express().disable('x-powered-by').use(services.metrics.observe);
   try {
     app.set('trust proxy', trustProxy ?? (url ? 'loopback' : false));
@@ -90,6 +92,8 @@ async function buildApp(
   app.use(assetFiles(), (_request, response, next) => (response.set('Cache-Control', 'no-store'), next()));
   app.use(
     mcpRoutes(services),
+    showFormAnswers(services),
+    noteVersion(services),
     oauthRoutes(services),
     mountRoutes(services, pageRoutes(services, loaded)),
     toolRoutes(services, loaded),
@@ -101,15 +105,20 @@ async function buildApp(
     if (!context.credential) response.set('Cache-Control', 'private, no-cache');
     next();
   };
-  return app.use(nameEndpoint('site'), usersOnly, ...site).use(answerErrors(services));
+  return app
+    .use(nameEndpoint('site'), usersOnly)
+    .use(`/${paths.search}`, services.search.files())
+    .use(siteFiles(services.site))
+    .use(answerErrors(services));
 }
 
-/** Serves the ledger, and keeps its site up to date. Returns once pages can be read at `url`. */
+/** Serves the ledger. Returns once pages can be read at `url`. */
 export async function startServer(ledger: Ledger, options: ServerOptions) {
   const address = readAddress(options);
   const { warn } = options;
   const accounts = new Accounts(ledger);
   const policy = await accounts.policy();
+  const site = new SiteOnRequest(ledger);
   const services = {
     ledger,
     address,
@@ -118,43 +127,42 @@ export async function startServer(ledger: Ledger, options: ServerOptions) {
     id: serverId(ledger),
     accessLog: new AccessLog(ledger),
     metrics: new Metrics(),
+    formAnswers: new FormAnswers(),
+    site,
+    search: new SearchIndex(ledger, warn),
+    fetcher: options.fetches ? new Fetcher(ledger, warn) : undefined,
   };
-  const dir = ownSite(ledger, 'served-site');
-  const app = await buildApp(
-    services,
-    [(_request, _response, next) => started.then(() => next(), next), siteFiles(dir)],
-    options,
-  );
-
-  // The port is taken first, so that a busy one is reported before a long build rather than after it.
-  const server = app.listen(address.port, address.host);
-  const stopListening = () => server.close().closeAllConnections();
-  const started = once(server, 'listening').then(
-    async () => ({
-      first_admin:
-        address.isShared || policy.users.size || policy.sso ? await accounts.ensureAdmin() : undefined,
-      stopBuilding: await startLiveSite(ledger, dir, warn),
-    }),
-    (error) => Promise.reject(cannotListen(error, address)),
-  );
-  const { first_admin, stopBuilding } = await started.catch((error) => {
+  let server: Server | undefined;
+  const stopListening = () => server?.close().closeAllConnections();
+  const listen = async () => {
+    // With a broken daybook.yaml, there are no earlier settings to go on with yet.
+    await site.version();
+    server = (await buildApp(services, options)).listen(address.port, address.host);
+    await once(server, 'listening').catch((error) => Promise.reject(cannotListen(error, address)));
+    const needsAdmin = address.isShared || policy.users.size || policy.sso;
+    return {
+      ...(server.address() as AddressInfo),
+      first_admin: needsAdmin ? await accounts.ensureAdmin() : undefined,
+    };
+  };
+  const { port, first_admin } = await listen().catch((error) => {
     stopListening();
+    site.ledger.close();
     throw error;
   });
-  // A user may be removed from access.yaml and put back without a commit. Only polling the file can notice that.
-  const watching = setInterval(() => void accounts.policy().catch(() => undefined), WATCH_MS);
+  const stopWatching = watch(services);
   warningsForUnknownOperations(policy).forEach((warning) => warn(warning));
   if (address.isShared && address.url?.protocol !== 'https:')
     warn('Passwords and tokens travel unencrypted. Put an https proxy in front, and name it with --url.');
 
   const host = { '0.0.0.0': '127.0.0.1', '::': '::1' }[address.host] ?? address.host;
   return {
-    url: `http://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}/`,
+    url: `http://${host.includes(':') ? `[${host}]` : host}:${port}/`,
     first_admin,
     async close() {
-      clearInterval(watching);
       stopListening();
-      await stopBuilding();
+      await stopWatching();
+      site.ledger.close();
     },
   };
 }

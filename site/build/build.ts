@@ -1,7 +1,7 @@
 import { usageError } from '../../store/base/errors.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
 import { currentCommit } from '../../store/queries/for-site.js';
-import { fingerprint } from '../page.js';
+import { fingerprint, versionOf } from '../page.js';
 import { listParts, openSite } from '../parts.js';
 import { paths, type Stamp } from '../paths.js';
 import { Maker } from './make.js';
@@ -13,12 +13,10 @@ export interface BuildOptions {
   out: string;
   /** The path that the site will be served under. */
   base?: string;
-  /** Adds a link to the server's own pages. */
-  served?: boolean;
+  /** Adds the control that locks a site with a passphrase. */
+  locked?: boolean;
   search: boolean;
   progress?: (done: number, total: number) => void;
-  /** Called before the search index is made, which takes far longer than a few changed pages. */
-  pagesReady?: () => void;
 }
 
 /** `/team/ledger/`, from any way of writing it, a whole URL included. */
@@ -42,15 +40,12 @@ const countPages = (files: Iterable<string>) => [...files].filter((file) => file
 const filesIn = (manifest: Manifest) => new Set([...manifest.values()].flatMap(({ files }) => files));
 
 /** Brings the folder `out` up to date with the ledger, making only what has changed. */
-export async function buildSite(
-  ledger: Ledger,
-  { out, base = '/', served, search, progress, pagesReady }: BuildOptions,
-) {
+export async function buildSite(ledger: Ledger, { out, base = '/', locked, search, progress }: BuildOptions) {
   const site = await openSite(ledger);
   const output = new Output(out);
-  const maker = new Maker(site, output, { base: normaliseBase(base), served });
+  const maker = new Maker(site, output, { base: normaliseBase(base), locked });
   return output.claim(async () => {
-    const { commit, time } = await currentCommit(ledger, {});
+    const head = await currentCommit(ledger, {});
     const parts = await listParts(site);
     const manifest = output.readManifest();
     const present = output.list([...manifest.keys(), ...parts.map(({ key }) => key), paths.search]);
@@ -61,7 +56,8 @@ export async function buildSite(
       output.remove([...present].filter((file) => !wanted.has(file) && present.delete(file)));
       output.saveManifest(manifest);
       const index = manifest.get(paths.search)?.revision ?? null;
-      const stamp: Stamp = { commit, time: `${site.clock.full(time)} ${site.clock.timezone}`, search: index };
+      const revision = fingerprint(parts.map(({ key }) => manifest.get(key)?.revision));
+      const stamp: Stamp = { ...versionOf(head, site.clock, revision), search: index };
       output.write(paths.stamp, JSON.stringify(stamp));
     };
 
@@ -74,7 +70,6 @@ export async function buildSite(
     const listed = new Set([...parts.map(({ key }) => key), ...(search ? [paths.search] : [])]);
     for (const key of manifest.keys()) if (!listed.has(key)) manifest.delete(key);
     finish();
-    pagesReady?.();
 
     // The overview changes with every commit, and is not indexed.
     const revision = search && fingerprint(parts.map(({ key }) => key && manifest.get(key)?.revision));
@@ -86,7 +81,7 @@ export async function buildSite(
       out,
       pages: countPages(filesIn(manifest)),
       rendered: countPages(made.flatMap(({ files }) => files)),
-      commit,
+      commit: head.commit,
       warnings: made.flatMap(({ problem }) => problem ?? []).sort(),
     };
   });

@@ -41,7 +41,7 @@ async function buildWithAccess(ledger: Ledger, options: BuildOptions) {
   const salt = await ledgerId(ledger.dir);
   const keys = await deriveKeys(passphrase, salt);
   return withLock(`${clear.dir}.lock`, async () => {
-    const built = await buildSite(ledger, { ...options, out: clear.dir });
+    const built = await buildSite(ledger, { ...options, out: clear.dir, locked: true });
     await output.claim(() =>
       encrypt(clear, output, keys, { base: normaliseBase(options.base ?? '/'), salt }),
     );

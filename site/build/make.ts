@@ -11,7 +11,7 @@ export interface Made extends Written {
   problem?: string;
 }
 
-export type Place = Pick<Frame, 'served'> & { base: string };
+export type Place = Pick<Frame, 'locked'> & { base: string };
 
 /** Renders parts into a folder. Each thread has its own. */
 export class Maker {

@@ -3,6 +3,7 @@ import { tryParseJson } from '../../store/base/json.js';
 import { fragment } from '../paths.js';
 import { announce, base, element, find, findAll, onClick } from './dom.js';
 import { recall, remember } from './storage.js';
+import { afterUpdate } from './updates/hooks.js';
 
 interface Bookmark {
   /** Below the base. */
@@ -67,5 +68,6 @@ export function toggleBookmark() {
 
 export function setUpBookmarks() {
   onClick('[data-bookmark]', () => toggle(thisPage()));
+  afterUpdate(show);
   show();
 }

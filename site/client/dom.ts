@@ -43,8 +43,3 @@ export function announce(message: string) {
   const toast = find('#toast');
   toast?.replaceChildren(element('span', {}, message));
 }
-
-export function once<Result>(make: () => Result) {
-  let made: Result | undefined;
-  return () => (made ??= make());
-}

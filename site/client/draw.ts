@@ -3,6 +3,9 @@ import { drawDiagram } from './diagram.js';
 import { findAll } from './dom.js';
 import { highlight } from './highlight.js';
 import { onThemeChange } from './theme.js';
+import { attach, beforeChange } from './updates/hooks.js';
+
+const DRAWN = '[data-language], .diagram';
 
 const nearing = new IntersectionObserver(
   (changes) => {
@@ -17,10 +20,14 @@ const nearing = new IntersectionObserver(
 );
 
 export function drawLazily(within: ParentNode) {
-  for (const target of findAll('[data-language], .diagram', within)) nearing.observe(target);
+  for (const target of findAll(DRAWN, within)) nearing.observe(target);
 }
 
 export function setUpDrawing() {
-  drawLazily(document);
+  attach(DRAWN, (target) => nearing.observe(target));
+  beforeChange(DRAWN, (target) => {
+    delete target.dataset.highlighted;
+    nearing.observe(target);
+  });
   onThemeChange(() => findAll('.diagram:has(.drawing)').forEach((figure) => nearing.observe(figure)));
 }

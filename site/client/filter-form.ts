@@ -1,6 +1,7 @@
 // A form whose values live in the URL, with chips, a count and pages. The session list and tables share it.
 import { formatCount } from '../../store/base/text/format.js';
 import { element, find, findAll, onClick } from './dom.js';
+import { afterUpdate } from './updates/hooks.js';
 
 const PAGE_SIZE = 100;
 
@@ -81,13 +82,18 @@ export function setUpFilterForm<Row>(form: HTMLFormElement, list: List<Row>) {
       stateLink(reset, {}, 'Clear the filters'),
     );
   };
-  const refresh = () =>
-    void update()
+  let hasDrawn = false;
+  const redraw = () =>
+    update()
+      .then(() => (hasDrawn = true))
       .catch(
         () =>
           (count.textContent = 'The data for filtering could not be loaded. Reload the page to try again.'),
       )
       .finally(() => document.documentElement.classList.remove('filtering'));
+  const refresh = () => void redraw();
+  // An update brings the unfiltered rows, and may take the form away, as when the last row is deleted.
+  afterUpdate(() => hasDrawn && form.isConnected && redraw());
 
   form.addEventListener('submit', (event) => event.preventDefault());
   form.addEventListener('input', ({ target }) => {
@@ -103,6 +109,7 @@ export function setUpFilterForm<Row>(form: HTMLFormElement, list: List<Row>) {
     refresh();
   });
   onClick('a[data-filters]', (link, event) => {
+    if (!form.isConnected) return;
     event.preventDefault();
     history.pushState(null, '', link.getAttribute('href'));
     if (link.closest('.pager')) scrollTo(0, 0);

@@ -29,6 +29,7 @@ export async function highlight(code: HTMLElement) {
     importAsset<typeof Highlighter>('highlighter.js'),
     grammarOf(code.dataset.language ?? ''),
   ]);
+  if (code.dataset.highlighted !== undefined) return;
   const nodes = textNodesOf(code);
   const source = nodes.map(({ data }) => data).join('');
   if (source.length > MOST_CHARACTERS) return;

@@ -2,7 +2,7 @@
 import { plural } from '../../store/base/text/format.js';
 import { fragment, paths } from '../paths.js';
 import { base, element, find, findAll, onClick } from './dom.js';
-import { readStamp } from './stamp.js';
+import { readStamp } from './updates/stamp.js';
 
 interface Hit {
   url: string;

@@ -1,9 +1,10 @@
 import { groupByDay, type SessionRow } from '../models/session-rows.js';
 import { paths } from '../paths.js';
-import { base, element, fetchJson, find, findAll, once } from './dom.js';
+import { base, element, find, findAll } from './dom.js';
 import { currentFilters, setUpFilterForm } from './filter-form.js';
+import { afterUpdate, pageData } from './updates/hooks.js';
 
-export const loadSessions = once(() => fetchJson<SessionRow[]>(base + paths.sessionIndex));
+export const loadSessions = pageData<SessionRow[]>(base + paths.sessionIndex);
 
 /** A session's values for each filter that offers a choice. */
 const CHOICES: Record<string, (session: SessionRow) => string[]> = {
@@ -31,12 +32,14 @@ function offerChoices(form: HTMLFormElement, sessions: SessionRow[]) {
       ...sessions.flatMap(CHOICES[select.name] ?? (() => [])),
       currentFilters().get(select.name) ?? '',
     ]);
-    for (const value of [...offered].filter(Boolean).sort()) select.add(new Option(value));
+    const known = new Set(Array.from(select.options, ({ value }) => value));
+    for (const [at, value] of [...new Set([...known, ...offered])].sort().entries())
+      if (!known.has(value)) select.add(new Option(value, value), at);
   }
 }
 
 /** Rows are copies of one that the page was built with, so that their markup stands in one place. */
-function showSessions(list: HTMLElement, model: Element, sessions: SessionRow[]) {
+function showSessions(model: Element, sessions: SessionRow[]) {
   const showRow = (session: SessionRow & { grouped: boolean }) => {
     const row = model.cloneNode(true) as HTMLElement;
     row.classList.toggle('grouped', session.grouped);
@@ -50,18 +53,19 @@ function showSessions(list: HTMLElement, model: Element, sessions: SessionRow[])
     element('h2', {}, heading),
     element('ol', {}, ...rows.map(showRow)),
   ]);
-  list.replaceChildren(...days);
+  find('.session-rows')?.replaceChildren(...days);
 }
 
 export function setUpSessionList(form: HTMLFormElement) {
-  const list = find('.session-rows');
   const model = find('.session-row');
-  if (!list || !model) return;
-  const load = once(async () => {
+  if (!model) return;
+  let offered: SessionRow[] | undefined;
+  const load = async () => {
     const sessions = await loadSessions();
-    offerChoices(form, sessions);
+    if (offered !== sessions) offerChoices(form, (offered = sessions));
     return sessions;
-  });
+  };
+  afterUpdate(() => load().catch(() => undefined));
   setUpFilterForm(form, {
     nouns: ['session', 'sessions'],
     load,
@@ -69,7 +73,7 @@ export function setUpSessionList(form: HTMLFormElement) {
       const wanted = [...filters].filter(([, value]) => value);
       return sessions.filter((session) => wanted.every(([name, value]) => matches(session, name, value)));
     },
-    show: (sessions) => showSessions(list, model, sessions),
+    show: (sessions) => showSessions(model, sessions),
   });
   // The choices should be there by the time that the reader opens one.
   setTimeout(() => void load().catch(() => undefined));

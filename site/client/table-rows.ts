@@ -7,8 +7,9 @@ import {
   type ShownColumn,
   type TableData,
 } from '../text/cells.js';
-import { element, fetchJson, find, findAll, once } from './dom.js';
+import { element, find, findAll } from './dom.js';
 import { addressWith, currentFilters, setUpFilterForm } from './filter-form.js';
+import { afterUpdate, pageData } from './updates/hooks.js';
 
 const collator = new Intl.Collator(undefined, { numeric: true });
 
@@ -59,9 +60,9 @@ function cellOf(value: Json, column: ShownColumn) {
   );
 }
 
-function showSorting(headers: HTMLElement[]) {
+function showSorting() {
   const sort = sortOf(currentFilters());
-  headers.forEach((header, at) => {
+  findAll('.rows th').forEach((header, at) => {
     const isSorted = at === sort.at;
     header.ariaSort = isSorted ? (sort.sign > 0 ? 'ascending' : 'descending') : null;
     const link = find<HTMLAnchorElement>('a', header) ?? element('a', {}, header.textContent);
@@ -72,11 +73,10 @@ function showSorting(headers: HTMLElement[]) {
 }
 
 export function setUpTableRows(form: HTMLFormElement) {
-  const headers = findAll('.rows th');
-  const body = find('.rows tbody');
-  const loadData = once(() => fetchJson<TableData>(form.dataset.source ?? ''));
+  const loadData = pageData<TableData>(form.dataset.source ?? '');
   let columns: ShownColumn[] = [];
-  showSorting(headers);
+  showSorting();
+  afterUpdate(showSorting);
   setUpFilterForm(form, {
     nouns: ['row', 'rows'],
     async load() {
@@ -85,12 +85,12 @@ export function setUpTableRows(form: HTMLFormElement) {
     },
     select: (rows, filters) => select({ columns, rows }, filters),
     show(rows) {
-      body?.replaceChildren(
+      find('.rows tbody')?.replaceChildren(
         ...rows.map((row) =>
           element('tr', {}, ...columns.map((column, at) => cellOf(row[at] ?? null, column))),
         ),
       );
-      showSorting(headers);
+      showSorting();
     },
   });
 }

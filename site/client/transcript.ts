@@ -2,6 +2,7 @@
 import { fetchOk, find, findAll, onClick } from './dom.js';
 import { drawLazily } from './draw.js';
 import { recall, remember } from './storage.js';
+import { afterUpdate, attach } from './updates/hooks.js';
 
 /** Brings in a page of a subagent's transcript where `link` stands. */
 async function loadInPlace(link: HTMLAnchorElement) {
@@ -31,6 +32,8 @@ function setUpSubagents() {
     }
   };
   document.addEventListener('toggle', onToggle, { capture: true });
+  // An update that changes a subagent brings back its link, in a fold that may be open.
+  attach('details[open] > .detail > .subagent > [data-subagent=""]', load);
   onClick('[data-subagent]', (link, event) => (event.preventDefault(), load(link)));
 }
 
@@ -43,16 +46,18 @@ function setUpFullRecord(box: HTMLInputElement) {
   };
   box.addEventListener('change', apply);
   box.checked = recall('full-record') !== null;
-  if (box.checked) apply();
+  attach<HTMLDetailsElement>('.transcript details', (fold) => (fold.open ||= box.checked));
 }
 
 /** Marks the chapter that is being read. */
 function setUpOutline(outline: HTMLDetailsElement) {
   if (matchMedia('(max-width: 1023px)').matches) outline.open = false;
-  const chapters = findAll<HTMLAnchorElement>('a[href^="#"]', outline).map((link) => ({
-    link,
-    start: document.getElementById(decodeURIComponent(link.hash.slice(1))),
-  }));
+  const findChapters = () =>
+    findAll<HTMLAnchorElement>('a[href^="#"]', outline).map((link) => ({
+      link,
+      start: document.getElementById(decodeURIComponent(link.hash.slice(1))),
+    }));
+  let chapters = findChapters();
   const mark = () => {
     const current = chapters.findLast(
       ({ start }) => (start?.getBoundingClientRect().top ?? 0) < innerHeight / 3,
@@ -61,6 +66,7 @@ function setUpOutline(outline: HTMLDetailsElement) {
       chapter.link.ariaCurrent = chapter === (current ?? chapters[0]) ? 'true' : null;
   };
   addEventListener('scroll', mark, { passive: true });
+  afterUpdate(() => ((chapters = findChapters()), mark()));
   mark();
   const frame = outline.parentElement;
   if (frame && chapters[0]) frame.scrollTop = chapters[0].link.offsetTop - frame.clientHeight / 3;
@@ -68,6 +74,6 @@ function setUpOutline(outline: HTMLDetailsElement) {
 
 export function setUpTranscript() {
   setUpSubagents();
-  findAll<HTMLInputElement>('#full-record').forEach(setUpFullRecord);
-  findAll<HTMLDetailsElement>('.outline > details').forEach(setUpOutline);
+  attach('#full-record', setUpFullRecord);
+  attach('.outline > details', setUpOutline);
 }

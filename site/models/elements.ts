@@ -57,7 +57,11 @@ export interface Form {
   hidden: Record<string, string>;
   fields?: Field[];
   /** The one that is pressed sends its `value` as `choice`. */
-  buttons: { text: string; value?: string; primary?: boolean }[];
+  buttons: { text: string; value?: string; primary?: boolean; dangerous?: boolean }[];
+  /** The address that a Cancel beside the buttons leads to. */
+  cancel?: string;
+  /** Its fields hold what was sent and refused, which no update may replace. */
+  isRefused?: boolean;
 }
 
 export interface Grid {

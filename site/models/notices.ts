@@ -32,12 +32,10 @@ export function unreadableParts({ unreadable }: Contents): Part[] {
   return [...partsOf(unreadable.sessions, paths.session), ...partsOf(unreadable.runs, paths.run)];
 }
 
-export const notFoundPart = () =>
-  partOf({
-    path: paths.notFound,
-    page: advicePage('Not found', {
-      title: 'There is no such page',
-      text: 'Its record may have been deleted, or may not have reached this copy of the ledger.',
-      link: { text: 'Go to the overview', to: '' },
-    }),
-  });
+export const NOT_FOUND = advicePage('Not found', {
+  title: 'There is no such page',
+  text: 'Its record may have been deleted, or may not have reached this copy of the ledger.',
+  link: { text: 'Go to the overview', to: '' },
+});
+
+export const notFoundPart = () => partOf({ path: paths.notFound, page: NOT_FOUND });

@@ -90,11 +90,11 @@ export interface RunProps {
 export interface ServedProps {
   heading: Heading;
   tabs?: Choice[];
+  /** What a form has just done. It stays on screen while the rest of the page is updated. */
+  outcome?: Advice;
   advice?: Advice[];
   blocks?: ServedBlock[];
   pager?: Pager;
-  /** Whether browsers fetch it again every few seconds. */
-  refreshes?: boolean;
 }
 
 export interface ServedBlock {

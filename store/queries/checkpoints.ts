@@ -79,10 +79,13 @@ export const showCheckpoint = defineQuery({
   },
 });
 
-/** All the pages of `listCheckpoints`, of one project or of all. */
-export async function listAllCheckpoints(ledger: Ledger, project_id?: string) {
+/** All the pages of `listCheckpoints`, of one project, of one session or of all. */
+export async function listAllCheckpoints(
+  ledger: Ledger,
+  filter: { project_id?: string; session?: string } = {},
+) {
   const all: CheckpointSummary[] = [];
-  for await (const page of pagesOf((paging) => listCheckpoints(ledger, { project_id, ...paging })))
+  for await (const page of pagesOf((paging) => listCheckpoints(ledger, { ...filter, ...paging })))
     all.push(...page.checkpoints);
   return all;
 }

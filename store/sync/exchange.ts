@@ -1,5 +1,5 @@
 import { codeOf } from '../base/errors.js';
-import { commitsSince } from '../git/history.js';
+import { commitsSince, reaches } from '../git/history.js';
 import { idOf, type Snapshot } from '../git/snapshot.js';
 import { deleteAbandonedCommits } from '../git/unreachable.js';
 import { advance, asOnlyWriter } from '../ledger/advance.js';
@@ -67,6 +67,35 @@ export class Exchange {
     const mayBeMended =
       this.#moves > movesBefore && this.#obstacles.some(({ reason }) => reason === 'broken-rule');
     return mayBeMended ? undefined : this.#report();
+  }
+
+  /**
+   * The first half of an attempt, which leaves the clone as a push that failed would. It reports obstacles only if they
+   * keep the remote's commits out, and leaves its notes for the next sync.
+   */
+  async attemptToReceive(): Promise<SyncReport | undefined> {
+    const { ledger } = this;
+    const fetched = await fetchTip(ledger, this.remote);
+    this.remote = fetched.remote;
+    await followPurges(ledger, fetched);
+    const isBehind = async () => {
+      const theirs = fetched.hasBranch && fetched.tip.commit;
+      return !!theirs && !(await reaches(ledger.dir, (await ledger.head()).commit, theirs));
+    };
+    if (await isBehind()) {
+      this.#unshared = await sessionsToHold(ledger, this.remote, fetched.tip, undefined);
+      if (!(await this.#integrate(fetched.tip))) return undefined;
+    }
+    const isKeptOut = (await isBehind()) || this.#obstacles.some(({ reason }) => reason === 'uncommitted');
+    const received = this.#moves ? this.#incoming.size : 0;
+    return {
+      remote: this.remote.url,
+      sent: 0,
+      received,
+      notes: [],
+      obstacles: isKeptOut ? this.#obstacles : [],
+      unshared: null,
+    };
   }
 
   #report(): SyncReport {

@@ -51,3 +51,15 @@ export async function sync(
     return { ...last, ...settled, notes };
   });
 }
+
+/** Takes in the remote's commits as a sync would, and sends nothing. Undefined for a ledger that follows no remote. */
+export async function receive(ledger: Ledger): Promise<SyncReport | undefined> {
+  const remote = !ledger.repository.bare && (await findRemote(ledger));
+  if (!remote) return undefined;
+  const exchange = new Exchange(ledger, remote, new Map(), undefined);
+  return asOnlySyncer(ledger, async () => {
+    writableRef(ledger);
+    await noteUnshared(ledger, remote);
+    return untilWon(remote, () => exchange.attemptToReceive());
+  });
+}

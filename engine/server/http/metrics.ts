@@ -1,5 +1,6 @@
 // Counts since the server started.
 import type { RequestHandler } from 'express';
+import { paths, POLL_HEADER } from '../../../site/paths.js';
 import { clip } from '../../../store/base/text/clip.js';
 
 const KEPT_ERRORS = 1000;
@@ -34,7 +35,8 @@ export class Metrics {
   }
 
   /** Handlers name their `endpoint`, and any `problem`, in the response's locals. */
-  observe: RequestHandler = ({ ip = '' }, response, next) => {
+  observe: RequestHandler = ({ ip = '', method, headers, path }, response, next) => {
+    const isPoll = POLL_HEADER.toLowerCase() in headers;
     const started = performance.now();
     response.once('finish', () => {
       const { endpoint = 'other', problem = response.statusMessage } = response.locals as Record<
@@ -42,6 +44,8 @@ export class Metrics {
         string | undefined
       >;
       const error = response.statusCode >= 400 ? `${response.statusCode} ${problem}` : undefined;
+      // Open pages ask several times a second, and go on asking once their login has ended.
+      if (isPoll && method === 'GET' && (path === `/${paths.stamp}` || !error)) return;
       this.record(endpoint, (performance.now() - started) / 1000, ip, error);
     });
     next();

@@ -2,8 +2,11 @@ import { hash, randomBytes } from 'node:crypto';
 import { STATUS_CODES } from 'node:http';
 import { parse } from 'cookie';
 import type { Request, Response } from 'express';
-import type { Advice, Form } from '../../../site/models/elements.js';
-import { renderServed, type ServedPage } from '../../../site/served.js';
+import type { Advice, Field, Form } from '../../../site/models/elements.js';
+import type { ServedProps } from '../../../site/models/views.js';
+import type { SiteOnRequest } from '../../../site/on-request/site.js';
+import type { Updates } from '../../../site/page.js';
+import type { Version } from '../../../site/paths.js';
 import { isObject } from '../../../store/base/json.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';
 import { OWNER, type User } from '../../../store/records/access/policy.js';
@@ -11,7 +14,10 @@ import { isSameSecret } from '../../base/same-secret.js';
 import type { AccessLog } from '../access/access-log.js';
 import type { Accounts } from '../access/accounts.js';
 import type { Credential } from '../access/credentials.js';
+import type { Fetcher } from '../site/fetcher.js';
+import type { SearchIndex } from '../site/search-index.js';
 import type { Address } from './address.js';
+import { type FormAnswers, withoutAnswer } from './form-answers.js';
 import type { Metrics } from './metrics.js';
 
 export interface Services {
@@ -22,10 +28,19 @@ export interface Services {
   accounts: Accounts;
   accessLog: AccessLog;
   metrics: Metrics;
+  formAnswers: FormAnswers;
+  site: SiteOnRequest;
+  search: SearchIndex;
+  fetcher: Fetcher | undefined;
   warn: (message: string) => void;
 }
 
-type Cookie = 'session' | 'form' | 'sso';
+export interface ServedPage extends ServedProps, Updates {
+  /** Without the site's links and search. */
+  bare?: boolean;
+}
+
+type Cookie = 'session' | 'form' | `sso-${string}`;
 
 export const failure = (title: string, text: string): Advice => ({ title, text, tone: 'failed' });
 
@@ -34,6 +49,8 @@ export class RequestContext {
   user: User | undefined;
   /** Undefined for the local owner of an open site. */
   credential: Credential | undefined;
+  /** Whether the form that was sent is shown again with what was typed in it. */
+  keepsInput = false;
   #formSeed: string | undefined;
 
   constructor(
@@ -94,6 +111,28 @@ export class RequestContext {
     else this.response.clearCookie(this.#cookieName(name), options);
   }
 
+  /** Tells one browser from another, whether or not its login still holds. */
+  get owner() {
+    return this.cookie('session') ?? this.cookie('form');
+  }
+
+  /** `given` as a path with its query and fragment, if it is an address on this server. */
+  ownAddress(given: string) {
+    const url = given && URL.canParse(given, this.origin) && new URL(given, this.origin);
+    const isOwn = url && url.origin === new URL(this.origin).origin && !url.pathname.startsWith('//');
+    return isOwn ? url.pathname + url.search + url.hash : undefined;
+  }
+
+  /** The page that the request's form was on. */
+  get formAddress() {
+    const address = this.ownAddress(this.request.get('Referer') ?? '');
+    return address && withoutAnswer(address);
+  }
+
+  get isReading() {
+    return ['GET', 'HEAD'].includes(this.request.method);
+  }
+
   /** Comes from a cookie that no other site can read. */
   get formToken() {
     this.#formSeed ??= (this.credential && this.cookie('session')) ?? this.cookie('form');
@@ -102,31 +141,65 @@ export class RequestContext {
   }
 
   get isForged() {
-    if (['GET', 'HEAD'].includes(this.request.method) || this.credential?.kind === 'pat') return false;
+    if (this.isReading || this.credential?.kind === 'pat') return false;
     const given = this.field('form_token') || (this.request.get('Daybook-Form-Token') ?? '');
     return !isSameSecret(given, this.formToken);
   }
 
-  form = ({ hidden, ...form }: Omit<Form, 'hidden'> & Partial<Form>): Form => ({
-    ...form,
-    hidden: { ...hidden, form_token: this.formToken },
-  });
+  form({ hidden, fields, ...form }: Omit<Form, 'hidden'> & Partial<Form>): Form {
+    const isRefused = this.keepsInput && form.action === this.request.path && fields !== undefined;
+    const asSent = (field: Field) =>
+      field.type === 'password' ? field : { ...field, value: this.field(field.name) };
+    return {
+      ...form,
+      isRefused,
+      fields: isRefused ? fields.map(asSent) : fields,
+      hidden: { ...hidden, form_token: this.formToken },
+    };
+  }
 
+  /** A browser that has sent a form is redirected to the page, so that reloading it never sends the form again. */
   async page(page: ServedPage, status = 200) {
-    const [problem] = page.advice ?? [];
-    if (status >= 400) this.response.locals.problem = problem?.title ?? page.heading.title;
-    const html = await renderServed(this.services.ledger, {
-      bare: !this.user || this.mustChangePassword,
-      ...page,
-    });
-    this.response.status(status).type('html').send(html);
+    const { owner, request, services } = this;
+    if (this.isReading || !this.wantsPage || !owner) return this.pageAtOnce(page, status);
+    const html = await this.#render(page, status);
+    const { endpoint, problem } = this.response.locals as Record<string, string | undefined>;
+    const answer = { owner, status, html, isShownOnce: page.address !== undefined, endpoint, problem };
+    this.redirect(services.formAnswers.keep(page.address ?? request.originalUrl, answer));
+  }
+
+  async pageAtOnce(page: ServedPage, status = 200) {
+    this.response
+      .status(status)
+      .type('html')
+      .send(await this.#render(page, status));
+  }
+
+  #render({ bare, refreshMs, address, isFixed, ...props }: ServedPage, status: number) {
+    const { title } = props.heading;
+    const locals = this.response.locals as { version?: Version; problem?: string };
+    if (status >= 400) locals.problem = (props.outcome ?? props.advice?.[0])?.title ?? title;
+    const updates = this.isReading ? { refreshMs } : { refreshMs, address, isFixed: isFixed ?? !address };
+    return this.services.site.render(
+      'account/',
+      { view: 'Served', title, props, updates },
+      {
+        version: locals.version,
+        bare: bare ?? (!this.user || this.mustChangePassword),
+      },
+    );
   }
 
   /** A page for a browser, and the command line's error document for any other client. */
   async refuse(status: number, code: string, message: string, fix: string) {
     if (this.wantsPage) {
       const title = STATUS_CODES[status] ?? 'Error';
-      return this.page({ heading: { title }, advice: [failure(message, fix)] }, status);
+      const address = this.isReading ? undefined : this.formAddress;
+      const link = address ? { text: 'Go back to the form', to: address.slice(1) } : undefined;
+      return this.page(
+        { heading: { title }, advice: [{ ...failure(message, fix), link }], address, isFixed: true },
+        status,
+      );
     }
     this.response.locals.problem = message;
     this.response

@@ -1,9 +1,11 @@
 // Each route says who may use it, and one guard enforces that.
 import express, { type ErrorRequestHandler, type RequestHandler, Router } from 'express';
+import type { Advice } from '../../../site/models/elements.js';
 import { codeOf, DaybookError, messageOf } from '../../../store/base/errors.js';
 import { MB } from '../../../store/base/limits.js';
 import type { ToolRouter } from '../../../store/queries/tool-module.js';
-import { type Services, RequestContext } from './request-context.js';
+import { answerNamedIn, withoutAnswer } from './form-answers.js';
+import { failure, type Services, RequestContext } from './request-context.js';
 
 /**
  * A `user` is anybody who is let in, on an open site too. A `member` has an account, and `login` takes even one
@@ -18,6 +20,8 @@ export interface Route {
   /** Runs once the body is read. */
   before?: RequestHandler[];
   handle(context: RequestContext): unknown;
+  /** Shows a browser its form again, when the form was made for a login that has since changed. */
+  showAgain?(context: RequestContext, problem: Advice): unknown;
 }
 
 export const bodyParsers = [express.urlencoded({ limit: MB }), express.json({ limit: MB })];
@@ -32,6 +36,9 @@ export const nameEndpoint =
 function askToLogIn(context: RequestContext) {
   if (context.wantsPage && context.request.method === 'GET')
     return context.redirect(`/login?next=${encodeURIComponent(context.request.originalUrl)}`);
+  if (context.wantsPage && context.request.path === '/logout') return context.redirect('/login');
+  if (context.wantsPage && context.formAddress)
+    return context.redirect(`/login?next=${encodeURIComponent(context.formAddress)}&unsent=1`);
   context.response.set('WWW-Authenticate', 'Bearer');
   return context.refuse(
     401,
@@ -43,7 +50,7 @@ function askToLogIn(context: RequestContext) {
 
 /** Returns whether the request may go on. If not, it has been answered. */
 export async function admit(context: RequestContext, needs: Needs, { tokensMayWrite = false } = {}) {
-  const reads = ['GET', 'HEAD'].includes(context.request.method);
+  const reads = context.isReading;
   await (needs !== 'login' && (reads || tokensMayWrite)
     ? context.identify('session', 'pat')
     : context.identify('session'));
@@ -75,6 +82,24 @@ export const refuseForgery = (context: RequestContext) =>
     'Load the page again, and send it from there.',
   );
 
+const STALE_FORM = failure(
+  'Nothing was done',
+  'This form was made before your login changed, perhaps in another tab. Check it, and send it again.',
+);
+
+/** An answer that is no longer kept leads to the page that it stood on. */
+export const showFormAnswers =
+  (services: Services): RequestHandler =>
+  (request, response, next) => {
+    const id = request.method === 'GET' ? answerNamedIn(request.originalUrl) : null;
+    if (id === null) return next();
+    const context = new RequestContext(services, request, response);
+    const answer = services.formAnswers.take(id, context.owner);
+    if (!answer) return context.redirect(withoutAnswer(request.originalUrl));
+    Object.assign(response.locals, { endpoint: answer.endpoint, problem: answer.problem });
+    response.status(answer.status).type('html').send(answer.html);
+  };
+
 export function mountRoutes(services: Services, routes: readonly Route[]) {
   const router = Router();
   for (const route of routes) {
@@ -86,8 +111,10 @@ export function mountRoutes(services: Services, routes: readonly Route[]) {
       ...before,
       async (request, response) => {
         const context = new RequestContext(services, request, response);
-        if (await admit(context, needs))
-          await (context.isForged ? refuseForgery(context) : route.handle(context));
+        if (!(await admit(context, needs))) return;
+        if (!context.isForged) await route.handle(context);
+        else if (context.wantsPage && route.showAgain) await route.showAgain(context, STALE_FORM);
+        else await refuseForgery(context);
       },
     );
   }

@@ -77,7 +77,7 @@ async function takeConsent(context: RequestContext) {
   if (data.state !== undefined) url.searchParams.set('state', data.state);
   // The pages' security policy lets no form lead to another site, not even by a redirect.
   context.response.set('Refresh', `0; url=${url.href}`);
-  await context.page({
+  await context.pageAtOnce({
     bare: true,
     heading: { title: isAllowed ? 'Allowed' : 'Denied' },
     blocks: [{ link: { text: `Return to ${name}`, url: url.href } }],

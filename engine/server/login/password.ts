@@ -15,9 +15,7 @@ const WINDOW_MINUTES = 15;
 /** Where to go after logging in. It is always on this server. */
 export function nextOf(context: RequestContext) {
   const given = context.field('next');
-  const url = given.startsWith('/') && URL.canParse(given, context.origin) && new URL(given, context.origin);
-  const isOwn = url && url.origin === new URL(context.origin).origin && !url.pathname.startsWith('//');
-  return isOwn ? url.pathname + url.search : '/';
+  return (given.startsWith('/') && context.ownAddress(given)) || '/';
 }
 
 export function startSession(context: RequestContext, user: string, method: 'password' | 'sso') {
@@ -28,6 +26,12 @@ export function startSession(context: RequestContext, user: string, method: 'pas
 export const NOT_APPROVED: Advice = {
   title: 'Your account is waiting for approval',
   text: 'Ask an admin to approve it, then log in again.',
+  tone: 'waiting',
+};
+
+const UNSENT: Advice = {
+  title: 'Your login had ended, so nothing was done',
+  text: 'Log in, and send the form again.',
   tone: 'waiting',
 };
 
@@ -56,7 +60,13 @@ export async function loginPage(context: RequestContext, advice?: Advice, status
     { text: 'No password? An admin can give you a new one, or run “daybook user reset NAME” on the server.' },
   ];
   await context.page(
-    { heading: { title: 'Log in' }, advice: advice && [advice], blocks, bare: true },
+    {
+      heading: { title: 'Log in' },
+      advice: advice && [advice],
+      blocks,
+      bare: true,
+      address: `/login?next=${encodeURIComponent(next)}`,
+    },
     status,
   );
 }
@@ -71,6 +81,12 @@ async function logIn(context: RequestContext) {
   if (!(await accounts.admitted(id))) return loginPage(context, NOT_APPROVED, 403);
   startSession(context, id, 'password');
   context.redirect(nextOf(context));
+}
+
+/** Somebody who has logged in from another tab meanwhile is simply let through. */
+function logInAgain(context: RequestContext, problem: Advice) {
+  if (context.user?.id === normalName(context.field('user'))) return context.redirect(nextOf(context));
+  return loginPage(context, problem, 403);
 }
 
 function passwordPage(context: RequestContext, problem?: string) {
@@ -90,13 +106,15 @@ function passwordPage(context: RequestContext, problem?: string) {
       { ...secret, name: 'again', label: 'New password, again', autocomplete: 'new-password' },
     ],
     buttons: [{ text: 'Change it', primary: true }],
+    cancel: context.mustChangePassword ? undefined : nextOf(context),
   });
   const lede = context.mustChangePassword
     ? 'The passphrase that you were given is only for this step.'
     : 'This logs you out everywhere else.';
   const advice = problem ? [failure('The password was not changed', problem)] : [];
+  const address = `/account/password?next=${encodeURIComponent(nextOf(context))}`;
   return context.page(
-    { heading: { title: 'Choose a password', lede }, advice, blocks: [{ form }], bare: true },
+    { heading: { title: 'Choose a password', lede }, advice, blocks: [{ form }], bare: true, address },
     problem ? 400 : 200,
   );
 }
@@ -140,6 +158,8 @@ export const limitTries = (
     keyGenerator,
     windowMs: WINDOW_MINUTES * 60_000,
     skipSuccessfulRequests: !countAll,
+    // A browser is redirected to the page that refuses it, so the status alone would count that as a success.
+    requestWasSuccessful: (_request, { statusCode, locals }) => statusCode < 400 && !locals.problem,
     validate: false,
     handler: (request, response, next) =>
       void new RequestContext(services, request, response)
@@ -162,9 +182,12 @@ export function passwordRoutes(services: Services): Route[] {
       method: 'get',
       path: '/login',
       needs: 'nobody',
-      handle: (context) => (context.user ? context.redirect(nextOf(context)) : loginPage(context)),
+      handle: (context) =>
+        context.user
+          ? context.redirect(nextOf(context))
+          : loginPage(context, context.field('unsent') ? UNSENT : undefined),
     },
-    { method: 'post', path: '/login', needs: 'nobody', before, handle: logIn },
+    { method: 'post', path: '/login', needs: 'nobody', before, handle: logIn, showAgain: logInAgain },
     { method: 'post', path: '/logout', needs: 'login', handle: logOut },
     { method: 'get', path: '/account/password', needs: 'login', handle: (context) => passwordPage(context) },
     {
@@ -173,6 +196,7 @@ export function passwordRoutes(services: Services): Route[] {
       needs: 'login',
       before: [byAddress],
       handle: changePassword,
+      showAgain: (context, { text }) => passwordPage(context, text),
     },
   ];
 }

@@ -1,4 +1,5 @@
 // Single sign-on with an OpenID Connect provider.
+import { hash } from 'node:crypto';
 import type { ClientAuth } from 'openid-client';
 import { DaybookError, messageOf } from '../../../store/base/errors.js';
 import { clip } from '../../../store/base/text/clip.js';
@@ -16,6 +17,9 @@ const GOOGLE = 'accounts.google.com';
 const TIMEOUT_SECONDS = 10;
 
 const refused = (message: string, fix: string) => new DaybookError('sso-refused', { message, fix });
+
+/** Each login has a cookie of its own, so that two tabs can log in at once. */
+const cookieFor = (state: string) => `sso-${hash('sha256', state).slice(0, 12)}` as const;
 
 async function connect({ ledger }: Services, { issuer, client_id, secret_ref }: Sso) {
   const openid = await import('openid-client');
@@ -46,7 +50,7 @@ async function begin(context: RequestContext, sso: Sso) {
   const verifier = openid.randomPKCECodeVerifier();
   const data = { state, nonce, verifier, next: nextOf(context) };
   context.setCookie(
-    'sso',
+    cookieFor(state),
     context.services.accounts.credentials.issue('sso', { user: '', data }),
     LIFETIMES.sso,
   );
@@ -81,8 +85,9 @@ export function allowedAddress(
 
 async function finish(context: RequestContext, sso: Sso) {
   const { accounts } = context.services;
-  const begun = accounts.credentials.find(context.cookie('sso'), 'sso');
-  context.setCookie('sso');
+  const cookie = cookieFor(context.field('state'));
+  const begun = accounts.credentials.find(context.cookie(cookie), 'sso');
+  context.setCookie(cookie);
   if (!begun || !accounts.credentials.spend(begun))
     throw refused('This login is out of date, or began in another browser', 'Start it again.');
   const { openid, config } = await connect(context.services, sso);

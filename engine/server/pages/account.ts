@@ -1,12 +1,12 @@
 import { type Advice, columns } from '../../../site/models/elements.js';
 import type { ServedBlock } from '../../../site/models/views.js';
-import { clockOf } from '../../../site/served.js';
 import { usageError } from '../../../store/base/errors.js';
 import { OWNER } from '../../../store/records/access/policy.js';
 import { createToken, isoOrNull, listTokens } from '../access/tokens.js';
 import type { RequestContext } from '../http/request-context.js';
 import type { Route } from '../http/routes.js';
-import { formHandler, done, tabPage } from './tabs.js';
+import { ASKS_FIRST, done, formRoute, isAsking, revokeQuestion } from './forms.js';
+import { REFRESH_MS, tabPage } from './tabs.js';
 
 const OPEN: Advice = {
   title: 'This site is open to this machine',
@@ -17,10 +17,10 @@ const OPEN: Advice = {
 
 async function accountPage(context: RequestContext, outcome?: Advice) {
   const { user = OWNER, credential, services } = context;
-  const { accounts, ledger } = services;
-  const clock = await clockOf(ledger);
+  const { accounts, site } = services;
+  const { clock } = await site.open();
   const revoke = (id: string) =>
-    context.form({ action: '/account/revoke', hidden: { id }, buttons: [{ text: 'Revoke' }] });
+    context.form({ action: '/account/revoke', hidden: { id, ...ASKS_FIRST }, buttons: [{ text: 'Revoke' }] });
   const tokens: ServedBlock = {
     title: 'Personal access tokens',
     text: `For an MCP client at ${context.origin}/mcp, or a script. Send one as “Authorization: Bearer TOKEN”.`,
@@ -85,7 +85,10 @@ async function accountPage(context: RequestContext, outcome?: Advice) {
   ];
   await tabPage(context, 'Account', {
     heading: { title: user.name ?? user.id },
-    advice: [...(outcome ? [outcome] : []), ...(credential ? [] : [OPEN])],
+    address: '/account/',
+    refreshMs: REFRESH_MS,
+    outcome,
+    advice: credential ? [] : [OPEN],
     blocks: [...(credential ? own : []), programs],
   });
 }
@@ -110,12 +113,13 @@ function revokeOwn(context: RequestContext) {
   ];
   const found = own.find(({ chain }) => chain === context.field('id'));
   if (!found) throw usageError('That is revoked already.', 'Nothing was changed.');
+  if (isAsking(context)) return revokeQuestion(context, found.name, '/account/');
   credentials.revoke(found.chain);
   return done(`Revoked “${found.name}”`);
 }
 
 export const accountRoutes: Route[] = [
   { method: 'get', path: '/account/', needs: 'user', handle: (context) => accountPage(context) },
-  { method: 'post', path: '/account/tokens', needs: 'member', handle: formHandler(makeToken, accountPage) },
-  { method: 'post', path: '/account/revoke', needs: 'user', handle: formHandler(revokeOwn, accountPage) },
+  { path: '/account/tokens', needs: 'member', ...formRoute(makeToken, accountPage) },
+  { path: '/account/revoke', needs: 'user', ...formRoute(revokeOwn, accountPage) },
 ];

@@ -1,7 +1,6 @@
 // The pages on which an admin watches the server: requests and errors, the access log, and live sessions.
 import { brief, columns, type Tone } from '../../../site/models/elements.js';
 import type { ServedBlock } from '../../../site/models/views.js';
-import { clockOf } from '../../../site/served.js';
 import { formatCount, formatDuration } from '../../../store/base/text/format.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';
 import { loadRedactor } from '../../../store/ledger/redactor.js';
@@ -10,7 +9,7 @@ import { workersStatus } from '../../workflows/workers/redis.js';
 import type { RequestContext } from '../http/request-context.js';
 import type { Route } from '../http/routes.js';
 import { warningsForUnknownOperations } from '../mcp/operations.js';
-import { tabPage } from './tabs.js';
+import { REFRESH_MS, tabPage } from './tabs.js';
 
 const ERRORS_A_PAGE = 100;
 const TONES: Record<string, Tone> = {
@@ -45,8 +44,8 @@ async function workerBlocks(ledger: Ledger): Promise<ServedBlock[]> {
 }
 
 async function requestsPage(context: RequestContext) {
-  const { metrics, ledger, accounts } = context.services;
-  const clock = await clockOf(ledger);
+  const { metrics, ledger, accounts, site } = context.services;
+  const { clock } = await site.open();
   const endpoints = [...metrics.endpoints].sort(([, a], [, b]) => b.requests - a.requests);
   const total = (field: 'requests' | 'errors', ofMcp: boolean) =>
     formatCount(
@@ -72,6 +71,7 @@ async function requestsPage(context: RequestContext) {
   const link = (text: string, at: number) =>
     at >= 0 && at < metrics.errors.length ? { text, to: `admin/?from=${at}` } : undefined;
   await tabPage(context, 'Requests', {
+    refreshMs: REFRESH_MS,
     heading: {
       title: 'Requests',
       lede: 'Since the server started. Prometheus can read the same at /metrics.',
@@ -110,8 +110,8 @@ async function requestsPage(context: RequestContext) {
 }
 
 async function accessLogPage(context: RequestContext) {
-  const { accessLog, ledger } = context.services;
-  const clock = await clockOf(ledger);
+  const { accessLog, site } = context.services;
+  const { clock } = await site.open();
   const user = context.field('user');
   const { calls, next_cursor } = accessLog.list({ user: user || undefined, cursor: context.field('cursor') });
   const pathOf = (query: Record<string, string>) => `admin/audit/?${new URLSearchParams(query).toString()}`;
@@ -123,6 +123,7 @@ async function accessLogPage(context: RequestContext) {
     ],
   }));
   await tabPage(context, 'Audit', {
+    refreshMs: REFRESH_MS,
     heading: {
       title: 'Audit trail',
       lede: `Every MCP call of the last 7 days${user && ` by ${brief(user)}`}.`,
@@ -192,7 +193,7 @@ async function livePage(context: RequestContext) {
           },
         ],
     blocks,
-    refreshes: true,
+    refreshMs: REFRESH_MS,
   });
 }
 

@@ -1,7 +1,4 @@
-import type { Advice } from '../../../site/models/elements.js';
-import type { ServedPage } from '../../../site/served.js';
-import { DaybookError } from '../../../store/base/errors.js';
-import { failure, type RequestContext } from '../http/request-context.js';
+import type { RequestContext, ServedPage } from '../http/request-context.js';
 
 const TABS = { Account: 'account/', Tools: 'tools/' };
 const ADMIN_TABS = {
@@ -11,7 +8,10 @@ const ADMIN_TABS = {
   Users: 'admin/users/',
 };
 
-/** One of the pages under "Server". A failure among its advice makes the status 400. */
+/** For the pages that show what no commit records, such as tokens and requests. */
+export const REFRESH_MS = 2000;
+
+/** One of the pages under "Server". A form's outcome that is a failure makes the status 400. */
 export function tabPage(
   context: RequestContext,
   tab: keyof typeof TABS | keyof typeof ADMIN_TABS,
@@ -19,32 +19,8 @@ export function tabPage(
   status?: number,
 ) {
   const tabs = Object.entries({ ...TABS, ...(context.user?.role === 'admin' && ADMIN_TABS) });
-  const hasFailed = context.request.method === 'POST' && page.advice?.[0]?.tone === 'failed';
   return context.page(
     { ...page, tabs: tabs.map(([text, to]) => ({ text, to, current: text === tab })) },
-    hasFailed ? 400 : status,
+    page.outcome?.tone === 'failed' ? 400 : status,
   );
 }
-
-/** Does what a form asks, and shows `page` with the outcome. */
-export const formHandler =
-  (
-    act: (context: RequestContext) => Advice | Promise<Advice>,
-    page: (context: RequestContext, outcome: Advice) => Promise<void>,
-  ) =>
-  async (context: RequestContext) => {
-    const outcome = await Promise.resolve(context)
-      .then(act)
-      .catch((error) => {
-        if (error instanceof DaybookError) return failure(error.message, error.fix);
-        throw error;
-      });
-    await page(context, outcome);
-  };
-
-export const done = (title: string, text = '', ...commands: string[]): Advice => ({
-  title,
-  text,
-  commands,
-  tone: 'passed',
-});

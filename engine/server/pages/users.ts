@@ -3,11 +3,14 @@ import { ROLES, type User } from '../../../store/records/access/policy.js';
 import { listTokens, revokeToken } from '../access/tokens.js';
 import type { RequestContext } from '../http/request-context.js';
 import type { Route } from '../http/routes.js';
-import { formHandler, done, tabPage } from './tabs.js';
+import { ASKS_FIRST, done, formRoute, isAsking, type Question, revokeQuestion } from './forms.js';
+import { REFRESH_MS, tabPage } from './tabs.js';
 
 const PASSWORDS = { set: 'Has a password', temporary: 'Has yet to choose a password', none: 'No password' };
 const SHOWN_ONCE =
   'Give them this passphrase, which is not shown again. They must change it when they log in.';
+
+const editAddress = (id: string) => `/admin/users/edit?id=${encodeURIComponent(id)}`;
 
 const fieldsOf = ({ name, role = 'user', tags = [] }: Partial<User>): Field[] => [
   { name: 'name', label: 'Full name', value: name },
@@ -16,7 +19,7 @@ const fieldsOf = ({ name, role = 'user', tags = [] }: Partial<User>): Field[] =>
 ];
 
 const givenFields = (context: RequestContext) => ({
-  name: context.field('name').trim() || undefined,
+  name: context.field('name').trim(),
   role: ROLES.find((role) => role === context.field('role')),
   tags: context
     .field('tags')
@@ -28,7 +31,7 @@ async function usersPage(context: RequestContext, outcome?: Advice) {
   const { accounts } = context.services;
   const rows = (await accounts.list()).map(({ id, name, role, tags, approved, password }) => ({
     cells: [
-      { text: id, note: name, to: `admin/users/edit?id=${encodeURIComponent(id)}` },
+      { text: id, note: name, to: editAddress(id).slice(1) },
       ...[role, tags.join(', '), PASSWORDS[password]],
       approved
         ? { text: 'Approved', tone: 'passed' as const }
@@ -46,7 +49,11 @@ async function usersPage(context: RequestContext, outcome?: Advice) {
   }));
   const tokens = listTokens(accounts).map(({ id, name, user, masked }) => ({
     cells: [{ text: name, note: masked }, user],
-    form: context.form({ action: '/admin/users/revoke', hidden: { id }, buttons: [{ text: 'Revoke' }] }),
+    form: context.form({
+      action: '/admin/users/revoke',
+      hidden: { id, ...ASKS_FIRST },
+      buttons: [{ text: 'Revoke' }],
+    }),
   }));
   const form = context.form({
     action: '/admin/users/',
@@ -60,7 +67,10 @@ async function usersPage(context: RequestContext, outcome?: Advice) {
   };
   await tabPage(context, 'Users', {
     heading: { title: 'Users', lede: 'Each change here is a commit to access.yaml.' },
-    advice: outcome ? [outcome] : rows.length ? [] : [none],
+    address: '/admin/users/',
+    refreshMs: REFRESH_MS,
+    outcome,
+    advice: rows.length ? [] : [none],
     blocks: rows.length
       ? [
           {
@@ -87,7 +97,7 @@ async function usersPage(context: RequestContext, outcome?: Advice) {
   });
 }
 
-async function editPage(context: RequestContext) {
+async function editPage(context: RequestContext, outcome?: Advice) {
   const { id, ...user } = {
     id: context.field('id'),
     ...(await context.services.accounts.policy()).users.get(context.field('id')),
@@ -97,12 +107,14 @@ async function editPage(context: RequestContext) {
   const form = (text: string, value: string, fields?: Field[]) =>
     context.form({
       action: '/admin/users/edit',
-      hidden: { id },
+      hidden: fields ? { id } : { id, ...ASKS_FIRST },
       fields,
       buttons: [{ text, value, primary: Boolean(fields) }],
     });
   await tabPage(context, 'Users', {
     heading: { title: id },
+    address: editAddress(id),
+    outcome,
     blocks: [
       { form: form('Save', 'save', fieldsOf(user)) },
       {
@@ -125,10 +137,32 @@ async function add(context: RequestContext) {
   return done(`Added ${id}`, SHOWN_ONCE, await accounts.reset(id));
 }
 
-async function edit(context: RequestContext) {
+const QUESTIONS = new Map([
+  [
+    'reset',
+    {
+      verb: 'Reset',
+      text: 'Their password, logins and tokens end at once. You get a passphrase to give them.',
+    },
+  ],
+  [
+    'remove',
+    {
+      verb: 'Remove',
+      text: 'Their password, logins and tokens end for good. Their sessions stay in the ledger.',
+    },
+  ],
+]);
+
+async function edit(context: RequestContext): Promise<Advice | Question> {
   const { accounts } = context.services;
   const { id } = await accounts.named(context.field('id'));
   const choice = context.field('choice');
+  const question = isAsking(context) && QUESTIONS.get(choice);
+  if (question) {
+    const { verb, text } = question;
+    return { title: `${verb} ${id}?`, text, button: `${verb} ${id}`, back: editAddress(id), hidden: { id } };
+  }
   if (choice === 'reset') return done(`Reset ${id}`, SHOWN_ONCE, await accounts.reset(id));
   if (choice === 'remove') return done(`Removed ${await accounts.remove(id)}`);
   const changes: Record<string, Partial<User>> = {
@@ -139,13 +173,25 @@ async function edit(context: RequestContext) {
   return done(`Changed ${id}`);
 }
 
-const revoke = (context: RequestContext) =>
-  done(`Revoked “${revokeToken(context.services.accounts, context.field('id')).name}”`);
+/** A change that is refused stays on the user's own page, with what was typed. */
+async function afterEditing(context: RequestContext, outcome: Advice) {
+  const { users } = await context.services.accounts.policy();
+  const isRefused =
+    context.keepsInput && context.field('choice') === 'save' && users.has(context.field('id'));
+  return (isRefused ? editPage : usersPage)(context, outcome);
+}
+
+function revoke(context: RequestContext) {
+  const { accounts } = context.services;
+  const token = isAsking(context) && listTokens(accounts).find(({ id }) => id === context.field('id'));
+  if (token) return revokeQuestion(context, token.name, '/admin/users/');
+  return done(`Revoked “${revokeToken(accounts, context.field('id')).name}”`);
+}
 
 export const userRoutes: Route[] = [
   { method: 'get', path: '/admin/users/', needs: 'admin', handle: (context) => usersPage(context) },
-  { method: 'post', path: '/admin/users/', needs: 'admin', handle: formHandler(add, usersPage) },
-  { method: 'get', path: '/admin/users/edit', needs: 'admin', handle: editPage },
-  { method: 'post', path: '/admin/users/edit', needs: 'admin', handle: formHandler(edit, usersPage) },
-  { method: 'post', path: '/admin/users/revoke', needs: 'admin', handle: formHandler(revoke, usersPage) },
+  { path: '/admin/users/', needs: 'admin', ...formRoute(add, usersPage) },
+  { method: 'get', path: '/admin/users/edit', needs: 'admin', handle: (context) => editPage(context) },
+  { path: '/admin/users/edit', needs: 'admin', ...formRoute(edit, afterEditing) },
+  { path: '/admin/users/revoke', needs: 'admin', ...formRoute(revoke, usersPage) },
 ];

@@ -14,7 +14,7 @@ export async function rewindPointsAt(
   { everyProject = false } = {},
 ) {
   const project = checkout && !everyProject && (await projectOf({ cwd: checkout.top })).project_id;
-  const linked = await listAllCheckpoints(ledger, project || undefined);
+  const linked = await listAllCheckpoints(ledger, { project_id: project || undefined });
   const turns = await describeTurns(
     ledger,
     linked.map(({ turns }) => turns.at(-1) ?? { session: '', turn: null }),

@@ -1,4 +1,5 @@
 // The service worker of a site with a passphrase. Pages see the site as if it were in the clear.
+import { lockChannel, LOCKED_STATUS, paths } from '../../paths.js';
 import { PROOF, VAULT } from '../../vault.js';
 import { fetchSealed, keepKeys, keptKeys } from './keyring.js';
 
@@ -34,15 +35,23 @@ function opened(file: string, packed: ArrayBuffer, status = 200) {
   });
 }
 
+/** Forgets the keys, and has the site's other tabs load again, which shows them the prompt. */
+async function lock() {
+  await keepKeys(base, undefined);
+  new BroadcastChannel(lockChannel(base)).postMessage('locked');
+  return Response.redirect(base);
+}
+
 async function answer({ url, mode }: Request) {
   const { pathname, search } = new URL(url);
   const file = decodeURIComponent(pathname.slice(base.length)).replace(/(^|\/)$/, '$1index.html');
-  if (file === 'lock') return keepKeys(base, undefined).then(() => Response.redirect(base));
+  if (file === paths.lock) return lock();
   const keys = await keptKeys(base);
   const read = (name: string) => keys && fetchSealed(base, keys, name);
   const found = await read(file);
   if (found) return opened(file, found);
-  if (mode !== 'navigate') return new Response(null, { status: 404 });
+  if (mode !== 'navigate')
+    return new Response(null, { status: !keys ? LOCKED_STATUS : file === PROOF ? 401 : 404 });
   // Either there are no keys yet, or the passphrase has changed.
   if (!(await read(PROOF)))
     return new Response((await fetch(base, { cache: 'no-cache' })).body, {

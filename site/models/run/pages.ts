@@ -1,8 +1,8 @@
 import { isObject, type JsonObject, tryParseJson } from '../../../store/base/json.js';
 import { KB } from '../../../store/base/limits.js';
 import { plural } from '../../../store/base/text/format.js';
-import { committedFile, graphAsRun, pathRevisions } from '../../../store/queries/for-site.js';
-import { runDetails } from '../../../store/queries/runs.js';
+import { committedFile, currentCommit, graphAsRun, pathRevisions } from '../../../store/queries/for-site.js';
+import { runDetails, showRun } from '../../../store/queries/runs.js';
 import { hasEnded, isFileReference } from '../../../store/records/runs/format.js';
 import type { Page, Part, Site, SiteFile } from '../../page.js';
 import { anchorsFile, numberedPage, paths } from '../../paths.js';
@@ -15,6 +15,7 @@ import { fillPages, fitting, PAGE_BYTES, weigh } from '../weight.js';
 import type { RunClosing, RunOpening } from './items.js';
 import { adviceOf, factsOf, pathTaken, type RunGraph } from './opening.js';
 import { type Details, stepsOf, timelineOf, valuePanel } from './steps.js';
+import { asItIsNow, REFRESH_MS } from './under-way.js';
 
 const ARTIFACT_LIST_BYTES = 64 * KB;
 
@@ -35,6 +36,27 @@ export async function runParts(site: Site, { runs }: Contents): Promise<Part[]> 
       yield* await runFiles(site, details, await graphOf(details));
     },
   }));
+}
+
+/** One run's part as a server makes it. Until the run has ended, it is made anew for each request. */
+export async function servedRunPart(site: Site, id: string): Promise<Part> {
+  const { commit } = await currentCommit(site.ledger, {});
+  const { run_id, status } = await showRun(site.ledger, { id });
+  const isUnderWay = status === 'queued' || status === 'running';
+  return {
+    key: paths.run(run_id),
+    revision: isUnderWay ? String(performance.now()) : commit,
+    async *files() {
+      const details = await runDetails(site.ledger, { id: run_id });
+      const graph = await graphAsRun(site.ledger, {
+        workflow: details.run.workflow_id,
+        path: details.definition.path,
+      });
+      if (!isUnderWay) return yield* await runFiles(site, details, graph);
+      for (const file of await runFiles(site, await asItIsNow(site, details), graph))
+        yield 'page' in file ? { ...file, page: { ...file.page, updates: { refreshMs: REFRESH_MS } } } : file;
+    },
+  };
 }
 
 async function runFiles(site: Site, details: Details, graph: RunGraph | null): Promise<SiteFile[]> {

@@ -84,7 +84,7 @@ export function stepsOf(
       sessions: step.sessions.map((name) => ({ text: name, to: paths.session(name) })),
       exit: exitCode ? `exit ${exitCode}` : undefined,
       duration: timeBetween(step.started_at, step.ended_at),
-      open: status === 'failed' || exitCode !== 0,
+      open: status === 'failed' || status === 'running' || exitCode !== 0,
       panels: [
         ...(error ? [attachments.panel(error, { label: 'Error', role: 'error' })] : []),
         ...(log ? [attachments.log(log, `${brief(node, 60)}.${attempt}.log`)] : []),

@@ -28,7 +28,10 @@ interface Commit {
   entry: Value;
 }
 
-export function sessionParts({ ledger, clock }: Site, { sessions, checkpoints }: Contents): Part[] {
+export function sessionParts(
+  { ledger, clock }: Site,
+  { sessions, checkpoints }: Pick<Contents, 'sessions' | 'checkpoints'>,
+): Part[] {
   const commitsOf = new Map<string, Commit[]>();
   for (const { id, commit, subject, turns } of checkpoints.toReversed()) {
     for (const [session, after] of new Map(turns.map(({ session, turn }) => [session, turn]))) {

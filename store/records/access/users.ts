@@ -29,7 +29,7 @@ export function requireUser(policy: Policy, given: string): User {
   });
 }
 
-/** `decide` gives the fields to set, or null to remove the user. Returns the policy afterwards. */
+/** `decide` gives the fields to set, or null to remove the user. An empty name is taken out. Returns the policy afterwards. */
 export function editUser(
   ledger: Ledger,
   id: string,
@@ -48,8 +48,11 @@ export function editUser(
     const path = ['users', keys.find((key) => normalName(String(key)) === id) ?? id];
     if (!fields) document.deleteIn(path);
     else if (!isMap(document.getIn(path))) document.setIn(path, document.createNode({}));
-    for (const [field, value] of Object.entries(fields ?? {}))
-      if (value !== undefined) document.setIn([...path, field], document.createNode(value, { flow: true }));
+    for (const [field, value] of Object.entries(fields ?? {})) {
+      if (value === '') document.deleteIn([...path, field]);
+      else if (value !== undefined)
+        document.setIn([...path, field], document.createNode(value, { flow: true }));
+    }
 
     const text = document.toString({ lineWidth: 0, flowCollectionPadding: false });
     const after = new YamlFile(ACCESS_FILE, text).check(policySchema);

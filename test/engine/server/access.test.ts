@@ -19,7 +19,7 @@ const ROUTES = {
   'GET /': [401, 200, 200],
   'GET /sessions/index.json': [401, 200, 200],
   'GET /stamp.json': [401, 200, 200],
-  'GET /assets/..%2Fstamp.json': [401, 200, 200],
+  'GET /assets/..%2Fstamp.json': [401, 404, 404],
   'GET /no-such-page': [401, 404, 404],
   'GET /.well-known/oauth-protected-resource': [200, 200, 200],
   'GET /.well-known/oauth-protected-resource/mcp': [200, 200, 200],
