@@ -4,6 +4,7 @@ const ORDERS = {
   'store/': ['base', 'git', 'redact', 'ledger', 'transcripts', 'records', 'sync', 'health', 'queries'],
   'store/records/': [
     'kind',
+    'prices',
     'sessions',
     'checkpoints',
     'conversations',

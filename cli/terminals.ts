@@ -5,7 +5,8 @@ import type { TerminalInfo } from '../engine/desktop/terminals/protocol.js';
 import { endTerminal } from '../engine/desktop/terminals/terminals.js';
 import { usageError } from '../store/base/errors.js';
 import { clip } from '../store/base/text/clip.js';
-import { formatCompact, formatCost } from '../store/base/text/format.js';
+import { formatCost } from '../store/base/text/cost.js';
+import { formatCompact } from '../store/base/text/format.js';
 import { shellWord } from '../store/base/text/shell-word.js';
 import type { Env } from './env.js';
 import { stopSignal } from './signals.js';
@@ -38,9 +39,9 @@ export async function attachUntilDone(env: Env, terminal: TerminalInfo) {
 export const terminalTable = (terminals: ListedTerminal[]) =>
   columns(
     ['TERMINAL', 'AGENT', 'STATE', '>TOKENS', '>COST', '>EXIT', '>CLIENTS', 'COMMAND'],
-    terminals.map(({ name, agent, state, tokens, cost_usd, exit_code, clients, command }) => [
+    terminals.map(({ name, agent, state, tokens, exit_code, clients, command, ...cost }) => [
       ...[name, agent ?? '', state],
-      ...(tokens ? [formatCompact(tokens.total), formatCost(cost_usd)] : ['', '']),
+      ...(tokens ? [formatCompact(tokens.total), formatCost(cost)] : ['', '']),
       ...[String(exit_code ?? ''), String(clients), clip(command.map(shellWord).join(' '), 50)],
     ]),
   );

@@ -25,6 +25,8 @@ export const commandsByTask: Record<string, Commands> = {
     'session delete': () => import('./session/delete.js'),
     search: () => import('./search.js'),
     stats: () => import('./stats.js'),
+    'prices show': () => import('./prices/show.js'),
+    'prices refresh': () => import('./prices/refresh.js'),
     ps: () => import('./ps.js'),
   },
 
@@ -163,6 +165,7 @@ export const commandsByTask: Record<string, Commands> = {
 /** What each word that begins several commands is about. */
 export const groups: Record<string, string> = {
   session: 'Read, export, summarise and delete sessions',
+  prices: 'See and refresh the prices of models',
   redact: 'Inspect and apply the rules that hide secrets',
   record: 'Record any agent by hand, and control recordings',
   checkpoint: 'List snapshots, and link commits to sessions',

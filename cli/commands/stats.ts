@@ -1,6 +1,8 @@
 import { Option } from '@commander-js/extra-typings';
 import { usageError } from '../../store/base/errors.js';
-import { formatCost, formatCount, plural } from '../../store/base/text/format.js';
+import { explainMarks, formatCost } from '../../store/base/text/cost.js';
+import { formatCount } from '../../store/base/text/format.js';
+import { caveatsOf, describeOldPrices } from '../../store/queries/caveats.js';
 import { GROUPINGS, stats } from '../../store/queries/stats.js';
 import { defineCommand } from '../command.js';
 import { noSessionsAdvice, withSessionFilters } from '../session-filters.js';
@@ -52,19 +54,30 @@ async function asCsv(result: Stats) {
   const { toCsv } = await import('../../store/base/text/csv.js');
   const rows = result.by ? result.groups : [{ ...result, key: 'total' }];
   return toCsv([
-    [result.by ?? 'key', ...Object.keys(COUNTS), 'cost_usd', 'unpriced_models'],
-    ...rows.map((row) => [row.key, ...countsOf(row), row.cost_usd, row.unpriced_models.join(' ') || null]),
+    [
+      result.by ?? 'key',
+      ...Object.keys(COUNTS),
+      'cost_usd',
+      'unpriced_models',
+      'cost_incomplete',
+      'cost_approximate',
+    ],
+    ...rows.map((row) => [
+      row.key,
+      ...countsOf(row),
+      row.cost_usd,
+      row.unpriced_models.join(' ') || null,
+      row.cost_incomplete,
+      row.cost_approximate,
+    ]),
   ]);
 }
 
 function describe(result: Stats) {
-  const { by, groups, unpriced_models, unmetered_prompts, provisional, prices_as_of, timezone } = result;
-  const cells = (row: Row) => [
-    row.key,
-    ...countsOf(row).map(formatCount),
-    formatCost(row.cost_usd) +
-      (row.cost_usd !== null && row.unpriced_calls + row.unmetered_prompts > 0 ? '+' : ''),
-  ];
+  const { by, groups, prices_as_of, timezone } = result;
+  const cells = (row: Row) => [row.key, ...countsOf(row).map(formatCount), formatCost(row)];
+  const oldPrices = describeOldPrices(result);
+  const marks = explainMarks(result);
   const total = cells({ ...result, key: 'Total' }).map((cell) => paint('bold', cell));
   return [
     columns(
@@ -75,21 +88,9 @@ function describe(result: Stats) {
       'dim',
       `Costs are estimates in US dollars, at list prices as of ${prices_as_of}.${timezone ? ` Days are in ${timezone}.` : ''}`,
     ),
-    unpriced_models.length &&
-      paint(
-        'yellow',
-        `Unpriced, and not in the cost: ${unpriced_models.join(', ')}. Give their rates under "prices" in daybook.yaml.`,
-      ),
-    unmetered_prompts &&
-      paint(
-        'yellow',
-        `Not in the tokens or the cost: ${plural(unmetered_prompts, 'prompt')} in sessions that recorded no token counts.`,
-      ),
-    provisional &&
-      paint(
-        'yellow',
-        'Provisional: some calls may be copies from sessions that are not in the ledger. Import those to settle it.',
-      ),
+    oldPrices && paint('dim', oldPrices),
+    marks && paint('yellow', marks),
+    ...caveatsOf(result).map(({ title, text }) => paint('yellow', `${title}. ${text}`)),
   ]
     .filter(Boolean)
     .join('\n');

@@ -1,7 +1,8 @@
 import { whyCommit, whyLine } from '../../engine/sessions/links/why.js';
 import { finishWork } from '../../engine/sessions/recordings/finish-work.js';
 import { usageError } from '../../store/base/errors.js';
-import { formatCost, plural } from '../../store/base/text/format.js';
+import { spellOutCost } from '../../store/base/text/cost.js';
+import { plural } from '../../store/base/text/format.js';
 import { defineCommand } from '../command.js';
 import { caughtUp, describePrompts } from '../recording.js';
 import { paint } from '../terminal.js';
@@ -57,15 +58,15 @@ function describeCommit({
   agent_lines,
   human_lines,
   unknown_lines,
-  cost_usd,
   inferred,
+  ...cost
 }: Awaited<ReturnType<typeof whyCommit>>) {
   const heading = `${paint('bold', commit.slice(0, 12))} ${subject}`;
   if (turns.length === 0) return `${heading}\nIt is linked to no session. ${UNLINKED}`;
   const lines = `${plural(agent_lines, 'line')} by agents, ${human_lines} by people${unknown_lines ? `, ${unknown_lines} unknown` : ''}`;
   return [
     heading,
-    `${lines}; ${formatCost(cost_usd)}${inferred ? '; inferred from its content' : ''}`,
+    `${lines}; ${spellOutCost(cost)}${inferred ? '; inferred from its content' : ''}`,
     ...describePrompts(turns),
   ].join('\n');
 }

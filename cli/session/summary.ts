@@ -1,11 +1,7 @@
-import {
-  formatCompact,
-  formatCost,
-  formatCount,
-  formatDuration,
-  plural,
-} from '../../store/base/text/format.js';
+import { formatCost } from '../../store/base/text/cost.js';
+import { formatCompact, formatCount, formatDuration, plural } from '../../store/base/text/format.js';
 import { Zone } from '../../store/base/zone.js';
+import { caveatsOf } from '../../store/queries/caveats.js';
 import type { ShownSession } from '../../store/queries/session.js';
 import { statedPlan } from '../../store/records/sessions/summaries/summary.js';
 import { paint } from '../terminal.js';
@@ -39,13 +35,14 @@ function heading({ session, summary }: ShownSession) {
       joined([
         new Zone().clockOf(Date.parse(started_at)).replace('T', ' '),
         took > 0 && formatDuration(took),
-        ...(session.model_calls
-          ? [used, cost_usd === null ? formatCost(null) : `${formatCost(cost_usd)} estimated`]
-          : []),
+        ...(session.model_calls ? [used, formatCost(session) + (cost_usd === null ? '' : ' estimated')] : []),
       ]),
       origin && `Continues ${origin.name ?? origin.id}`,
       session.status === 'partial' &&
         paint('yellow', 'Partial: some records of its source could not be read.'),
+      ...(session.model_calls ? caveatsOf(session) : []).map(({ title, text }) =>
+        paint('yellow', `${title}. ${text}`),
+      ),
     ],
     '\n',
   );
@@ -65,7 +62,7 @@ export async function describeSummary(shown: ShownSession, { withPlan }: { withP
   const isWanted = (field: string) => withPlan || summary.written?.fields.includes(field);
   const plan = isWanted('final_plan') ? statedPlan(summary) : null;
   const chapters = withPlan ? summary.chapters : [];
-  const costOf = (id: string) => subagents.find((each) => each.id === id && each.model_calls > 0)?.cost_usd;
+  const costOf = (id: string) => subagents.find((each) => each.id === id && each.model_calls > 0);
   return joined(
     [
       heading(shown),

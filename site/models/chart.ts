@@ -1,5 +1,6 @@
 // Spend over time, as stacked bars.
-import { formatCost, formatCount } from '../../store/base/text/format.js';
+import { formatCost } from '../../store/base/text/cost.js';
+import { formatCount, formatUsd } from '../../store/base/text/format.js';
 import { statsOverTime } from '../../store/queries/stats.js';
 import type { Site } from '../page.js';
 import { paths } from '../paths.js';
@@ -110,7 +111,7 @@ export async function spendChart(
     const across = (slots: number) => percent(slots / keys.length);
     return {
       to: group && paths.sessions({ ...filter, ...rangeOf(key, unit) }),
-      tip: group && `${nameOfPeriod(key, unit)}: ${formatCost(group.cost_usd)}`,
+      tip: group && `${nameOfPeriod(key, unit)}: ${formatCost(group)}`,
       slot: { x: across(at), width: across(1) },
       x: across(at + 0.16),
       width: across(0.68),
@@ -125,7 +126,7 @@ export async function spendChart(
     caption: `Spend by ${unit} and model, ${describeRange(range)}.`,
     ticks: ticks.map((usd) => ({
       y: percent(1 - usd / top),
-      text: wholeDollars ? `$${formatCount(usd)}` : formatCost(usd),
+      text: wholeDollars ? `$${formatCount(usd)}` : formatUsd(usd),
     })),
     series: series.map((name) => brief(name, 60)),
     bars,

@@ -1,4 +1,5 @@
-import { formatCost, formatCount, plural } from '../../store/base/text/format.js';
+import { type Cost, formatCost, sumCosts } from '../../store/base/text/cost.js';
+import { formatCount, plural } from '../../store/base/text/format.js';
 import { showCheckpoint } from '../../store/queries/checkpoints.js';
 import { stats } from '../../store/queries/stats.js';
 import type { CheckpointSummary } from '../../store/records/checkpoints/checkpoint-index.js';
@@ -8,6 +9,7 @@ import { fullDay } from '../text/days.js';
 import type { Contents } from './contents.js';
 import { type Advice, brief, columns, type Fact, formatShare, type Grid } from './elements.js';
 import { listingParts } from './listing.js';
+import { withMarks } from './spend.js';
 import type { CommitProps } from './views.js';
 
 const MOST_ROWS = 100;
@@ -29,8 +31,8 @@ function agentShare({ agent_lines, other_lines }: Pick<CheckpointSummary, 'agent
 
 export async function commitParts(site: Site, { checkpoints, sessions }: Contents): Promise<Part[]> {
   const { groups } = checkpoints.length ? await stats(site.ledger, { by: 'checkpoint' }) : { groups: [] };
-  const costs = new Map(groups.map(({ key, cost_usd }) => [key, cost_usd]));
-  const costOf = ({ id }: CheckpointSummary) => formatCost(costs.has(id) ? (costs.get(id) ?? null) : 0);
+  const costs = new Map(groups.map((group) => [group.key, group]));
+  const costOf = ({ id }: CheckpointSummary) => costs.get(id) ?? sumCosts([]);
   const revisions = new Map(sessions.map(({ short_id, revision }) => [short_id, revision]));
   const list = listingParts('commits/', NO_COMMITS, {
     caption: 'Commits',
@@ -47,13 +49,17 @@ export async function commitParts(site: Site, { checkpoints, sessions }: Content
         fullDay(site.clock.day(each.created_at)),
         formatCount(each.agent_lines + each.other_lines),
         agentShare(each),
-        costOf(each),
+        formatCost(costOf(each)),
       ],
     })),
   });
   const pages = checkpoints.map((each): Part => ({
     key: paths.commit(each.id),
-    revision: fingerprint([each, costOf(each), each.turns.map(({ session }) => revisions.get(session))]),
+    revision: fingerprint([
+      each,
+      formatCost(costOf(each)),
+      each.turns.map(({ session }) => revisions.get(session)),
+    ]),
     async *files() {
       yield { path: paths.commit(each.id), page: await commitPage(site, each.id, costOf(each)) };
     },
@@ -67,7 +73,7 @@ function limited(grid: Grid): Grid {
   return more > 0 ? { ...grid, rows: [...grid.rows.slice(0, MOST_ROWS), last] } : grid;
 }
 
-async function commitPage({ ledger, clock }: Site, id: string, cost: string): Promise<Page> {
+async function commitPage({ ledger, clock }: Site, id: string, cost: Cost): Promise<Page> {
   const shown = await showCheckpoint(ledger, { id });
   const title = brief(shown.subject, 160) || shortSha(shown);
   const others =
@@ -84,7 +90,11 @@ async function commitPage({ ledger, clock }: Site, id: string, cost: string): Pr
     shown.branch,
   ];
   const figures: Fact[] = [
-    { label: 'Cost', text: cost, note: 'of the turns that no earlier commit holds' },
+    {
+      label: 'Cost',
+      text: formatCost(cost),
+      note: withMarks('of the turns that no earlier commit holds', cost),
+    },
     { label: 'By agents', text: formatCount(shown.agent_lines), note: 'added lines' },
     { label: others, text: formatCount(shown.other_lines), note: 'added lines' },
     {

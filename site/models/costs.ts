@@ -1,4 +1,6 @@
-import { formatCompact, formatCost, formatCount, plural } from '../../store/base/text/format.js';
+import { type Cost, explainMarks, formatCost, sumCosts } from '../../store/base/text/cost.js';
+import { formatCompact, formatCount, formatUsd, plural } from '../../store/base/text/format.js';
+import { caveatsOf, describeOldPrices } from '../../store/queries/caveats.js';
 import type { Figures } from '../../store/queries/figures.js';
 import type { ListedSession } from '../../store/queries/sessions.js';
 import { stats, statsOverTime } from '../../store/queries/stats.js';
@@ -7,7 +9,7 @@ import { paths } from '../paths.js';
 import { fullDay } from '../text/days.js';
 import { describeRange, lastDays, nameOfPeriod, type Range, rangeOf, spendChart, unitFor } from './chart.js';
 import type { Contents } from './contents.js';
-import { type Advice, brief, columns, type Fact, formatShare, type Grid, totalTokens } from './elements.js';
+import { brief, columns, type Fact, formatShare, type Grid, totalTokens } from './elements.js';
 import { advicePage, NO_SESSIONS } from './notices.js';
 import { activeIn, activeRange, changeFact, typicalFact } from './spend.js';
 import type { CostsProps } from './views.js';
@@ -60,7 +62,7 @@ async function costsPage(
   const figures: Fact[] = [
     {
       label: 'Spend',
-      text: formatCost(totals.cost_usd),
+      text: formatCost(totals),
       note: `${formatCompact(totalTokens(totals.tokens))} tokens`,
     },
     await changeFact(site, lastDays(days ?? 30, active.until), days ? 'Change' : 'Change, last 30 days'),
@@ -76,31 +78,24 @@ async function costsPage(
     lede: describeRange(range),
     periods: PERIODS.map(({ text, to, days: own }) => ({ text, to, current: own === days })),
     figures,
-    warnings: warningsOf(totals),
+    warnings: caveatsOf(totals).map((caveat) => ({ ...caveat, tone: 'waiting' })),
     chartTitle: `By ${unitFor(range)}`,
     chart: await spendChart(site, range),
     rankings,
     cache: cacheFacts(totals),
     costliest: costliest(sessions, site),
     tokens: await tokenTable(site, range, filter, totals),
-    method:
-      `Costs are estimates in US dollars, calculated from recorded tokens at list prices as of ${fullDay(totals.prices_as_of)}` +
-      ` or at the rates in daybook.yaml. None is reported by an agent or taken from a bill. Days are counted in ${clock.timezone}.` +
-      ' Subagents count within their session, and copied history counts once.',
+    method: [
+      `Costs are estimates in US dollars, calculated from recorded tokens at list prices as of ${fullDay(totals.prices_as_of)} or at the rates in daybook.yaml.`,
+      describeOldPrices(totals),
+      explainMarks(totals),
+      `None is reported by an agent or taken from a bill. Days are counted in ${clock.timezone}.`,
+      'Subagents count within their session, and copied history counts once.',
+    ]
+      .filter(Boolean)
+      .join(' '),
   };
   return { view: 'Costs', title: 'Costs', props };
-}
-
-function warningsOf({ unpriced_models, unpriced_calls, unmetered_prompts, provisional }: Totals): Advice[] {
-  const unpriced = `${plural(unpriced_calls, 'call')} to ${brief(unpriced_models.join(', '), 300)} count in tokens, but not in costs. Give the rates under "prices" in daybook.yaml.`;
-  const unmetered = `They hold ${plural(unmetered_prompts, 'prompt')}, and add nothing to the tokens or the costs.`;
-  const copied =
-    'Some calls may be copies from a session that the ledger lacks. Importing that session settles it.';
-  return [
-    ...(unpriced_calls ? [{ title: 'Some models are unpriced', text: unpriced }] : []),
-    ...(unmetered_prompts ? [{ title: 'Some sessions recorded no token counts', text: unmetered }] : []),
-    ...(provisional ? [{ title: 'These totals are provisional', text: copied }] : []),
-  ].map((warning) => ({ ...warning, tone: 'waiting' }));
 }
 
 /** The rows add up to the total: those beyond the first few are summed in one. */
@@ -109,20 +104,19 @@ function ranking(
   { groups, cost_usd: total }: Totals,
   filter: Partial<Range>,
 ): Grid {
-  const share = (cost: number | null) =>
+  const share = ({ cost_usd: cost }: Cost) =>
     cost === null || !total ? '' : { text: formatShare(cost / total), share: cost / total };
   const rest = groups.length > RANKED_ROWS + 1 ? groups.slice(RANKED_ROWS) : [];
   const rows: Grid['rows'] = groups
     .slice(0, groups.length - rest.length)
-    .map(({ key, sessions, cost_usd }) => {
+    .map(({ key, sessions, ...cost }) => {
       const to = key === 'unknown' ? undefined : paths.sessions({ [by]: brief(key, 300), ...filter });
       return {
-        cells: [{ text: brief(key), to }, formatCount(sessions), formatCost(cost_usd), share(cost_usd)],
+        cells: [{ text: brief(key), to }, formatCount(sessions), formatCost(cost), share(cost)],
       };
     });
   if (rest.length) {
-    const isUnpriced = rest.every(({ cost_usd }) => cost_usd === null);
-    const cost = isUnpriced ? null : rest.reduce((sum, { cost_usd }) => sum + (cost_usd ?? 0), 0);
+    const cost = sumCosts(rest);
     rows.push({
       cells: [{ text: plural(rest.length, 'other'), style: 'muted' }, '', formatCost(cost), share(cost)],
     });
@@ -138,7 +132,7 @@ function ranking(
 function cacheFacts({ tokens, cache_savings_usd: saved }: Totals): Fact[] {
   const input = tokens.input + tokens.cache_read + tokens.cache_creation;
   return [
-    { label: saved < 0 ? 'Lost by caching' : 'Saved by caching', text: formatCost(Math.abs(saved)) },
+    { label: saved < 0 ? 'Lost by caching' : 'Saved by caching', text: formatUsd(Math.abs(saved)) },
     { label: 'Input read from the cache', text: input ? formatShare(tokens.cache_read / input) : '–' },
     { label: 'Tokens read', text: formatCount(tokens.cache_read) },
     { label: 'Tokens written', text: formatCount(tokens.cache_creation) },
@@ -151,13 +145,13 @@ function costliest(sessions: readonly ListedSession[], { clock }: Site): Grid {
     caption: 'Costliest sessions',
     cards: true,
     columns: columns('Session*', 'Project', 'Person', 'Started', '>Cost'),
-    rows: ranked.map(({ name, title, project, user, started_at, cost_usd }) => ({
+    rows: ranked.map(({ name, title, project, user, started_at, ...cost }) => ({
       cells: [
         { text: brief(title, 120), to: paths.session(name) },
         brief(project, 40),
         brief(user, 40),
         clock.full(started_at),
-        formatCost(cost_usd),
+        formatCost(cost),
       ],
     })),
   };
@@ -171,11 +165,11 @@ async function tokenTable(
 ): Promise<Grid> {
   const by = unitFor(range);
   const { groups } = await statsOverTime(ledger, { ...filter, timezone: clock.timezone, by, split: 'agent' });
-  const amounts = ({ tokens, cost_usd }: Figures) => [
+  const amounts = ({ tokens, ...cost }: Figures) => [
     ...[tokens.input, tokens.output, tokens.cache_creation, tokens.cache_read, totalTokens(tokens)].map(
       formatCount,
     ),
-    formatCost(cost_usd),
+    formatCost(cost),
   ];
   // Agents get rows of their own where there are several, as long as the page stays small.
   const agents = new Set(groups.flatMap(({ parts }) => parts.map(({ key }) => key)));

@@ -1,4 +1,5 @@
-import { formatCost, formatCount, plural } from '../../store/base/text/format.js';
+import { formatCost } from '../../store/base/text/cost.js';
+import { formatCount, plural } from '../../store/base/text/format.js';
 import { stats } from '../../store/queries/stats.js';
 import type { RunSummary } from '../../store/records/runs/run-index.js';
 import type { Page, Part, Site } from '../page.js';
@@ -9,7 +10,7 @@ import { brief, type Fact, type Value } from './elements.js';
 import { NO_SESSIONS, unreadableAdvice } from './notices.js';
 import { RUN_STATUS } from './run-list.js';
 import { sessionDays } from './session-list.js';
-import { activeRange, changeFact } from './spend.js';
+import { activeRange, changeFact, withMarks } from './spend.js';
 import type { OverviewProps } from './views.js';
 
 const RECENT_SESSIONS = 12;
@@ -43,12 +44,11 @@ async function spendOf(site: Site, { sessions }: Contents) {
   const range = lastDays(30, active.until);
   const recent = await stats(site.ledger, { ...range, timezone: site.clock.timezone });
   const ever = await stats(site.ledger, {});
-  const unpriced = ever.unpriced_calls ? `, and ${plural(ever.unpriced_calls, 'unpriced call')}` : '';
   const figures: Fact[] = [
     {
       label: 'Spend, 30 days',
-      text: formatCost(recent.cost_usd),
-      note: describeRange(range),
+      text: formatCost(recent),
+      note: withMarks(describeRange(range), recent),
       to: 'costs/30-days/',
     },
     await changeFact(site, range, 'Change'),
@@ -60,8 +60,8 @@ async function spendOf(site: Site, { sessions }: Contents) {
     },
     {
       label: 'Spend, all time',
-      text: formatCost(ever.cost_usd),
-      note: plural(ever.sessions, 'session') + unpriced,
+      text: formatCost(ever),
+      note: withMarks(plural(ever.sessions, 'session'), ever),
       to: 'costs/',
     },
   ];

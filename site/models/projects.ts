@@ -1,4 +1,5 @@
-import { formatCompact, formatCost, formatCount, plural } from '../../store/base/text/format.js';
+import { formatCost } from '../../store/base/text/cost.js';
+import { formatCompact, formatCount, plural } from '../../store/base/text/format.js';
 import { listProjects } from '../../store/queries/projects.js';
 import type { ListedSession } from '../../store/queries/sessions.js';
 import { fingerprint, type Page, type Part, type Site } from '../page.js';
@@ -10,7 +11,7 @@ import { brief, columns, type Fact, formatShare, type Grid, totalTokens } from '
 import { listingParts } from './listing.js';
 import { NO_SESSIONS } from './notices.js';
 import { sessionDays } from './session-list.js';
-import { typicalFact } from './spend.js';
+import { typicalFact, withMarks } from './spend.js';
 import type { ProjectProps } from './views.js';
 
 type Project = Awaited<ReturnType<typeof listProjects>>['projects'][number];
@@ -23,14 +24,14 @@ export async function projectParts(site: Site, contents: Contents): Promise<Part
   const list = listingParts('projects/', NO_SESSIONS, {
     caption: 'Projects',
     columns: columns('Project*', 'Last active', '>Sessions', '>Prompts', '>Tokens', '>Cost', '>Share'),
-    rows: projects.map(({ id, name, last_at, sessions, prompts, tokens, cost_usd }) => ({
+    rows: projects.map(({ id, name, last_at, sessions, prompts, tokens, cost_usd, ...marks }) => ({
       cells: [
         { text: brief(name), to: paths.project(name), note: id === name ? undefined : brief(id, 120) },
         fullDay(site.clock.day(last_at)),
         formatCount(sessions),
         formatCount(prompts),
         formatCompact(totalTokens(tokens)),
-        formatCost(cost_usd),
+        formatCost({ cost_usd, ...marks }),
         cost_usd && total ? { text: formatShare(cost_usd / total), share: cost_usd / total } : '',
       ],
     })),
@@ -58,7 +59,7 @@ async function projectPage(site: Site, project: Project, sessions: ListedSession
   const range = { since: clock.day(project.first_at), until: clock.day(project.last_at) };
   const allSessions = { text: 'All sessions', to: paths.sessions({ project: project.name }) };
   const figures: Fact[] = [
-    { label: 'Spend', text: formatCost(project.cost_usd), note: describeRange(range) },
+    { label: 'Spend', text: formatCost(project), note: withMarks(describeRange(range), project) },
     {
       label: 'Sessions',
       text: formatCount(project.sessions),

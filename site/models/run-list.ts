@@ -1,4 +1,5 @@
-import { formatCost, formatDuration, plural } from '../../store/base/text/format.js';
+import { formatCost } from '../../store/base/text/cost.js';
+import { formatDuration, plural } from '../../store/base/text/format.js';
 import type { RunStatus } from '../../store/records/runs/format.js';
 import type { RunSummary } from '../../store/records/runs/run-index.js';
 import { fingerprint, type Part, partOf, type Site } from '../page.js';
@@ -49,7 +50,7 @@ export const runsGrid = (
       clock.full(run.started_at),
       {
         text: run.duration_ms === null ? '' : formatDuration(run.duration_ms),
-        note: run.usage ? formatCost(run.usage.cost_usd) : undefined,
+        note: run.usage ? formatCost(run.usage) : undefined,
       },
     ],
   })),

@@ -1,4 +1,5 @@
-import { formatCost, plural } from '../../store/base/text/format.js';
+import { formatCost } from '../../store/base/text/cost.js';
+import { plural } from '../../store/base/text/format.js';
 import type { ListedSession } from '../../store/queries/sessions.js';
 import { type Part, partOf, type Site } from '../page.js';
 import { paths } from '../paths.js';
@@ -26,7 +27,7 @@ function rowOf(session: ListedSession, clock: Clock): SessionRow {
     lastDay: clock.day(ended_at),
     time: clock.time(started_at),
     duration: timeBetween(started_at, ended_at),
-    cost: formatCost(session.cost_usd),
+    cost: formatCost(session),
     origin: session.origin?.name ?? undefined,
   };
 }

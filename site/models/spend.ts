@@ -1,5 +1,5 @@
 // The figures that lead the overview and the costs.
-import { formatCost } from '../../store/base/text/format.js';
+import { type Cost, describeMarks, formatCost, sumCosts } from '../../store/base/text/cost.js';
 import type { ListedSession } from '../../store/queries/sessions.js';
 import { stats } from '../../store/queries/stats.js';
 import type { Site } from '../page.js';
@@ -25,13 +25,15 @@ export function activeIn(sessions: readonly ListedSession[], { since, until }: R
 /** The spend of `range` against that of as many days before it. */
 export async function changeFact({ ledger, clock }: Site, range: Range, label: string): Promise<Fact> {
   const days = daysBetween(range.since, range.until) + 1;
-  const spendIn = async (range: Range) =>
-    (await stats(ledger, { ...range, timezone: clock.timezone })).cost_usd;
+  const spendIn = (range: Range) => stats(ledger, { ...range, timezone: clock.timezone });
   const now = await spendIn(range);
   const before = await spendIn(lastDays(days, addDays(range.since, -1)));
-  if (!before || now === null) return { label, text: '–', note: `no spend in the ${days} days before` };
-  const change = Math.round((now / before - 1) * 100);
-  const text = `${change < 0 ? '−' : '+'}${Math.abs(change)}%`;
+  if (!before.cost_usd || now.cost_usd === null)
+    return { label, text: '–', note: `no spend in the ${days} days before` };
+  const change = Math.round((now.cost_usd / before.cost_usd - 1) * 100);
+  // What either period leaves out could move the change either way.
+  const isExact = !describeMarks(sumCosts([now, before]));
+  const text = `${isExact ? '' : '~'}${change < 0 ? '−' : '+'}${Math.abs(change)}%`;
   return { label, text, note: `from ${formatCost(before)} in the ${days} days before` };
 }
 
@@ -39,9 +41,13 @@ export function typicalFact(sessions: readonly ListedSession[]): Fact {
   const costs = sessions.flatMap(({ cost_usd }) => cost_usd ?? []);
   const median = percentile(costs, 0.5) ?? null;
   const high = percentile(costs, 0.9) ?? null;
+  const marks = sumCosts(sessions.filter(({ cost_usd }) => cost_usd !== null));
   return {
     label: 'Median session',
-    text: formatCost(median),
-    note: high === null ? undefined : `90th percentile ${formatCost(high)}`,
+    text: formatCost({ ...marks, cost_usd: median }),
+    note: high === null ? undefined : `90th percentile ${formatCost({ ...marks, cost_usd: high })}`,
   };
 }
+
+/** The note under a cost, which also says what its marks mean. */
+export const withMarks = (note: string, cost: Cost) => [note, describeMarks(cost)].filter(Boolean).join(', ');

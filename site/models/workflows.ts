@@ -1,4 +1,5 @@
-import { formatCost, formatCount, formatDuration, plural } from '../../store/base/text/format.js';
+import { formatCost } from '../../store/base/text/cost.js';
+import { formatCount, formatDuration, plural } from '../../store/base/text/format.js';
 import { pathRevisions } from '../../store/queries/for-site.js';
 import { runStats } from '../../store/queries/runs.js';
 import { listWorkflows, showWorkflow } from '../../store/queries/workflows.js';
@@ -15,6 +16,7 @@ import { drawGraph } from './graph.js';
 import { listingParts } from './listing.js';
 import { RUN_STATUS, runsGrid } from './run-list.js';
 import { STEP_STATUS, stepAnchor } from './run/steps.js';
+import { withMarks } from './spend.js';
 import type { ListingProps, WorkflowProps } from './views.js';
 
 type Workflow = Awaited<ReturnType<typeof listWorkflows>>['workflows'][number];
@@ -66,7 +68,7 @@ export async function workflowParts(site: Site, contents: Contents): Promise<Par
           triggersOf(workflow, 40),
           last ? { ...RUN_STATUS[last.status], to: paths.run(last.run_id) } : '',
           stats
-            ? `${plural(stats.runs, 'run')}, ${formatCount(stats.statuses.failed)} failed${stats.usage ? `, ${formatCost(stats.usage.cost_usd)}` : ''}`
+            ? `${plural(stats.runs, 'run')}, ${formatCount(stats.statuses.failed)} failed${stats.usage ? `, ${formatCost(stats.usage)}` : ''}`
             : '',
         ],
       };
@@ -119,7 +121,13 @@ async function workflowFiles(
     ...(definition ? [{ label: 'Starts on', text: triggersOf(workflow, 300) }] : []),
     ...(approval && approval.status !== 'unapproved' ? [{ label: 'Approval', text: approval.status }] : []),
     ...(stats?.usage
-      ? [{ label: 'Cost', text: formatCost(stats.usage.cost_usd), note: `in ${plural(stats.runs, 'run')}` }]
+      ? [
+          {
+            label: 'Cost',
+            text: formatCost(stats.usage),
+            note: withMarks(`in ${plural(stats.runs, 'run')}`, stats.usage),
+          },
+        ]
       : []),
     { label: 'ID', text: brief(id), style: 'code', copyable: true },
   ];

@@ -10,6 +10,8 @@ export const MAX_RECORD_BYTES = 32 * MB;
 /** A line of `capture-prior`'s input. */
 export const MAX_HISTORY_LINE_BYTES = 1 * MB;
 export const MAX_SUMMARY_BYTES = 1 * MB;
+/** A price list to refresh from. */
+export const MAX_PRICE_LIST_BYTES = 20 * MB;
 /** A transcript that is one JSON document cannot be streamed. */
 export const MAX_DOCUMENT_BYTES = 200 * MB;
 

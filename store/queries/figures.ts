@@ -11,20 +11,34 @@ export function addMeasures(total: Measures, more: Measures) {
 export function figuresOf(measures: Measures) {
   const { prompts, tool_calls, failed_tool_calls, model_calls, unpriced_calls, cost } = measures;
   const { input, output, cache_read, cache_creation, unmetered_prompts } = measures;
+  const { incomplete_calls, approximate_calls, calls_after_prices, web_searches } = measures;
+  const cost_incomplete = unpriced_calls + unmetered_prompts + incomplete_calls > 0;
+  const provisional = measures.provisional_calls > 0;
   return {
     prompts,
     tool_calls,
     failed_tool_calls,
     model_calls,
     tokens: { input, output, cache_read, cache_creation },
-    /** An estimate that leaves out `unpriced_calls` and `unmetered_prompts`; null when there are only those. */
-    cost_usd: unpriced_calls + unmetered_prompts > 0 && cost === 0 ? null : cost / NANO,
+    web_searches,
+    /** An estimate at list prices, fees included. Null when it is incomplete and nothing in it has a price. */
+    cost_usd: cost_incomplete && cost === 0 ? null : cost / NANO,
+    cost_incomplete,
+    cost_approximate: approximate_calls > 0 || provisional,
+    /** The part of the cost that is charged by the use and not by the token. */
+    fees_usd: measures.fees / NANO,
     cache_savings_usd: measures.savings / NANO,
     unpriced_calls,
     /** Prompts in sessions that recorded no token counts. */
     unmetered_prompts,
+    /** Calls that used more than was recorded or could be priced. */
+    incomplete_calls,
+    /** Calls with rounded counts, or in a tier that has no known rate. */
+    approximate_calls,
+    /** Calls that were made after the day on which their rates were listed. */
+    calls_after_prices,
     /** Some calls may be copies from a session that the ledger lacks. */
-    provisional: measures.provisional_calls > 0,
+    provisional,
   };
 }
 

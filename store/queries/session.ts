@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import type { Database } from '../base/database.js';
+import { costOf } from '../base/text/cost.js';
 import { readSession } from '../records/sessions/meta.js';
 import { runsOfSession } from '../records/sessions/run-links.js';
 import { CREDITED_ITEMS, type Measures, SUMS } from '../records/sessions/session-index-schema.js';
@@ -53,8 +54,9 @@ export const showSession = defineQuery({
       entries,
       turns: turns.map((turn) => ({ ...turn, seq: seqOf.get(turn.id) ?? null, ...figuresBy.turn(turn.id) })),
       subagents: transcript.subagents.map((subagent) => {
-        const { model_calls, tokens, cost_usd } = figuresBy.subagent(subagent.id);
-        return { ...subagent, model_calls, tokens, cost_usd, entries: entriesOf(subagent.id) };
+        const figures = figuresBy.subagent(subagent.id);
+        const { model_calls, tokens } = figures;
+        return { ...subagent, model_calls, tokens, ...costOf(figures), entries: entriesOf(subagent.id) };
       }),
     };
   },

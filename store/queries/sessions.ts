@@ -56,6 +56,9 @@ export function describeSession(row: SessionRow) {
       row.prompts,
       row.model_calls,
       row.cost,
+      row.unpriced_calls,
+      row.incomplete_calls,
+      row.approximate_calls,
       row.provisional_calls,
     ].join(),
   };

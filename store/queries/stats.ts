@@ -2,8 +2,8 @@ import * as z from 'zod';
 import type { Database } from '../base/database.js';
 import type { Zone } from '../base/zone.js';
 import { withCredits } from '../records/checkpoints/credit.js';
+import { loadPrices } from '../records/prices/load.js';
 import { type Measures, SLOT_MS, SUMS } from '../records/sessions/session-index-schema.js';
-import { priceTable } from '../transcripts/prices/table.js';
 import { addMeasures, figuresOf, noMeasures } from './figures.js';
 import { defineQuery } from './query.js';
 import { isModel, isProvider, sessionConditions, type SessionFilter } from './session-filter.js';
@@ -76,8 +76,9 @@ export const stats = defineQuery({
   description:
     'Usage and spend: totals of sessions, prompts, tool calls, tokens and estimated cost, in all and by a grouping such as model, person or day.',
   input: z.object({ ...sessionFilterInput, by: z.enum(GROUPINGS).optional() }),
-  run: (ledger, { by, ...filter }) =>
-    withCredits(
+  async run(ledger, { by, ...filter }) {
+    const prices = await loadPrices(ledger);
+    return withCredits(
       ledger,
       ['commit', 'checkpoint', 'branch'].includes(by ?? '') || filter.branch !== undefined,
       (database) => {
@@ -97,13 +98,14 @@ export const stats = defineQuery({
         if (!isPeriod(by)) groups.sort((a, b) => (b.cost_usd ?? 0) - (a.cost_usd ?? 0));
         return {
           ...total.figures(),
-          prices_as_of: priceTable().as_of,
+          prices_as_of: prices.asOf,
           by: by ?? null,
           timezone: isPeriod(by) ? zone.name : null,
           groups,
         };
       },
-    ),
+    );
+  },
 });
 
 export const statsOverTime = defineQuery({

@@ -5,6 +5,7 @@ import { connectors } from './connectors/kind.js';
 import { conversations } from './conversations/kind.js';
 import type { RecordKind } from './kind/kind.js';
 import { pipelines } from './pipelines/kind.js';
+import { prices } from './prices/kind.js';
 import { engineFiles } from './runs/engine-kind.js';
 import { runs } from './runs/kind.js';
 import { secrets } from './secrets/kind.js';
@@ -15,6 +16,7 @@ import { workflows } from './workflows/kind.js';
 
 /** Everything that a ledger holds. A file that belongs to none of these is one that people edit. */
 export const kinds: readonly RecordKind[] = [
+  prices,
   sessions,
   checkpoints,
   workflows,

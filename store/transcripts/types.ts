@@ -72,6 +72,16 @@ export interface ModelCall extends Tokens {
   cache_creation_1h?: number;
   /** A total of several requests, whose size says nothing about long-context rates. */
   aggregate?: boolean;
+  /** Where it is a total of requests whose sizes are known: the whole input of the largest. */
+  largest_input?: number;
+  /** The vendor's name for a service with other rates, such as `fast` or `flex`. Absent for the standard one. */
+  tier?: string;
+  /** Where it had to run, if its record says so and its model's id does not. */
+  region?: string;
+  /** Searches that the vendor made for it, and charges for one by one. */
+  web_searches?: number;
+  /** `approximate`: the agent rounded or estimated the counts. `incomplete`: they are known to be too low. */
+  accuracy?: 'approximate' | 'incomplete';
   /** `true`: the record shows that it is a copy. `maybe`: only the origin session can tell. */
   inherited?: true | 'maybe';
   subagent?: string;

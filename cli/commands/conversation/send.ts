@@ -1,7 +1,8 @@
 import { resolve } from 'node:path';
 import { queueMessage, sendMessage } from '../../../engine/workflows/conversations/conversations.js';
+import { spellOutCost } from '../../../store/base/text/cost.js';
 import { decodeText } from '../../../store/base/text/decode.js';
-import { formatChoices, formatCost } from '../../../store/base/text/format.js';
+import { formatChoices } from '../../../store/base/text/format.js';
 import { PROVIDERS } from '../../../store/records/conversations/providers.js';
 import { defineCommand } from '../../command.js';
 import { stopSignal } from '../../signals.js';
@@ -38,6 +39,6 @@ export default defineCommand((command, env) =>
         { signal: stopSignal(), warn: (message) => env.warn(message) },
       );
       env.print({ id: conversation, status: 'answered', ...reply }, () => reply.text);
-      if (!env.json) env.tell(`Its cost: ${formatCost(reply.usage.cost_usd)}.`);
+      if (!env.json) env.tell(`Its cost: ${spellOutCost(reply.usage)}.`);
     }),
 );

@@ -1,5 +1,5 @@
 import { clip } from '../../../store/base/text/clip.js';
-import { formatCost } from '../../../store/base/text/format.js';
+import { explainMarks, formatCost, sumCosts } from '../../../store/base/text/cost.js';
 import { Zone } from '../../../store/base/zone.js';
 import { listSessions } from '../../../store/queries/sessions.js';
 import { cursorOption, defineCommand, limitOption, moreHint } from '../../command.js';
@@ -18,11 +18,13 @@ export default defineCommand((command, env) =>
         const rows = sessions.map((session) => [
           paint('cyan', session.short_id),
           zone.clockOf(Date.parse(session.started_at)).replace('T', ' '),
-          ...[session.agent, session.project, session.user, formatCost(session.cost_usd)],
+          ...[session.agent, session.project, session.user, formatCost(session)],
           clip(session.title, 60) + (session.status === 'partial' ? paint('yellow', ' (partial)') : ''),
         ]);
+        const marks = explainMarks(sumCosts(sessions.filter(({ cost_usd }) => cost_usd !== null)));
         return (
           columns(['ID', 'STARTED', 'AGENT', 'PROJECT', 'USER', '>COST', 'TITLE'], rows) +
+          (marks && `\n${paint('dim', marks)}`) +
           moreHint(next_cursor)
         );
       });

@@ -1,6 +1,6 @@
 import { Option } from '@commander-js/extra-typings';
 import { inheritedEnvironment } from '../../../engine/base/process/environment.js';
-import { formatCost } from '../../../store/base/text/format.js';
+import { spellOutCost } from '../../../store/base/text/cost.js';
 import { showSession } from '../../../store/queries/session.js';
 import { PROVIDERS } from '../../../store/records/conversations/providers.js';
 import { summaryPrompt } from '../../../store/records/sessions/summaries/prompt.js';
@@ -35,7 +35,7 @@ export default defineCommand((command, env) =>
           { provider: options.with, model: options.model },
           customer,
         );
-        env.tell(`Written by ${options.with}. Its cost: ${formatCost(usage.cost_usd)}.`);
+        env.tell(`Written by ${options.with}. Its cost: ${spellOutCost(usage)}.`);
       }
       const shown = await showSession(await env.ledger(), { name });
       const { session, summary, entries } = shown;

@@ -1,9 +1,10 @@
 // Each terminal with the agent in it, and what that has used there.
+import { costOf } from '../../../store/base/text/cost.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';
+import { loadPrices } from '../../../store/records/prices/load.js';
 import { sumUsage } from '../../../store/records/runs/usage.js';
 import { shortIdOf } from '../../../store/records/sessions/identity.js';
 import { PriceList } from '../../../store/transcripts/prices/price.js';
-import { priceSettings } from '../../../store/transcripts/prices/settings.js';
 import { notedSessions } from '../../sessions/hook/session-notes.js';
 import { RECORDABLE_AGENTS } from '../../sessions/install/agent-hooks.js';
 import type { LiveSession } from '../../sessions/live.js';
@@ -37,6 +38,7 @@ async function describe(terminal: TerminalInfo, live: LiveSession[], prices: Pri
     tokens: noted.length
       ? { input, output, cache_read, cache_creation, total: input + output + cache_read + cache_creation }
       : null,
+    ...costOf(usage),
     cost_usd: noted.length ? usage.cost_usd : null,
     unpriced_calls: usage.unpriced_calls,
   };
@@ -46,6 +48,6 @@ async function describe(terminal: TerminalInfo, live: LiveSession[], prices: Pri
 export async function listTerminals(live: LiveSession[], ledger: () => Promise<Ledger>) {
   const terminals = await allTerminals();
   const opened = terminals.length ? await ledger().catch(() => undefined) : undefined;
-  const prices = new PriceList((await opened?.settings(priceSettings)) ?? {});
+  const prices = opened ? await loadPrices(opened) : new PriceList({});
   return Promise.all(terminals.map((terminal) => describe(terminal, live, prices)));
 }

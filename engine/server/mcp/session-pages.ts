@@ -2,6 +2,7 @@
 import * as z from 'zod';
 import { DaybookError } from '../../../store/base/errors.js';
 import { clip } from '../../../store/base/text/clip.js';
+import { costOf } from '../../../store/base/text/cost.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';
 import { readCursor } from '../../../store/queries/paging.js';
 import { showSession, type ShownEntry, type ShownSession } from '../../../store/queries/session.js';
@@ -52,7 +53,7 @@ function contentOf({ type, content, command, tool_input, tool_output }: ShownEnt
 }
 
 function openingOf({ session, summary }: ShownSession, entry_count: number) {
-  const { name, title, project, agent, user, branch, started_at, status, cost_usd } = session;
+  const { name, title, project, agent, user, branch, started_at, status } = session;
   const short = (text: string | null) => text && startOf(text, 500);
   return {
     name,
@@ -63,7 +64,7 @@ function openingOf({ session, summary }: ShownSession, entry_count: number) {
     branch: short(branch),
     started_at,
     status,
-    cost_usd,
+    ...costOf(session),
     entry_count,
     summary: startOf(summary.summary, 6000),
   };

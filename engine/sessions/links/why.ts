@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import { paths, entryAnchor, fragment } from '../../../site/paths.js';
 import { codeOf, DaybookError, messageOf } from '../../../store/base/errors.js';
+import { sumCosts } from '../../../store/base/text/cost.js';
 import type { Checkout } from '../../../store/git/checkout.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';
 import { describeTurns, listCheckpoints } from '../../../store/queries/checkpoints.js';
@@ -139,9 +140,7 @@ export async function whyCommit(ledger: Ledger, checkout: Checkout, revision: st
   ]);
   const keys = new Set(linked.map(({ checkpoint }) => checkpoint.id));
   const costs = linked.length
-    ? (await stats(ledger, { by: 'checkpoint' })).groups
-        .filter(({ key }) => keys.has(key))
-        .map(({ cost_usd }) => cost_usd)
+    ? (await stats(ledger, { by: 'checkpoint' })).groups.filter(({ key }) => keys.has(key))
     : [];
   return {
     commit: commit.sha,
@@ -152,10 +151,7 @@ export async function whyCommit(ledger: Ledger, checkout: Checkout, revision: st
     agent_lines: count('agent'),
     human_lines: count('human'),
     unknown_lines: count('unknown'),
-    cost_usd:
-      costs.length > 0 && costs.every((cost) => cost === null)
-        ? null
-        : costs.reduce((sum: number, cost) => sum + (cost ?? 0), 0),
+    ...sumCosts(costs),
     inferred: linked.some(({ inferred }) => inferred),
   };
 }

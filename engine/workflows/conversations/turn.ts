@@ -15,10 +15,9 @@ import {
   type ProviderName,
   providerNamed,
 } from '../../../store/records/conversations/providers.js';
+import { loadPrices } from '../../../store/records/prices/load.js';
 import { sumUsage, type Usage } from '../../../store/records/runs/usage.js';
 import { sessionFolders, shortIdOf } from '../../../store/records/sessions/identity.js';
-import { PriceList } from '../../../store/transcripts/prices/price.js';
-import { priceSettings } from '../../../store/transcripts/prices/settings.js';
 import type { Reply, Question } from '../../agents/headless.js';
 import { restoreSession } from '../../sessions/resume.js';
 import { type Asker, askProvider } from './ask.js';
@@ -136,7 +135,10 @@ async function askAndFile(provider: ProviderName, request: Request, requester: R
   clearTimeout(timer);
 
   const turn = turnSoFar();
-  const usage = turn ? await pricedUsage(ledger, turn) : sumUsage([]);
+  const recorded = turn ? await pricedUsage(ledger, turn) : sumUsage([]);
+  // An answer that left no counts was not free.
+  const isUnmetered = outcome.status === 'fulfilled' && recorded.output_tokens + recorded.input_tokens === 0;
+  const usage = sumUsage([recorded, { unmetered_prompts: Number(isUnmetered) }]);
   let session: string | null = null;
   try {
     if (turn) onSession();
@@ -148,10 +150,9 @@ async function askAndFile(provider: ProviderName, request: Request, requester: R
   } catch (error) {
     requester.warn(`The session will be filed later. ${messageOf(error)}`);
   }
-  if (turn) requester.spend?.(usage, session);
+  if (turn || isUnmetered) requester.spend?.(usage, session);
   if (outcome.status === 'rejected') throw outcome.reason;
   return { text: reply.text, tools_used: [...new Set(reply.tools)], usage, session };
 }
 
-const pricedUsage = async (ledger: Ledger, turn: Turn) =>
-  usageOf(new PriceList(await ledger.settings(priceSettings)), turn);
+const pricedUsage = async (ledger: Ledger, turn: Turn) => usageOf(await loadPrices(ledger), turn);

@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import { homedir } from 'node:os';
 import type { JsonObject } from '../../../store/base/json.js';
 import { sumUsage } from '../../../store/records/runs/usage.js';
+import { measuresOfCall } from '../../../store/records/sessions/call-measures.js';
 import { readerOf, sinkOf } from '../../../store/records/sessions/streams.js';
 import { NANO, type PriceList } from '../../../store/transcripts/prices/price.js';
 import { identifyFile } from '../../../store/transcripts/readers.js';
@@ -62,16 +63,17 @@ export async function usageOf(prices: PriceList, turn: SessionPeriod) {
     ({ ts, inherited }) => inherited !== true && (ts ?? '') >= turn.started_at,
   );
   const priced = own.map((call) => {
-    const { input, output, cache_read, cache_creation } = call;
-    const price = prices.price(call, call.ts ?? '');
+    const measures = measuresOfCall(call, call.ts ?? '', prices);
     return {
-      input_tokens: input,
-      output_tokens: output,
-      cache_read_tokens: cache_read,
-      cache_creation_tokens: cache_creation,
-      cost_usd: (price?.cost ?? 0) / NANO,
+      input_tokens: measures.input,
+      output_tokens: measures.output,
+      cache_read_tokens: measures.cache_read,
+      cache_creation_tokens: measures.cache_creation,
       model_calls: 1,
-      unpriced_calls: Number(!price && input + output > 0),
+      unpriced_calls: measures.unpriced_calls,
+      cost_usd: measures.cost / NANO,
+      cost_incomplete: measures.incomplete_calls > 0,
+      cost_approximate: measures.approximate_calls > 0,
     };
   });
   return sumUsage([...priced, { latency_ms: Date.now() - Date.parse(turn.started_at) }]);

@@ -1,5 +1,5 @@
 // Gives each node its view of the run: see `Host`.
-import { formatCost } from '../../../store/base/text/format.js';
+import { formatCost } from '../../../store/base/text/cost.js';
 import { sumUsage, type Usage } from '../../../store/records/runs/usage.js';
 import type { Host } from '../nodes/node.js';
 import { type Ending, endedBy, type Progress } from './progress.js';
@@ -21,19 +21,8 @@ interface Run extends Pick<Host, 'isStopping' | 'secrets' | 'hideSecrets' | 'red
 export function hostsOf({ progress, maxCost, stop, ...run }: Run) {
   const underWay = new Map<string, Usage>();
   function checkCost() {
-    const { cost_usd, unpriced_calls } = sumUsage([progress.state.usage ?? {}, ...underWay.values()]);
-    if (!maxCost) return;
-    if (unpriced_calls)
-      progress.warn(
-        'A model has no price, so max_cost_usd does not count it. Give it one under "prices" in daybook.yaml.',
-      );
-    if ((cost_usd ?? 0) > maxCost)
-      stop(
-        endedBy(
-          'failed',
-          `The run has cost ${formatCost(cost_usd)}, and passed its limit of $${maxCost} (max_cost_usd).`,
-        ),
-      );
+    const breach = maxCost && breachOf(sumUsage([progress.state.usage ?? {}, ...underWay.values()]), maxCost);
+    if (breach) stop(endedBy('failed', breach));
   }
   return (node: string): Host => ({
     ...run,
@@ -51,4 +40,15 @@ export function hostsOf({ progress, maxCost, stop, ...run }: Run) {
       checkCost();
     },
   });
+}
+
+/** Why the run must stop, if it must. A limit cannot be kept while work of unknown cost goes on. */
+function breachOf(usage: Usage, maxCost: number) {
+  const limit = `its limit of $${maxCost} (max_cost_usd)`;
+  if ((usage.cost_usd ?? 0) > maxCost) return `The run has cost ${formatCost(usage)}, and passed ${limit}.`;
+  if (usage.unpriced_calls > 0)
+    return `The run used a model that has no price, so it cannot keep to ${limit}. "daybook prices show" names the model. Run "daybook prices refresh", or give its rates under "prices" in daybook.yaml: 0 if it is free.`;
+  if (usage.unmetered_prompts > 0)
+    return `A provider did not report the tokens that it used, so the run cannot keep to ${limit}. Use one that does, or remove the limit.`;
+  return undefined;
 }

@@ -12,6 +12,7 @@ import {
   readConversation,
 } from '../../../store/records/conversations/conversation.js';
 import { createLedger } from '../../../store/records/create.js';
+import { PRICES_FILE } from '../../../store/records/prices/stored.js';
 import { putSession } from '../../../store/records/sessions/build.js';
 import { foldSessions } from '../../../store/records/sessions/file.js';
 import {
@@ -43,7 +44,7 @@ export async function recordsFor(ledger: Ledger, wanted: { conversation?: string
     ...(conversation ? [conversationFolder(conversation.id)] : []),
     ...(wanted.session ? [(await findSession(ledger, wanted.session)).path] : []),
   ];
-  return filesAt(ledger, [SETTINGS_FILE, RULE_FILE, ...own, ...sessions]);
+  return filesAt(ledger, [SETTINGS_FILE, RULE_FILE, PRICES_FILE, ...own, ...sessions]);
 }
 
 /** They were redacted where they were first stored. */

@@ -1,6 +1,7 @@
 // The top of a run's page: its status, the reason, and the path that it took.
 import { clip } from '../../../store/base/text/clip.js';
-import { formatCost, plural } from '../../../store/base/text/format.js';
+import { formatCost } from '../../../store/base/text/cost.js';
+import { plural } from '../../../store/base/text/format.js';
 import type { graphAsRun } from '../../../store/queries/for-site.js';
 import type { Link } from '../../../store/records/workflows/graph.js';
 import { fragment, paths } from '../../paths.js';
@@ -8,6 +9,7 @@ import type { Clock } from '../../text/clock.js';
 import { type Advice, brief, type Fact, timeBetween } from '../elements.js';
 import { drawGraph, isChain } from '../graph.js';
 import { RUN_STATUS } from '../run-list.js';
+import { withMarks } from '../spend.js';
 import { type Details, STEP_STATUS, stepAnchor } from './steps.js';
 
 export type RunGraph = NonNullable<Awaited<ReturnType<typeof graphAsRun>>>;
@@ -30,8 +32,8 @@ export function factsOf({ run, retried_by }: Details, clock: Clock): Fact[] {
       ? [
           {
             label: 'Cost',
-            text: formatCost(run.usage.cost_usd),
-            note: plural(run.usage.model_calls, 'model call'),
+            text: formatCost(run.usage),
+            note: withMarks(plural(run.usage.model_calls, 'model call'), run.usage),
           },
         ]
       : []),

@@ -1,6 +1,7 @@
 // A run's attempts: each with its error, log, output and input, and all of them on a timeline.
 import { isObject, type Json, type JsonObject } from '../../../store/base/json.js';
-import { formatCost, formatDuration } from '../../../store/base/text/format.js';
+import { formatCost } from '../../../store/base/text/cost.js';
+import { formatDuration } from '../../../store/base/text/format.js';
 import type { runDetails } from '../../../store/queries/runs.js';
 import type { Attempt } from '../../../store/records/runs/attempts.js';
 import { fragment, paths } from '../../paths.js';
@@ -75,7 +76,7 @@ export function stepsOf(
           type,
           count > 1 && `attempt ${attempt} of ${count}`,
           verdict && `chose ${verdict}`,
-          step.usage && formatCost(step.usage.cost_usd),
+          step.usage && formatCost(step.usage),
         ]
           .filter(Boolean)
           .join(' · '),

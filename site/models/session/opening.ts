@@ -1,5 +1,6 @@
 // A session's title, facts and warnings, which stand on each of its pages.
-import { formatCompact, formatCost, plural } from '../../../store/base/text/format.js';
+import { describeMarks, formatCost } from '../../../store/base/text/cost.js';
+import { formatCompact, plural } from '../../../store/base/text/format.js';
 import type { ShownSession } from '../../../store/queries/session.js';
 import { paths } from '../../paths.js';
 import type { Clock } from '../../text/clock.js';
@@ -47,7 +48,7 @@ export function openingOf({ session, summary, runs }: ShownSession, clock: Clock
     },
     !!branch && { label: 'Branch', ...filter('branch', branch) },
     session.model_calls > 0 && { label: 'Tokens', text: formatCompact(totalTokens(session.tokens)) },
-    { label: 'Cost', text: formatCost(session.cost_usd), note: caveatOf(session) },
+    { label: 'Cost', text: formatCost(session), note: describeMarks(session) || undefined },
     !!origin?.name && { label: 'Continues', text: 'An earlier session', to: paths.session(origin.name) },
     ...runs.slice(-MOST_RUNS).map(({ run_id, workflow_id }) => ({
       label: 'Run',
@@ -58,11 +59,6 @@ export function openingOf({ session, summary, runs }: ShownSession, clock: Clock
     { label: 'ID', text: session.short_id, style: 'code', copyable: true },
   ];
   return { heading, facts: facts.filter((fact) => fact !== false), warnings: warningsOf(session) };
-}
-
-function caveatOf({ provisional, unpriced_calls, cost_usd }: ShownSession['session']) {
-  if (unpriced_calls > 0 && cost_usd !== null) return `and ${plural(unpriced_calls, 'unpriced call')}`;
-  return provisional ? 'provisional' : undefined;
 }
 
 function warningsOf({ status, counts }: ShownSession['session']): Advice[] {

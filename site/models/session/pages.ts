@@ -1,5 +1,6 @@
 import { KB } from '../../../store/base/limits.js';
-import { formatCost, plural } from '../../../store/base/text/format.js';
+import { formatCost } from '../../../store/base/text/cost.js';
+import { plural } from '../../../store/base/text/format.js';
 import { showSession, type ShownSession } from '../../../store/queries/session.js';
 import { fingerprint, type Page, type Part, type Site, type SiteFile } from '../../page.js';
 import { anchorsFile, entryAnchor, numberedPage, paths } from '../../paths.js';
@@ -59,7 +60,7 @@ function chaptersOf({ summary, turns }: ShownSession) {
     const notes = [
       prompt && !/^Turn \d+$/.test(title) && brief(title, 60),
       total_tools > 0 && plural(total_tools, 'tool call'),
-      turn?.model_calls && formatCost(turn.cost_usd),
+      turn?.model_calls && formatCost(turn),
     ];
     return { id: start_id, text: brief(prompt ?? title, 90), note: notes.filter(Boolean).join(' · ') };
   });

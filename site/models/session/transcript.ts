@@ -1,5 +1,6 @@
 import { KB } from '../../../store/base/limits.js';
-import { formatCompact, formatCost, plural } from '../../../store/base/text/format.js';
+import { formatCost } from '../../../store/base/text/cost.js';
+import { formatCompact, plural } from '../../../store/base/text/format.js';
 import type { ShownEntry, ShownSession } from '../../../store/queries/session.js';
 import { entryAnchor, paths } from '../../paths.js';
 import type { Clock } from '../../text/clock.js';
@@ -148,12 +149,12 @@ export class Transcript {
     return { kind: 'notice', ...link, name: 'Subagent', preview, ...empty, subagent: this.#place(subagent) };
   }
 
-  #place({ id, type, description, entries, cost_usd, model_calls }: ShownSubagent): Subagent {
+  #place({ id, type, description, entries, model_calls, ...cost }: ShownSubagent): Subagent {
     this.#unplaced.delete(id);
     const items = entries.map((entry) => this.#item(entry));
     const title = brief([type ?? 'Subagent', description].filter(Boolean).join(': '));
     const calls = plural(entries.filter((entry) => entry.type === 'tool').length, 'tool call');
-    const note = model_calls ? `${calls} · ${formatCost(cost_usd)}` : calls;
+    const note = model_calls ? `${calls} · ${formatCost(cost)}` : calls;
     const blocks = fold(items);
     if (this.folder === null || weigh(blocks) <= INLINE_SUBAGENT_BYTES) return { title, note, blocks };
     const folder = `${this.folder}subagents/${this.apart.length + 1}/`;
@@ -164,7 +165,7 @@ export class Transcript {
   #costOfTurn(id: string) {
     const turn = this.#turns.get(id);
     if (!turn?.model_calls) return undefined;
-    return `${formatCompact(totalTokens(turn.tokens))} tokens · ${formatCost(turn.cost_usd)}`;
+    return `${formatCompact(totalTokens(turn.tokens))} tokens · ${formatCost(turn)}`;
   }
 
   readonly #shorten = (text: string) => {

@@ -16,9 +16,8 @@ export function formatCompact(count: number) {
   return size ? `${(count / size).toFixed(1)}${unit}` : String(count);
 }
 
-/** Null is a cost that no price is known for. */
-export function formatCost(usd: number | null) {
-  if (usd === null) return 'unpriced';
+/** An amount of money. A session's or a run's cost has marks too, and goes through `formatCost` in cost.ts. */
+export function formatUsd(usd: number) {
   if (usd > 0 && usd < 0.005) return '<$0.01';
   const cents = Math.round(usd * 100);
   return `$${formatCount(Math.floor(cents / 100))}.${String(cents % 100).padStart(2, '0')}`;

@@ -1,9 +1,11 @@
-import { formatCost, formatCount, formatDuration, plural } from '../../base/text/format.js';
+import { spellOutCost } from '../../base/text/cost.js';
+import { formatCount, formatDuration, plural } from '../../base/text/format.js';
 import { fenced } from '../../records/sessions/summaries/fences.js';
 import { projectPath } from '../../records/sessions/summaries/files-changed.js';
 import { contained, plain, summarySections } from '../../records/sessions/summaries/markdown.js';
 import { proseOf } from '../../records/sessions/summaries/plan.js';
 import { withoutTerminalCodes } from '../../redact/views.js';
+import { caveatsOf } from '../caveats.js';
 import type { ShownEntry, ShownSession } from '../session.js';
 
 const SPEAKERS = { user: 'User', assistant: 'Assistant', thinking: 'Thinking', system: 'System' };
@@ -17,7 +19,7 @@ function factsOf({ session }: ShownSession) {
     User: session.user,
     Started: `${started_at}, and took ${formatDuration(Date.parse(ended_at) - Date.parse(started_at))}`,
     Tokens: `${formatCount(tokens.input)} in, ${formatCount(tokens.output)} out, ${formatCount(tokens.cache_read)} read from cache, ${formatCount(tokens.cache_creation)} written to cache`,
-    'Estimated cost': formatCost(session.cost_usd),
+    'Estimated cost': [spellOutCost(session), ...caveatsOf(session).map(({ title }) => title)].join('. '),
     ...(session.status === 'partial' && { Status: 'partial: some records of its source could not be read' }),
   };
   return Object.entries(facts)

@@ -8,13 +8,18 @@ export const MEASURES = [
   'failed_tool_calls',
   'model_calls',
   'unpriced_calls',
+  'incomplete_calls',
+  'approximate_calls',
+  'calls_after_prices',
   'unmetered_prompts',
   'provisional_calls',
   'input',
   'output',
   'cache_read',
   'cache_creation',
+  'web_searches',
   'cost',
+  'fees',
   'savings',
 ] as const;
 

@@ -4,9 +4,8 @@ import type { Snapshot } from '../../git/snapshot.js';
 import { type Index, withIndex } from '../../ledger/indexes.js';
 import type { Ledger } from '../../ledger/ledger.js';
 import { readParts } from '../../ledger/parts.js';
-import { PriceList } from '../../transcripts/prices/price.js';
-import { priceSettings } from '../../transcripts/prices/settings.js';
-import { priceTable } from '../../transcripts/prices/table.js';
+import type { PriceList } from '../../transcripts/prices/price.js';
+import { loadPrices, pricesRevision } from '../prices/load.js';
 import { realBranch } from './branch.js';
 import { CALL_MEASURES, measuresOfCall } from './call-measures.js';
 import { creditSharedItems, relativesOf, rollUp } from './credit.js';
@@ -22,12 +21,12 @@ const READ_AHEAD = 32;
 /** What listing and totals need, taken from each session's small derived files and never from transcripts. */
 const catalog: Index = {
   name: 'sessions',
-  version: 5,
+  version: 6,
   folder: SESSIONS,
   schema: SESSION_INDEX_SCHEMA,
-  dependsOn: async (ledger) => priceTable().hash + JSON.stringify(await ledger.settings(priceSettings)),
+  dependsOn: pricesRevision,
   async update(database, changes, snapshot, ledger) {
-    const prices = new PriceList(await ledger.settings(priceSettings));
+    const prices = await loadPrices(ledger);
     const folders = changedSessionFolders(changes);
     const affected = folders.flatMap((folder) => removeSession(database, folder));
     for (let at = 0; at < folders.length; at += READ_AHEAD) {

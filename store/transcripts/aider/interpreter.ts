@@ -4,6 +4,7 @@ import { withOutcome } from '../entries/tool-calls.js';
 import { toolEntry } from '../entries/tool-entry.js';
 import { Passages } from '../reading/passages.js';
 import type { Entry, FileChange, Interpreter, SessionFacts, Stream, TranscriptSink } from '../types.js';
+import { AiderUsage } from './usage.js';
 
 const APPLIED = /^Applied edit to (.+)$/gm;
 // These commands pass the rest of their line to the model.
@@ -15,16 +16,19 @@ export function interpretAider(sink: TranscriptSink, { sessionId }: Stream): Int
     take: (record) => passages.add(record),
     end() {
       const facts: SessionFacts = {};
+      const usage = new AiderUsage();
       let answer = '';
       for (const { line, speaker, text } of passages.speeches()) {
         const id = `${sessionId}-${line}`;
         const content = text.trim();
         if (!content) continue;
+        if (speaker === 'user') usage.startPrompt();
         if (speaker === 'user') for (const entry of typed(id, content)) sink.entry(entry);
         if (speaker === 'assistant')
           sink.entry({ id, ts: null, type: 'assistant', content: (answer = content) });
         if (speaker !== 'tool') continue;
         for (const entry of reported(id, content, answer)) sink.entry(entry);
+        for (const call of usage.callsIn(id, content)) sink.call(call);
         facts.agent_version ??= /^Aider v(\S+)/m.exec(content)?.[1];
         facts.model = /^(?:Main model|Models?): (\S+) with /m.exec(content)?.[1] ?? facts.model;
       }

@@ -94,6 +94,7 @@ export class ClaudeInterpreter implements Interpreter {
   #message(record: JsonObject, base: EntryBase) {
     const isAnswer = record.type === 'assistant';
     if (isAnswer) this.#responses.count(record, base);
+    else this.#responses.hear(record, base);
     if (base.subagent && ERRAND.test(base.subagent)) return;
     if (isAnswer) this.#answer(record, base);
     else this.#user(record, base);

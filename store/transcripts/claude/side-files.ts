@@ -1,6 +1,6 @@
 import type { Interpreter, Stream, TranscriptSink } from '../types.js';
 import { objectOf, stringOf, timeOf } from '../values.js';
-import { tokensOf } from './usage.js';
+import { callsOf } from './calls.js';
 
 /** Ends the name of the stream that holds a subagent's `.meta.json`. */
 export const META_SUFFIX = '.meta';
@@ -31,7 +31,11 @@ function modelCalls(sink: TranscriptSink): Interpreter {
       const id = stringOf(requestId) ?? stringOf(record.uuid);
       if (!id || !usage) return;
       const ts = timeOf(record.timestamp);
-      sink.call({ id, ts, model: stringOf(model) ?? models.get(source) ?? 'unknown', ...tokensOf(usage) });
+      const calls = callsOf(objectOf(usage), stringOf(model) ?? models.get(source) ?? 'unknown');
+      // Searches are counted from the results of the search tool, which every version records.
+      calls.forEach((call, at) =>
+        sink.call({ id: at ? `${id}+${at}` : id, ts, ...call, web_searches: undefined }),
+      );
     },
     end() {},
   };

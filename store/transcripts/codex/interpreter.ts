@@ -91,6 +91,7 @@ export class CodexInterpreter implements Interpreter {
   #item(item: JsonObject, { compaction_output }: JsonObject) {
     const type = stringOf(item.type) ?? 'untyped';
     const key = stringOf(item.call_id ?? item.id);
+    if (type === 'web_search_call') this.#usage.countSearch(item);
     if (type === 'message' && item.role === 'user') this.#userMessage(item);
     else if (type === 'message') {
       if (item.role === 'assistant' && !compaction_output) this.#assistant(textOf(item.content), false);
@@ -120,6 +121,8 @@ export class CodexInterpreter implements Interpreter {
     switch (event.type) {
       case 'task_started':
         return this.#thread.enterTurn(event.turn_id);
+      case 'thread_settings_applied':
+        return this.#usage.useSettings(objectOf(event.thread_settings));
       case 'task_complete':
         return this.#flushPrompts();
       case 'token_count':

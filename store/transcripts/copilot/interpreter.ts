@@ -54,6 +54,7 @@ export class CopilotInterpreter implements Interpreter {
     switch (type) {
       case 'session.start':
       case 'session.resume':
+        this.#usage.endRun();
         return this.#start(data);
       case 'session.model_change':
         return void (base.subagent ?? (this.#facts.model = modelOf(data.newModel)));

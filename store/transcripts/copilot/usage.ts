@@ -37,6 +37,9 @@ const outputOf = (tokens: Iterable<Tokens>) => sum([...tokens].map(({ output }) 
 export class CopilotUsage {
   #recorded: ModelCall[] = [];
   #answers: ModelCall[] = [];
+  /** The answers of runs without a shutdown. */
+  #untotalled: ModelCall[] = [];
+  #hasTotals = false;
   #previous = { totals: new Map() as Totals, requests: 0 };
 
   constructor(private readonly sink: TranscriptSink) {}
@@ -48,7 +51,19 @@ export class CopilotUsage {
   }
 
   takeAnswer(base: CallBase, outputTokens: Json | undefined, model: string) {
-    this.#answers.push({ ...base, model, ...NO_TOKENS, output: countOf(outputTokens) });
+    this.#answers.push({
+      ...base,
+      model,
+      ...NO_TOKENS,
+      output: countOf(outputTokens),
+      accuracy: 'incomplete',
+    });
+  }
+
+  /** A run that was killed left no totals, and the next run's do not include it. */
+  endRun() {
+    if (this.#recorded.length === 0) this.#untotalled = this.#untotalled.concat(this.#answers);
+    this.#answers = [];
   }
 
   takeShutdown({ id, ts }: CallBase, { modelMetrics, accountingSnapshot }: JsonObject) {
@@ -68,13 +83,17 @@ export class CopilotUsage {
       if (KINDS.some((kind) => rest[kind]))
         this.sink.call({ id: derivedId(id, model), ts, model, ...rest, aggregate: true });
     }
+    this.#hasTotals = true;
     this.#recorded = [];
     this.#answers = [];
     this.#previous = { totals, requests };
   }
 
   end() {
-    if (this.#recorded.length === 0) for (const call of this.#answers) if (call.output) this.sink.call(call);
+    this.endRun();
+    // A session with no counts at all has no calls, and its prompts are marked instead.
+    const hasCounts = this.#hasTotals || this.#recorded.length > 0 || outputOf(this.#untotalled) > 0;
+    if (hasCounts) for (const call of this.#untotalled) this.sink.call(call);
   }
 
   /**

@@ -61,7 +61,7 @@ test('a session without token counts is never free, alone or in a total', async 
     ],
   });
   expect(w.daybook(['stats', '--by', 'agent']).stdout).toMatch(
-    /unpriced\nTotal .*<\$0.01\+\n.*\nNot in .* 1 prompt in/,
+    /unpriced\nTotal .*\$0.00\+\n[^]*leave out 1 prompt\./,
   );
 });
 
@@ -114,8 +114,8 @@ test('projects and turns agree with the totals', async () => {
 
 test('CSV has a row for each group, and text stays text in a spreadsheet', () => {
   expect(w.daybook(['stats', '--by', 'branch', '--csv']).stdout.split('\n').slice(0, 2)).toEqual([
-    'branch,sessions,prompts,tool_calls,failed_tool_calls,input,output,cache_read,cache_creation,cost_usd,unpriced_models',
-    "'=cmd,1,1,1,0,20,40,60,80,0.000978,",
+    'branch,sessions,prompts,tool_calls,failed_tool_calls,input,output,cache_read,cache_creation,cost_usd,unpriced_models,cost_incomplete,cost_approximate',
+    "'=cmd,1,1,1,0,20,40,60,80,0.000978,,false,false",
   ]);
 });
 

@@ -25,7 +25,7 @@ test("long-context rates follow one request's whole input, and the day's rates",
 test.each([
   'claude-sonnet-4-5-20250929',
   'anthropic/claude-sonnet-4.5',
-  'us.anthropic.claude-sonnet-4-5-20250929-v1:0',
+  'global.anthropic.claude-sonnet-4-5-20250929-v1:0',
   'claude-sonnet-4-5@20250929',
   'Claude-Sonnet-4-5[1m]',
 ])('%s is priced as the model that it names', (model) => {

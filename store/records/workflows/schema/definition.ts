@@ -46,7 +46,7 @@ export const definitionSchema = z.object({
     .number('must be a number')
     .positive('must be above 0')
     .optional()
-    .describe('Stops a run whose models have cost more.'),
+    .describe('Stops a run whose models have cost more, or whose cost cannot be known.'),
   concurrency: orDefault(count('How many of its runs may go at once.'), 1),
   triggers: z.array(triggerSchema).describe('What starts a run.'),
   queue: z
