@@ -15,7 +15,7 @@ const countsSchema = z.object({
   latency_ms: count,
 });
 
-/** The four counts never overlap. `cost_usd` is at the prices of that time, and null when no call has a price. */
+/** The four counts never overlap. `cost_usd` is at the prices of that time, and null when none of it is known. */
 export const usageSchema = countsSchema
   .extend({
     cost_usd: z.number().nullable().default(0),
@@ -35,9 +35,10 @@ export function sumUsage(all: readonly Partial<Usage>[]): Usage {
     countsSchema.keyof().options.map((field) => [field, sum(field)]),
   ) as Counts;
   const hasUnknownCost = counts.unpriced_calls + counts.unmetered_prompts > 0;
+  const cost = sum('cost_usd', NANO);
   return {
     ...counts,
-    cost_usd: hasUnknownCost && counts.unpriced_calls === counts.model_calls ? null : sum('cost_usd', NANO),
+    cost_usd: hasUnknownCost && cost === 0 ? null : cost,
     cost_incomplete: hasUnknownCost || all.some(({ cost_incomplete }) => cost_incomplete),
     cost_approximate: all.some(({ cost_approximate }) => cost_approximate),
   };

@@ -28,8 +28,67 @@ test.each([
   'global.anthropic.claude-sonnet-4-5-20250929-v1:0',
   'claude-sonnet-4-5@20250929',
   'Claude-Sonnet-4-5[1m]',
+  'claude-sonnet-4-5@default',
+  'publishers/anthropic/models/claude-sonnet-4-5@20250929',
+  'databricks-claude-sonnet-4-5',
+  'anthropic--claude-sonnet-4.5',
 ])('%s is priced as the model that it names', (model) => {
   expect(dollars(model, { output: 1000 })).toBe(0.015);
+});
+
+test.for([
+  ['us.anthropic.claude-sonnet-4-5-20250929-v1:0[1m]', {}, 16.5],
+  ['arn:aws:bedrock:eu-west-1:000000000000:inference-profile/eu.anthropic.claude-opus-5-v1', {}, 27.5],
+  ['us.anthropic.claude-sonnet-4-20250514-v1:0', {}, 15],
+  ['openai.gpt-5.5', {}, 33],
+  ['global.openai.gpt-6-sol', {}, 10],
+  ['claude-opus-4-6', { region: 'us' }, 27.5],
+  ['claude-opus-4-6', { tier: 'fast' }, 150],
+  ['claude-opus-4-8', { tier: 'fast', region: 'us' }, 55],
+  ['anthropic/claude-opus-4.8-fast', {}, 50],
+  ['gpt-5.5', { tier: 'priority' }, 75],
+  ['gpt-5.5-codex', { tier: 'flex' }, 15],
+  ['gpt-6.3-astra', {}, 40],
+  ['gpt-6.3-astra', { tier: 'priority' }, 80],
+  ['gemini-2.5-pro-preview-05-06', {}, 10],
+  ['composer-2.5[fast=true]', {}, 15],
+])('a million tokens of output from %s with %j cost $%d', ([model, how, expected]) => {
+  expect(dollars(model, { output: 1e6, ...how })).toBe(expected);
+});
+
+test('a price comes in parts, and no tier or region multiplies a fee', () => {
+  const tokens = { input: 1000, output: 100, cache_read: 10_000, cache_creation: 2000 };
+  const call = { model: 'claude-opus-4-8', ...tokens, tier: 'fast', web_searches: 3 };
+  expect(new PriceList({}).price(call, '2026-06-01')).toEqual({
+    cost: 80e6,
+    parts: { input: 10e6, output: 5e6, cache_read: 10e6, cache_creation: 25e6, fees: 30e6 },
+    savings: 85e6,
+    isApproximate: false,
+    isIncomplete: false,
+    isNewerThanRates: false,
+  });
+});
+
+test('a price says when a tier or a fee has no rate, and when its rates are older than the call', () => {
+  const prices = new PriceList({ house: { input: 1, output: 1 } });
+  const price = (call, day = '2026-06-01') => prices.price({ ...NONE, output: 1000, ...call }, day);
+  for (const tier of ['fast', 'constructor'])
+    expect(price({ model: 'claude-haiku-4-5', tier })).toMatchObject({ cost: 5e6, isApproximate: true });
+  expect(price({ model: 'house', web_searches: 1 })).toMatchObject({ cost: 1e6, isIncomplete: true });
+  expect(price({ model: 'claude-haiku-4-5' }, '2099-01-01').isNewerThanRates).toBe(true);
+  expect(price({ model: 'house' }, '2099-01-01').isNewerThanRates).toBe(false);
+});
+
+test('own rates for a regional or a fast id are final, and those for the plain id are multiplied', () => {
+  const own = {
+    'eu.anthropic.claude-opus-5-v1': { output: 7 },
+    'claude-opus-4-8-fast': { output: 9 },
+    'claude-opus-5': { output: 10, tiers: { flex: 0.2 } },
+  };
+  const cost = (model, how = {}) => dollars(model, { output: 1e6, ...how }, { own });
+  expect([cost('eu.anthropic.claude-opus-5-v1'), cost('claude-opus-4-8-fast')]).toEqual([7, 9]);
+  expect(cost('us.anthropic.claude-opus-5-v1')).toBe(11);
+  expect(['fast', 'flex'].map((tier) => cost('claude-opus-5', { tier }))).toEqual([20, 2]);
 });
 
 test('an unknown model has no price, and a missing cache rate is not zero', () => {

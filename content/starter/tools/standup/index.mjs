@@ -3,7 +3,10 @@
 const SPANS = [1, 3, 7, 30];
 const MOST_SESSIONS = 500;
 
-const dollars = (cost) => (cost === null ? 'unpriced' : `$${cost.toFixed(2)}`);
+const dollars = ({ cost_usd, cost_approximate, cost_incomplete }) =>
+  cost_usd === null
+    ? 'unpriced'
+    : `${cost_approximate ? '~' : ''}$${cost_usd.toFixed(2)}${cost_incomplete ? '+' : ''}`;
 
 /** @type {import('daybook').ToolModule} */
 export default (router) => {
@@ -15,8 +18,8 @@ export default (router) => {
 
     const item = ({ name, title, project }) =>
       html`<li><a href="/sessions/${encodeURIComponent(name)}/">${title}</a> <small>${project}</small></li>`;
-    const section = ({ key, cost_usd }) =>
-      html`<h2>${key} <small>${dollars(cost_usd)}</small></h2>
+    const section = ({ key, ...cost }) =>
+      html`<h2>${key} <small>${dollars(cost)}</small></h2>
         <ul>
           ${sessions.filter(({ user }) => user === key).map(item)}
         </ul>`;

@@ -1,11 +1,11 @@
 // The data of pydantic's genai-prices: a list of providers, each with its models and their dated prices.
 import { isObject, type Json, type JsonObject } from '../../../base/json.js';
 import type { ListedModel } from '../../../transcripts/prices/table.js';
-import { names, numberOf, objectOf, objectsOf, stringOf } from '../../../transcripts/values.js';
+import { numberOf, objectOf, objectsOf, stringOf } from '../../../transcripts/values.js';
 import { factorOf, type Models, soundPeriod } from './models.js';
 
-/** Resellers list the same models again, at rates of their own. */
-const MAKERS = names('anthropic openai google x-ai mistral moonshotai zai minimax deepseek cursor');
+/** Resellers list the same models again, at rates of their own. Cursor does too, so it comes last. */
+const MAKERS = 'anthropic openai google x-ai mistral moonshotai zai minimax deepseek cursor'.split(' ');
 
 const RATES = {
   input: 'input_mtok',
@@ -20,9 +20,8 @@ export const isGenaiPrices = (list: Json) =>
 
 export function fromGenaiPrices(list: Json): Models {
   const models = new Map<string, ListedModel>();
-  for (const { id: provider, models: offered } of objectsOf(list)) {
-    if (typeof provider !== 'string' || !MAKERS.has(provider)) continue;
-    for (const model of objectsOf(offered)) {
+  for (const provider of MAKERS) {
+    for (const model of objectsOf(objectsOf(list).find(({ id }) => id === provider)?.models)) {
       const id = stringOf(model.id)?.toLowerCase();
       const schedule = scheduleOf(model);
       const isResold = provider !== 'anthropic' && id?.includes('claude');

@@ -52,6 +52,39 @@ test.for([
   expect(problemsWith(options).map(({ field }) => field)).toEqual(fields);
 });
 
+test('a run with a cost limit stops at a model that has no price, until it has one', async () => {
+  const w = await withModel({ routes: [] });
+  const ask = { type: 'agent', provider: 'openai', model: 'house-model', prompt: 'Hello' };
+  w.define(
+    'dear',
+    [
+      { ...ask, id: 'one' },
+      { ...ask, id: 'two' },
+    ],
+    { max_cost_usd: 5 },
+  );
+  expect(await w.later(['run', 'dear'])).toMatchObject({
+    status: 'failed',
+    error: { message: expect.stringMatching(/no price.*max_cost_usd.*prices refresh/) },
+    usage: { model_calls: 1, cost_usd: null, cost_incomplete: true },
+  });
+  w.daybook(['prices', 'refresh', '-'], { input: 'models: {house-model: {input: 0, output: 0}}' });
+  expect(await w.later(['run', 'dear'])).toMatchObject({
+    status: 'success',
+    usage: { model_calls: 2, cost_usd: 0, cost_incomplete: false },
+  });
+});
+
+test('a run with a cost limit stops at an answer that comes with no token counts', async () => {
+  const usage = { input: 0, output: 0, cache_read: 0, cache_creation: 0 };
+  const w = await withModel({ routes: [answering('Hello', { text: 'Hi', usage })] });
+  w.define('dear', [{ id: 'one', type: 'agent', provider: 'openai', prompt: 'Hello' }], { max_cost_usd: 5 });
+  expect(await w.later(['run', 'dear'])).toMatchObject({
+    error: { message: expect.stringContaining('did not report the tokens') },
+    usage: { cost_usd: null, unmetered_prompts: 1 },
+  });
+});
+
 test('classify asks again, counts every call, and falls to default when unsure', async () => {
   const w = await withModel({
     routes: [
