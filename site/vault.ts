@@ -4,6 +4,8 @@ export const VAULT = 'vault/';
 export const WORKER_FILE = 'unlock.js';
 /** Every site has this file, so it shows whether a key is the site's. */
 export const PROOF = 'stamp.json';
+/** In the clear, since a build that fails may have no keys to put that in the stamp. */
+export const OPEN_PROBLEMS = `${VAULT}problems.json`;
 
 const ITERATIONS = 600_000;
 const NONCE_BYTES = 12;

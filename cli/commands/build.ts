@@ -12,10 +12,12 @@ export default defineCommand((command, env) =>
     .option('--no-search', 'leave out the search index')
     .action(async ({ out, base, search }) => {
       const { buildForReaders } = await import('../../site/build/for-readers.js');
-      const ledger = await env.ledger();
+      const { notingFailure } = await import('../../site/build/failure.js');
+      const folder = out && resolve(env.cwd, out);
+      const ledger = await notingFailure(folder, () => env.ledger());
       const bar = progressBar('Building');
       const built = await buildForReaders(ledger, {
-        out: out ? resolve(env.cwd, out) : ownSite(ledger, 'site'),
+        out: folder || ownSite(ledger, 'site'),
         base,
         search,
         progress: (done, total) => bar.update(done, total),

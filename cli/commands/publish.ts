@@ -26,8 +26,10 @@ export default defineCommand((command, env) =>
     .action(async ({ out, onPush, check, base, ...place }) => {
       const { publishAfterEachPush, publishToBranch, publishToFolder, requireAccess } =
         await import('../../engine/server/publish/publish.js');
-      const ledger = await env.ledger();
-      const access = await requireAccess(ledger);
+      const { notingFailure } = await import('../../site/build/failure.js');
+      const folder = out && !check ? resolve(env.cwd, out) : undefined;
+      const ledger = await notingFailure(folder, () => env.ledger());
+      const access = await notingFailure(folder, () => requireAccess(ledger));
       const { requirePrivatePagesInJob } = await import('../../engine/server/publish/pages.js');
       if (access === 'host' && (check || out)) await requirePrivatePagesInJob(ledger);
       if (check) return env.print({ access }, () => `The site is for ${READERS[access]}.`);

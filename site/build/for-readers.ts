@@ -11,8 +11,18 @@ import { siteSettings } from '../../store/ledger/site-settings.js';
 import { requireSecret } from '../../store/records/secrets/read.js';
 import { fingerprint } from '../page.js';
 import { paths } from '../paths.js';
-import { deriveKeys, type Keys, PROOF, seal, VAULT, vaultPath, WORKER_FILE } from '../vault.js';
+import {
+  deriveKeys,
+  type Keys,
+  OPEN_PROBLEMS,
+  PROOF,
+  seal,
+  VAULT,
+  vaultPath,
+  WORKER_FILE,
+} from '../vault.js';
 import { type BuildOptions, buildSite, normaliseBase } from './build.js';
+import { notingFailure } from './failure.js';
 import { lockedHead } from './head.js';
 import { type Manifest, Output } from './output.js';
 import { readLockScript, render } from './renderer.js';
@@ -21,7 +31,7 @@ import { readLockScript, render } from './renderer.js';
 const SHORTEST_PASSPHRASE = 16;
 
 export async function buildForReaders(ledger: Ledger, options: BuildOptions) {
-  const built = await buildWithAccess(ledger, options);
+  const built = await notingFailure(options.out, () => buildWithAccess(ledger, options));
   if (options.out !== ownSite(ledger, 'published-site')) rememberSite(ledger, options);
   return built;
 }
@@ -73,7 +83,12 @@ async function encrypt(clear: Output, output: Output, keys: Keys, props: { base:
   // Hosts answer an address that they do not have with 404.html, which is how a link leads in.
   const frame = { title: 'Daybook', base: null, head: lockedHead(), bare: true };
   const prompt = await render({ path: '', page: { view: 'Locked', title: 'Private', props }, frame });
-  const open = { 'index.html': prompt, [paths.notFound]: prompt, [WORKER_FILE]: readLockScript('unlock.js') };
+  const open = {
+    'index.html': prompt,
+    [paths.notFound]: prompt,
+    [WORKER_FILE]: readLockScript('unlock.js'),
+    [OPEN_PROBLEMS]: '[]',
+  };
   for (const [file, content] of Object.entries(open))
     manifest.set(file, { revision: '', files: [output.write(file, content)] });
   output.remove([...present].filter((file) => !sealed.has(file) && !manifest.has(file)));

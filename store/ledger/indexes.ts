@@ -102,6 +102,7 @@ async function connect(ledger: Ledger, name: string): Promise<Database> {
 }
 
 function isWritable(ledger: Ledger) {
+  if (!ledger.isOnDisk) return false;
   try {
     fs.mkdirSync(ledger.localPath('index'), { recursive: true });
     fs.accessSync(ledger.localPath('index'), fs.constants.W_OK);

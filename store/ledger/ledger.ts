@@ -20,14 +20,16 @@ export interface SettingsSection<Schema extends z.ZodType = z.ZodType> {
 
 /** An open ledger. Reads go through `head`, and writes through `transact` in transaction.ts. */
 export class Ledger {
-  readonly objects: ObjectReader;
+  /** Whether its indexes are kept between commands. */
+  readonly isOnDisk: boolean = true;
   readonly #onClose: (() => void)[] = [];
   #latest: Snapshot | undefined;
   #settings: { bytes: Buffer; file: YamlFile } | undefined;
 
-  constructor(readonly repository: Repository) {
-    this.objects = hasGit() ? new CatFile(repository.root) : new BuiltInReader(repository);
-  }
+  constructor(
+    readonly repository: Repository,
+    readonly objects: ObjectReader = hasGit() ? new CatFile(repository.root) : new BuiltInReader(repository),
+  ) {}
 
   get dir() {
     return this.repository.root;

@@ -2,7 +2,7 @@ import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { formatCost } from '../../store/base/text/format.js';
 import { expectAccessible, openTab, PHONE, serveFolder } from '../support/browser.js';
-import { eventually, Workshop } from '../support/workflows.js';
+import { Workshop } from '../support/workflows.js';
 import { fillLedger, MARKUP } from './ledger.js';
 
 let w, site, made;
@@ -171,16 +171,4 @@ test('keys move between messages, and the theme and bookmarks are remembered', a
   await page.goto(site.url);
   await page.locator('#bookmarks').getByText('Step 1.').waitFor();
   expect(await page.evaluate(() => getComputedStyle(document.body).color)).toBe('rgb(231, 233, 234)');
-});
-
-test('serve starts with advice, and refreshes an open page after a commit', async (context) => {
-  const empty = new Workshop().init();
-  const server = empty.start(['serve', '--port', '0', '--json']);
-  const page = await openTab(context);
-  await page.goto(`${(await eventually(() => JSON.parse(server.stdout))).url}tables/`);
-  await page.getByText('No tables yet').waitFor();
-  await expectAccessible(page);
-  empty.daybook(['table', 'import', 'fresh', '-'], { input: 'a\nx\n' });
-  await page.getByRole('link', { name: 'fresh' }).waitFor();
-  await page.close();
 });

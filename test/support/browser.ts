@@ -16,6 +16,8 @@ const PROGRAMS = ['chromium', 'chromium-browser', 'google-chrome', 'Google Chrom
 const WITHOUT_WINDOWS = 'chromium-headless-shell';
 const MAC_FOLDER = '/Applications/Google Chrome.app/Contents/MacOS';
 const LOCAL = /^(https?:\/\/(127\.0\.0\.1|localhost)[:/]|file:|blob:|data:)/;
+/** An open page polls its server, which a test may stop first. */
+const SERVER_STOPPED = /net::ERR_(CONNECTION_(REFUSED|RESET)|EMPTY_RESPONSE)/;
 const STANDARDS = ['wcag2a', 'wcag2aa', 'wcag21a', 'wcag21aa', 'wcag22aa', 'best-practice'];
 const AXE_BUILDER = createRequire(import.meta.url).resolve('@axe-core/playwright');
 const AXE_SCRIPT = createRequire(AXE_BUILDER).resolve('axe-core/axe.min.js');
@@ -29,11 +31,12 @@ async function closeBrowser() {
 }
 
 /**
- * A Playwright page that closes with the test. `options` are those of a browser context. The test fails if
+ * A Playwright page that closes with the test. `options` are those of a browser context, and the error
+ * `statuses` that the test expects. The test fails if
  * `page.problems` (console errors, uncaught errors and requests that would leave the machine) holds
  * anything at its end, so one that expects an error takes it out.
  */
-export async function openTab(testContext, options = {}, launchOptions = undefined) {
+export async function openTab(testContext, { statuses = [], ...options } = {}, launchOptions = undefined) {
   // A test that launches the browser in its own way is about the browser, so it gets the whole of one.
   const programs = launchOptions ? PROGRAMS : [WITHOUT_WINDOWS, ...PROGRAMS];
   const executablePath = requireProgram(testContext, programs, 'apt-get install chromium', [MAC_FOLDER]);
@@ -47,7 +50,8 @@ export async function openTab(testContext, options = {}, launchOptions = undefin
   profile.setDefaultTimeout(60_000);
   const problems = [];
   profile.on('console', (message) => {
-    if (message.type() === 'error') problems.push(`${message.text()} (${message.location().url})`);
+    if (message.type() === 'error' && !SERVER_STOPPED.test(message.text()))
+      problems.push(`${message.text()} (${message.location().url})`);
   });
   profile.on('weberror', (uncaught) => problems.push(String(uncaught.error())));
   profile.on(
@@ -55,7 +59,7 @@ export async function openTab(testContext, options = {}, launchOptions = undefin
     (request) => LOCAL.test(request.url()) || problems.push(`Asked for ${request.url()}`),
   );
   onTestFinished(async () => {
-    const seen = [...problems];
+    const seen = problems.filter((each) => !statuses.some((status) => each.includes(`status of ${status}`)));
     await profile.close();
     expect(seen).toEqual([]);
   });
@@ -78,9 +82,11 @@ export async function expectAccessible(page) {
   await page.emulateMedia({ colorScheme: 'light' });
 }
 
-/** Serves a folder under `base` as any plain file server would. `url` ends with the base. */
+/** Serves a folder under `base` as a plain host would, with 404.html for the rest. `url` ends with the base. */
 export async function serveFolder(dir, base = '/') {
-  const server = express().use(base, express.static(dir)).listen(0, '127.0.0.1');
+  const server = express()
+    .use(base, express.static(dir), (_, response) => response.status(404).sendFile('404.html', { root: dir }))
+    .listen(0, '127.0.0.1');
   await once(server, 'listening');
   return {
     url: `http://127.0.0.1:${server.address().port}${base}`,

@@ -10,6 +10,7 @@ import type { RequestContext } from '../http/request-context.js';
 import type { Route } from '../http/routes.js';
 import { warningsForUnknownOperations } from '../mcp/operations.js';
 import { REFRESH_MS, tabPage } from './tabs.js';
+import { watchableRecordings, watchPath, watchRoute } from './watching.js';
 
 const ERRORS_A_PAGE = 100;
 const TONES: Record<string, Tone> = {
@@ -154,6 +155,7 @@ async function accessLogPage(context: RequestContext) {
 async function livePage(context: RequestContext) {
   const redactor = await loadRedactor(context.services.ledger);
   const sessions = await liveSessions();
+  const watchable = new Set(watchableRecordings(context.services.ledger).map(({ short_id }) => short_id));
   const rowOf = ({
     prompt,
     short_id,
@@ -166,6 +168,7 @@ async function livePage(context: RequestContext) {
       {
         text: brief(redactor.text(prompt ?? ''), 160) || 'No prompt is recorded',
         note: `${agent} · ${short_id}`,
+        to: watchable.has(short_id) ? watchPath(short_id) : undefined,
       },
       { ...state(session.state), note: attention.join(', ') },
       brief(describeCheckout(session)),
@@ -182,7 +185,10 @@ async function livePage(context: RequestContext) {
     },
   }));
   await tabPage(context, 'Live', {
-    heading: { title: 'Live sessions', lede: "The agents that are running on the server's machine." },
+    heading: {
+      title: 'Live sessions',
+      lede: "The agents that are running on the server's machine. Open one that this ledger records to watch it.",
+    },
     advice: blocks.length
       ? []
       : [
@@ -201,6 +207,7 @@ export const monitoringRoutes: Route[] = [
   { method: 'get', path: '/admin/', needs: 'admin', handle: requestsPage },
   { method: 'get', path: '/admin/audit/', needs: 'admin', handle: accessLogPage },
   { method: 'get', path: '/admin/live/', needs: 'admin', handle: livePage },
+  watchRoute,
   {
     method: 'get',
     path: '/metrics',

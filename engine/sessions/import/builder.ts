@@ -60,6 +60,8 @@ export function builderInThisThread(
   ledger: Ledger,
   settings: ImportSettings,
   onRead: (bytes: number) => void,
+  /** Takes the sessions' files in place of the repository. */
+  sink?: BlobSink,
 ): SessionBuilder {
   const blobs = new BlobWriter(settings.dryRun ? undefined : ledger.dir, settings.commit);
   let base: Snapshot | undefined;
@@ -70,7 +72,7 @@ export function builderInThisThread(
       if (!main) return { ignored: 'empty' };
       const mainRecords = new ReadAhead(() => readerOf(main).records(main));
       try {
-        return await build(job, main, mainRecords, { ledger, base, blobs, settings, onRead });
+        return await build(job, main, mainRecords, { ledger, base, blobs: sink ?? blobs, settings, onRead });
       } catch (error) {
         if (error instanceof DaybookError && FATAL.test(error.code)) throw error;
         return { skipped: reasonFor(error), heldBack: codeOf(error) === 'missing-redaction-rules' };

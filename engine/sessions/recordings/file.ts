@@ -55,7 +55,8 @@ export async function fileRecording(ledger: Ledger, recording: Recording, { isOp
     await captureHistory(ledger, parseHistory('The prior history', prior), { cwd: top, joins: recording });
 }
 
-async function fileLog(ledger: Ledger, recording: Recording, isOpen: boolean) {
+/** What a recording by hand has logged so far. */
+export async function draftOfLog(ledger: Ledger, recording: Recording, isOpen: boolean) {
   const { top, title, started_at } = recording;
   const lines = (heldText(recording, 'log.jsonl') ?? '').split('\n');
   const records = lines
@@ -70,15 +71,15 @@ async function fileLog(ledger: Ledger, recording: Recording, isOpen: boolean) {
     user,
     isOpen,
   };
-  const redactor = await loadRedactor(ledger, top);
+  return { identity: { agent: recording.agent, id: recording.id }, incoming };
+}
+
+async function fileLog(ledger: Ledger, recording: Recording, isOpen: boolean) {
+  const draft = await draftOfLog(ledger, recording, isOpen);
+  const redactor = await loadRedactor(ledger, recording.top);
   await transact(ledger, (transaction) => {
     transaction.describe(`Record session ${recording.short_id}`);
-    return fileSession(
-      ledger,
-      transaction,
-      { identity: { agent: recording.agent, id: recording.id }, incoming },
-      redactor,
-    );
+    return fileSession(ledger, transaction, draft, redactor);
   });
 }
 

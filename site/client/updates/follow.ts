@@ -1,6 +1,7 @@
 // Keeps a page up to date for as long as somebody looks at it, and says when it cannot.
-import { LOCKED_STATUS, type Stamp } from '../../paths.js';
-import { findAll } from '../dom.js';
+import { LOCKED_STATUS, type Notice, type Stamp } from '../../paths.js';
+import { OPEN_PROBLEMS } from '../../vault.js';
+import { base, fetchJson, findAll } from '../dom.js';
 import { hasPassphrase, setUpLocking, showPrompt } from './locking.js';
 import { type LinkedNotice, NOTICES, showNotices } from './notices.js';
 import { canUpdate, refreshInterval, setUpPage, updatePage, versionIn } from './page.js';
@@ -39,7 +40,7 @@ async function check() {
   let notices: LinkedNotice[] = [];
   try {
     const stamp = await readStamp();
-    notices = stamp.problems ?? [];
+    notices = hasPassphrase ? await fetchJson<Notice[]>(base + OPEN_PROBLEMS) : (stamp.problems ?? []);
     // A login in another tab changes the token that this tab's forms need.
     for (const field of findAll<HTMLInputElement>('input[name=form_token]'))
       field.value = stamp.form_token ?? field.value;

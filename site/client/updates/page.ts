@@ -78,7 +78,8 @@ async function apply(page: Document, hasNewData: boolean) {
 export async function updatePage(cache: RequestCache) {
   const { page, movedTo, isFound } = await fetchFresh(cache);
   if (scriptOf(page) !== scriptOf(document)) return undefined;
-  if (movedTo && movedTo.pathname !== location.pathname) location.replace(movedTo.href + location.hash);
-  else await apply(page, isFound && (await reloadPageData()));
+  // A session that was being watched moves to its place in the site once it is filed.
+  if (movedTo) history.replaceState(null, '', movedTo.href + location.hash);
+  await apply(page, isFound && (await reloadPageData()));
   return page;
 }

@@ -83,13 +83,13 @@ export function wholeSessionPage(shown: ShownSession, clock: Clock): Page {
   return { view: 'Session', title: opening.heading.title, props };
 }
 
-function* sessionFiles(
+export function* sessionFiles(
   shown: ShownSession,
   clock: Clock,
   commits: readonly Commit[] = [],
+  folder = paths.session(shown.session.name),
 ): Iterable<SiteFile> {
   const { name } = shown.session;
-  const folder = paths.session(name);
   const attachments = new Attachments(folder, markupFor(shown.redaction_marks));
   const opening = openingOf(shown, clock);
   const result = resultOf(shown, attachments, false);

@@ -46,6 +46,7 @@ const ROUTES = {
   'GET /admin/': [401, 403, 200],
   'GET /admin/audit/': [401, 403, 200],
   'GET /admin/live/': [401, 403, 200],
+  'GET /admin/live/:id/{*file}': [401, 403, 404],
   'GET /admin/users/': [401, 403, 200],
   'POST /admin/users/': [401, 403, 400],
   'GET /admin/users/edit': [401, 403, 404],
