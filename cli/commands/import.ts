@@ -11,6 +11,7 @@ import type { Ledger } from '../../store/ledger/ledger.js';
 import { readTimeRange } from '../../store/queries/time-range.js';
 import { checkoutAt, projectOf } from '../../store/records/sessions/project.js';
 import { defineCommand } from '../command.js';
+import { adviseOnLookAlikes } from '../look-alikes.js';
 import { paint, progressBar } from '../terminal.js';
 
 const MOST_LISTED = 10;
@@ -54,6 +55,7 @@ export default defineCommand((command, env) =>
       if (paths.length) refuseIfNothingWasRead(report, paths);
       for (const warning of report.warnings.slice(0, MOST_LISTED)) env.warn(warning);
       env.print({ ...report, dry_run: dryRun }, () => describe(report, dryRun, scope.repository?.project));
+      if (report.imported && !dryRun) await adviseOnLookAlikes(env);
     }),
 );
 

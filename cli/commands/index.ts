@@ -159,6 +159,7 @@ export const commandsByTask: Record<string, Commands> = {
     doctor: () => import('./doctor.js'),
     verify: () => import('./verify.js'),
     reindex: () => import('./reindex.js'),
+    migrate: () => import('./migrate.js'),
   },
 };
 

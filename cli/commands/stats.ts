@@ -5,6 +5,7 @@ import { formatCount } from '../../store/base/text/format.js';
 import { caveatsOf, describeOldPrices } from '../../store/queries/caveats.js';
 import { GROUPINGS, stats } from '../../store/queries/stats.js';
 import { defineCommand } from '../command.js';
+import { adviseOnLookAlikes } from '../look-alikes.js';
 import { noSessionsAdvice, withSessionFilters } from '../session-filters.js';
 import { columns, paint } from '../terminal.js';
 
@@ -46,6 +47,7 @@ export default defineCommand((command, env) =>
       if (csv) return void process.stdout.write(await asCsv(result));
       const isFiltered = Object.keys(options).some((name) => name !== 'by');
       env.print(result, () => (result.sessions ? describe(result) : noSessionsAdvice(isFiltered)));
+      if (options.by === 'project') await adviseOnLookAlikes(env);
     }),
 );
 

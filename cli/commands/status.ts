@@ -2,6 +2,7 @@ import { recordingStatus } from '../../engine/sessions/health/status.js';
 import { finishWork } from '../../engine/sessions/recordings/finish-work.js';
 import { workersStatus } from '../../engine/workflows/workers/redis.js';
 import { formatDuration, plural } from '../../store/base/text/format.js';
+import { FORMAT } from '../../store/ledger/format.js';
 import { getStatus } from '../../store/queries/status.js';
 import { DROPPED_ADVICE, UNDONE_PURGE_ADVICE } from '../../store/sync/dropped.js';
 import { describeReturnedText } from '../../store/sync/purge/returned.js';
@@ -39,6 +40,9 @@ function describe(status: Status) {
     Holds: (['session', 'workflow', 'run', 'table'] as const)
       .map((noun) => plural(status[`${noun}s`], noun))
       .join(', '),
+    Format:
+      status.format < FORMAT &&
+      `${status.format}. \`daybook migrate\` makes a new clone's first answers and builds faster.`,
     Remote: remote ?? (bare ? '' : 'none, so it stays on this machine'),
     Sync: remote && syncLine(status),
     Unshared: status.unshared && describeUnshared(status.unshared),

@@ -77,7 +77,17 @@ class ConversationView {
   }
 
   async #call(entry: ShownEntry) {
-    const { tool_name, tool_output, command, changes = [], is_error, is_plan, paths = [] } = entry;
+    const {
+      tool_name,
+      tool_output,
+      command,
+      changes = [],
+      is_error,
+      declined,
+      reply,
+      is_plan,
+      paths = [],
+    } = entry;
     const { cwd, project_root } = this.shown.session;
     const relative = (path: string) => projectPath(path, cwd ?? undefined, project_root ?? undefined);
     const files = changes.map((change) => `${relative(change.path)} ${lineCounts(change)}`).join(', ');
@@ -93,8 +103,11 @@ class ConversationView {
       is_plan && (await prose(proseOf(entry))),
       ...(this.full ? changes.map(({ diff }) => diff && eachLine(diff, diffLine)) : []),
       output && (this.full ? dimmed(output) : is_error && dimmed(lastLines(output))),
+      reply && !this.full && `${paint('bold', 'You:')} ${reply}`,
     ].filter((detail) => typeof detail === 'string');
-    const mark = is_error ? paint('red', `✗ ${tool_name}`) : paint('yellow', `▸ ${tool_name}`);
+    const mark = is_error
+      ? paint('red', `✗ ${tool_name}`)
+      : paint('yellow', `▸ ${tool_name}${declined ? ' (declined)' : ''}`);
     return [`${mark} ${subject}`.trimEnd(), ...details.map((detail) => indented(detail, '    '))].join('\n');
   }
 }

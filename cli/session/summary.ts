@@ -3,6 +3,7 @@ import { formatCompact, formatCount, formatDuration, plural } from '../../store/
 import { Zone } from '../../store/base/zone.js';
 import { caveatsOf } from '../../store/queries/caveats.js';
 import type { ShownSession } from '../../store/queries/session.js';
+import { summaryText } from '../../store/records/sessions/summaries/markdown.js';
 import { statedPlan } from '../../store/records/sessions/summaries/summary.js';
 import { paint } from '../terminal.js';
 import { diagram, indented, paragraph, prose } from './prose.js';
@@ -29,12 +30,12 @@ function heading({ session, summary }: ShownSession) {
       joined([
         session.agent,
         session.models.join(', '),
-        session.project + (session.branch ? ` (${session.branch})` : ''),
-        session.user,
+        session.project + (session.branches.length ? ` (${session.branches.join(', ')})` : ''),
+        session.users.join(', '),
       ]),
       joined([
         new Zone().clockOf(Date.parse(started_at)).replace('T', ' '),
-        took > 0 && formatDuration(took),
+        took > 0 && `${formatDuration(session.active_seconds * 1000)} active in ${formatDuration(took)}`,
         ...(session.model_calls ? [used, formatCost(session) + (cost_usd === null ? '' : ' estimated')] : []),
       ]),
       origin && `Continues ${origin.name ?? origin.id}`,
@@ -66,7 +67,7 @@ export async function describeSummary(shown: ShownSession, { withPlan }: { withP
   return joined(
     [
       heading(shown),
-      joined([await prose(summary.summary), verdict(summary)], '\n'),
+      joined([await prose(summaryText(summary)), verdict(summary)], '\n'),
       section(
         'Key actions',
         summary.key_actions.map((action) => paragraph(`- ${action}`)),

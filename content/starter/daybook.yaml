@@ -1,2 +1,2 @@
 # yaml-language-server: $schema=schemas/daybook.schema.json
-format: 1
+format: 2

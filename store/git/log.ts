@@ -37,6 +37,29 @@ export async function commitsChanging(
   return all.filter(({ id, parents }) => parents.every((parent) => trees.get(parent) !== trees.get(id)));
 }
 
+/** The addresses with which an author of this name has committed. */
+export async function emailsOf(
+  { dir, objects }: { dir: string; objects: ObjectReader },
+  tip: string,
+  name: string,
+) {
+  const authors = hasGit()
+    ? (
+        await git(dir, [
+          'log',
+          '--no-show-signature',
+          '--format=%an<%ae',
+          '--fixed-strings',
+          `--author=${name} <`,
+          tip,
+        ])
+      ).split('\n')
+    : (await history(objects, tip)).map(({ author, email }) => `${author}<${email}`);
+  return [...new Set(authors)]
+    .filter((each) => each.startsWith(`${name}<`))
+    .map((each) => each.slice(name.length + 1));
+}
+
 async function readLogged(objects: ObjectReader, id: string): Promise<LoggedCommit> {
   const text = (await objects.read(id))?.content.toString() ?? '';
   const [, headers = '', message = ''] = /^(.*?)\n\n(.*)$/s.exec(text) ?? [];

@@ -1,3 +1,5 @@
+import type * as z from 'zod';
+import { tryParseJson } from '../base/json.js';
 import { PART_BYTES } from '../base/limits.js';
 import type { Snapshot } from '../git/snapshot.js';
 import { joinRedacted } from '../redact/assemble.js';
@@ -52,6 +54,18 @@ export async function* readParts(snapshot: Snapshot, path: string) {
     if (bytes === undefined) return;
     yield { path: partPath(path, number), lines: linesOf(bytes) };
   }
+}
+
+/** The lines of a JSON Lines file that fit a schema. The others are left out, for `verify` to report. */
+export async function readValidLines<Line>(snapshot: Snapshot, path: string, schema: z.ZodType<Line>) {
+  const valid: Line[] = [];
+  for await (const { lines } of readParts(snapshot, path)) {
+    for (const line of lines) {
+      const data = line ? schema.safeParse(tryParseJson(line)).data : undefined;
+      if (data) valid.push(data);
+    }
+  }
+  return valid;
 }
 
 /** Line by line, because one character beyond ASCII makes decoding and parsing all of its string slower. */

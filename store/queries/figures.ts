@@ -18,6 +18,10 @@ export function figuresOf(measures: Measures) {
     prompts,
     tool_calls,
     failed_tool_calls,
+    /** Those that the person refused or interrupted. They are no failures. */
+    declined_tool_calls: measures.declined_tool_calls,
+    /** The time in which something happened, without pauses of more than five minutes. */
+    active_seconds: measures.active_seconds,
     model_calls,
     tokens: { input, output, cache_read, cache_creation },
     web_searches,

@@ -1,6 +1,7 @@
 import * as z from 'zod';
-import { type Measures, SUMS } from '../records/sessions/session-index-schema.js';
+import { lookAlikes } from '../records/sessions/projects/look-alikes.js';
 import { withSessionIndex } from '../records/sessions/session-index.js';
+import { type Measures, SUMS } from '../records/sessions/session-index-schema.js';
 import { figuresOf } from './figures.js';
 import { defineQuery } from './query.js';
 import { SESSIONS_WITH_PROJECTS } from './session-filter.js';
@@ -18,7 +19,7 @@ interface FileRow {
 
 export const listProjects = defineQuery({
   description:
-    'Every project, most recently active first, with its totals and the files that agents changed most.',
+    'Every project, most recently active first, with its totals and the files that agents changed most. `look_alikes` are those that seem to be one.',
   input: z.object({}),
   run: (ledger) =>
     withSessionIndex(ledger, (database) => {
@@ -38,6 +39,6 @@ export const listProjects = defineQuery({
         const { id, name, sessions, first_at, last_at } = row;
         return { id, name, sessions, first_at, last_at, ...figuresOf(row), files: filesOf(id) };
       });
-      return { projects };
+      return { projects, look_alikes: lookAlikes(database) };
     }),
 });

@@ -1,12 +1,12 @@
 import * as z from 'zod';
 import type { Database } from '../base/database.js';
 import { costOf } from '../base/text/cost.js';
+import { readDerived } from '../records/sessions/derived/read.js';
 import { readSession } from '../records/sessions/meta.js';
 import { runsOfSession } from '../records/sessions/run-links.js';
-import { CREDITED_ITEMS, type Measures, SUMS } from '../records/sessions/session-index-schema.js';
 import { withSessionIndex } from '../records/sessions/session-index.js';
+import { CREDITED_ITEMS, type Measures, SUMS } from '../records/sessions/session-index-schema.js';
 import { withPositions } from '../records/sessions/summaries/summary.js';
-import { readSummary } from '../records/sessions/summary.js';
 import { readTranscript } from '../records/sessions/transcript.js';
 import { figuresOf, noMeasures } from './figures.js';
 import { defineQuery } from './query.js';
@@ -27,6 +27,7 @@ export const showSession = defineQuery({
     });
     const stored = await readSession(snapshot, row.folder);
     const transcript = await readTranscript(stored);
+    const derived = await readDerived(stored);
 
     const inheritedTurns = new Set(turns.filter(({ inherited }) => inherited).map(({ id }) => id));
     const entriesOf = (subagent?: string) =>
@@ -43,10 +44,10 @@ export const showSession = defineQuery({
         }));
     const entries = entriesOf();
     const seqOf = new Map(entries.map(({ id, seq }) => [id, seq]));
-    const { cwd, project_root, agent_version, counts, unknown_types, redaction } = stored.meta;
+    const { cwd, project_root, agent_version, counts, unknown_types, redaction } = derived.meta;
     return {
       session: { ...describeSession(row), cwd, project_root, agent_version, counts, unknown_types },
-      summary: withPositions(await readSummary(stored), seqOf),
+      summary: withPositions(await derived.summary(), seqOf),
       /** What custom redaction rules left in its text. */
       redaction_marks: redaction.marks,
       /** The workflow runs that it worked for. */

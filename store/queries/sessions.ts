@@ -2,15 +2,27 @@ import * as z from 'zod';
 import type { Database } from '../base/database.js';
 import { matchName } from '../base/text/match-name.js';
 import type { Ledger } from '../ledger/ledger.js';
-import type { Measures } from '../records/sessions/session-index-schema.js';
+import { ALL_VERSIONS } from '../records/sessions/derived/versions.js';
 import { withSessionIndex } from '../records/sessions/session-index.js';
+import type { Measures } from '../records/sessions/session-index-schema.js';
 import { figuresOf } from './figures.js';
 import { pageOf, pagingInput, readCursor } from './paging.js';
 import { defineQuery } from './query.js';
 import { listConditions, sessionFilterInput, SESSIONS_WITH_PROJECTS } from './session-filter.js';
 
 type TextColumn =
-  'folder' | 'tree' | 'name' | 'short_id' | 'agent' | 'id' | 'source' | 'user' | 'title' | 'models';
+  | 'folder'
+  | 'tree'
+  | 'name'
+  | 'short_id'
+  | 'agent'
+  | 'id'
+  | 'source'
+  | 'user'
+  | 'title'
+  | 'models'
+  | 'users'
+  | 'branches';
 
 export type SessionRow = Measures &
   Record<TextColumn | 'project' | 'shown_id' | 'started_at' | 'ended_at', string> & {
@@ -23,7 +35,9 @@ export type SessionRow = Measures &
 
 const SELECT_SESSIONS = `
   SELECT s.*, p.name AS project, p.shown_id,
-    (SELECT min(name) FROM sessions WHERE id = s.origin AND agent = s.agent) AS origin_name
+    (SELECT min(name) FROM sessions WHERE id = s.origin AND agent = s.agent) AS origin_name,
+    (SELECT json_group_array(DISTINCT user) FROM totals WHERE credit = s.key) AS users,
+    (SELECT json_group_array(DISTINCT branch) FROM totals WHERE credit = s.key AND branch NOT NULL) AS branches
   FROM ${SESSIONS_WITH_PROJECTS}`;
 
 export function describeSession(row: SessionRow) {
@@ -37,8 +51,12 @@ export function describeSession(row: SessionRow) {
     project,
     project_id: row.shown_id,
     user,
+    /** Everybody who worked in it, `user` first. */
+    users: [...new Set([user, ...(JSON.parse(row.users) as string[])])],
     title,
     branch,
+    /** Every branch that it worked on, `branch` first. */
+    branches: [...new Set([branch ?? [], JSON.parse(row.branches) as string[]].flat())],
     started_at,
     ended_at,
     status,
@@ -52,6 +70,9 @@ export function describeSession(row: SessionRow) {
     revision: [
       row.tree,
       project,
+      row.users,
+      user,
+      ALL_VERSIONS,
       row.origin_name,
       row.prompts,
       row.model_calls,

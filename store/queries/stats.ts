@@ -6,7 +6,7 @@ import { loadPrices } from '../records/prices/load.js';
 import { type Measures, SLOT_MS, SUMS } from '../records/sessions/session-index-schema.js';
 import { addMeasures, figuresOf, noMeasures } from './figures.js';
 import { defineQuery } from './query.js';
-import { isModel, isProvider, sessionConditions, type SessionFilter } from './session-filter.js';
+import { isModel, isProvider, sessionConditions, type SessionFilter, isPerson } from './session-filter.js';
 import { sessionFilterInput, SESSIONS_WITH_PROJECTS } from './session-filter.js';
 import { readTimeRange } from './time-range.js';
 
@@ -20,8 +20,8 @@ const PERIODS = {
   month: (day: string) => day.slice(0, 7),
 };
 
-/** A turn counts for the branch of its commit, and until it has one for its session's. */
-const BRANCH = 'coalesce(c.branch, s.branch)';
+/** A call counts for the branch that it was made on. Where that is not known, its commit's or its session's stands in. */
+const BRANCH = 'coalesce(a.branch, c.branch, s.branch)';
 const COLUMNS = {
   model: 'a.model',
   agent: 's.agent',
@@ -29,7 +29,7 @@ const COLUMNS = {
   branch: BRANCH,
   commit: "coalesce(c.sha, 'uncommitted')",
   checkpoint: "coalesce(c.id, 'uncommitted')",
-  user: 's.user',
+  user: 'a.user',
 };
 
 export const GROUPINGS = [
@@ -149,7 +149,8 @@ function sumActivity(
   part = 'NULL',
 ): Row[] {
   const { from, to } = readTimeRange(filter);
-  const where = sessionConditions({ ...filter, branch: undefined })
+  const where = sessionConditions(filter)
+    .add(isPerson('a.user'), filter.user)
     .add(`${BRANCH} = ?`, filter.branch)
     .add(isModel('a.model'), filter.model)
     .add(isProvider('a.model'), filter.provider)

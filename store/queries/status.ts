@@ -2,6 +2,7 @@ import * as z from 'zod';
 import type { Database } from '../base/database.js';
 import { checkedOutRef, unfinishedOperation } from '../git/refs.js';
 import { uncommittedFiles } from '../git/status.js';
+import { formatAt } from '../ledger/format.js';
 import { withIndex } from '../ledger/indexes.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { readEngineReport } from '../records/runs/engine-report.js';
@@ -29,6 +30,7 @@ export const getStatus = defineQuery({
     ]);
     return {
       ledger: ledger.dir,
+      format: await formatAt(await ledger.head()),
       bare: repository.bare,
       branch: checkedOutRef(repository)?.replace('refs/heads/', '') ?? null,
       commit: (await ledger.head()).commit ?? null,

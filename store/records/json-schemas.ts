@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { FORMAT } from '../ledger/format.js';
+import { FORMATS } from '../ledger/format.js';
 import { policySchema } from './access/policy.js';
 import { instanceSchema } from './connectors/instance.js';
 import { settingsSections } from './settings.js';
@@ -28,7 +28,7 @@ const asLoaded: Override = ({ zodSchema, jsonSchema }) => {
 /** The JSON Schemas that a ledger's YAML files point editors at, by their path in the ledger. */
 export function jsonSchemas() {
   const settings = z.object({
-    format: z.literal(FORMAT).describe("The ledger's format. Daybook sets it."),
+    format: z.literal(FORMATS).describe("The ledger's format. Daybook sets it."),
     ...Object.fromEntries(settingsSections.map(({ key, schema }) => [key, schema.optional()])),
   });
   return [

@@ -5,12 +5,16 @@ import { priceSettings } from '../transcripts/prices/settings.js';
 import { agentSettings } from './conversations/settings.js';
 import { engineSettings, runsSettings } from './runs/settings.js';
 import { secretsSettings } from './secrets/settings.js';
+import { peopleSettings } from './sessions/people/settings.js';
+import { projectSettings } from './sessions/projects/settings.js';
 import { recordSettings } from './sessions/recording/settings.js';
 import { guardSettings } from './workflows/governance/settings.js';
 
 /** Every section of daybook.yaml. Its JSON Schema is made from this list. */
 export const settingsSections: readonly SettingsSection[] = [
   // Sessions
+  projectSettings,
+  peopleSettings,
   priceSettings,
   redactSettings,
   recordSettings,

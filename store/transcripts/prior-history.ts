@@ -33,12 +33,14 @@ function entryOf(id: string, record: JsonObject): Entry {
   if (type === 'user' || type === 'assistant') return { ...said, type };
   if (type !== 'tool') return { ...said, type: source === THINKING_SOURCE ? 'thinking' : 'system' };
   const call = toolEntry(said, stringOf(record.tool_name) ?? 'tool', unpacked(record.tool_input));
-  const changes = is_error === true ? undefined : changesFromInput(call);
+  const declined = record.declined === true || undefined;
+  const changes = is_error === true || declined ? undefined : changesFromInput(call);
   return {
     ...call,
     ...said,
     tool_output: stringOf(record.tool_output),
     is_error: is_error === true,
+    declined,
     changes,
   };
 }

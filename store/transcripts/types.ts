@@ -31,6 +31,8 @@ export interface Entry {
   subagent?: string;
   /** The code repository's branch at the time, where the record names it. */
   branch?: string;
+  /** The model call that wrote it. Where a reader leaves this out, it is the next call of its conversation. */
+  call?: string;
   /** On a prompt that starts a branch: the prompt whose turn it follows, or null for a new root. */
   follows?: string | null;
   images?: { media_type: string; data: string }[];
@@ -44,7 +46,11 @@ export interface Entry {
   is_error?: boolean;
   /** The person refused or interrupted the call, which is no failure. */
   declined?: true;
+  /** What the person wrote on declining the call, or in answer to its questions. */
+  reply?: string;
   command?: string;
+  /** Where the command ran, if not in the session's folder. */
+  cwd?: string;
   exit_code?: number;
   /** The files that the call read or searched. */
   paths?: string[];
@@ -95,9 +101,13 @@ export interface SessionFacts {
   project?: string;
   /** The code repository's remote URL. */
   remote?: string;
+  /** The address of a repository that the session worked with, such as that of a pull request it opened. */
+  named_remote?: string;
   branch?: string;
   title?: string;
   user?: string;
+  /** That of `user`, where another tool recorded it. */
+  email?: string;
   agent_version?: string;
   /** The model, where the agent records no calls. */
   model?: string;

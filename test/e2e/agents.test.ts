@@ -1,8 +1,12 @@
 // The real agent programs, against a scripted model.
+import { once } from 'node:events';
 import fs from 'node:fs';
 import { join } from 'node:path';
+import fg from 'fast-glob';
 import { expect, test } from 'vitest';
+import { accountFor } from '../support/accounting.js';
 import { Rig, shellStep } from '../support/agents/rig.js';
+import { read } from '../support/reading.js';
 import { Shop } from '../support/shop.js';
 import { eventually } from '../support/workflows.js';
 import { World } from '../support/world.js';
@@ -101,4 +105,40 @@ test("a subagent's task leaves a checkpoint, and its lines belong to the turn th
       .checkpoints.map(({ kind }) => kind)
       .sort(),
   ).toEqual(['commit', 'task', 'turn']);
+});
+
+test('a prompt that reaches the real Claude Code in mid-turn counts once, and all its text is accounted for', async (context) => {
+  const shop = new Shop();
+  const rig = new Rig(context, shop, ['claude']);
+  const flags = [
+    '-p',
+    '--input-format',
+    'stream-json',
+    '--output-format',
+    'stream-json',
+    '--verbose',
+    '--allowedTools',
+    'Bash',
+  ];
+  const steps = [shellStep('claude', 'touch started; until [ -e go ]; do sleep 0.1; done')];
+  const claude = rig.spawn('claude', flags, { cwd: shop.code, steps });
+  const send = (content) =>
+    claude.child.stdin.write(`${JSON.stringify({ type: 'user', message: { role: 'user', content } })}\n`);
+  const transcripts = () => fg.sync('.claude/projects/**/*.jsonl', { cwd: shop.home, absolute: true });
+  const recorded = () =>
+    transcripts()
+      .map((file) => fs.readFileSync(file, 'utf8'))
+      .join('');
+
+  send('Run the tests');
+  await expect.poll(() => shop.read('started')).toBe('');
+  send('And the changelog');
+  await expect.poll(recorded).toContain('And the changelog');
+  shop.write('go', '');
+  claude.child.stdin.end();
+  await once(claude.child, 'exit');
+
+  expect(recorded()).toContain('"operation":"remove"');
+  expect((await read(...transcripts())).prompts).toEqual(['Run the tests', 'And the changelog']);
+  expect((await accountFor(transcripts())).lost).toEqual([]);
 });

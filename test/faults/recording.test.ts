@@ -83,7 +83,9 @@ async function failingSnapshots(shop, agent, round) {
   shop.sh(`git add ${file}; git commit -qm Work`);
   const told = await shop.authors(file);
   expect(told).toEqual(truth.map((author, at) => (told[at] === 'unknown' ? 'unknown' : author)));
-  expect(shop.here('status').hook_failures).toMatchObject([{ message: expect.stringContaining('model') }]);
+  // The hook and the process behind it may each meet the failing filter.
+  const failures = shop.here('status').hook_failures;
+  expect(new Set(failures.map(({ message }) => message.includes('model')))).toEqual(new Set([true]));
   shop.daybook(['doctor', '--fix']);
   tally('turns whose snapshots fail: finished');
 }

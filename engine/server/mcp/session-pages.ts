@@ -93,13 +93,14 @@ export async function sessionPage(
   const entries = [];
   let room = PAYLOAD_BYTES - bytesInAnswer(session);
   for (const entry of all.slice(Math.max(0, first - 1))) {
-    const { seq, type, ts, tool_name, is_error, spawned, inherited } = entry;
+    const { seq, type, ts, tool_name, is_error, declined, spawned, inherited } = entry;
     const facts = {
       seq,
       type,
       ts: type === 'user' ? ts : undefined,
       tool_name: tool_name ? clip(tool_name, 200) : undefined,
       is_error: is_error || undefined,
+      declined,
       inherited: inherited || undefined,
       spawned,
     };

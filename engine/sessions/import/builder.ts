@@ -1,9 +1,11 @@
 import { codeOf, DaybookError } from '../../../store/base/errors.js';
 import type { Snapshot } from '../../../store/git/snapshot.js';
 import { type BlobSink, BlobWriter } from '../../../store/ledger/blobs.js';
+import { formatAt } from '../../../store/ledger/format.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';
 import { buildSession, type BuiltSession } from '../../../store/records/sessions/build.js';
 import { storedCopies } from '../../../store/records/sessions/file.js';
+import type { Observed } from '../../../store/records/sessions/meta.js';
 import { readerOf } from '../../../store/records/sessions/streams.js';
 import {
   type ImportedSummary,
@@ -39,6 +41,7 @@ export interface ImportSettings {
   dryRun: boolean;
   /** Set for a recording. */
   isOpen?: boolean;
+  observed?: Observed;
   repositories?: readonly string[];
 }
 
@@ -117,6 +120,7 @@ async function build(
   const facts: SessionFacts = withoutUndefined({ ...main.facts });
   const draft = {
     identity: { agent: main.agent, id: main.sessionId },
+    format: await formatAt(base),
     stored: await storedCopies(shortId, base),
     summary: summary && readImportedSummary(summary),
     incoming: {
@@ -125,6 +129,7 @@ async function build(
       source: settings.isOpen === undefined ? 'import' : 'record',
       user: settings.user,
       isOpen: settings.isOpen,
+      observed: settings.observed,
       hasRepositoryRules: hasRepositoryRules(rules) && !untracedFolder(outline),
     },
   };

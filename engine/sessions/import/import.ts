@@ -10,13 +10,13 @@ import { transact } from '../../../store/ledger/transaction.js';
 import { type BuiltSession, putSession } from '../../../store/records/sessions/build.js';
 import { storedCopies } from '../../../store/records/sessions/file.js';
 import { isDeleted, sessionFolders } from '../../../store/records/sessions/identity.js';
+import type { Observed } from '../../../store/records/sessions/meta.js';
 import { recordingFile, withheldAs } from '../../../store/records/sessions/recording/machine.js';
 import { keepRules } from '../../../store/redact/kept-rules.js';
 import { noteUnsharedBeforeImport } from '../../../store/sync/unshared.js';
 import { readers } from '../../../store/transcripts/readers.js';
 import type { Source } from '../../../store/transcripts/types.js';
 import { enabledRepositories } from '../install/registry.js';
-import { buildersInOtherThreads } from './builder-threads.js';
 import {
   type Annotation,
   type Job,
@@ -25,6 +25,7 @@ import {
   type Outcome,
   type ImportSettings,
 } from './builder.js';
+import { buildersInOtherThreads } from './builder-threads.js';
 import { type Candidate, findCandidates } from './candidates.js';
 import { reasonFor } from './discover.js';
 import { ImportMemory } from './memory.js';
@@ -47,7 +48,7 @@ export interface ImportOptions {
   /** The code repositories that such a history came from. Their rules apply wherever the sessions ran. */
   repositories?: readonly string[];
   /** Takes only this session from the paths, as a recording of it. `branch` counts if the transcript names none. */
-  recording?: { shortId: string; isOpen: boolean; branch?: string };
+  recording?: { shortId: string; isOpen: boolean; branch?: string; observed?: Observed };
   /** Which of the sessions that are found to look at. */
   only?: (candidate: Candidate) => Promise<boolean>;
   onProgress?: (bytesDone: number, bytesInAll: number) => void;
@@ -91,6 +92,7 @@ export async function importSessions(ledger: Ledger, options: ImportOptions): Pr
       scope,
       dryRun,
       isOpen: recording?.isOpen,
+      observed: recording?.observed,
       repositories: options.repositories,
     };
     const outcomes = await buildAll(ledger, takeBatch(due), settings, { onRead, annotations, recording });

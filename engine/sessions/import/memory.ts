@@ -3,6 +3,7 @@ import manifest from '../../../package.json' with { type: 'json' };
 import { readIfThere, writeAtomically } from '../../../store/base/files.js';
 import { tryParseJson } from '../../../store/base/json.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';
+import { ALL_VERSIONS } from '../../../store/records/sessions/derived/versions.js';
 
 /** A session that a file holds records of, and what changes when those records do. */
 export type SessionInFile = [shortId: string, revision: string];
@@ -26,7 +27,7 @@ export class ImportMemory {
     this.#file = ledger.localPath('imports.json');
     const saved = tryParseJson(readIfThere(this.#file)?.toString() ?? '') as Remembered | undefined;
     // Another version may read the same files better.
-    const { version } = manifest;
+    const version = `${manifest.version} ${ALL_VERSIONS}`;
     this.#remembered = saved?.version === version ? saved : { version, files: {}, sessions: {} };
   }
 

@@ -36,10 +36,10 @@ async function writtenTextsOf(ledger: Ledger, folders: readonly string[], until:
     const { entries } = await readTranscript(stored);
     const earlier = entries.filter(({ ts }) => Date.parse(ts ?? until) < Date.parse(until) + 1000);
     const session = stored.meta.short_id;
-    for (const { turn, tool_category, changes = [], tool_input, is_error } of earlier.length
+    for (const { turn, tool_category, changes = [], tool_input, is_error, declined } of earlier.length
       ? earlier
       : entries) {
-      if (is_error || (tool_category !== 'edit' && tool_category !== 'shell')) continue;
+      if (is_error || declined || (tool_category !== 'edit' && tool_category !== 'shell')) continue;
       const diffs = changes.flatMap(({ path, diff }) =>
         diff
           ? [path, ...diff.split('\n').flatMap((line) => (line.startsWith('+') ? [line.slice(1)] : []))]

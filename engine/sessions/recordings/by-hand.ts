@@ -12,6 +12,7 @@ import { loadRedactor } from '../../../store/ledger/redactor.js';
 import { shortIdOf } from '../../../store/records/sessions/identity.js';
 import { noteFailure, recordingFile, withhold } from '../../../store/records/sessions/recording/machine.js';
 import { agentsWith } from '../../agents/agents.js';
+import { currentBranch } from '../code-repository.js';
 import { enqueue, startDetached, workerCommand } from '../hook/events.js';
 import { takeSnapshot } from '../snapshot/take.js';
 import { withTimeline } from '../timeline/queue.js';
@@ -26,9 +27,15 @@ import {
   type Recording,
   removeRecording,
   updateRecording,
+  withBranch,
 } from './recording.js';
 
 const topOf = (cwd: string) => findCheckout(cwd)?.top ?? cwd;
+
+function branchAt(folder: string) {
+  const checkout = findCheckout(folder);
+  return (checkout && currentBranch(checkout)) ?? undefined;
+}
 
 const recordingsAt = (ledger: Ledger, cwd: string) =>
   allRecordings().filter((recording) => recording.ledger === ledger.dir && recording.top === topOf(cwd));
@@ -82,11 +89,14 @@ export async function startRecording(
     id: randomUUID(),
   };
   const now = new Date().toISOString();
+  const branch = branchAt(cwd);
   const recording: Recording = {
     ...identity,
     short_id: shortIdOf(identity),
     ledger: ledger.dir,
     top: topOf(cwd),
+    branch,
+    observed: withBranch(undefined, branch, now),
     title: title && redactor.text(title),
     state: 'recording',
     by_hand: true,
@@ -115,7 +125,14 @@ export async function logEntry(
       mode: 0o600,
       flush: true,
     });
-    return known && { ...known, seen_at: timestamp };
+    if (!known) return undefined;
+    const branch = branchAt(top) ?? known.branch;
+    return {
+      ...known,
+      seen_at: timestamp,
+      branch,
+      observed: withBranch(known.observed, branch, known.seen_at),
+    };
   });
   const checkout = findCheckout(top);
   if (checkout && readEnabled(checkout) && (entry.type === 'user' || entry.type === 'assistant')) {

@@ -31,7 +31,7 @@ export async function fileRecording(ledger: Ledger, recording: Recording, { isOp
   else if (transcripts.length) {
     const { skipped } = await importSessions(ledger, {
       paths: transcripts,
-      recording: { shortId: short_id, isOpen, branch: recording.branch },
+      recording: { shortId: short_id, isOpen, branch: recording.branch, observed: recording.observed },
     });
     const [problem] = skipped.filter(
       ({ path, reason }) => path === transcripts[0] && !reason.includes('deleted'),
@@ -70,6 +70,7 @@ export async function draftOfLog(ledger: Ledger, recording: Recording, isOpen: b
     source: 'record',
     user,
     isOpen,
+    observed: recording.observed,
   };
   return { identity: { agent: recording.agent, id: recording.id }, incoming };
 }

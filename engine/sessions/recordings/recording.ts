@@ -8,6 +8,8 @@ import { readEnabled } from '../../../store/ledger/enabled.js';
 import { openLedger } from '../../../store/ledger/open.js';
 import { loadRedactor } from '../../../store/ledger/redactor.js';
 import { type Identity, isDeleted, shortIdOf } from '../../../store/records/sessions/identity.js';
+import type { Observed } from '../../../store/records/sessions/meta.js';
+import { combineObserved } from '../../../store/records/sessions/observed.js';
 import {
   recordingFile,
   recordingPath,
@@ -29,6 +31,7 @@ export interface Recording extends Identity {
   top: string;
   /** Read from git, since the branch in an agent's transcript may be wrong. */
   branch?: string;
+  observed?: Observed;
   by_hand?: boolean;
   /** Somebody stopped it, so whatever the agent does next is not recorded. */
   stopped?: boolean;
@@ -81,6 +84,9 @@ export function updateRecording(
   });
 }
 
+export const withBranch = (observed: Observed | undefined, branch: string | undefined, from: string) =>
+  branch === undefined ? observed : combineObserved([observed, { branches: [{ from, branch }], files: [] }]);
+
 /** Brings a session's recording up to date. There is none for a session that was stopped or discarded. */
 export async function noteEvent(checkout: Checkout, event: AgentEvent & QueuedEvent) {
   const { agent, id, kind, at, pid } = event;
@@ -91,7 +97,7 @@ export async function noteEvent(checkout: Checkout, event: AgentEvent & QueuedEv
     event.prompt === undefined || !ledger
       ? undefined
       : await redacted(event.prompt, ledger, checkout.top, short_id);
-  const branch = currentBranch(checkout);
+  const branch = currentBranch(checkout) ?? undefined;
   const recording = await updateRecording(short_id, (known) => {
     const isResumed = pid !== undefined && known?.pid !== pid;
     if (!ledger || withheldAs(short_id) || (known?.stopped && !isResumed)) return undefined;
@@ -109,6 +115,8 @@ export async function noteEvent(checkout: Checkout, event: AgentEvent & QueuedEv
       state: kind === 'session-end' ? 'paused' : 'recording',
       seen_at: at,
       branch: branch ?? known?.branch,
+      // A prompt is in the transcript before its hook runs, so a branch that is new by then counts from the event before.
+      observed: withBranch(known?.observed, branch, kind === 'prompt' ? (known?.seen_at ?? at) : at),
       pid: pid ?? known?.pid,
       transcripts: [...new Set([...(known?.transcripts ?? []), ...event.transcripts])],
       prompt: prompt ?? known?.prompt,

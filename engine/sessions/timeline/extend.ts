@@ -6,6 +6,7 @@ import { hasDied, readRecording, type Recording } from '../recordings/recording.
 import { lackedBy } from '../snapshot/selection.js';
 import type { TakenSnapshot } from '../snapshot/take.js';
 import { authorshipOf, authorshipOfUnsaved } from './authorship.js';
+import { observeFiles } from './observe-files.js';
 import { commitSnapshot, moveTimeline, readSnapshot, tipOf, treeOf, type WorkState } from './timeline.js';
 
 interface Moment {
@@ -44,6 +45,7 @@ export async function extendTimeline(
   const unknown = others.filter((path) => !byPeople.has(path));
   const snapshot = await commitSnapshot(checkout, tree, tip, { actors, files, unknown, ...taken.remarks });
   await moveTimeline(checkout, snapshot);
+  await observeFiles(checkout, tip, snapshot, { actors, files });
   state.pending = [...new Set([...state.pending, ...Object.keys(files)])];
   state.open = state.open.filter(
     ({ session }) => session === moment.session || isUnderWay(readRecording(session)),

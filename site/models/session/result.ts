@@ -3,6 +3,7 @@ import { KB } from '../../../store/base/limits.js';
 import { oneLine } from '../../../store/base/text/clip.js';
 import { plural } from '../../../store/base/text/format.js';
 import type { ShownSession } from '../../../store/queries/session.js';
+import { summaryText } from '../../../store/records/sessions/summaries/markdown.js';
 import { statedPlan } from '../../../store/records/sessions/summaries/summary.js';
 import type { Attachments } from '../attachments.js';
 import { brief } from '../elements.js';
@@ -16,7 +17,7 @@ export function resultOf(shown: ShownSession, attachments: Attachments, standsAl
   const { summary } = shown;
   const some = <Item>(items: Item[]) => (standsAlone ? items : fitting(items, SECTION_BYTES));
   const actions = summary.key_actions.map((action) => `- ${oneLine(action)}`).join('\n');
-  const text = [summary.summary, actions].filter(Boolean).join('\n\n');
+  const text = [summaryText(summary), actions].filter(Boolean).join('\n\n');
   const moments = [
     ...summary.aha_moments.map(({ type, highlight, why, entry_id }) =>
       momentOf(type, highlight, why, entry_id),

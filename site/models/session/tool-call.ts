@@ -22,7 +22,7 @@ export function describeCall(
   const { command, changes = [], todos, tool_output, exit_code, is_error } = call;
   const output = tool_output ? [attachments.panel(tool_output, is_error ? { role: 'error' } : {})] : [];
   const lines = changes.length ? { added: total(changes, 'added'), removed: total(changes, 'removed') } : {};
-  const note = exit_code ? `exit ${exit_code}` : undefined;
+  const note = call.declined ? 'declined' : exit_code ? `exit ${exit_code}` : undefined;
   const diffs = diffPanels(changes, attachments, shorten);
 
   if (command !== undefined) {
@@ -40,8 +40,12 @@ export function describeCall(
 }
 
 /** The text of a plan that a call put forward. */
-export const planOf = ({ tool_category, tool_input, is_error }: ShownEntry) =>
-  tool_category === 'plan' && !is_error && isObject(tool_input) && typeof tool_input.plan === 'string'
+export const planOf = ({ tool_category, tool_input, is_error, declined }: ShownEntry) =>
+  tool_category === 'plan' &&
+  !is_error &&
+  !declined &&
+  isObject(tool_input) &&
+  typeof tool_input.plan === 'string'
     ? tool_input.plan
     : undefined;
 

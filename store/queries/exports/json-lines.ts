@@ -22,6 +22,7 @@ function recordOf(entry: ShownEntry, seq: number) {
     tool_input: input ?? undefined,
     tool_output: tool_output ?? undefined,
     is_error: is_error || undefined,
+    declined: entry.declined,
     is_plan: is_plan || undefined,
     entry_id: id,
   };

@@ -43,7 +43,7 @@ function callOf(entry: ShownEntry, { cwd, project_root }: ShownSession['session'
     ];
   };
   return [
-    `**Tool: ${plain(tool_name ?? 'tool')}**${is_error ? ' (failed)' : ''}`,
+    `**Tool: ${plain(tool_name ?? 'tool')}**${is_error ? ' (failed)' : ''}${entry.declined ? ' (declined)' : ''}`,
     ...input(),
     ...(tool_output?.trim() ? [fenced(tool_output, 'text')] : []),
   ];

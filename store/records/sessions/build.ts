@@ -1,17 +1,20 @@
 import type { JsonObject } from '../../base/json.js';
 import { asStored, type BlobSink, type StoredBlob } from '../../ledger/blobs.js';
-import { cutIntoParts, firstPartPath, PartCutter } from '../../ledger/parts.js';
+import { firstPartPath, PartCutter } from '../../ledger/parts.js';
 import type { Transaction } from '../../ledger/transaction.js';
-import { lineOfRedacted, stillRedacted } from '../../redact/assemble.js';
+import { stillRedacted } from '../../redact/assemble.js';
 import type { Redacted, RedactedBytes, Redactor } from '../../redact/types.js';
 import { onceAcrossStreams } from '../../transcripts/once.js';
 import { placeholderOf } from '../../transcripts/placeholder.js';
 import type { SourceRecord } from '../../transcripts/types.js';
-import { derive } from './derive.js';
-import { Digest } from './digest.js';
+import { derive, filerOf } from './derived/derive.js';
+import { Digest } from './derived/digest.js';
+import { DERIVED_LISTS, derivedFiles } from './derived/files.js';
+import { readDerived } from './derived/read.js';
+import { derivedBy } from './derived/versions.js';
 import type { Copy, SessionDraft } from './draft.js';
 import { sessionFolders, shortIdOfFolder } from './identity.js';
-import { META_FILE, type SessionMeta, type StoredSession, type Stream } from './meta.js';
+import { type SessionMeta, type StoredSession, type Stream } from './meta.js';
 import { PrintedCredentials, printedIn } from './printed.js';
 import { RecordUnion, type StoredRecord } from './record-union.js';
 import { Scratch } from './scratch.js';
@@ -24,9 +27,6 @@ import {
   storedRecords,
   type StreamKind,
 } from './streams.js';
-import { summaryFiles } from './summaries/markdown.js';
-import { TURNS_FILE } from './turns.js';
-import { USAGE_FILE } from './usage.js';
 
 /** A session's whole folder, ready for a transaction. Plain data. */
 export interface BuiltSession {
@@ -50,64 +50,90 @@ export async function buildSession(
   rules: Redactor,
   blobs: BlobSink,
 ): Promise<BuiltSession | undefined> {
-  const before = await filesOf(draft.stored[0]);
+  const scratch = new Scratch();
+  try {
+    return await build(draft, rules, blobs, scratch);
+  } finally {
+    scratch.close();
+  }
+}
+
+async function build(draft: SessionDraft, rules: Redactor, blobs: BlobSink, scratch: Scratch) {
+  const [first] = draft.stored;
+  const before = await filesOf(first);
   const known = new Set([...before.values()].map(({ id }) => id));
   const files = new Map<string, StoredBlob>();
   const put = async (path: string, content: Redacted | RedactedBytes) => {
     files.set(path, await blobs.add(path, content, known));
   };
+  const hasNewFile = () => [...files].some(([path, { id }]) => before.get(path)?.id !== id);
   const marks = [
     ...new Set([...draft.stored.flatMap(({ meta }) => meta.redaction.marks), ...rules.customMarks]),
   ];
   // Any record may hold what a later command prints, so none is stored until all have been read.
-  const scratch = new Scratch();
   let redactor = rules;
-  let read;
-  try {
+  let read = await readRecords(draft, redactor, marks, scratch);
+  // It looks again after each reading, since the agent may have gone on meanwhile.
+  for (let hidden = 0; read.hasPrinter;) {
+    const values = await printedIn(draft.identity.id, planStreams(draft));
+    if (values.length <= hidden) break;
+    hidden = values.length;
+    redactor = rules.withPrinted(values);
     read = await readRecords(draft, redactor, marks, scratch);
-    // It looks again after each reading, since the agent may have gone on meanwhile.
-    for (let hidden = 0; read.hasPrinter;) {
-      const values = await printedIn(draft.identity.id, planStreams(draft));
-      if (values.length <= hidden) break;
-      hidden = values.length;
-      redactor = rules.withPrinted(values);
-      read = await readRecords(draft, redactor, marks, scratch);
-    }
-    for (const [path, content] of read.parts) await put(path, stillRedacted(content()));
-  } finally {
-    scratch.close();
   }
+  for (const [path, content] of read.parts) await put(path, stillRedacted(content()));
   const { digest, streams, tally } = read;
-  if (draft.stored.length === 0 && digest.isEmpty) return undefined;
+  if (!first && digest.isEmpty) return undefined;
 
-  const haveChanged = [...files].some(([path, { id }]) => before.get(path)?.id !== id);
-  const derived = await derive(draft, digest, redactor, { streams, marks, haveChanged });
-  // These hold ids, counts and previews of records that have just been redacted.
-  for (const part of [
-    ...cutIntoParts(TURNS_FILE, derived.turns.map(lineOfRedacted)),
-    ...cutIntoParts(USAGE_FILE, derived.usage.map(lineOfRedacted)),
-    ...summaryFiles(derived.summary, redactor),
-    { path: META_FILE, content: derived.metaJson },
-  ]) {
-    await put(part.path, part.content);
+  const haveChanged = hasNewFile();
+  if (first && !haveChanged && wouldOnlyGoBack(draft, first)) {
+    const kept = new Map([...before].map(([path, entry]) => [path, asStored(entry)]));
+    return {
+      folder: first.folder,
+      meta: first.meta,
+      files: kept,
+      isNew: false,
+      changed: false,
+      secretsRedacted: 0,
+    };
   }
+  const filed = await copiesOfSeveralPeople(draft, haveChanged ? filerOf(draft, digest) : undefined);
+  const derived = await derive(draft, digest, redactor, { streams, marks, haveChanged, filed });
+  for (const { path, content } of derivedFiles(derived, draft.format, redactor)) await put(path, content);
   await keepOtherFiles(draft.stored, files);
-
-  const changed =
-    files.size !== before.size || [...files].some(([path, { id }]) => before.get(path)?.id !== id);
   return {
     folder: derived.folder,
     meta: derived.meta,
     files,
-    isNew: draft.stored.length === 0,
-    changed,
+    isNew: !first,
+    changed: files.size !== before.size || hasNewFile(),
     secretsRedacted: tally.secrets,
   };
 }
 
+/** An import that adds nothing must not replace what a later Daybook derived, or the two would take turns. */
+const wouldOnlyGoBack = ({ incoming, stored, summary, format }: SessionDraft, { meta }: StoredSession) =>
+  incoming &&
+  incoming.isOpen === undefined &&
+  !summary &&
+  stored.length === 1 &&
+  derivedBy(meta, format) === 'later';
+
+/** The stored copies with their turns. Undefined if nobody's turns can be new, as is nearly always so. */
+async function copiesOfSeveralPeople({ stored }: SessionDraft, newcomer: string | undefined) {
+  const filers = stored.flatMap(({ meta }) => [meta, ...(meta.continued_by ?? [])]).map(({ user }) => user);
+  const isOnePerson = new Set(newcomer === undefined ? filers : [...filers, newcomer]).size <= 1;
+  if (isOnePerson || (stored.length === 1 && newcomer === undefined)) return undefined;
+  const copies = stored.map(async (session) => {
+    const turns = await (await readDerived(session)).turns();
+    return { meta: session.meta, turns: turns.map(({ id }) => id) };
+  });
+  return Promise.all(copies);
+}
+
 /** Redacts and interprets every record. The parts of the streams' files wait in `scratch`. */
 async function readRecords(draft: SessionDraft, redactor: Redactor, marks: string[], scratch: Scratch) {
-  const digest = new Digest();
+  const digest = new Digest(scratch);
   const printed = new PrintedCredentials();
   const sink = printed.watching(onceAcrossStreams(digest));
   const tally = { secrets: 0 };
@@ -135,7 +161,7 @@ async function readRecords(draft: SessionDraft, redactor: Redactor, marks: strin
 /** The redactor with which a stored session would be built again. `verify` reports one that cannot be read. */
 export async function withPrintedIn(session: StoredSession, rules: Redactor) {
   const identity = session.meta;
-  const streams = planStreams({ identity, stored: [session] });
+  const streams = planStreams({ stored: [session] });
   return rules.withPrinted(await printedIn(identity.id, streams).catch(() => []));
 }
 
@@ -149,7 +175,7 @@ export async function putSession(transaction: Transaction, { folder, files }: Bu
 const NEWLINE = Buffer.from('\n');
 const joined = (lines: Buffer[]) => Buffer.concat(lines.flatMap((line) => [line, NEWLINE]));
 
-function planStreams({ stored, incoming }: SessionDraft) {
+function planStreams({ stored, incoming }: Pick<SessionDraft, 'stored' | 'incoming'>) {
   const plans: { stream: Stream; copies: Copy[] }[] = [];
   const add = (kind: StreamKind, copy: Copy, stream?: Stream) => {
     const planned = plans.find((plan) => isSameStream(plan.stream, kind));
@@ -223,7 +249,7 @@ async function filesOf(session: StoredSession | undefined) {
 /** What a person or a later Daybook put in the folder stays there. */
 async function keepOtherFiles(stored: readonly StoredSession[], files: Map<string, StoredBlob>) {
   for (const session of stored) {
-    const rebuilt = new Set([TURNS_FILE, USAGE_FILE, ...session.meta.streams.map(({ file }) => file)]);
+    const rebuilt = new Set([...DERIVED_LISTS, ...session.meta.streams.map(({ file }) => file)]);
     for (const [path, entry] of await filesOf(session)) {
       if (!files.has(path) && !rebuilt.has(firstPartPath(path))) files.set(path, asStored(entry));
     }

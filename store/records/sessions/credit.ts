@@ -59,7 +59,7 @@ function creditFamily(database: Database, members: Member[]) {
   const copiesById = new Map<string, Copy[]>();
   for (const { key } of members.toSorted((a, b) => (a.folder < b.folder ? -1 : 1))) {
     const copies = database.all<Copy>(
-      'SELECT rowid AS row, session, id, claim, time, output + failed_tool_calls AS progress FROM items WHERE session = ?',
+      'SELECT rowid AS row, session, id, claim, time, output + failed_tool_calls + declined_tool_calls AS progress FROM items WHERE session = ?',
       key,
     );
     for (const copy of copies) copiesById.set(copy.id, [...(copiesById.get(copy.id) ?? []), copy]);
@@ -136,24 +136,26 @@ function markInheritance(database: Database, { key, origin }: Member, family: Me
   );
 }
 
-/** Sums what counts for a session by quarter hour and model, and in all. */
+/** Sums what counts for a session by quarter hour, model, branch and person, and in all. */
 export function rollUp(database: Database, key: number) {
   const columns = MEASURES.join(', ');
   for (const table of ['activity', 'totals']) database.run(`DELETE FROM ${table} WHERE credit = ?`, key);
   database.run(
-    `INSERT INTO activity (credit, time, model, ${columns})
-     SELECT credit, time / ${SLOT_MS} * ${SLOT_MS} AS slot, model, ${SUMS} FROM ${CREDITED_ITEMS} GROUP BY slot, model`,
+    `INSERT INTO activity (credit, time, model, branch, user, ${columns})
+     SELECT credit, time / ${SLOT_MS} * ${SLOT_MS} AS slot, model, branch, user, ${SUMS}
+     FROM ${CREDITED_ITEMS} GROUP BY slot, model, branch, user`,
     key,
   );
   // A session that is nothing but a copy is still a session.
   database.run(
-    `INSERT INTO activity (credit, time, model)
-     SELECT key, unixepoch(started_at) * 1000 / ${SLOT_MS} * ${SLOT_MS}, coalesce(models ->> 0, '') FROM sessions
-     WHERE key = ?1 AND NOT EXISTS (SELECT 1 FROM activity WHERE credit = ?1)`,
+    `INSERT INTO activity (credit, time, model, user)
+     SELECT key, unixepoch(started_at) * 1000 / ${SLOT_MS} * ${SLOT_MS}, coalesce(models ->> 0, ''), user
+     FROM sessions WHERE key = ?1 AND NOT EXISTS (SELECT 1 FROM activity WHERE credit = ?1)`,
     key,
   );
   database.run(
-    `INSERT INTO totals SELECT credit, model, ${SUMS} FROM activity WHERE credit = ? GROUP BY model`,
+    `INSERT INTO totals SELECT credit, model, branch, user, ${SUMS}
+     FROM activity WHERE credit = ? GROUP BY model, branch, user`,
     key,
   );
   database.run(

@@ -1,6 +1,6 @@
 import type { SessionFacts, SourceRecord } from '../../transcripts/types.js';
 import type { Identity } from './identity.js';
-import type { StoredSession } from './meta.js';
+import type { StoredSession, Observed } from './meta.js';
 import type { StreamKind } from './streams.js';
 import type { Summary } from './summaries/summary.js';
 
@@ -10,6 +10,8 @@ export type Copy = () => AsyncIterable<SourceRecord[]> | Iterable<SourceRecord[]
 /** All that a session's folder is made from. */
 export interface SessionDraft {
   identity: Identity;
+  /** That of the ledger, which decides which derived files it gets. */
+  format: number;
   /** Its copies in the ledger. The first gives the name and the order of records. */
   stored: readonly StoredSession[];
   incoming?: {
@@ -23,6 +25,7 @@ export interface SessionDraft {
     /** Whether its recording goes on. Undefined when that is not known. */
     isOpen?: boolean;
     hasRepositoryRules?: boolean;
+    observed?: Observed;
   };
   /** One that an agent or person wrote. It replaces an earlier one. */
   summary?: Summary;

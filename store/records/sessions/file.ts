@@ -1,6 +1,7 @@
 // The ways to change stored sessions inside a transaction.
 import type { Snapshot } from '../../git/snapshot.js';
 import { withBlobs } from '../../ledger/blobs.js';
+import { formatAt } from '../../ledger/format.js';
 import type { Ledger } from '../../ledger/ledger.js';
 import type { Transaction } from '../../ledger/transaction.js';
 import type { Redactor } from '../../redact/types.js';
@@ -23,13 +24,16 @@ export async function storedCopies(shortId: string, ...snapshots: Snapshot[]) {
 export async function fileSession(
   ledger: Ledger,
   transaction: Transaction,
-  draft: Omit<SessionDraft, 'stored'>,
+  draft: Omit<SessionDraft, 'stored' | 'format'>,
   redactor = transaction.redactor,
 ) {
   const shortId = shortIdOf(draft.identity);
   if (await isDeleted(transaction.base, shortId)) return undefined;
   const stored = await storedCopies(shortId, transaction.base);
-  const built = await withBlobs(ledger, (blobs) => buildSession({ ...draft, stored }, redactor, blobs));
+  const format = await formatAt(transaction.base);
+  const built = await withBlobs(ledger, (blobs) =>
+    buildSession({ ...draft, format, stored }, redactor, blobs),
+  );
   if (built) await putSession(transaction, built);
   return built;
 }
@@ -45,11 +49,12 @@ export function foldSessions(
   redactor: Redactor,
 ): Promise<BuiltSession[]> {
   return withBlobs(ledger, async (blobs) => {
+    const format = Math.max(...(await Promise.all(snapshots.map(formatAt))));
     const sessions = [];
     for (const shortId of shortIds) {
       const stored = await storedCopies(shortId, ...snapshots);
       const [first] = stored;
-      const built = first && (await buildSession({ identity: first.meta, stored }, redactor, blobs));
+      const built = first && (await buildSession({ identity: first.meta, format, stored }, redactor, blobs));
       if (built) sessions.push(built);
     }
     return sessions;

@@ -17,7 +17,7 @@ export const sessions: RedactedKind = {
   sessionsOf: (_, unit) => Promise.resolve([shortIdOfPath(unit)].filter((shortId) => shortId !== undefined)),
   forgetSession: deleteSession,
   derived: {
-    previews: /^(meta\.json|summary\.(json|md)|turns\.(\d+\.)?jsonl)$/,
+    previews: /^(meta\.json|summary\.(json|md)|(turns|entries)\.(\d+\.)?jsonl)$/,
     async rebuild(transaction, folder, ledger) {
       const { base, redactor } = transaction;
       for (const built of await foldSessions(ledger, [shortIdOfFolder(folder)], [base], redactor))

@@ -16,6 +16,15 @@ const streamSchema = z.looseObject({
   subagent: z.string().optional(),
 });
 
+const fileSchema = z.looseObject({ path: z.string(), added: count, removed: count });
+
+const observedSchema = z.looseObject({
+  /** The branches that were checked out, each from a time on. */
+  branches: z.array(z.looseObject({ from: time, branch: z.string() })).default([]),
+  /** The files that changed during its turns, relative to the project. */
+  files: z.array(fileSchema).default([]),
+});
+
 export const metaSchema = z.looseObject({
   name: z.string(),
   agent: z.string(),
@@ -52,9 +61,10 @@ export const metaSchema = z.looseObject({
     model_calls: count,
     damaged_records: count,
     oversized_records: count,
+    declined_tool_calls: count,
   }),
   unknown_types: z.record(z.string(), z.int()).default({}),
-  files_changed: z.array(z.looseObject({ path: z.string(), added: count, removed: count })).default([]),
+  files_changed: z.array(fileSchema).default([]),
   /** In reading order. */
   streams: z.array(streamSchema),
   /** What was known of the session besides its records, kept so that any clone can derive the rest again. */
@@ -72,9 +82,18 @@ export const metaSchema = z.looseObject({
     /** Present once a code repository's rules have applied, so that no machine adds to it without them. */
     repository_rules: z.boolean().optional(),
   }),
+  /** A repository that the transcript names, which stands in where the folder's remote is not known. */
+  named_remote: z.string().optional(),
+  /** Where another person than `user` took over: whose the turns are, from each of these on. */
+  continued_by: z.array(z.looseObject({ turn: z.string(), user: z.string() })).optional(),
+  /** What hooks saw in the code repository. */
+  observed: observedSchema.optional(),
+  /** The versions of the code that made the derived files. Format 1 has none. */
+  derived_by: z.looseObject({ daybook: z.int(), readers: z.record(z.string(), z.int()) }).optional(),
 });
 
 export type SessionMeta = z.output<typeof metaSchema>;
+export type Observed = z.output<typeof observedSchema>;
 export type Stream = z.output<typeof streamSchema>;
 
 /** A session's folder in one commit. */

@@ -72,16 +72,22 @@ async function inspect(folder: string): Promise<Checkout | undefined> {
   return { top, home: common.endsWith('/.git') ? dirname(common) : top, remote };
 }
 
-/** A name for each project: the shortest ending of its id that no other project shares. */
+export const isFolder = (projectId: string) => /^(?:[A-Za-z]:)?[\\/]/.test(projectId);
+
+/**
+ * A name for each project: the shortest ending of its id that no other project shares. A remote competes only with
+ * other remotes, so that a stray folder does not take the team's name for it.
+ */
 export function nameProjects(ids: readonly string[]): Map<string, string> {
-  const ending = (id: string, length: number) => segmentsOf(id).slice(-length).join('/');
-  const uses = new Map<string, number>();
-  for (const id of ids) {
-    segmentsOf(id).forEach((_, at) => uses.set(ending(id, at + 1), (uses.get(ending(id, at + 1)) ?? 0) + 1));
-  }
+  const endingsOf = (id: string) => segmentsOf(id).map((_, at, all) => all.slice(-at - 1).join('/'));
+  const usesAmong = (rivals: readonly string[]) => {
+    const uses = new Map<string, number>();
+    for (const ending of rivals.flatMap(endingsOf)) uses.set(ending, (uses.get(ending) ?? 0) + 1);
+    return uses;
+  };
+  const amongAll = usesAmong(ids);
+  const amongRemotes = usesAmong(ids.filter((id) => !isFolder(id)));
   const nameOf = (id: string) =>
-    segmentsOf(id)
-      .map((_, at) => ending(id, at + 1))
-      .find((name) => uses.get(name) === 1) ?? id;
+    endingsOf(id).find((name) => (isFolder(id) ? amongAll : amongRemotes).get(name) === 1) ?? id;
   return new Map(ids.map((id) => [id, nameOf(id)]));
 }

@@ -16,33 +16,33 @@ import {
   type StoredUnit,
 } from '../kind/exposures.js';
 import { putSession, withPrintedIn } from './build.js';
+import { DERIVED_LISTS } from './derived/files.js';
 import { foldSessions } from './file.js';
 import { sessionFolderOf, shortIdOfFolder, shortIdOfPath } from './identity.js';
 import { META_FILE, parseMeta, readSession, type SessionMeta } from './meta.js';
 import { redactorFor } from './rules.js';
+import { shortEntrySchema, textsOf } from './short-entries.js';
 import { SUMMARY_FILE, SUMMARY_PAGE } from './summaries/markdown.js';
 import { mapTexts, parseSummary } from './summaries/summary.js';
-import { TURNS_FILE } from './turns.js';
-import { USAGE_FILE } from './usage.js';
 
 /** The ids, times and counts of derived files are never redacted, so only their free text is looked at. */
 function placesInSessionFile(name: string, bytes: Buffer, meta: SessionMeta, redactor: Redactor): Place[] {
   const stream = meta.streams.find(({ file }) => file === firstPartPath(name));
   if (stream) return placesInRecords(bytes.toString(), redactor, readerNamed(stream.reader)?.isOpaque);
   if (name === META_FILE) {
-    const { agent, id, name, short_id, started_at, ended_at, status, streams, redaction, ...described } =
-      meta;
-    return redactor.find(JSON.stringify(described)).map(placeOf(null));
+    const { agent, id, name, short_id, started_at, ended_at, status, streams, redaction, ...rest } = meta;
+    const { derived_by, observed, continued_by = [], ...described } = rest;
+    const names = [
+      ...continued_by.map(({ user }) => user),
+      ...(observed?.branches ?? []).map(({ branch }) => branch),
+    ];
+    return redactor.find(JSON.stringify([described, names, observed?.files])).map(placeOf(null));
   }
-  if ([TURNS_FILE, USAGE_FILE].includes(firstPartPath(name))) {
+  if (DERIVED_LISTS.includes(firstPartPath(name))) {
     return bytes
       .toString()
       .split('\n')
-      .flatMap((line, at) => {
-        const value = tryParseJson(line);
-        const text = isObject(value) ? (value.prompt ?? value.model) : line;
-        return typeof text === 'string' ? redactor.find(text).map(placeOf(at + 1)) : [];
-      });
+      .flatMap((line, at) => textsInLine(line).flatMap((text) => redactor.find(text).map(placeOf(at + 1))));
   }
   const parsed = name === SUMMARY_FILE ? parseSummary(bytes.toString()) : undefined;
   if (parsed && 'summary' in parsed) {
@@ -51,6 +51,15 @@ function placesInSessionFile(name: string, bytes: Buffer, meta: SessionMeta, red
     return matches.flat().map(placeOf(null));
   }
   return placesInOtherFile(name, bytes, redactor);
+}
+
+function textsInLine(line: string) {
+  const value = tryParseJson(line);
+  if (!isObject(value)) return [line];
+  const entry = shortEntrySchema.safeParse(value).data;
+  return entry
+    ? textsOf(entry)
+    : [value.prompt, value.model, value.branch].filter((text) => typeof text === 'string');
 }
 
 export async function scanSession(stored: StoredUnit, ledger: Ledger, codeRepository?: string) {
@@ -73,14 +82,9 @@ export async function scanSession(stored: StoredUnit, ledger: Ledger, codeReposi
 }
 
 const isRebuilt = (name: string, { streams }: SessionMeta) =>
-  [
-    META_FILE,
-    TURNS_FILE,
-    USAGE_FILE,
-    SUMMARY_FILE,
-    SUMMARY_PAGE,
-    ...streams.map(({ file }) => file),
-  ].includes(name);
+  [META_FILE, ...DERIVED_LISTS, SUMMARY_FILE, SUMMARY_PAGE, ...streams.map(({ file }) => file)].includes(
+    name,
+  );
 
 export async function redactSession(
   transaction: Transaction,

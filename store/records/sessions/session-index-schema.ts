@@ -6,6 +6,8 @@ export const MEASURES = [
   'prompts',
   'tool_calls',
   'failed_tool_calls',
+  'declined_tool_calls',
+  'active_seconds',
   'model_calls',
   'unpriced_calls',
   'incomplete_calls',
@@ -33,16 +35,18 @@ export const SESSION_INDEX_SCHEMA = `
   CREATE TABLE sessions (
     key INTEGER PRIMARY KEY AUTOINCREMENT, folder TEXT UNIQUE, tree TEXT, name TEXT, short_id TEXT, agent TEXT, id TEXT,
     origin TEXT, source TEXT, user TEXT, title TEXT, branch TEXT, status TEXT, models TEXT,
-    project_id TEXT, project_root TEXT, started_at TEXT, ended_at TEXT, ${measureColumns}
+    project_id TEXT, project_root TEXT, named_remote TEXT, started_at TEXT, ended_at TEXT, ${measureColumns}
   );
   CREATE INDEX sessions_newest ON sessions (started_at, name);
   CREATE INDEX sessions_identity ON sessions (id, agent);
   CREATE INDEX sessions_short_id ON sessions (short_id);
   CREATE INDEX sessions_origin ON sessions (origin) WHERE origin IS NOT NULL;
-  CREATE INDEX sessions_project ON sessions (project_id, project_root);
+  CREATE INDEX sessions_project ON sessions (project_id, project_root, named_remote);
 
   -- A row for each project_id. Several may be shown as one project.
-  CREATE TABLE projects (project_id TEXT PRIMARY KEY, shown_id TEXT, name TEXT) WITHOUT ROWID;
+  CREATE TABLE projects (project_id TEXT PRIMARY KEY, shown_id TEXT, name TEXT, is_named INTEGER) WITHOUT ROWID;
+  -- The person that each name or email stands for.
+  CREATE TABLE people (alias TEXT PRIMARY KEY COLLATE NOCASE, person TEXT) WITHOUT ROWID;
   CREATE TABLE models (model TEXT PRIMARY KEY, provider TEXT) WITHOUT ROWID;
   CREATE TABLE files (session INTEGER, path TEXT, added INTEGER, removed INTEGER);
   CREATE INDEX files_session ON files (session);
@@ -51,16 +55,17 @@ export const SESSION_INDEX_SCHEMA = `
   -- with one id exactly one has a credit: the session that it counts for.
   CREATE TABLE items (
     session INTEGER, id TEXT, credit INTEGER, claim INTEGER, turn TEXT, subagent TEXT, time INTEGER, model TEXT,
-    ${measureColumns}
+    branch TEXT, user TEXT, ${measureColumns}
   );
   CREATE INDEX items_id ON items (id, session);
   CREATE INDEX items_session ON items (session);
   CREATE INDEX items_lent ON items (credit) WHERE credit != session;
 
-  CREATE TABLE activity (credit INTEGER, time INTEGER, model TEXT, ${measureColumns});
+  CREATE TABLE activity (credit INTEGER, time INTEGER, model TEXT, branch TEXT, user TEXT, ${measureColumns});
   CREATE INDEX activity_credit ON activity (credit);
   -- The same without time, which is all that most totals need.
-  CREATE TABLE totals (credit INTEGER, model TEXT, ${measureColumns}, PRIMARY KEY (credit, model)) WITHOUT ROWID;
+  CREATE TABLE totals (credit INTEGER, model TEXT, branch TEXT, user TEXT, ${measureColumns});
+  CREATE INDEX totals_credit ON totals (credit);
 
   CREATE TABLE turns (
     session INTEGER, position INTEGER, id TEXT, ts TEXT, hash TEXT, parent TEXT, prompt TEXT,

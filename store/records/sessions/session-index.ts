@@ -1,75 +1,71 @@
-import type { Database, SqlValue } from '../../base/database.js';
-import { tryParseJson } from '../../base/json.js';
+import type { Database } from '../../base/database.js';
 import type { Snapshot } from '../../git/snapshot.js';
+import { formatAt } from '../../ledger/format.js';
 import { type Index, withIndex } from '../../ledger/indexes.js';
 import type { Ledger } from '../../ledger/ledger.js';
-import { readParts } from '../../ledger/parts.js';
 import type { PriceList } from '../../transcripts/prices/price.js';
 import { loadPrices, pricesRevision } from '../prices/load.js';
 import { realBranch } from './branch.js';
-import { CALL_MEASURES, measuresOfCall } from './call-measures.js';
 import { creditSharedItems, relativesOf, rollUp } from './credit.js';
+import { readDerived } from './derived/read.js';
+import { ALL_VERSIONS } from './derived/versions.js';
 import { changedSessionFolders, nameOfFolder, SESSIONS, shortIdOfFolder } from './identity.js';
-import { META_FILE, parseMeta, type SessionMeta } from './meta.js';
-import { nameProjects } from './project.js';
-import { SESSION_INDEX_SCHEMA, CLAIM } from './session-index-schema.js';
-import { type Turn, TURNS_FILE, turnSchema } from './turns.js';
-import { type Usage, USAGE_FILE, usageSchema } from './usage.js';
+import { addItems, type IndexedSession } from './index-items.js';
+import { META_FILE, parseMeta, type StoredSession } from './meta.js';
+import { People } from './people/people.js';
+import { peopleSettings } from './people/settings.js';
+import { projectSettings } from './projects/settings.js';
+import { refreshProjects } from './projects/shown.js';
+import { SESSION_INDEX_SCHEMA } from './session-index-schema.js';
 
 const READ_AHEAD = 32;
 
-/** What listing and totals need, taken from each session's small derived files and never from transcripts. */
+/** What listing and totals need, taken from each session's derived files. */
 const catalog: Index = {
   name: 'sessions',
-  version: 6,
+  version: 8,
   folder: SESSIONS,
   schema: SESSION_INDEX_SCHEMA,
-  dependsOn: pricesRevision,
+  async dependsOn(ledger) {
+    const settings = [ledger.settings(projectSettings), ledger.settings(peopleSettings)];
+    const format = await formatAt(await ledger.head());
+    return (
+      (await pricesRevision(ledger)) + JSON.stringify([await Promise.all(settings), format, ALL_VERSIONS])
+    );
+  },
   async update(database, changes, snapshot, ledger) {
+    const people = new People(database, await ledger.settings(peopleSettings), ledger, snapshot);
     const prices = await loadPrices(ledger);
     const folders = changedSessionFolders(changes);
     const affected = folders.flatMap((folder) => removeSession(database, folder));
     for (let at = 0; at < folders.length; at += READ_AHEAD) {
-      const batch = folders.slice(at, at + READ_AHEAD).map((folder) => readDerived(snapshot, folder));
-      for (const derived of await Promise.all(batch))
-        if (derived) affected.push(addSession(database, derived, prices));
+      const batch = folders.slice(at, at + READ_AHEAD).map((folder) => openSession(snapshot, folder));
+      for (const session of await Promise.all(batch)) {
+        if (session) affected.push(addSession(database, await readIndexed(session, people), prices));
+      }
     }
     for (const key of creditSharedItems(database, affected)) rollUp(database, key);
-    refreshProjects(database);
+    await refreshProjects(database, await ledger.settings(projectSettings));
   },
 };
 
 export const withSessionIndex = <T>(ledger: Ledger, read: (database: Database, snapshot: Snapshot) => T) =>
   withIndex(ledger, catalog, read);
 
-interface Derived {
-  folder: string;
-  tree: string;
-  meta: SessionMeta;
-  turns: Turn[];
-  usage: Usage[];
-}
-
 /** What cannot be read is left out here, and reported by `verify`. */
-async function readDerived(snapshot: Snapshot, folder: string): Promise<Derived | undefined> {
+async function openSession(snapshot: Snapshot, folder: string) {
   const tree = (await snapshot.entry(folder))?.id;
   const parsed = parseMeta(await snapshot.text(`${folder}/${META_FILE}`));
-  if (!tree || !('meta' in parsed)) return undefined;
-  const linesOf = async <Line>(file: string, schema: { safeParse(value: unknown): { data?: Line } }) => {
-    const valid: Line[] = [];
-    for await (const { lines } of readParts(snapshot, `${folder}/${file}`)) {
-      for (const line of lines) {
-        const data = line ? schema.safeParse(tryParseJson(line)).data : undefined;
-        if (data) valid.push(data);
-      }
-    }
-    return valid;
-  };
-  const [turns, usage] = await Promise.all([
-    linesOf(TURNS_FILE, turnSchema),
-    linesOf(USAGE_FILE, usageSchema),
-  ]);
-  return { folder, tree, meta: parsed.meta, turns, usage };
+  return tree && 'meta' in parsed ? { snapshot, folder, tree, meta: parsed.meta } : undefined;
+}
+
+async function readIndexed(
+  session: StoredSession & { tree: string },
+  people: People,
+): Promise<IndexedSession> {
+  const derived = await readDerived(session);
+  const [turns, usage, entries] = await Promise.all([derived.turns(), derived.usage(), derived.entries()]);
+  return { ...session, meta: await people.withPersons(derived.meta), turns, usage, entries };
 }
 
 /** Returns the sessions whose figures may change without it. */
@@ -84,8 +80,8 @@ function removeSession(database: Database, folder: string): number[] {
   return relatives;
 }
 
-function addSession(database: Database, derived: Derived, prices: PriceList): number {
-  const { folder, tree, meta, turns } = derived;
+function addSession(database: Database, session: IndexedSession, prices: PriceList): number {
+  const { folder, tree, meta, turns } = session;
   const { agent, id, origin, source, user, title, branch, status, project_id, project_root } = meta;
   const row = {
     folder,
@@ -102,6 +98,7 @@ function addSession(database: Database, derived: Derived, prices: PriceList): nu
     status,
     project_id,
     project_root,
+    named_remote: meta.named_remote ?? null,
     models: JSON.stringify(meta.models),
     started_at: new Date(meta.started_at).toISOString(),
     ended_at: new Date(meta.ended_at).toISOString(),
@@ -130,69 +127,6 @@ function addSession(database: Database, derived: Derived, prices: PriceList): nu
       0,
     ]),
   );
-  addModelCalls(database, key, derived, prices);
-  addActions(database, key, derived);
+  addItems(database, key, session, prices);
   return key;
-}
-
-// An item's id has a letter for its kind, since an agent may give a message and its call one id.
-const ITEM_COLUMNS = ['session', 'credit', 'id', 'claim', 'turn', 'time', 'model'];
-function addModelCalls(database: Database, key: number, { meta, turns, usage }: Derived, prices: PriceList) {
-  const startOf = new Map(turns.map(({ id, ts }) => [id, ts]));
-  const rows = usage.map((call) => {
-    const { id, turn = null, subagent = null, model, inherited } = call;
-    const ts = call.ts ?? startOf.get(turn ?? '') ?? meta.started_at;
-    const claim = inherited === 'maybe' ? CLAIM.maybeCopied : inherited ? CLAIM.copied : CLAIM.own;
-    const item = [key, key, `${meta.agent} m${id}`, claim, turn, Date.parse(ts), model];
-    const measures = measuresOfCall(call, ts, prices);
-    return [...item, subagent, ...CALL_MEASURES.map((measure) => measures[measure])];
-  });
-  database.insert('items', [...ITEM_COLUMNS, 'subagent', ...CALL_MEASURES], rows);
-}
-
-function addActions(database: Database, key: number, { meta, turns, usage }: Derived) {
-  // Prompts and tool calls go to the model that answered, so that groups by model add up too.
-  const modelOf = new Map(usage.filter(({ subagent }) => !subagent).map(({ turn, model }) => [turn, model]));
-  const prompts: SqlValue[][] = [];
-  const toolCalls: SqlValue[][] = [];
-  for (const { id: turn, ts, prompt, inherited, tools, failed } of turns) {
-    const time = Date.parse(ts ?? meta.started_at);
-    const model = modelOf.get(turn) ?? meta.models[0] ?? '';
-    const item = (id: string) => [
-      key,
-      key,
-      `${meta.agent} ${id}`,
-      inherited ? CLAIM.copied : CLAIM.own,
-      turn,
-      time,
-      model,
-    ];
-    const asked = Number(prompt !== null);
-    const failures = new Set(failed);
-    prompts.push([...item(`t${turn}`), asked, usage.length ? 0 : asked]);
-    for (const id of tools) toolCalls.push([...item(`c${id}`), 1, Number(failures.has(id))]);
-  }
-  database.insert('items', [...ITEM_COLUMNS, 'prompts', 'unmetered_prompts'], prompts);
-  database.insert('items', [...ITEM_COLUMNS, 'tool_calls', 'failed_tool_calls'], toolCalls);
-}
-
-// A folder is known by its remote only where the agent recorded that or the folder was at hand. Its
-// other sessions join that project, unless the folder has been seen with several remotes.
-function refreshProjects(database: Database) {
-  const seen = database.all<{ project_id: string; project_root: string | null }>(
-    'SELECT DISTINCT project_id, project_root FROM sessions',
-  );
-  const knownAs = new Map<string | null, string[]>();
-  for (const { project_id, project_root: root } of seen) {
-    if (project_id !== root) knownAs.set(root, [...(knownAs.get(root) ?? []), project_id]);
-  }
-  const shownId = (id: string) => (knownAs.get(id)?.length === 1 ? (knownAs.get(id)?.[0] ?? id) : id);
-  const ids = [...new Set(seen.map(({ project_id }) => project_id))];
-  const names = nameProjects([...new Set(ids.map(shownId))]);
-  database.exec('DELETE FROM projects');
-  database.insert(
-    'projects',
-    ['project_id', 'shown_id', 'name'],
-    ids.map((id) => [id, shownId(id), names.get(shownId(id)) ?? id]),
-  );
 }

@@ -35,7 +35,10 @@ export const turnSchema: z.ZodType<Turn> = z.object({
 });
 
 /** All that turns need of an entry, so that its text can be let go. */
-type Outline = Pick<Entry, 'id' | 'ts' | 'type' | 'subagent' | 'inherited' | 'follows' | 'is_error'> & {
+type Trace = Pick<
+  Entry,
+  'id' | 'ts' | 'type' | 'subagent' | 'inherited' | 'follows' | 'is_error' | 'declined'
+> & {
   prompt?: string;
   digest?: string;
 };
@@ -44,15 +47,18 @@ const PREVIEW_LENGTH = 120;
 
 /** Groups streamed entries and model calls into turns. */
 export class TurnBuilder {
-  readonly #entries = new Map<string, Outline>();
+  readonly #entries = new Map<string, Trace>();
   readonly #calls = new Map<string, { call: ModelCall; after: string | undefined }>();
   readonly #spawnedBy = new Map<string, string>();
+  /** For a model call, the first entry that it wrote. */
+  readonly #written = new Map<string, string>();
   #lastPrompt: string | undefined;
 
   entry(entry: Entry) {
-    const { id, ts, type, subagent, inherited, follows, is_error, spawned } = entry;
+    const { id, ts, type, subagent, inherited, follows, is_error, declined, spawned } = entry;
     const isPrompt = type === 'user' && subagent === undefined;
     if (isPrompt && !this.#entries.has(id)) this.#lastPrompt = id;
+    if (entry.call !== undefined && !this.#written.has(entry.call)) this.#written.set(entry.call, id);
     if (spawned !== undefined) this.spawned(spawned, id);
     this.#entries.set(id, {
       id,
@@ -62,6 +68,7 @@ export class TurnBuilder {
       inherited,
       follows,
       is_error,
+      declined,
       // A slice would keep the whole prompt alive.
       prompt: isPrompt
         ? structuredClone(clip(oneLine(entry.content.slice(0, 2000)), PREVIEW_LENGTH))
@@ -97,14 +104,16 @@ export class TurnBuilder {
       if (entry.type === 'tool') turn.tools.push(entry.id);
       if (entry.type === 'tool' && entry.is_error) turn.failed.push(entry.id);
     }
-    const usage = [...this.#calls.values()].map(({ call, after }): Usage =>
-      Object.assign({}, call, { turn: place(call, turnOf.get(after ?? ''))?.id }),
-    );
-    return { turns, usage, turnOf };
+    const usage = [...this.#calls.values()].map(({ call, after }): Usage => {
+      const turn = turnOf.get(this.#written.get(call.id) ?? '') ?? place(call, turnOf.get(after ?? ''));
+      return Object.assign({}, call, { turn: turn?.id });
+    });
+    const declined = [...this.#entries.values()].filter((entry) => entry.declined).length;
+    return { turns, usage, turnOf, declined };
   }
 
   #mainTurns(turnOf: Map<string, Turn>): Turn[] {
-    const drafts: { turn: Turn; first: Outline; digests: string[] }[] = [];
+    const drafts: { turn: Turn; first: Trace; digests: string[] }[] = [];
     for (const entry of this.#entries.values()) {
       if (entry.prompt !== undefined || (entry.digest && drafts.length === 0)) {
         drafts.push({ turn: emptyTurn(entry), first: entry, digests: [] });
@@ -133,7 +142,7 @@ export class TurnBuilder {
   }
 }
 
-function emptyTurn({ id, ts, prompt, inherited }: Outline): Turn {
+function emptyTurn({ id, ts, prompt, inherited }: Trace): Turn {
   return {
     id,
     ts,

@@ -27,4 +27,5 @@ export const usageSchema: z.ZodType<Usage> = z.object({
   inherited: z.literal([true, 'maybe']).optional(),
   subagent: z.string().optional(),
   turn: z.string().optional(),
+  branch: z.string().optional(),
 });

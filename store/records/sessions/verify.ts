@@ -3,15 +3,18 @@ import { plural } from '../../base/text/format.js';
 import type { Snapshot } from '../../git/snapshot.js';
 import { BlobWriter } from '../../ledger/blobs.js';
 import type { Finding } from '../../ledger/findings.js';
+import { formatAt } from '../../ledger/format.js';
 import type { Ledger } from '../../ledger/ledger.js';
 import { firstPartPath } from '../../ledger/parts.js';
 import { loadRedactor } from '../../ledger/redactor.js';
 import type { Redactor } from '../../redact/types.js';
 import { buildSession } from './build.js';
+import { DERIVED_LISTS } from './derived/files.js';
+import { derivedBy } from './derived/versions.js';
 import { isDeleted, sessionFolderOf, sessionFolders, SESSIONS, shortIdOfFolder } from './identity.js';
 import { META_FILE, readSession, restoreAdvice } from './meta.js';
-import { TURNS_FILE } from './turns.js';
-import { USAGE_FILE } from './usage.js';
+import { SUMMARY_FILE } from './summaries/markdown.js';
+import { parseSummary } from './summaries/summary.js';
 
 const REINDEX = 'Run `daybook reindex`.';
 
@@ -64,7 +67,8 @@ async function verifySession(snapshot: Snapshot, folder: string, redactor: Redac
   const { meta } = stored;
   const metaPath = `${folder}/${META_FILE}`;
   const blobs = new BlobWriter(undefined, snapshot.commit ?? '');
-  const built = await buildSession({ identity: meta, stored: [stored] }, redactor, blobs);
+  const format = await formatAt(snapshot);
+  const built = await buildSession({ identity: meta, format, stored: [stored] }, redactor, blobs);
   if (!built) return [];
 
   const findings: Finding[] = [];
@@ -80,11 +84,19 @@ async function verifySession(snapshot: Snapshot, folder: string, redactor: Redac
     const message = `It lacks ${plural(meta.counts.records - built.meta.counts.records, 'record')} that it once held.`;
     return [...findings, { level: 'problem', path: folder, message, fix: restoreAdvice(folder) }];
   }
-  // Text that today's rules would hide is reported by the redaction check, and changes what is derived.
-  for (const [path, { id }] of built.secretsRedacted ? [] : built.files) {
+  // Text that today's rules would hide is reported by the redaction check, and changes what is derived. Files that
+  // other code derived are expected to differ too.
+  const isComparable = !built.secretsRedacted && derivedBy(meta, format) === 'same';
+  const summaryPath = `${folder}/${SUMMARY_FILE}`;
+  const summary = isComparable ? undefined : parseSummary(await snapshot.text(summaryPath));
+  if (summary && 'problem' in summary) {
+    const message = `It cannot be read: ${summary.problem}.`;
+    findings.push({ level: 'warning', path: summaryPath, message, fix: restoreAdvice(summaryPath) });
+  }
+  for (const [path, { id }] of isComparable ? built.files : []) {
     const isRecords = meta.streams.some(({ file }) => file === firstPartPath(path));
     if (isRecords || id === (await snapshot.entry(`${folder}/${path}`))?.id) continue;
-    const level = [TURNS_FILE, USAGE_FILE].includes(firstPartPath(path)) ? 'problem' : 'warning';
+    const level = DERIVED_LISTS.includes(firstPartPath(path)) ? 'problem' : 'warning';
     findings.push({
       level,
       path: `${folder}/${path}`,

@@ -140,6 +140,7 @@ function outcomeOf(call: Entry, { status, result, error, reason }: JsonObject): 
   return {
     tool_output: shownText(output ?? content ?? diff ?? result ?? objectOf(error).message ?? error ?? reason),
     is_error: status !== 'done' || success === false,
+    declined: status === 'rejected-by-user' || status === 'cancelled' || undefined,
     exit_code: numberOf(exitCode),
     changes: path && stringOf(diff) ? [changeFromDiff(path, textOf(diff))] : undefined,
   };

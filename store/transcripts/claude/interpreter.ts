@@ -1,4 +1,4 @@
-import type { Json, JsonObject } from '../../base/json.js';
+import type { JsonObject } from '../../base/json.js';
 import { knownFacts } from '../entries/facts.js';
 import { uniqueId } from '../entries/ids.js';
 import { imagesOf } from '../entries/images.js';
@@ -7,10 +7,11 @@ import { ToolCalls } from '../entries/tool-calls.js';
 import { type EntryBase, toolEntry } from '../entries/tool-entry.js';
 import type { Entry, Interpreter, SessionFacts, Stream, TranscriptSink } from '../types.js';
 import { blocksOf, names, objectOf, objectsOf, stringOf, textOf, timeOf } from '../values.js';
+import { PromptQueue } from './queue.js';
 import { outcomeOf, TaskList } from './results.js';
 import { RecordTree } from './tree.js';
 import { Responses } from './usage.js';
-import { classifyUserText, localCommand, typedText } from './user-text.js';
+import { classifyUserText, localCommand, typedText, classifyQueuedText, type Said } from './user-text.js';
 
 /** Known record types that hold no conversation. */
 export const BOOKKEEPING = names(`
@@ -22,8 +23,12 @@ export const BOOKKEEPING = names(`
 // Claude Code's own errands. Their files replay the conversation, so only their spending is new.
 const ERRAND = /^a(compact|prompt_suggestion|side_question)-/;
 
+/** The fields that name a session. A person's name for it comes first. */
+const TITLES = ['customTitle', 'agentName', 'aiTitle'];
+
 export class ClaudeInterpreter implements Interpreter {
   readonly #tree = new RecordTree();
+  readonly #queue = new PromptQueue();
   readonly #tasks = new TaskList();
   readonly #tools;
   readonly #responses;
@@ -56,29 +61,32 @@ export class ClaudeInterpreter implements Interpreter {
 
   end() {
     if (this.stream.subagent) return;
+    this.#showDelivered();
     // A summary may describe another file's conversation.
     const summary = this.#summaries.findLast(({ leafUuid }) => this.#tree.has(stringOf(leafUuid) ?? ''));
-    const title = this.#titles.get('custom') ?? this.#titles.get('ai') ?? stringOf(summary?.summary);
+    const title = TITLES.map((field) => this.#titles.get(field)).find(Boolean) ?? stringOf(summary?.summary);
     this.sink.facts(knownFacts({ ...this.#facts, ...this.#span, title }));
   }
 
   #bookkeeping(record: JsonObject) {
     if (record.type === 'summary') this.#summaries.push(record);
-    const title = stringOf(record.customTitle ?? record.aiTitle);
-    if (title) this.#titles.set(record.customTitle ? 'custom' : 'ai', title);
+    else if (record.type === 'queue-operation') this.#queue.take(record);
+    else if (record.type === 'pr-link')
+      this.#facts.named_remote ??= stringOf(record.prUrl)?.split('/pull/')[0];
+    for (const field of TITLES) if (stringOf(record[field])) this.#titles.set(field, textOf(record[field]));
   }
 
   #place(record: JsonObject): EntryBase {
     const { sessionId, subagent } = this.stream;
     const id = stringOf(record.uuid) ?? `${subagent ?? sessionId}-${++this.#position}`;
-    const base: EntryBase = { id, ts: timeOf(record.timestamp) };
+    const base: EntryBase = { id, ts: timeOf(record.timestamp), branch: stringOf(record.gitBranch) };
     this.#span.add(base.ts);
     if (subagent || record.isSidechain) {
       base.subagent = subagent ?? stringOf(record.agentId) ?? this.#tree.sidechainOf(id, record);
     } else {
       this.#tree.add(id, record);
       this.#facts.cwd ??= stringOf(record.cwd);
-      this.#facts.branch = stringOf(record.gitBranch) ?? this.#facts.branch;
+      this.#facts.branch = base.branch ?? this.#facts.branch;
       this.#facts.agent_version = stringOf(record.version) ?? this.#facts.agent_version;
     }
     const writer = stringOf(
@@ -93,7 +101,8 @@ export class ClaudeInterpreter implements Interpreter {
 
   #message(record: JsonObject, base: EntryBase) {
     const isAnswer = record.type === 'assistant';
-    if (isAnswer) this.#responses.count(record, base);
+    if (isAnswer && !base.subagent) this.#showDelivered();
+    if (isAnswer) base.call = this.#responses.count(record, base);
     else this.#responses.hear(record, base);
     if (base.subagent && ERRAND.test(base.subagent)) return;
     if (isAnswer) this.#answer(record, base);
@@ -109,8 +118,9 @@ export class ClaudeInterpreter implements Interpreter {
       const thinking = stringOf(block.thinking);
       const name = stringOf(block.name);
       const key = stringOf(block.id) ?? id;
-      if (name) this.#tools.start(key, toolEntry({ ...base, id: uniqueId(key, base.id) }, name, block.input));
-      else if (block.tool_use_id) this.#result(block, {});
+      if (name)
+        this.#startCall(key, toolEntry({ ...base, id: uniqueId(key, base.id) }, name, block.input), record);
+      else if (block.tool_use_id) this.#result(block, {}, base);
       else if (thinking) this.sink.entry({ type: 'thinking', content: thinking, ...base, id });
       else if (text?.trim()) this.sink.entry({ content: text, ...base, id, ...voiceOf(record) });
     });
@@ -120,18 +130,42 @@ export class ClaudeInterpreter implements Interpreter {
     const { content } = objectOf(record.message);
     const results = objectsOf(content).filter(({ type }) => type === 'tool_result');
     for (const block of results)
-      this.#result(block, objectOf(results.length === 1 ? record.toolUseResult : null));
-    if (results.length === 0) this.#userText(record, content, base);
+      this.#result(block, objectOf(results.length === 1 ? record.toolUseResult : null), base);
+    const text = typedText(content);
+    const images = imagesOf(content);
+    if (!base.subagent) this.#queue.recorded(text);
+    // Text beside a result was typed while the call waited or ran.
+    this.#userText(
+      classifyUserText(record, text),
+      { ...base, ...(images && { images }) },
+      results.length > 0,
+    );
   }
 
-  #userText(record: JsonObject, content: Json | undefined, base: EntryBase) {
-    const images = imagesOf(content);
-    const said = classifyUserText(record, typedText(content));
-    if (!said || (!said.content.trim() && !images) || this.#tree.isPrompt(base.id)) return;
-    const entry: Entry = Object.assign({}, base, said, images && { images });
+  #userText(said: Said | undefined, base: EntryBase & Pick<Entry, 'images'>, isMidTurn: boolean) {
+    if (!said || (!said.content.trim() && !base.images) || this.#tree.isPrompt(base.id)) return;
+    const entry: Entry = Object.assign({}, base, said);
     if (said.type === 'user' && base.subagent) Object.assign(entry, { type: 'system', kind: 'task' });
+    else if (said.type === 'user' && isMidTurn) this.#tree.continueTurn(base.id);
     else if (said.type === 'user') entry.follows = this.#tree.startTurn(base.id);
     this.#awaitAnswer(entry);
+  }
+
+  #showDelivered() {
+    for (const { id, ts, text, record } of this.#queue.takeDelivered()) {
+      const inherited = (record.sessionId ?? this.stream.sessionId) !== this.stream.sessionId || undefined;
+      this.#userText(
+        classifyQueuedText(record, text),
+        { id, ts, inherited, branch: this.#facts.branch },
+        true,
+      );
+    }
+  }
+
+  /** The shell keeps its folder from one command to the next. */
+  #startCall(key: string, call: Entry, { cwd }: JsonObject) {
+    if (call.command && cwd !== this.#facts.cwd) call.cwd ??= stringOf(cwd);
+    this.#tools.start(key, call);
   }
 
   #awaitAnswer(entry: Entry) {
@@ -139,21 +173,27 @@ export class ClaudeInterpreter implements Interpreter {
     this.sink.entry(entry);
   }
 
-  #result(block: JsonObject, details: JsonObject) {
-    this.#tools.finish(stringOf(block.tool_use_id) ?? '', (call) => {
-      const outcome = outcomeOf(call, block, details);
-      if (outcome.spawned) {
-        const { subagent_type, description } = objectOf(call.tool_input);
-        const about = {
-          type: stringOf(subagent_type ?? details.agentType),
-          description: stringOf(description),
-        };
-        this.sink.subagent(outcome.spawned, { ...about, spawned_by: call.id });
-      }
-      const isTask = call.tool_name === 'TaskCreate' || call.tool_name === 'TaskUpdate';
-      if (isTask && !outcome.is_error) outcome.todos = this.#tasks.after(call, outcome.tool_output);
-      return outcome;
-    });
+  #result(block: JsonObject, details: JsonObject, base: EntryBase) {
+    const id = stringOf(block.tool_use_id) ?? '';
+    // The call replaces its stand-in only if the two have the same id.
+    const standIn = () =>
+      uniqueId(id, base.id) === id ? toolEntry({ ...base, id }, 'tool', undefined) : undefined;
+    this.#tools.finish(id, (call) => this.#outcome(call, block, details), standIn);
+  }
+
+  #outcome(call: Entry, block: JsonObject, details: JsonObject) {
+    const outcome = outcomeOf(call, block, details);
+    if (outcome.spawned) {
+      const { subagent_type, description } = objectOf(call.tool_input);
+      const about = {
+        type: stringOf(subagent_type ?? details.agentType),
+        description: stringOf(description),
+      };
+      this.sink.subagent(outcome.spawned, { ...about, spawned_by: call.id });
+    }
+    const isTask = call.tool_name === 'TaskCreate' || call.tool_name === 'TaskUpdate';
+    if (isTask && !outcome.is_error) outcome.todos = this.#tasks.after(call, outcome.tool_output);
+    return outcome;
   }
 
   #system({ subtype, content }: JsonObject, base: EntryBase) {
@@ -172,10 +212,12 @@ export class ClaudeInterpreter implements Interpreter {
     this.#message(nested, { ...base, id, ts: timeOf(nested.timestamp) ?? base.ts, subagent });
   }
 
-  /** A prompt typed while the agent was working is recorded only as an attachment. */
   #attachment(attachment: JsonObject, base: EntryBase) {
-    if (attachment.type !== 'queued_command' || attachment.commandMode !== 'prompt') return;
-    this.#userText(attachment, attachment.prompt, base);
+    if (attachment.type !== 'queued_command') return;
+    const text = typedText(attachment.prompt);
+    const images = imagesOf(attachment.prompt);
+    this.#queue.recorded(text);
+    this.#userText(classifyQueuedText(attachment, text), { ...base, ...(images && { images }) }, true);
   }
 }
 

@@ -6,6 +6,12 @@ import { todoStatusOf } from '../entries/tool-entry.js';
 import type { Entry } from '../types.js';
 import { countOf, objectOf, objectsOf, stringOf, textOf } from '../values.js';
 
+const DECLINED =
+  /^(?:The user doesn.t want to |The agent proposed a plan that was rejected by the user|Permission for this tool use was denied\. The tool use was rejected)/;
+const INTERRUPTED = '[Request interrupted by user for tool use]';
+const REASON =
+  /(?:[Tt]he user said|following reason for the rejection):\s*([^]*?)(?:\n\nNote: The user's next message[^]*)?$/;
+
 /** `details` is the record's `toolUseResult`, which subagents' files lack. */
 export function outcomeOf(call: Entry, block: JsonObject, details: JsonObject): Outcome {
   const tool_output = textOf(block.content);
@@ -16,8 +22,17 @@ export function outcomeOf(call: Entry, block: JsonObject, details: JsonObject): 
   if (call.tool_category === 'subagent') outcome.spawned = stringOf(details.agentId);
   const exit = call.command && outcome.is_error ? /^(?:Error: )?Exit code (\d+)/.exec(tool_output) : null;
   if (exit) outcome.exit_code = Number(exit[1]);
+  if (outcome.is_error && (DECLINED.test(tool_output) || tool_output.trimEnd().endsWith(INTERRUPTED)))
+    outcome.declined = true;
+  const reply = outcome.declined ? REASON.exec(tool_output)?.[1] : answersOf(call, details);
+  if (reply) outcome.reply = reply;
   return outcome;
 }
+
+const answersOf = ({ tool_name }: Entry, { answers }: JsonObject) =>
+  Object.entries(objectOf(tool_name === 'AskUserQuestion' ? answers : null))
+    .map(([question, answer]) => `${question} ${textOf(answer)}`)
+    .join('\n');
 
 function changesOf({ filePath, structuredPatch, type, content, originalFile }: JsonObject) {
   const path = stringOf(filePath);

@@ -6,6 +6,8 @@ export class RecordTree {
   /** The prompt whose turn each record belongs to; null before the first. */
   readonly #turns = new Map<string, string | null>();
   readonly #sidechains = new Map<string, string>();
+  /** For a turn in which more was typed, the last of those prompts. */
+  readonly #lastWithin = new Map<string | null, string>();
   #latest: string | null = null;
 
   has = (uuid: string) => this.#turns.has(uuid);
@@ -18,9 +20,14 @@ export class RecordTree {
   startTurn(uuid: string) {
     const before = this.#turns.get(uuid);
     this.#turns.set(uuid, uuid);
-    const follows = before === this.#latest ? undefined : before;
+    const isNext = before === this.#latest || before === undefined;
     this.#latest = uuid;
-    return follows;
+    return isNext ? undefined : (this.#lastWithin.get(before) ?? before);
+  }
+
+  /** A prompt that arrives in mid-turn starts no branch, and the records after it need not descend from it. */
+  continueTurn(id: string) {
+    this.#lastWithin.set(this.#latest, id);
   }
 
   isPrompt = (uuid: string) => this.#turns.get(uuid) === uuid;

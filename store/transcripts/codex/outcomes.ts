@@ -11,6 +11,8 @@ const EXIT = /^(?:Process exited with code|Exit code:) (-?\d+)/m;
 const REFUSAL =
   /^(Script failed|apply_patch verification failed|(exec command |patch )?rejected|aborted|failed (to|in) |execution error|unsupported |\w+ failed(:| for ))/;
 
+const DECLINED = /^(?:Wall time.*\n)?(?:.{0,80}\brejected by user|aborted(?: by user.*)?$)/;
+
 /** What the model was told of a call. Each generation words it differently. */
 export function outcomeOfOutput(call: Entry, output: Json | undefined): Outcome {
   const wrapped = objectOf(unpacked(output));
@@ -28,6 +30,7 @@ export function outcomeOfOutput(call: Entry, output: Json | undefined): Outcome 
     tool_output: typeof printed.output === 'string' ? printed.output : body,
     exit_code: exit === undefined ? numberOf(printed.exit_code) : Number(exit),
     is_error: REFUSAL.test(text) || objectOf(output).success === false,
+    declined: (exit === undefined && DECLINED.test(text.slice(0, 300))) || undefined,
     images: imagesOf(output),
     spawned: call.tool_category === 'subagent' ? stringOf(wrapped.agent_id) : undefined,
   };
@@ -47,10 +50,11 @@ export interface Execution {
 
 export function executionOf(item: JsonObject): Execution | undefined {
   const id = stringOf(item.id ?? item.call_id) ?? '';
-  const is_error = item.status === 'failed' || item.status === 'declined' || item.success === false;
+  const is_error = item.status === 'failed' || item.success === false;
+  const declined = item.status === 'declined' || undefined;
   if (item.type === 'CommandExecution' || item.type === 'exec_command_end') {
     const tool_output = stringOf(item.aggregated_output) ?? textOf([item.stdout ?? '', item.stderr ?? '']);
-    const outcome = { tool_output, is_error, exit_code: numberOf(item.exit_code) };
+    const outcome = { tool_output, is_error, declined, exit_code: numberOf(item.exit_code) };
     return { id, name: 'exec_command', input: { cmd: commandOf(item.command) }, outcome };
   }
   if (item.type === 'FileChange' || item.type === 'patch_apply_end') {
@@ -59,7 +63,7 @@ export function executionOf(item: JsonObject): Execution | undefined {
     );
     const tool_output = textOf([item.stdout ?? '', item.stderr ?? '']);
     const input = { path: changes.map(({ path }) => path).join(', ') };
-    return { id, name: 'apply_patch', input, outcome: { tool_output, is_error, changes } };
+    return { id, name: 'apply_patch', input, outcome: { tool_output, is_error, declined, changes } };
   }
   if (item.type !== 'McpToolCall') return undefined;
   const { content, isError } = objectOf(item.result);
@@ -69,7 +73,7 @@ export function executionOf(item: JsonObject): Execution | undefined {
     id,
     name,
     input: item.arguments ?? {},
-    outcome: { tool_output, is_error: is_error || isError === true },
+    outcome: { tool_output, declined, is_error: is_error || isError === true },
   };
 }
 

@@ -154,6 +154,7 @@ function outcomeOf(call: Entry, { result, error, success, shellExecution }: Json
   return {
     tool_output,
     is_error: success === false,
+    declined: (success === false && tool_output.startsWith('The user rejected this tool call')) || undefined,
     exit_code:
       numberOf(objectOf(shellExecution).exitCode) ?? (printed === undefined ? undefined : Number(printed)),
     changes: path && diff.includes('\n@@') ? [changeFromDiff(path, diff)] : undefined,

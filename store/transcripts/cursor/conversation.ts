@@ -50,8 +50,11 @@ export class Conversation {
     } else if (type === 'tool_result' || type === 'tool-result') {
       const call = this.#open.take(key, name);
       const tool_output = textOf(block.content) || shownText(block.result);
+      const is_error = (block.is_error ?? block.isError) === true;
       if (call)
-        this.#add(withOutcome(call, { tool_output, is_error: (block.is_error ?? block.isError) === true }));
+        this.#add(
+          withOutcome(call, { tool_output, is_error, declined: block.declined === true || undefined }),
+        );
     } else if (isAnswer && content) {
       const isThought = type === 'thinking' || type === 'reasoning';
       this.#add({ ...this.#base(ts), type: isThought ? 'thinking' : 'assistant', content });

@@ -56,7 +56,7 @@ export function messageOfBubble({
   createdAt,
 }: JsonObject): JsonObject {
   if (type === 1) return { role: 'user', content: text, createdAt };
-  const { name, rawArgs, params, result, status } = objectOf(toolFormerData);
+  const { name, rawArgs, params, result, status, userDecision } = objectOf(toolFormerData);
   const content: JsonObject[] = [
     { type: 'thinking', text: objectOf(thinking).text },
     { type: 'text', text },
@@ -68,7 +68,8 @@ export function messageOfBubble({
       type: 'tool_result',
       toolCallId: bubbleId,
       result,
-      is_error: status === 'error' || status === 'cancelled',
+      is_error: status === 'error',
+      declined: status === 'cancelled' || userDecision === 'rejected' || undefined,
     });
   }
   return { role: 'assistant', content, createdAt };

@@ -3,7 +3,7 @@ import { changesFromInput } from './tool-entry.js';
 
 export type Outcome = Pick<
   Entry,
-  'tool_output' | 'is_error' | 'declined' | 'exit_code' | 'changes' | 'images' | 'spawned' | 'todos'
+  'tool_output' | 'is_error' | 'declined' | 'reply' | 'exit_code' | 'changes' | 'images' | 'spawned' | 'todos'
 >;
 
 /** A call with its result. A failed or declined call changed nothing; otherwise its arguments stand in for a diff. */
@@ -31,10 +31,14 @@ export class ToolCalls {
     else this.sink.entry(call);
   }
 
-  finish(key: string, outcomeOf: (call: Entry) => Outcome) {
+  /** `standIn` shows a result whose call has not come, and may never, as when a transcript lacks its beginning. */
+  finish(key: string, outcomeOf: (call: Entry) => Outcome, standIn?: () => Entry | undefined) {
     const call = this.#open.get(key);
     if (!call) {
-      if (!this.#finished.has(key)) this.#early.set(key, outcomeOf);
+      if (this.#finished.has(key)) return;
+      this.#early.set(key, outcomeOf);
+      const unknown = standIn?.();
+      if (unknown) this.sink.entry(withOutcome(unknown, outcomeOf(unknown)));
       return;
     }
     this.#open.delete(key);

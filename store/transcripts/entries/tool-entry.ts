@@ -3,6 +3,7 @@ import { clip, oneLine } from '../../base/text/clip.js';
 import type { Entry, FileChange, ToolCategory } from '../types.js';
 import { objectOf, objectsOf, stringOf, textOf } from '../values.js';
 import { changeFromTexts, changesFromPatch, joinedChange } from './changes.js';
+import { changesFromCommand } from './shell-changes.js';
 import { categoryOf } from './tool-kinds.js';
 
 const PREVIEW_LENGTH = 160;
@@ -20,6 +21,7 @@ const PATH = [
   'relativeWorkspacePath',
 ];
 const SUBJECT = ['pattern', 'query', 'url', 'glob_pattern', 'subject', 'description', 'task_name', 'prompt'];
+const FOLDER = ['workdir', 'cwd', 'directory', 'dir_path'];
 const OLD_TEXT = ['old_string', 'oldString', 'old_str'];
 const NEW_TEXT = [
   'new_string',
@@ -37,7 +39,7 @@ function firstString(input: JsonObject, keys: string[]) {
   return undefined;
 }
 
-export type EntryBase = Pick<Entry, 'id' | 'ts' | 'subagent' | 'inherited' | 'branch'>;
+export type EntryBase = Pick<Entry, 'id' | 'ts' | 'subagent' | 'inherited' | 'branch' | 'call'>;
 
 /** A call that has no result yet. */
 export function toolEntry(base: EntryBase, name: string, input: Json | undefined): Entry {
@@ -59,6 +61,8 @@ export function toolEntry(base: EntryBase, name: string, input: Json | undefined
     tool_input: input,
   };
   if (command) entry.command = command;
+  const cwd = command && firstString(fields, FOLDER);
+  if (cwd) entry.cwd = cwd;
   if (path && (category === 'read' || category === 'search')) entry.paths = [path];
   if (category === 'todo') entry.todos = todosOf(fields);
   if (category === 'plan' && stringOf(fields.plan)) entry.is_plan = true;
@@ -97,10 +101,16 @@ function patchOf(category: ToolCategory | undefined, input: Json | undefined) {
   return envelope?.includes('*** Begin Patch') ? envelope : undefined;
 }
 
-/** What an editing call changed, as far as its arguments tell. */
-export function changesFromInput({ tool_category, tool_input }: Entry): FileChange[] | undefined {
+/** What an edit or a command changed, as far as its arguments tell. */
+export function changesFromInput({
+  tool_category,
+  tool_input,
+  command,
+  cwd,
+}: Entry): FileChange[] | undefined {
   const patch = patchOf(tool_category, tool_input);
   if (patch) return changesFromPatch(patch);
+  if (command) return changesFromCommand(command, cwd);
   const input = objectOf(tool_input);
   const path = tool_category === 'edit' && input.command !== 'view' ? firstString(input, PATH) : undefined;
   if (!path) return undefined;

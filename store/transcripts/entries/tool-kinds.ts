@@ -1,5 +1,17 @@
 import type { ToolCategory } from '../types.js';
 
+export const TOOL_CATEGORIES = [
+  'read',
+  'search',
+  'web',
+  'edit',
+  'shell',
+  'todo',
+  'plan',
+  'subagent',
+  'other',
+] as const satisfies ToolCategory[];
+
 // Every agent's names, in lower case without separators.
 const NAMES: Record<Exclude<ToolCategory, 'other'>, string> = {
   read: 'read readfile readmanyfiles view viewimage notebookread',

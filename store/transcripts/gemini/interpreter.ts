@@ -112,7 +112,8 @@ export class GeminiInterpreter implements Interpreter {
     else this.sink.entry({ ...base, type: 'user', content, images, follows: this.#trail.add(base.id) });
   }
 
-  #answer(message: JsonObject, base: EntryBase) {
+  #answer(message: JsonObject, place: EntryBase) {
+    const base = { ...place, call: place.id };
     this.#say({ ...base, id: `${base.id}-thoughts` }, { type: 'thinking' }, thoughtsText(message));
     this.#say(base, { type: 'assistant' }, answerText(message));
     objectsOf(message.toolCalls).forEach((call, index) => {
@@ -125,7 +126,7 @@ export class GeminiInterpreter implements Interpreter {
       if (entry.spawned) this.sink.subagent(entry.spawned, { type, spawned_by: entry.id });
     });
     const model = stringOf(message.model) ?? 'unknown';
-    if (message.tokens) this.sink.call({ ...base, model, ...tokensOf(objectOf(message.tokens)) });
+    if (message.tokens) this.sink.call({ ...place, model, ...tokensOf(objectOf(message.tokens)) });
   }
 
   #say(base: EntryBase, what: Pick<Entry, 'type' | 'kind'>, content: string) {

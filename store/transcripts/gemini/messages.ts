@@ -6,7 +6,9 @@ import { type EntryBase, toolEntry } from '../entries/tool-entry.js';
 import type { Entry, Tokens } from '../types.js';
 import { countOf, names, objectOf, objectsOf, shownText, stringOf, textOf } from '../values.js';
 
-const CONTEXT = /^\s*<(session_context|loaded_context|hook_context)>/;
+// Without a terminal, a hook's context and the prompt share one text.
+const CONTEXT = /^(?:\s*<(session_context|loaded_context|hook_context)>[^]*?(?:<\/\1>\s*|$))+/;
+const LATER_CONTEXT = /\s*<hook_context>[^<]*<\/hook_context>\s*$/;
 const REFERENCED_FILES = /\s*--- Content from referenced files ---[^]*/;
 const UNFINISHED = names('validating scheduled awaiting_approval executing');
 
@@ -22,7 +24,7 @@ export const answerText = ({ content }: JsonObject) =>
 export function userText({ content, displayContent }: JsonObject) {
   const parts = partsOf(displayContent ?? content);
   if (parts.some(({ functionResponse }) => functionResponse)) return '';
-  const texts = parts.map(({ text }) => textOf(text)).filter((text) => !CONTEXT.test(text));
+  const texts = parts.map(({ text }) => textOf(text).replace(CONTEXT, '').replace(LATER_CONTEXT, ''));
   return textOf(texts).replace(REFERENCED_FILES, '');
 }
 
@@ -64,7 +66,8 @@ export function toolCallEntry(base: EntryBase, call: JsonObject): Entry {
   const path = stringOf(filePath ?? objectOf(call.args).file_path);
   return withOutcome(entry, {
     tool_output,
-    is_error: call.status === 'error' || call.status === 'cancelled' || Boolean(error),
+    is_error: call.status === 'error' || Boolean(error),
+    declined: call.status === 'cancelled' || undefined,
     exit_code: entry.tool_category === 'shell' ? exitCodeIn(tool_output) : undefined,
     changes: path && stringOf(fileDiff) ? [changeFromDiff(path, textOf(fileDiff))] : undefined,
     images: imagesOf(call.result) ?? imagesOf(parts),

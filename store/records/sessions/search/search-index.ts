@@ -1,13 +1,14 @@
 import type { Database } from '../../../base/database.js';
-import { DaybookError } from '../../../base/errors.js';
+import { codeOf } from '../../../base/errors.js';
 import type { Snapshot } from '../../../git/snapshot.js';
+import { formatAt } from '../../../ledger/format.js';
 import type { Index } from '../../../ledger/indexes.js';
-import type { Entry } from '../../../transcripts/types.js';
+import { readDerived } from '../derived/read.js';
+import { ALL_VERSIONS } from '../derived/versions.js';
 import { changedSessionFolders, SESSIONS } from '../identity.js';
 import { readSession } from '../meta.js';
-import { replaySession, sinkOf } from '../streams.js';
+import type { ShortEntry } from '../short-entries.js';
 import { searchableText } from '../summaries/summary.js';
-import { readSummary } from '../summary.js';
 import { spaced, wordsInIdentifiers } from './terms.js';
 
 /** One thing that can be found. What a subagent did leads to the call that started it. */
@@ -29,13 +30,14 @@ export const SCORE = `bm25(words, 1, 0.5) * CASE words.rowid % 8 ${WEIGHT_CASES.
 
 export const searchIndex: Index = {
   name: 'search',
-  version: 2,
+  version: 3,
   folder: SESSIONS,
   schema: `
     CREATE TABLE passages (key INTEGER PRIMARY KEY, folder TEXT, seq INTEGER, entry TEXT, turn TEXT, kind TEXT, text TEXT);
     CREATE INDEX passages_folder ON passages (folder);
     CREATE VIRTUAL TABLE words USING fts5 (text, parts, content = '', tokenize = 'unicode61 remove_diacritics 2');
     INSERT INTO words (words, rank) VALUES ('secure-delete', 1);`,
+  dependsOn: async (ledger) => `${await formatAt(await ledger.head())} ${ALL_VERSIONS}`,
   async update(database, changes, snapshot) {
     for (const folder of changedSessionFolders(changes)) {
       forget(database, folder);
@@ -76,24 +78,11 @@ function forget(database: Database, folder: string) {
   database.run('DELETE FROM passages WHERE folder = ?', folder);
 }
 
-type Found = Pick<Entry, 'id' | 'type' | 'subagent'> & { passage?: Pick<Passage, 'kind' | 'text'> };
-
 async function passagesOf(snapshot: Snapshot, folder: string): Promise<Passage[]> {
-  const entries = new Map<string, Found>();
-  const spawnedBy = new Map<string, string>();
-  const sink = sinkOf({
-    entry(entry) {
-      const { id, type, subagent, spawned } = entry;
-      entries.set(id, { id, type, subagent, passage: passageOf(entry) });
-      if (spawned !== undefined) spawnedBy.set(spawned, id);
-    },
-    subagent: (id, { spawned_by }) => void (spawned_by && spawnedBy.set(id, spawned_by)),
-  });
   try {
-    const session = await readSession(snapshot, folder);
-    await replaySession(session, sink);
-    const passages = placed([...entries.values()], spawnedBy);
-    const summary = await readSummary(session);
+    const derived = await readDerived(await readSession(snapshot, folder));
+    const passages = placed(await derived.entries());
+    const summary = await derived.summary();
     // A title that is only the start of a prompt would make every hit on it appear twice.
     if (summary.written || !summary.chapters.some(({ prompt }) => prompt === summary.title)) {
       passages.push({ seq: 1, entry: null, turn: null, kind: 'summary', text: searchableText(summary) });
@@ -104,31 +93,35 @@ async function passagesOf(snapshot: Snapshot, folder: string): Promise<Passage[]
     }));
   } catch (error) {
     // The session is gone, or damaged in a way that `verify` reports.
-    if (error instanceof DaybookError && ['damaged-session', 'unknown-reader'].includes(error.code))
-      return [];
+    if (codeOf(error) === 'damaged-session') return [];
     throw error;
   }
 }
 
-function placed(entries: Found[], spawnedBy: Map<string, string>): Passage[] {
+function placed(entries: ShortEntry[]): Passage[] {
+  const spawnedBy = new Map(entries.map(({ id, spawned }) => [spawned, id]));
   const places = new Map<string, Omit<Passage, 'kind' | 'text'>>();
   let turn: string | null = null;
   for (const { id, type } of entries.filter(({ subagent }) => subagent === undefined)) {
     if (type === 'user') turn = id;
     places.set(id, { seq: places.size + 1, entry: id, turn });
   }
-  return entries.flatMap(({ id, subagent, passage }) => {
+  return entries.flatMap((entry) => {
+    const { id, subagent } = entry;
+    const passage = passageOf(entry);
     const place = places.get(subagent === undefined ? id : (spawnedBy.get(subagent) ?? ''));
     return passage?.text ? [{ seq: 1, turn: null, ...place, entry: id, ...passage }] : [];
   });
 }
 
-function passageOf({ type, kind, content, command, paths = [], changes = [] }: Entry): Found['passage'] {
-  if (type === 'user' || kind === 'task' || kind === 'command') return { kind: 'prompt', text: content };
-  if (type === 'assistant') return { kind: 'answer', text: content };
+function passageOf(entry: ShortEntry): Pick<Passage, 'kind' | 'text'> | undefined {
+  const { type, kind, text = '', reply, tool_category, paths = [], changes = [] } = entry;
+  if (type === 'user' || kind === 'task' || kind === 'command') return { kind: 'prompt', text };
+  if (type === 'assistant') return { kind: 'answer', text };
   if (type !== 'tool') return undefined;
+  if (reply) return { kind: 'prompt', text: reply };
   const files = [...new Set([...paths, ...changes.map(({ path }) => path)])];
-  return command
-    ? { kind: 'command', text: [command, ...files].join('\n') }
+  return tool_category === 'shell'
+    ? { kind: 'command', text: [text, ...files].join('\n') }
     : { kind: 'file', text: files.join('\n') };
 }

@@ -20,8 +20,9 @@ const TEST_RUNNER = new RegExp(
 
 export const runsTests = (command: string) => TEST_RUNNER.test(command.slice(0, 2000));
 
-export const isRealPrompt = (text: string) =>
-  /^\s*[^\s/]/.test(text) && !text.includes('<system-reminder>') && !text.includes('ox-hash:');
+export const isInjected = (text: string) => text.includes('<system-reminder>') || text.includes('ox-hash:');
+
+export const isRealPrompt = (text: string) => /^\s*[^\s/]/.test(text) && !isInjected(text);
 
 function titleOf(tools: readonly Action[], number: number) {
   const countOf = (...categories: Action['tool_category'][]) =>

@@ -1,20 +1,25 @@
 import { clip, oneLine } from '../../../base/text/clip.js';
 import { formatCount, plural } from '../../../base/text/format.js';
 import type { Entry, FileChange, ModelCall, SessionFacts } from '../../../transcripts/types.js';
-import { chaptersOf, isRealPrompt, runsTests, type Action } from './chapters.js';
+import { chaptersOf, isRealPrompt, runsTests, type Action, isInjected } from './chapters.js';
+import { Ending } from './ending.js';
 import { isDiagram, splitFences } from './fences.js';
-import { totalByFile } from './files-changed.js';
+import { totalByFile, withObserved } from './files-changed.js';
 import { PlanFinder, proseOf } from './plan.js';
 import { completeSummary, type SubagentWork, type Summary } from './summary.js';
+import { headline, planHeadingOf, saysSomething } from './title.js';
 
-const TITLE_LENGTH = 80;
+const QUOTE_LENGTH = 200;
 const LONGEST_GIVEN_TITLE = 200;
 const LONGEST_DIAGRAM = 20_000;
 const MOST_DIAGRAMS = 50;
 
 /** What a summary keeps of an entry. */
-interface Trace extends Action, Pick<Entry, 'subagent' | 'inherited' | 'is_error'> {
+interface Trace extends Action, Pick<Entry, 'subagent' | 'inherited' | 'is_error' | 'declined'> {
   position: number;
+  /** The start of a prompt that says something. */
+  request?: string;
+  planHeading?: string;
   changes?: FileChange[];
   diagrams?: string[];
 }
@@ -25,22 +30,12 @@ export interface SummaryContext {
   subagents?: ReadonlyMap<string, { type?: string; description?: string }>;
   /** Each once. They give the subagents' tokens. */
   calls?: Iterable<ModelCall>;
+  /** The files that snapshots saw change. */
+  observed?: Summary['files_changed'];
 }
 
 /** A slice of a string keeps the whole of it in memory, and a copy does not. */
 const detached = (text: string) => Buffer.from(text).toString();
-
-/** The first words of a prompt, cut between words where that loses little. */
-function headline(text: string) {
-  const words = oneLine(
-    text
-      .trimStart()
-      .slice(0, 8 * TITLE_LENGTH)
-      .replace(/^#+ /, ''),
-  );
-  const cut = clip(words, TITLE_LENGTH);
-  return detached(cut === words ? cut : cut.replace(/[\s,;:]+\S{0,24}…$/, '…'));
-}
 
 function diagramsIn(prose: string) {
   if (!/mermaid/i.test(prose)) return undefined;
@@ -54,12 +49,13 @@ function diagramsIn(prose: string) {
 export class SummaryBuilder {
   readonly #traces = new Map<string, Trace>();
   readonly #plans = new PlanFinder();
+  readonly #ending = new Ending();
 
   /** An entry given again under its id replaces the earlier one, in place. */
   add(entry: Entry): void {
-    const { id, type, content, subagent, inherited, is_error, tool_category, command } = entry;
+    const { id, type, content, subagent, inherited, is_error, declined, tool_category, command } = entry;
     const position = this.#traces.get(id)?.position ?? this.#traces.size;
-    const trace: Trace = { id, position, subagent, inherited, is_error, tool_category };
+    const trace: Trace = { id, position, subagent, inherited, is_error, declined, tool_category };
     if (type === 'tool') {
       trace.tool_name = entry.tool_name ?? 'tool';
       trace.runsTests = command !== undefined && runsTests(command);
@@ -70,8 +66,13 @@ export class SummaryBuilder {
       }));
     }
     if (subagent === undefined) {
-      if (type === 'user')
-        Object.assign(trace, { prompt: headline(content), isRealPrompt: isRealPrompt(content) });
+      if (type === 'user') {
+        trace.prompt = headline(content);
+        trace.isRealPrompt = isRealPrompt(content);
+        if (saysSomething(content) && !isInjected(content)) trace.request = headline(content, QUOTE_LENGTH);
+      }
+      trace.planHeading = planHeadingOf(entry);
+      this.#ending.add(entry, position);
       trace.diagrams = diagramsIn(proseOf(entry));
       this.#plans.add(entry, position);
     }
@@ -81,12 +82,7 @@ export class SummaryBuilder {
   build(facts: SessionFacts, context: SummaryContext = {}): Summary {
     const all = [...this.#traces.values()];
     const own = all.some(({ inherited }) => !inherited) ? all.filter(({ inherited }) => !inherited) : all;
-    const filesOf = (traces: Trace[]) =>
-      totalByFile(
-        traces.flatMap(({ changes }) => changes ?? []),
-        facts.cwd,
-        context.projectRoot,
-      );
+    const filesOf = (traces: Trace[]) => totalByFile(traces, facts.cwd, context.projectRoot);
     const calls = [...(context.calls ?? [])].filter(
       ({ subagent, inherited }) => subagent !== undefined && inherited !== true,
     );
@@ -102,12 +98,20 @@ export class SummaryBuilder {
       const { type, description } = context.subagents?.get(id) ?? {};
       return { id, type, description, ...workOf((subagent) => subagent === id) };
     });
-    const files_changed = filesOf(own);
+    const files_changed = withObserved(filesOf(own), context.observed);
+    const request = own.find((trace) => trace.request);
+    const asked = request?.planHeading ? `Carry out the plan “${request.planHeading}”.` : request?.request;
     return completeSummary({
       title:
         clip(oneLine(facts.title ?? ''), LONGEST_GIVEN_TITLE) ||
-        (firstPrompt(own) ?? firstPrompt(all) ?? 'Untitled session'),
-      summary: describe(own, files_changed, subagents.length),
+        (titleOf(own) ?? titleOf(all) ?? 'Untitled session'),
+      summary: [
+        asked && `Asked: ${asSentence(asked)}`,
+        this.#ending.describe(QUOTE_LENGTH),
+        describe(own, files_changed, subagents.length),
+      ]
+        .filter(Boolean)
+        .join('\n'),
       chapters: chaptersOf(all.filter(({ subagent }) => subagent === undefined)),
       files_changed,
       ...this.#plans.find(),
@@ -118,8 +122,17 @@ export class SummaryBuilder {
   }
 }
 
-const firstPrompt = (traces: Trace[]) =>
-  (traces.find((trace) => trace.isRealPrompt) ?? traces.find(({ prompt }) => prompt))?.prompt;
+/** The heading of a plan that was not turned down, else the first prompt that says something, else any. */
+function titleOf(traces: Trace[]) {
+  const heading = traces.find(({ planHeading, declined }) => planHeading && !declined)?.planHeading;
+  const first =
+    traces.find(({ request }) => request) ??
+    traces.find((trace) => trace.isRealPrompt) ??
+    traces.find(({ prompt }) => prompt);
+  return heading ?? first?.prompt;
+}
+
+const asSentence = (text: string) => (/[\p{L}\p{N}]$/u.test(text) ? `${text}.` : text);
 
 const sum = <Item>(items: readonly Item[], of: (item: Item) => number) =>
   items.reduce((total, item) => total + of(item), 0);
@@ -143,7 +156,12 @@ const sumWork = (traces: Trace[], calls: ModelCall[], files_changed: number): Su
 function describe(traces: Trace[], files: Summary['files_changed'], subagents: number) {
   const { tool_calls, failed_tool_calls } = countTools(traces);
   const prompts = plural(traces.filter(({ prompt }) => prompt !== undefined).length, 'prompt');
-  const failed = failed_tool_calls ? ` (${formatCount(failed_tool_calls)} failed)` : '';
+  const declined = traces.filter((trace) => trace.declined).length;
+  const exceptions = [
+    failed_tool_calls && `${formatCount(failed_tool_calls)} failed`,
+    declined && `${formatCount(declined)} declined`,
+  ].filter(Boolean);
+  const failed = exceptions.length ? ` (${exceptions.join(', ')})` : '';
   const helped = subagents ? `, with ${plural(subagents, 'subagent')}` : '';
   const [added, removed] = [sum(files, (file) => file.added), sum(files, (file) => file.removed)].map(
     formatCount,

@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import type { FileChange } from '../../../transcripts/types.js';
+import type { FileChange, Entry } from '../../../transcripts/types.js';
 
 /** The session may have run on any system, so paths are compared as text. */
 const normalised = (path: string) =>
@@ -20,17 +20,32 @@ export function projectPath(path: string, cwd: string | undefined, projectRoot =
   return root && full.startsWith(root) ? full.slice(root.length) : full;
 }
 
+type ChangedFile = Pick<FileChange, 'path' | 'added' | 'removed'>;
+
+const byPath = (a: ChangedFile, b: ChangedFile) => (a.path < b.path ? -1 : 1);
+
 /** Each file once, in order of path, with the lines of all its changes summed. */
 export function totalByFile(
-  changes: readonly FileChange[],
+  calls: readonly Pick<Entry, 'changes' | 'tool_category'>[],
   cwd: string | undefined,
   projectRoot: string | undefined,
 ) {
-  const files = new Map<string, { path: string; added: number; removed: number }>();
-  for (const change of changes) {
-    const path = projectPath(change.path, cwd, projectRoot);
-    const { added = 0, removed = 0 } = files.get(path) ?? {};
-    files.set(path, { path, added: added + change.added, removed: removed + change.removed });
+  const files = new Map<string, ChangedFile>();
+  for (const { changes = [], tool_category } of calls) {
+    for (const change of changes) {
+      const path = projectPath(change.path, cwd, projectRoot);
+      // What commands write outside the project is mostly logs and trials.
+      if (tool_category === 'shell' && (isAbsolute(path) || /^\.(?:\.|git)\//.test(path))) continue;
+      const { added = 0, removed = 0 } = files.get(path) ?? {};
+      files.set(path, { path, added: added + change.added, removed: removed + change.removed });
+    }
   }
-  return [...files.values()].sort((a, b) => (a.path < b.path ? -1 : 1));
+  return [...files.values()].sort(byPath);
+}
+
+/** Snapshots add the files that the transcript does not show, and the lines of those that it only names. */
+export function withObserved(shown: readonly ChangedFile[], observed: readonly ChangedFile[] = []) {
+  const counted = shown.filter(({ added, removed }) => added + removed > 0);
+  const files = new Map([...shown, ...observed, ...counted].map((file) => [file.path, file]));
+  return [...files.values()].sort(byPath);
 }

@@ -46,12 +46,16 @@ function verdictOf({ outcome, quality_score, score_reason, topics_found }: Summa
   ]);
 }
 
+/** What an agent or person wrote is Markdown. The computed text quotes prompts, which must stay as they were typed. */
+export const summaryText = ({ summary, written }: Summary) =>
+  written?.fields.includes('summary') ? contained(summary) : summary.split('\n').map(plain).join('\n\n');
+
 /** Everything below the title, as paragraphs. */
 export function summarySections(summary: Summary): string[] {
   const { key_actions, aha_moments, sageox_insights, chapters, files_changed, diagrams, subagents } = summary;
   const plan = statedPlan(summary);
   return [
-    contained(summary.summary),
+    summaryText(summary),
     verdictOf(summary),
     ...section('Key actions', key_actions, () => list(key_actions.map(plain))),
     ...section('Key moments', aha_moments, () =>

@@ -24,7 +24,7 @@ export function proseOf({
 
 function markerOf(entry: Entry, prose: string): Marker | undefined {
   if (!/\S/.test(prose)) return undefined;
-  if (entry.is_plan) return entry.is_error ? 'plan' : 'is_plan';
+  if (entry.is_plan) return entry.is_error || entry.declined ? 'plan' : 'is_plan';
   const headings = (prose.includes('##') ? splitFences(prose) : [])
     .filter(({ language }) => language === undefined)
     .flatMap(({ text }) =>

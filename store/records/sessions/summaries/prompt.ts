@@ -6,7 +6,7 @@ import { MOMENT_TYPES, OUTCOMES, type withPositions } from './summary.js';
 
 export type NumberedEntry = Pick<
   Entry,
-  'type' | 'content' | 'tool_category' | 'command' | 'changes' | 'is_plan' | 'is_error'
+  'type' | 'content' | 'tool_category' | 'command' | 'changes' | 'is_plan' | 'is_error' | 'declined' | 'reply'
 > & {
   seq: number;
   tool_name?: string | null;
@@ -22,9 +22,9 @@ const LOOKS_ONLY =
   /^(?:(?:ls|pwd|cat|head|tail|wc|which|echo|tree|stat|file|grep|rg|cd|sort|nl|date|whoami|true|clear|git (?:status|diff|log|show)|sed -n)(?:\s|$)|find\s(?!.*-(?:delete|exec)))/;
 
 /** A call that succeeded and only looked at something. */
-function isNoise({ type, is_error, tool_category, command }: NumberedEntry) {
+function isNoise({ type, is_error, declined, tool_category, command }: NumberedEntry) {
   if (type !== 'tool') return type === 'thinking';
-  if (is_error) return false;
+  if (is_error || declined) return false;
   if (command === undefined) return ['read', 'search', 'web', 'todo'].includes(tool_category ?? '');
   const quiet = command.replace(/\d?>&\d|\d?> ?\/dev\/null/g, '');
   return (
@@ -49,11 +49,13 @@ function lineOf(entry: NumberedEntry, length: number) {
   const call = is_plan
     ? shortened(proseOf(entry), length)
     : shortened(command ?? files ?? content, length / 4);
+  const replied = entry.reply ? `\n    The user said: ${shortened(entry.reply, length)}` : '';
+  if (entry.declined) return `[${seq}] tool ${tool_name} DECLINED: ${call}${replied}`;
   const output =
     (is_error || command) && tool_output?.trim()
       ? `\n    ${shortened(tool_output.trim(), length / 16).replaceAll('\n', '\n    ')}`
       : '';
-  return `[${seq}] tool ${tool_name}${is_error ? ' FAILED' : ''}: ${call}${output}`;
+  return `[${seq}] tool ${tool_name}${is_error ? ' FAILED' : ''}: ${call}${output}${replied}`;
 }
 
 /** Long messages are cut first. If that is not enough, the middle of the session is left out. */

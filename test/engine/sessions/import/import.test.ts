@@ -34,6 +34,7 @@ test("a session is filed under its time, person and short id, with the agent's o
   expect([id, project, user, status]).toEqual([session.id, 'shop', 'Dev', 'complete']);
   const folder = join(w.ledger, 'sessions/2026-03', name);
   expect(fs.readdirSync(folder)).toEqual([
+    'entries.jsonl',
     'meta.json',
     'raw.jsonl',
     'summary.json',

@@ -81,7 +81,7 @@ test("both of entire's layouts are read from a bare clone, and a session that re
 
 test("entire's commit links are kept, once", () => {
   const w = new World().init();
-  const session = new ClaudeSession({ id: sessionId(1), cwd: w.path('shop') })
+  const session = new ClaudeSession({ id: sessionId(1), cwd: w.path('shop'), branch: 'HEAD' })
     .prompt('Add the total')
     .tool('Write', { file_path: w.path('shop/cart.js'), content: 'export const total = 1;\n' })
     .answer('Added.');

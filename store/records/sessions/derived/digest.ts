@@ -1,15 +1,20 @@
-import type { JsonObject } from '../../base/json.js';
-import { placeholderOf } from '../../transcripts/placeholder.js';
-import type { Entry, ModelCall, SessionFacts, TranscriptSink } from '../../transcripts/types.js';
-import { realBranch } from './branch.js';
-import { SummaryBuilder } from './summaries/computed.js';
-import { withoutUndefined } from './transcript.js';
-import { TurnBuilder } from './turns.js';
+import type { JsonObject } from '../../../base/json.js';
+import { placeholderOf } from '../../../transcripts/placeholder.js';
+import type { Entry, ModelCall, SessionFacts, TranscriptSink } from '../../../transcripts/types.js';
+import { realBranch } from '../branch.js';
+import type { Scratch } from '../scratch.js';
+import { SummaryBuilder } from '../summaries/computed.js';
+import { withoutUndefined } from '../transcript.js';
+import { TurnBuilder } from '../turns.js';
+import { EntryList } from './entry-list.js';
+import { GitOutput } from './git-output.js';
 
 /** Keeps of a streamed session only what its derived files need. */
 export class Digest implements TranscriptSink {
   readonly turns = new TurnBuilder();
   readonly summary = new SummaryBuilder();
+  readonly entries;
+  readonly git = new GitOutput();
   readonly found: SessionFacts = {};
   /** The first and last times that anything states. */
   readonly span: { first?: string; last?: string } = {};
@@ -17,6 +22,10 @@ export class Digest implements TranscriptSink {
   readonly unknownTypes = new Map<string, number>();
   readonly counts = { records: 0, damaged_records: 0, oversized_records: 0 };
   isEmpty = true;
+
+  constructor(scratch: Scratch) {
+    this.entries = new EntryList(scratch);
+  }
 
   count(record: JsonObject) {
     const placeholder = placeholderOf(record);
@@ -28,12 +37,15 @@ export class Digest implements TranscriptSink {
     this.#saw(entry.ts);
     this.turns.entry(entry);
     this.summary.add(entry);
+    this.entries.add(entry);
+    this.git.add(entry);
   }
 
   call(call: ModelCall) {
     this.isEmpty = false;
     this.#saw(call.ts);
     this.turns.call(call);
+    this.entries.call(call);
   }
 
   facts(facts: SessionFacts) {
@@ -44,7 +56,9 @@ export class Digest implements TranscriptSink {
 
   subagent(id: string, about: Parameters<TranscriptSink['subagent']>[1]) {
     this.subagents.set(id, { ...this.subagents.get(id), ...withoutUndefined(about) });
-    if (about.spawned_by) this.turns.spawned(id, about.spawned_by);
+    if (!about.spawned_by) return;
+    this.turns.spawned(id, about.spawned_by);
+    this.entries.spawned(id, about.spawned_by);
   }
 
   unknown(type: string) {
