@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { homedir } from 'node:os';
 import { resolve } from 'node:path';
 import { Option } from '@commander-js/extra-typings';
 import { importSessions } from '../../engine/sessions/import/import.js';
@@ -10,11 +11,14 @@ import { readGitConfig } from '../../store/git/config.js';
 import type { Ledger } from '../../store/ledger/ledger.js';
 import { readTimeRange } from '../../store/queries/time-range.js';
 import { checkoutAt, projectOf } from '../../store/records/sessions/project.js';
+import { describeRetention, shortRetentions } from '../../store/transcripts/retention.js';
 import { defineCommand } from '../command.js';
 import { adviseOnLookAlikes } from '../look-alikes.js';
 import { paint, progressBar } from '../terminal.js';
 
 const MOST_LISTED = 10;
+/** Every start of an agent that ends without a prompt leaves one. */
+const MOST_EMPTY_LISTED = 3;
 
 export default defineCommand((command, env) =>
   command
@@ -53,8 +57,14 @@ export default defineCommand((command, env) =>
         : importSessions(ledger, options).then((report) => ({ ...report, warnings: [], commits_linked: 0 }));
       const report = await importing.finally(bar.clear);
       if (paths.length) refuseIfNothingWasRead(report, paths);
-      for (const warning of report.warnings.slice(0, MOST_LISTED)) env.warn(warning);
-      env.print({ ...report, dry_run: dryRun }, () => describe(report, dryRun, scope.repository?.project));
+      const retention = (paths.length ? [] : await shortRetentions(homedir(), process.env)).filter(
+        (each) => each.agent === (scope.agent ?? each.agent),
+      );
+      const warnings = [...report.warnings, ...retention.map(describeRetention)];
+      for (const warning of shortened(warnings)) env.warn(warning);
+      env.print({ ...report, warnings, retention, dry_run: dryRun }, () =>
+        describe(report, dryRun, scope.repository?.project),
+      );
       if (report.imported && !dryRun) await adviseOnLookAlikes(env);
     }),
 );
@@ -82,21 +92,22 @@ async function repositoryToKeepTo(ledger: Ledger, cwd: string) {
   );
 }
 
+const shortened = (lines: string[], most = MOST_LISTED) => [
+  ...lines.slice(0, most),
+  ...(lines.length > most ? [`… and ${formatCount(lines.length - most)} more (see --json)`] : []),
+];
+
 function describe(
   report: ImportReport & { commits_linked: number },
   dryRun: boolean,
   repository: string | undefined,
 ) {
-  const { imported, updated, unchanged, left_out, skipped, secrets_redacted, partial } = report;
+  const { imported, updated, unchanged, left_out, skipped, secrets_redacted, partial, empty } = report;
   const unknown = Object.entries(report.unknown_types).map(
     ([type, count]) => `${type} (${formatCount(count)})`,
   );
   const headline = `${dryRun ? 'Would import' : 'Imported'} ${plural(imported, 'session')}; ${formatCount(updated)} updated, ${formatCount(unchanged)} unchanged.`;
-  const listed = (lines: string[]) =>
-    [
-      ...lines.slice(0, MOST_LISTED),
-      ...(lines.length > MOST_LISTED ? [`… and ${lines.length - MOST_LISTED} more (see --json)`] : []),
-    ].map((line) => paint('yellow', line));
+  const listed = (lines: string[]) => shortened(lines).map((line) => paint('yellow', line));
   return [
     imported + updated + unchanged + left_out
       ? headline
@@ -105,6 +116,10 @@ function describe(
     secrets_redacted && `Redacted ${plural(secrets_redacted, 'secret')}.`,
     left_out &&
       `Left out ${plural(left_out, 'session')}${repository ? `. Only those of ${repository} are taken without --all` : ' that the filters do not match'}.`,
+    ...shortened(
+      empty.map((path) => `Found no conversation in ${path}`),
+      MOST_EMPTY_LISTED,
+    ),
     unknown.length && `Kept records of unknown types: ${unknown.join(', ')}.`,
     ...listed(
       partial.map(

@@ -151,6 +151,8 @@ export interface Source {
   part?: string;
   /** Changes whenever that part does, so that the other parts of the file need not be read again. */
   revision?: string;
+  /** Its records are in other files too, so that only `revision` tells whether they have changed. */
+  spansFiles?: true;
   /** What only the file's place or its neighbours tell, such as the folder. Records win over it. */
   facts?: SessionFacts;
 }

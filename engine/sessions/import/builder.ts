@@ -12,16 +12,19 @@ import {
   readImportedSummary,
 } from '../../../store/records/sessions/summaries/imported.js';
 import { withoutUndefined } from '../../../store/records/sessions/transcript.js';
+import { likelierAgent } from '../../../store/transcripts/borrowers.js';
 import type { SessionFacts, Source, SourceRecord } from '../../../store/transcripts/types.js';
 import { reasonFor } from './discover.js';
 import { ReadAhead } from './read-ahead.js';
 import { hasRepositoryRules, lacksEarlierRules, rulesFor, untracedFolder } from './rules.js';
 import { isInScope, isNarrowed, type Scope, outlineOf } from './scope.js';
+import { withoutShortForm } from './short-form.js';
 
 /** What another tool knew of a transcript. Whatever the transcript itself says comes first. */
 export interface Annotation {
   facts: SessionFacts;
   summary?: ImportedSummary;
+  agent?: string;
 }
 
 export interface Job {
@@ -107,7 +110,9 @@ async function build(
   if (!isLast && untracedFolder(outline)) return { ignored: 'until-last' };
   const rules = await rulesFor(ledger, outline, settings.repositories);
 
-  const streams = sources.map((source) => ({
+  const copies = await storedCopies(shortId, base);
+  const { stored, incoming } = withoutShortForm(copies, sources);
+  const streams = incoming.map((source) => ({
     reader: source.reader,
     subagent: source.subagent,
     async *records() {
@@ -119,9 +124,9 @@ async function build(
   }));
   const facts: SessionFacts = withoutUndefined({ ...main.facts });
   const draft = {
-    identity: { agent: main.agent, id: main.sessionId },
+    identity: { agent: likelierAgent(main.agent, stored[0]?.meta.agent), id: main.sessionId },
+    stored,
     format: await formatAt(base),
-    stored: await storedCopies(shortId, base),
     summary: summary && readImportedSummary(summary),
     incoming: {
       streams,

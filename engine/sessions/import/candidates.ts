@@ -1,6 +1,8 @@
+import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { shortIdOf } from '../../../store/records/sessions/identity.js';
 import { identifyFile } from '../../../store/transcripts/readers.js';
+import { Titles } from '../../../store/transcripts/titles.js';
 import type { Source } from '../../../store/transcripts/types.js';
 import { FileFinder, type FoundFile, reasonFor, type Skipped } from './discover.js';
 import { fingerprint, type SessionInFile, type ImportMemory } from './memory.js';
@@ -18,12 +20,17 @@ export interface Candidate {
 
 const NOT_A_TRANSCRIPT = 'it is not a transcript in any format that Daybook reads';
 
+/** Agents keep much else beside their transcripts. A file that is not read is named if its path is like these. */
+const LIKE_A_TRANSCRIPT =
+  /\.(jsonl|ndjson)(\.(zst|gz|xz|bz2|br|zip))?$|[\\/](chats|\w*[cC]hatSessions|threads)[\\/][^\\/]+\.json$|[\\/](store\.db|checkpoint-[^\\/]+\.json)$|\.messages\.json$/;
+
 const shortIdOfSource = ({ agent, sessionId }: Source) => shortIdOf({ agent, id: sessionId });
 
 /** Finds the sessions at `paths`, opening only files that have changed. `areNamed`: the user gave them. */
 export async function findCandidates(paths: readonly string[], areNamed: boolean, memory: ImportMemory) {
   const finder = new FileFinder();
   for (const path of paths) await finder.add(path, areNamed);
+  const places = new Set(paths);
   const skipped: Skipped[] = [];
   const identified = new Map<FoundFile, Promise<Source[] | undefined>>();
   const identify = (file: FoundFile) =>
@@ -36,7 +43,8 @@ export async function findCandidates(paths: readonly string[], areNamed: boolean
       if (!holdings) {
         const sources = await identify(file);
         if (!sources) {
-          const isExpected = file.isNamed || (file.bytes > 0 && file.path.endsWith('.jsonl'));
+          const isExpected =
+            file.isNamed || (file.bytes > 0 && (LIKE_A_TRANSCRIPT.test(file.path) || places.has(file.path)));
           if (isExpected)
             skipped.push({ path: file.path, reason: file.bytes ? NOT_A_TRANSCRIPT : 'it is empty' });
           else memory.rememberFile(file, []);
@@ -44,9 +52,9 @@ export async function findCandidates(paths: readonly string[], areNamed: boolean
         }
         holdings = sources.map((source): SessionInFile => [
           shortIdOfSource(source),
-          fingerprint(source.revision ?? file.stamp),
+          fingerprint(source.agent + (source.revision ?? file.stamp)),
         ]);
-        memory.rememberFile(file, holdings);
+        if (!sources.some(({ spansFiles }) => spansFiles)) memory.rememberFile(file, holdings);
         // Agents keep a transcript's subagents in a folder beside it, named after the session.
         for (const { sessionId } of file.isNamed ? sources : []) {
           if (/^[\w-]+$/.test(sessionId)) await finder.add(join(dirname(file.path), sessionId));
@@ -61,18 +69,23 @@ export async function findCandidates(paths: readonly string[], areNamed: boolean
     }
   }
 
-  const candidates = [...filesBySession].map(([shortId, held]): Candidate => {
+  const titles = new Titles(homedir(), process.env, shortIdOf);
+  const candidates: Candidate[] = [];
+  for (const [shortId, held] of filesBySession) {
     const files = [...new Set(held.map(({ file }) => file))];
-    return {
+    const { path } = files.reduce((a, b) => (b.path.length < a.path.length ? b : a));
+    const title = await titles.of(shortId, path);
+    candidates.push({
       shortId,
-      path: files.reduce((a, b) => (b.path.length < a.path.length ? b : a)).path,
+      path,
       bytes: held.reduce((sum, { share }) => sum + share, 0),
-      revision: fingerprint(held.map(({ revision }) => revision).join()),
+      revision: fingerprint(held.map(({ revision }) => revision).join() + (title ?? '')),
       async sources() {
         const all = await Promise.all(files.map(async (file) => (await identify(file)) ?? []));
-        return all.flat().filter((source) => shortIdOfSource(source) === shortId);
+        const own = all.flat().filter((source) => shortIdOfSource(source) === shortId);
+        return title ? own.map((source) => ({ ...source, facts: { ...source.facts, title } })) : own;
       },
-    };
-  });
+    });
+  }
   return { candidates, skipped: [...finder.unreadable, ...skipped] };
 }

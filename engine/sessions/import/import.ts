@@ -14,8 +14,10 @@ import type { Observed } from '../../../store/records/sessions/meta.js';
 import { recordingFile, withheldAs } from '../../../store/records/sessions/recording/machine.js';
 import { keepRules } from '../../../store/redact/kept-rules.js';
 import { noteUnsharedBeforeImport } from '../../../store/sync/unshared.js';
-import { readers } from '../../../store/transcripts/readers.js';
+import { likelierAgent } from '../../../store/transcripts/borrowers.js';
+import { usualPlaces } from '../../../store/transcripts/readers.js';
 import type { Source } from '../../../store/transcripts/types.js';
+import { unreadPlaces } from '../../../store/transcripts/unread-agents.js';
 import { enabledRepositories } from '../install/registry.js';
 import {
   type Annotation,
@@ -58,9 +60,11 @@ export interface ImportOptions {
 export async function importSessions(ledger: Ledger, options: ImportOptions): Promise<ImportReport> {
   const { paths = [], scope = {}, dryRun = false, annotations, recording, only, onProgress } = options;
   const memory = new ImportMemory(ledger);
-  const places =
-    paths.length || annotations ? paths : readers.flatMap((reader) => reader.places(homedir(), process.env));
+  const looksEverywhere = paths.length === 0 && !annotations;
+  const places = looksEverywhere ? usualPlaces(homedir(), process.env) : paths;
   const { candidates: found, skipped } = await findCandidates(places, paths.length > 0, memory);
+  for (const { title, path } of looksEverywhere && !scope.agent ? unreadPlaces(homedir(), process.env) : [])
+    skipped.push({ path, reason: `Daybook does not read the sessions of ${title}` });
   const areWanted = only && (await Promise.all(found.map(only)));
   const candidates = found.filter(({ shortId, path }, at) => {
     if (areWanted && !areWanted[at]) return false;
@@ -145,7 +149,7 @@ async function selectChanged(
     else if (state) {
       const [stored] = isNarrowed(scope) ? await storedCopies(shortId, snapshot) : [];
       report[stored && !isInScope(scope, stored.meta) ? 'left_out' : 'unchanged']++;
-    }
+    } else report.empty.push(path);
   }
   return due;
 }
@@ -223,6 +227,7 @@ function jobFor(
   const notes = sources.map(({ path }) => annotations?.get(path));
   const annotated = sources.map((source, at) => ({
     ...source,
+    agent: likelierAgent(source.agent, notes[at]?.agent),
     facts: { branch, ...notes[at]?.facts, ...source.facts },
   }));
   return { shortId, sources: annotated, summary: notes.find((note) => note?.summary)?.summary };
@@ -267,6 +272,7 @@ async function recordOutcomes(
     else if ('ignored' in outcome && outcome.ignored === 'out-of-scope') report.left_out++;
     else {
       if ('built' in outcome) addToReport(report, outcome.built);
+      else report.empty.push(path);
       memory.rememberSession(shortId, revision + (await stateOf(head, shortId)));
     }
   }

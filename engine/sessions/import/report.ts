@@ -8,6 +8,8 @@ export const emptyReport = () => ({
   /** Sessions that the filters or the current repository ruled out. */
   left_out: 0,
   skipped: [] as Skipped[],
+  /** Transcripts in which no conversation was found. */
+  empty: [] as string[],
   secrets_redacted: 0,
   /** The names of the sessions that were imported or updated. */
   sessions: [] as string[],

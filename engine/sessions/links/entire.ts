@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { codeOf } from '../../../store/base/errors.js';
 import { findCheckout } from '../../../store/git/checkout.js';
 import { repositoryAt } from '../../../store/git/repository.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';
@@ -15,7 +16,12 @@ export interface EntireLink {
 }
 
 /** Links the commits whose trailers name entire's checkpoints to the sessions of those. Returns how many were new. */
-export async function linkEntireCommits(ledger: Ledger, dir: string, links: readonly EntireLink[]) {
+export async function linkEntireCommits(
+  ledger: Ledger,
+  dir: string,
+  links: readonly EntireLink[],
+  onUnreadable: (commit: string) => void,
+) {
   const bare = repositoryAt(dir)?.bare && { top: dir, gitDir: dir, commonDir: dir };
   const checkout = bare || findCheckout(fs.realpathSync(dir));
   if (!checkout || links.length === 0) return 0;
@@ -35,16 +41,14 @@ export async function linkEntireCommits(ledger: Ledger, dir: string, links: read
         JSON.stringify(own.map(({ session }) => session)),
       ),
     );
-    if (found.length)
-      checkpoints.push(
-        await checkpointByContent(
-          ledger,
-          checkout,
-          commit,
-          found.map(({ folder }) => folder),
-          own[0]?.branch ?? null,
-        ),
-      );
+    if (found.length === 0) continue;
+    const folders = found.map(({ folder }) => folder);
+    try {
+      checkpoints.push(await checkpointByContent(ledger, checkout, commit, folders, own[0]?.branch ?? null));
+    } catch (error) {
+      if (codeOf(error) !== 'git-failed') throw error;
+      onUnreadable(commit.sha);
+    }
   }
   return storeNew(ledger, checkout, checkpoints);
 }

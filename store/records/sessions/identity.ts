@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Snapshot } from '../../git/snapshot.js';
 import { isFolder } from '../../git/trees.js';
+import { lenderOf } from '../../transcripts/borrowers.js';
 
 export const SESSIONS = 'sessions';
 const DELETED = `${SESSIONS}/deleted`;
@@ -14,7 +15,8 @@ export interface Identity {
 const hashOf = (text: string, digits: number) =>
   createHash('sha256').update(text).digest('hex').slice(0, digits);
 
-export const shortIdOf = ({ agent, id }: Identity) => hashOf(`${agent}\n${id}`, 12);
+/** A session keeps its short id when it turns out that an agent other than its format's owner wrote it. */
+export const shortIdOf = ({ agent, id }: Identity) => hashOf(`${lenderOf(agent)}\n${id}`, 12);
 
 export const deletionPath = (shortId: string) => `${DELETED}/${shortId}.json`;
 

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import type { JsonObject } from '../../base/json.js';
 import { opaqueAt } from '../opaque.js';
+import { dataFolder } from '../places.js';
 import { readDocument } from '../reading/document.js';
 import { recordOf } from '../reading/records.js';
 import type { Reader } from '../types.js';
@@ -11,15 +12,14 @@ const BLOCK = String.raw`^message\.content\.#`;
 
 export const amp: Reader = {
   id: 'amp',
-  places: (home, env) => [join(env.XDG_DATA_HOME || join(home, '.local', 'share'), 'amp', 'threads')],
+  places: (home, env) => [join(dataFolder(home, env), 'amp', 'threads')],
   async identify({ path, text }) {
     const isNamed = /(^|[\\/])T-[^\\/]+\.json$/.test(path) || /"id"\s*:\s*"T-/.test(text);
     if (!isNamed || !/^\s*\{/.test(text) || !/"(messages|created)"\s*:/.test(text)) return undefined;
-    const { id, messages } = await readDocument(path);
+    const { id } = await readDocument(path);
     const sessionId = stringOf(id);
     if (!sessionId?.startsWith('T-')) return undefined;
-    // Current releases may leave only a stub on this machine.
-    return objectsOf(messages).length > 0 ? [{ reader: 'amp', agent: 'amp', sessionId, path }] : [];
+    return [{ reader: 'amp', agent: 'amp', sessionId, path }];
   },
   /** The thread's own fields, its messages by position, and the events of its usage ledger. */
   async *records({ path }) {

@@ -89,7 +89,7 @@ export class CodexInterpreter implements Interpreter {
   }
 
   #item(item: JsonObject, { compaction_output }: JsonObject) {
-    const type = stringOf(item.type) ?? 'untyped';
+    const type = stringOf(item.type) ?? (item.role ? 'message' : 'untyped');
     const key = stringOf(item.call_id ?? item.id);
     if (type === 'web_search_call') this.#usage.countSearch(item);
     if (type === 'message' && item.role === 'user') this.#userMessage(item);

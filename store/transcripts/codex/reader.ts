@@ -4,6 +4,7 @@ import { DaybookError } from '../../base/errors.js';
 import type { JsonObject } from '../../base/json.js';
 import { knownFacts } from '../entries/facts.js';
 import { opaqueAt } from '../opaque.js';
+import { below, xcodeFolder } from '../places.js';
 import { readOpening } from '../reading/opening.js';
 import { readJsonLines } from '../reading/records.js';
 import type { Opening, Reader, Source } from '../types.js';
@@ -12,14 +13,13 @@ import { CodexInterpreter } from './interpreter.js';
 import { headerOf, parentOf, spawnOf } from './thread.js';
 
 const ITEM = String.raw`^(payload\.(replacement_history\.#\.|item\.)?)?`;
-const ROLLOUT_NAME = /^rollout-.*-([0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})\.jsonl$/;
+const ROLLOUT_NAME = /^rollout-.*-([0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})\.jsonl(\.zst)?$/;
 // Deeper than Codex nests subagents; it only stops a loop of parents.
 const MOST_ANCESTORS = 16;
 
 export const codex: Reader = {
   id: 'codex',
-  places: (home, env) =>
-    ['sessions', 'archived_sessions'].map((folder) => join(env.CODEX_HOME || join(home, '.codex'), folder)),
+  places,
   identify,
   records: ({ path }) => readJsonLines(path),
   recordKey: ({ ordinal, timestamp, type, call_id }) =>
@@ -44,6 +44,21 @@ export const codex: Reader = {
   ),
   interpret: (sink, stream) => new CodexInterpreter(sink, stream),
 };
+
+/** Xcode and the JetBrains editors give Codex a home of its own. Its desktop app uses the usual one. */
+function places(home: string, env: NodeJS.ProcessEnv) {
+  const caches = [
+    env.XDG_CACHE_HOME || join(home, '.cache'),
+    join(home, 'Library', 'Caches'),
+    env.LOCALAPPDATA || join(home, 'AppData', 'Local'),
+  ];
+  const homes = [
+    env.CODEX_HOME || join(home, '.codex'),
+    join(xcodeFolder(home), 'codex'),
+    ...below(caches, 'JetBrains/*/aia/codex'),
+  ];
+  return homes.flatMap((folder) => [join(folder, 'sessions'), join(folder, 'archived_sessions')]);
+}
 
 async function identify({ path, records }: Opening): Promise<Source[] | undefined> {
   if (records[0]?.type === 'thread.started') {
@@ -84,7 +99,7 @@ function findRollout(id: string, near: string) {
   const inside = (folder: string, recursive: boolean) => {
     const name = fs
       .readdirSync(folder, { recursive, encoding: 'utf8' })
-      .find((n) => n.endsWith(`${id}.jsonl`));
+      .find((n) => n.endsWith(`${id}.jsonl`) || n.endsWith(`${id}.jsonl.zst`));
     return name && join(folder, name);
   };
   return inside(dirname(near), false) ?? (dated?.[1] ? inside(dated[1], true) : undefined);

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { basename, dirname, extname, join } from 'node:path';
 import { isObject, type JsonObject } from '../../base/json.js';
 import { opaqueAt } from '../opaque.js';
+import { appFolders, below } from '../places.js';
 import { ForeignDatabase, isSqlite } from '../reading/foreign-database.js';
 import { passageKey, passageRecords, readTextLines, type TextLine } from '../reading/passages.js';
 import { readJsonLines } from '../reading/records.js';
@@ -13,24 +14,18 @@ import { interpretCursor } from './interpreter.js';
 import { projectOf } from './project.js';
 import { textAttribution } from './text-form.js';
 
-const EDITOR_STORE = join('Cursor', 'User', 'globalStorage', 'state.vscdb');
-
 export const cursor: Reader = {
   id: 'cursor',
-  places(home, env) {
+  places: (home, env) => [
     // A project's folder also holds terminal logs and tool descriptions.
-    const projects = join(home, '.cursor', 'projects');
-    const names = fs.existsSync(projects) ? fs.readdirSync(projects) : [];
-    const settings = [
-      env.XDG_CONFIG_HOME || join(home, '.config'),
-      join(home, 'Library', 'Application Support'),
-    ];
-    return [
-      ...names.map((name) => join(projects, name, 'agent-transcripts')),
-      join(home, '.cursor', 'chats'),
-      ...settings.concat(env.APPDATA ?? []).map((folder) => join(folder, EDITOR_STORE)),
-    ];
-  },
+    ...below([join(home, '.cursor')], 'projects/*/agent-transcripts', 'chats', 'acp-sessions'),
+    ...below(
+      appFolders(home, env),
+      'cursor/chats',
+      'cursor/acp-sessions',
+      'Cursor/User/globalStorage/state.vscdb',
+    ),
+  ],
   identify: (opening) => (isSqlite(opening) ? identifyStore(opening.path) : identifyTranscript(opening)),
   async *records({ path, part, sessionId }) {
     if (part === 'chat') yield await ForeignDatabase.read(path, chatRecords);

@@ -22,10 +22,11 @@ const PATH = [
 ];
 const SUBJECT = ['pattern', 'query', 'url', 'glob_pattern', 'subject', 'description', 'task_name', 'prompt'];
 const FOLDER = ['workdir', 'cwd', 'directory', 'dir_path'];
-const OLD_TEXT = ['old_string', 'oldString', 'old_str'];
+const OLD_TEXT = ['old_string', 'oldString', 'oldText', 'old_str'];
 const NEW_TEXT = [
   'new_string',
   'newString',
+  'newText',
   'new_str',
   'content',
   'contents',

@@ -17,14 +17,15 @@ const NAMES: Record<Exclude<ToolCategory, 'other'>, string> = {
   read: 'read readfile readmanyfiles view viewimage notebookread',
   search: `glob grep ls list listdir listdirectory listfiles rg find finder search grepsearch filesearch
     searchfilecontent codebasesearch semanticsearch globfilesearch codesearch grepfiles`,
-  web: 'webfetch websearch googlewebsearch fetch readwebpage',
+  web: 'webfetch websearch googlewebsearch fetch readwebpage fetchurl fetchwebpage',
   edit: `edit multiedit write notebookedit writefile replace applypatch patch editfile createfile create
-    strreplace searchreplace strreplaceeditor delete deletefile`,
+    strreplace searchreplace strreplaceeditor delete deletefile replacestringinfile
+    multireplacestringinfile inserteditintofile`,
   shell: `bash shell powershell execcommand shellcommand localshell runshellcommand runterminalcmd
-    runterminalcommand writestdin`,
-  todo: 'todowrite todoread writetodos updateplan updatetodo taskcreate taskupdate tasklist taskget',
+    runterminalcommand writestdin runinterminal execute`,
+  todo: 'todowrite todoread writetodos updateplan updatetodo taskcreate taskupdate tasklist taskget managetodolist',
   plan: 'exitplanmode enterplanmode createplan planexit',
-  subagent: 'task agent spawnagent invokeagent delegatetoagent oracle',
+  subagent: 'task agent spawnagent invokeagent delegatetoagent oracle subagent runsubagent',
 };
 
 const CATEGORIES = new Map(

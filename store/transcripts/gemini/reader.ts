@@ -17,7 +17,9 @@ const PART = String.raw`${MESSAGE}((content|displayContent)|toolCalls\.#\.result
 
 export const gemini: Reader = {
   id: 'gemini',
-  places: (home, env) => [join(env.GEMINI_CLI_HOME || home, '.gemini', 'tmp')],
+  // In macOS's sandbox it writes below .cache.
+  places: (home, env) =>
+    ['', '.cache'].map((folder) => join(env.GEMINI_CLI_HOME || home, folder, '.gemini', 'tmp')),
   identify,
   async *records({ path, part }) {
     if (part === GEMINI_DOCUMENT) {

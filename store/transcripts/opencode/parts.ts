@@ -26,26 +26,34 @@ export function unquoted(prompt: string) {
   return isQuoted ? inner.replaceAll('\\"', '"') : prompt;
 }
 
+/** Version 1 has only a message, and version 2 has a type. */
+const REFUSAL =
+  /^((Error: )?The user (rejected permission|dismissed)|Tool execution aborted|permission\.rejected$|aborted$)/;
+
 export function toolPartEntry(base: EntryBase, part: JsonObject): Entry {
   const { status, input, output, error, metadata, attachments } = objectOf(part.state);
   const entry = toolEntry(base, stringOf(part.tool) ?? 'tool', input);
   if (status !== 'completed' && status !== 'error') return entry;
   const details = objectOf(metadata);
   return withOutcome(entry, {
-    tool_output: textOf(output ?? error),
+    tool_output: textOf(output ?? objectOf(error).message ?? error),
+    declined: REFUSAL.test(textOf(objectOf(error).type ?? error)) || undefined,
     // A call that names no real tool completes as one called `invalid`.
     is_error: status === 'error' || part.tool === 'invalid',
     exit_code: numberOf(details.exit),
     changes: entry.tool_category === 'edit' ? changesOf(details, objectOf(input)) : undefined,
     images: imagesOf(attachments),
-    spawned: entry.tool_category === 'subagent' ? stringOf(details.sessionId) : undefined,
+    spawned:
+      entry.tool_category === 'subagent' ? stringOf(details.sessionId ?? details.sessionID) : undefined,
   });
 }
 
 function changesOf(details: JsonObject, input: JsonObject) {
-  const files = details.files ? objectsOf(details.files) : [{ filePath: input.filePath, diff: details.diff }];
-  const changes = files.flatMap(({ movePath, filePath, patch, diff }) => {
-    const path = stringOf(movePath ?? filePath);
+  const files = details.files
+    ? objectsOf(details.files)
+    : [{ filePath: input.filePath ?? input.path, diff: details.diff }];
+  const changes = files.flatMap(({ movePath, filePath, file, patch, diff }) => {
+    const path = stringOf(movePath ?? filePath ?? file);
     const text = stringOf(patch ?? diff);
     return path && text ? [changeFromDiff(path, text)] : [];
   });

@@ -1,12 +1,10 @@
 import { isUtf8 } from 'node:buffer';
 import { createHash, type Hash } from 'node:crypto';
-import fs from 'node:fs';
-import { promisify } from 'node:util';
 import { MAX_RECORD_BYTES, MB } from '../../base/limits.js';
 import { sniffUnicode } from '../../base/text/decode.js';
+import { readChunks } from './bytes.js';
 
 const NEWLINE = 0x0a;
-const read = promisify(fs.read);
 
 export interface OversizedLine {
   bytes: number;
@@ -49,22 +47,12 @@ export async function* readLines(path: string, chunkBytes = MB): AsyncGenerator<
 }
 
 async function* utf8Chunks(path: string, chunkBytes: number): AsyncGenerator<Buffer> {
-  const file = fs.openSync(path, 'r');
-  try {
-    let utf16: TextDecoder | undefined;
-    const { size } = fs.fstatSync(file);
-    for (let position = 0; position < size;) {
-      const buffer = Buffer.allocUnsafe(Math.min(chunkBytes, size - position));
-      const { bytesRead } = await read(file, buffer, 0, buffer.length, position);
-      if (bytesRead === 0) return;
-      const chunk = buffer.subarray(0, bytesRead);
-      const encoding = position === 0 ? sniffUnicode(chunk) : 'utf-8';
-      if (encoding !== 'utf-8') utf16 = new TextDecoder(encoding);
-      position += bytesRead;
-      yield utf16 ? Buffer.from(utf16.decode(chunk, { stream: true })) : chunk;
-    }
-  } finally {
-    fs.closeSync(file);
+  let encoding: string | undefined;
+  let utf16: TextDecoder | undefined;
+  for await (const chunk of readChunks(path, chunkBytes)) {
+    encoding ??= sniffUnicode(chunk);
+    if (encoding !== 'utf-8') utf16 ??= new TextDecoder(encoding);
+    yield utf16 ? Buffer.from(utf16.decode(chunk, { stream: true })) : chunk;
   }
 }
 

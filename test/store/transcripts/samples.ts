@@ -61,6 +61,90 @@ const geminiMessages = [
 ];
 
 const events = (...all) => all.map(([type, data], at) => ({ type, data, id: `e${at}`, timestamp: time(at) }));
+const millis = (second) => Date.parse(time(second));
+
+export const OPENCODE_EXPORT = {
+  info: {
+    id: 'ses_1',
+    projectID: 'p1',
+    directory: '/home/dev/shop',
+    title: 'Totals',
+    time: { created: millis(0) },
+  },
+  messages: [
+    {
+      info: { id: 'msg_1', role: 'user', time: { created: millis(1) } },
+      parts: [{ id: 'prt_1', type: 'text', text: PROMPT }],
+    },
+    {
+      info: {
+        id: 'msg_2',
+        role: 'assistant',
+        modelID: 'gpt-5',
+        time: { created: millis(2) },
+        tokens: { input: 70, output: 15, reasoning: 5, cache: { read: 30, write: 0 } },
+      },
+      parts: [
+        { id: 'prt_2', type: 'step-start' },
+        {
+          id: 'prt_3',
+          type: 'tool',
+          tool: 'bash',
+          state: {
+            status: 'completed',
+            input: { command: 'make test' },
+            output: '1 failed',
+            metadata: { exit: 2 },
+          },
+        },
+        { id: 'prt_4', type: 'text', text: ANSWER },
+      ],
+    },
+  ],
+};
+
+export const CHAT_REQUEST = {
+  requestId: 'request_1',
+  timestamp: millis(1),
+  modelId: 'copilot/claude-sonnet-4.6',
+  message: { text: PROMPT },
+  response: [
+    {
+      kind: 'toolInvocationSerialized',
+      toolId: 'run_in_terminal',
+      toolCallId: 'shown-1',
+      isComplete: true,
+      toolSpecificData: { commandLine: { original: 'make test' }, terminalCommandState: { exitCode: 2 } },
+    },
+    { value: ANSWER },
+  ],
+  result: {
+    metadata: {
+      promptTokens: 100,
+      outputTokens: 20,
+      toolCallRounds: [
+        {
+          response: '',
+          toolCalls: [{ id: 'c1', name: 'run_in_terminal', arguments: '{"command":"make test"}' }],
+        },
+        { response: ANSWER, toolCalls: [] },
+      ],
+      toolCallResults: { c1: { content: [{ value: { node: { children: [{ text: '1 failed' }] } } }] } },
+    },
+  },
+};
+
+const wrapped = (...messages) =>
+  messages.map((message, at) => ({ type: 'message', id: `m${at}`, timestamp: time(at + 1), message }));
+const shortLine = (type, second, content) => ({
+  v: 1,
+  agent: 'quill',
+  cli_version: '0.9.0',
+  type,
+  ts: time(second),
+  content,
+});
+
 const COUNTED = [70, 20, 30, 0];
 const NONE = [0, 0, 0, 0];
 
@@ -153,6 +237,90 @@ export const SAMPLES = {
       ],
     ),
     tokens: [70, 20, 30, 10],
+    failures: 1,
+  },
+  'copilot, chat document': {
+    file: 'chat-1.json',
+    content: JSON.stringify({ version: 3, sessionId: 'chat-1', requests: [CHAT_REQUEST] }, null, 2),
+    tokens: [100, 20, 0, 0],
+    failures: 1,
+  },
+  'copilot, chat log': {
+    file: 'chat-1.jsonl',
+    content: [
+      { kind: 0, v: { version: 3, sessionId: 'chat-1', requests: [] } },
+      { kind: 2, k: ['requests'], v: [{ ...CHAT_REQUEST, response: [{ value: 'Rou' }], result: undefined }] },
+      { kind: 2, k: ['requests', 0, 'response'], i: 0, v: CHAT_REQUEST.response },
+      { kind: 1, k: ['requests', 0, 'result'], v: CHAT_REQUEST.result },
+    ],
+    tokens: [100, 20, 0, 0],
+    failures: 1,
+  },
+  'opencode, export': {
+    file: 'export.json',
+    content: JSON.stringify(OPENCODE_EXPORT, null, 2),
+    tokens: COUNTED,
+    failures: 1,
+  },
+  pi: {
+    file: 'pi-1.jsonl',
+    content: [
+      { type: 'session', version: 3, id: 'pi-1', timestamp: time(0), cwd: '/home/dev/shop' },
+      ...wrapped(
+        { role: 'user', content: text('text', PROMPT) },
+        {
+          role: 'assistant',
+          model: 'gpt-5',
+          content: [{ type: 'toolCall', id: 'c1', name: 'bash', arguments: { command: 'make test' } }],
+          usage: { input: 70, output: 20, cacheRead: 30, cacheWrite: 0 },
+        },
+        {
+          role: 'toolResult',
+          toolCallId: 'c1',
+          content: text('text', 'Command exited with code 2'),
+          isError: true,
+        },
+        { role: 'assistant', content: text('text', ANSWER) },
+      ),
+    ],
+    tokens: COUNTED,
+    failures: 1,
+  },
+  droid: {
+    file: 'droid-1.jsonl',
+    content: [
+      { type: 'session_start', id: 'droid-1', sessionTitle: 'New Session', cwd: '/home/dev/shop' },
+      ...wrapped(
+        {
+          role: 'user',
+          content: [...text('text', '<system-reminder>Injected.</system-reminder>'), ...text('text', PROMPT)],
+        },
+        {
+          role: 'assistant',
+          content: [{ type: 'tool_use', id: 'c1', name: 'Execute', input: { command: 'make test' } }],
+        },
+        { role: 'user', content: [{ type: 'tool_result', tool_use_id: 'c1', content: 'Error: 1 failed' }] },
+        { role: 'assistant', content: text('text', ANSWER) },
+      ),
+    ],
+    tokens: NONE,
+    failures: 1,
+  },
+  'entire, short form': {
+    file: 'quill-1.jsonl',
+    content: [
+      shortLine('user', 1, [{ text: PROMPT }]),
+      shortLine('assistant', 2, [
+        {
+          type: 'tool_use',
+          name: 'Bash',
+          input: { command: 'make test' },
+          result: { output: '1 failed', status: 'error' },
+        },
+        ...text('text', ANSWER),
+      ]),
+    ],
+    tokens: NONE,
     failures: 1,
   },
   amp: {

@@ -21,6 +21,11 @@ export class Unpacked {
   /** `dir` is private and temporary, since nothing in it is redacted yet. */
   constructor(private readonly dir: string) {}
 
+  /** The first reason for a path stands. */
+  skip(path: string, reason: string) {
+    if (!this.skipped.some((earlier) => earlier.path === path)) this.skipped.push({ path, reason });
+  }
+
   write(name: string, content: Buffer, origin: string) {
     const file = join(this.dir, ...name.split(/[\\/]/).filter((part) => part !== '..'));
     fs.mkdirSync(dirname(file), { recursive: true });
@@ -47,6 +52,9 @@ export class SourceRepository {
   at = (revision: string) => Snapshot.at(this.#objects, revision);
 
   lines = async (...args: string[]) => (await git(this.dir, args)).split('\n').filter(Boolean);
+
+  /** What git printed before it ended, even if an absent object stopped it. */
+  linesSoFar = async (...args: string[]) => (await tryGit(this.dir, args)).stdout.toString().split('\n');
 
   async remote() {
     return (await tryGit(this.dir, ['config', 'remote.origin.url'])).stdout.toString().trim() || undefined;

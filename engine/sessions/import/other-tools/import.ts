@@ -23,11 +23,23 @@ export async function importFromTool(ledger: Ledger, tool: keyof typeof TOOLS, o
       annotations,
       repositories: options.paths,
     });
-    const skipped = report.skipped.map(({ path, reason }) => ({ path: origins.get(path) ?? path, reason }));
+    const originOf = (path: string) => origins.get(path) ?? path;
+    const skipped = report.skipped.map(({ path, reason }) => ({ path: originOf(path), reason }));
     let commits_linked = 0;
     for (const [repository, links] of options.dryRun ? [] : unpacked.links)
-      commits_linked += await linkEntireCommits(ledger, repository, links);
-    return { ...report, skipped: [...unpacked.skipped, ...skipped], warnings, commits_linked };
+      commits_linked += await linkEntireCommits(ledger, repository, links, (commit) =>
+        unpacked.skip(
+          commit,
+          'this copy of the repository lacks some files of the commit, so it was not linked',
+        ),
+      );
+    return {
+      ...report,
+      empty: report.empty.map(originOf),
+      skipped: [...unpacked.skipped, ...skipped],
+      warnings,
+      commits_linked,
+    };
   } finally {
     fs.rmSync(dir, { recursive: true, force: true });
   }

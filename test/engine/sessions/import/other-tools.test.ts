@@ -1,5 +1,6 @@
+import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { SAMPLES } from '../../../store/transcripts/samples.js';
+import { PROMPT, SAMPLES } from '../../../store/transcripts/samples.js';
 import { sessionId } from '../../../support/history.js';
 import { githubToken } from '../../../support/made-up.js';
 import { ClaudeSession } from '../../../support/transcripts.js';
@@ -62,7 +63,7 @@ test("both of entire's layouts are read from a bare clone, and a session that re
   const report = w.json(['import', '--from', 'entire', w.path('shop.git')]);
   expect(report).toMatchObject({
     imported: 2,
-    skipped: [{ path: 'cd/0000000003/0/full.jsonl' }],
+    skipped: [{ path: 'entire/checkpoints/v1:cd/0000000003/0/full.jsonl' }],
     warnings: [expect.stringContaining('hash')],
   });
   expect(w.json(['stats'])).toMatchObject({ sessions: 2, prompts: 3, tokens: { output: 80 } });
@@ -103,6 +104,125 @@ test("entire's commit links are kept, once", () => {
   expect(why('HEAD')).toMatchObject({ agent_lines: 1, unknown_lines: 1 });
   expect(w.json(['checkpoint', 'list']).checkpoints).toHaveLength(1);
   expect(w.json(['stats', '--by', 'branch']).groups).toMatchObject([{ key: 'totals' }]);
+});
+
+/** Takes a file's content out of the repository, as a copy without its large files lacks it. */
+function loseBlob(w, repository, name) {
+  const id = w.git(repository, 'rev-parse', name).trim();
+  fs.rmSync(`${repository}/.git/objects/${id.slice(0, 2)}/${id.slice(2)}`);
+}
+
+test('what a copy of the repository lacks is listed, and the pieces of a session come together in order', () => {
+  const w = new World().init();
+  const session = new ClaudeSession({ id: sessionId(1), cwd: w.path('shop') });
+  for (const name of ['cart', 'tax', 'lost']) {
+    session
+      .prompt(`Add ${name}`)
+      .tool('Write', { file_path: w.path(`shop/${name}.js`), content: `// ${name}\n` });
+  }
+  // The first versions stored only what was new, and put the day in front of the id.
+  const piece = (at) =>
+    checkpoint(
+      `ab/000000000${at}/`,
+      '0',
+      `2026-03-0${2 + at}-${session.id}`,
+      jsonLines(session.records.slice(3 * at, 3 * at + 3)),
+      {
+        checkpoint_id: `ab000000000${at}`,
+        created_at: `2026-03-0${2 + at}T12:00:00Z`,
+      },
+    );
+  const code = repositoryWith(w, 'shop', 'entire/checkpoints/v1', { ...piece(0), ...piece(1), ...piece(2) });
+  w.git(code, 'switch', '-q', '--orphan', 'main');
+  for (const [at, name] of ['cart', 'tax', 'lost'].entries())
+    w.commit(
+      { [`${name}.js`]: `// ${name}\n` },
+      { ledger: code, message: `${name}\n\nEntire-Checkpoint: ab000000000${at}` },
+    );
+  loseBlob(w, code, 'entire/checkpoints/v1:ab/0000000002/0/full.jsonl');
+  loseBlob(w, code, 'HEAD:lost.js');
+  fs.rmSync(w.path('shop/lost.js'));
+
+  expect(w.json(['import', '--from', 'entire', code])).toMatchObject({
+    imported: 1,
+    commits_linked: 2,
+    skipped: [
+      {
+        path: 'entire/checkpoints/v1:ab/0000000002/0/full.jsonl',
+        reason: expect.stringContaining('lacks it'),
+      },
+      { path: w.git(code, 'rev-parse', 'HEAD').trim(), reason: expect.stringContaining('not linked') },
+    ],
+  });
+  const { entries } = w.json(['session', 'show', session.id]);
+  expect(entries.filter(({ type }) => type === 'user').map(({ content }) => content)).toEqual([
+    'Add cart',
+    'Add tax',
+  ]);
+  const groups = w.json(['stats', '--by', 'checkpoint']).groups;
+  expect(groups.map(({ tool_calls, model_calls }) => [tool_calls, model_calls])).toEqual([
+    [1, 1],
+    [1, 1],
+  ]);
+});
+
+test("every agent that entire stores is read, through entire's short form where need be", () => {
+  const w = new World().init();
+  const textOf = (name) =>
+    Array.isArray(SAMPLES[name].content) ? jsonLines(SAMPLES[name].content) : SAMPLES[name].content;
+  const stored = {
+    'Gemini CLI': 'gemini, document',
+    OpenCode: 'opencode, export',
+    Codex: 'codex, token counts',
+    'Copilot CLI': 'copilot',
+    Cursor: 'cursor, lines',
+    'Factory AI Droid': 'droid',
+    Pi: 'pi',
+  };
+  const created_at = '2026-03-02T12:00:00Z';
+  const files = Object.assign(
+    { 'ab/7/0/transcript.jsonl': textOf('entire, short form') },
+    ...Object.entries(stored).map(([agent, sample], at) =>
+      checkpoint(`ab/${at}/`, '0', `id-${at}`, textOf(sample), { agent, created_at }),
+    ),
+    checkpoint('ab/7/', '0', 'quill-1', '{"step":1}\n', { agent: 'Quill', created_at }),
+  );
+  // A large document is split into documents.
+  const { info, messages } = JSON.parse(textOf('opencode, export'));
+  files['ab/1/0/full.jsonl'] = JSON.stringify({ info, messages: messages.slice(0, 1) });
+  files['ab/1/0/full.jsonl.001'] = JSON.stringify({ info, messages: messages.slice(1) });
+  const code = repositoryWith(w, 'shop', 'entire/checkpoints/v1', files);
+
+  expect(w.json(['import', '--from', 'entire', code])).toMatchObject({ imported: 8, skipped: [], empty: [] });
+  const { sessions } = w.json(['session', 'list']);
+  expect(
+    sessions
+      .map(({ agent }) => agent)
+      .sort()
+      .join(' '),
+  ).toBe('codex copilot cursor droid gemini opencode pi quill');
+  expect(sessions.map(({ started_at }) => started_at.slice(0, 10))).toEqual(Array(8).fill('2026-03-02'));
+  expect(w.json(['stats'])).toMatchObject({ prompts: 8, tool_calls: 8 });
+  expect(w.json(['import', '--from', 'entire', code])).toMatchObject({
+    imported: 0,
+    updated: 0,
+    unchanged: 8,
+  });
+});
+
+test("the agent's own transcript takes the place of entire's short form", () => {
+  const w = new World().init();
+  const session = new ClaudeSession({ id: sessionId(1) }).prompt(PROMPT).answer('Rounding.');
+  const short = SAMPLES['entire, short form'].content.map((line) => ({ ...line, agent: 'claude-code' }));
+  const code = repositoryWith(w, 'shop', 'entire/checkpoints/v1', {
+    ...checkpoint('ab/1/', '0', session.id, undefined),
+    'ab/1/0/transcript.jsonl': jsonLines(short),
+  });
+  expect(w.json(['import', '--from', 'entire', code]).imported).toBe(1);
+  expect(w.json(['import', session.write(w.home)]).updated).toBe(1);
+  expect(w.json(['import', '--from', 'entire', code]).updated).toBe(0);
+  expect(w.json(['stats'])).toMatchObject({ sessions: 1, prompts: 1, tool_calls: 0, model_calls: 1 });
+  expect(w.json(['verify']).problems).toEqual([]);
 });
 
 test('an ox ledger gives its sessions with their summaries, and names what LFS never fetched', () => {
