@@ -8,3 +8,5 @@ columns:
   - { id: c4, name: cost_usd, type: float }
   - { id: c5, name: costliest_project, type: string }
   - { id: c6, name: unpriced_models, type: json }
+  - { id: c7, name: cost_incomplete, type: bool }
+  - { id: c8, name: cost_approximate, type: bool }

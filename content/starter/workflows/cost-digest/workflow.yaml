@@ -28,6 +28,8 @@ graph:
         sessions: '{{.Node.week.stats.sessions}}'
         prompts: '{{.Node.week.stats.prompts}}'
         cost_usd: '{{.Node.week.stats.cost_usd | default ""}}'
+        cost_incomplete: '{{.Node.week.stats.cost_incomplete}}'
+        cost_approximate: '{{.Node.week.stats.cost_approximate}}'
         costliest_project: '{{.Node.costliest.result}}'
         unpriced_models: '{{toJson .Node.week.stats.unpriced_models}}'
   edges:
