@@ -30,6 +30,7 @@ export default defineCommand((command, env) =>
       const { source, bytes } = await read(given, env);
       const list = readPriceList(source, await decodeText(bytes));
       const result = await refreshPrices(ledger, list, { source, ...options });
+      for (const line of named('These lack an input or an output rate', result.unpriced)) env.warn(line);
       env.print(result, ({ models, as_of, added, changed }) =>
         [
           `${options.dryRun ? 'Would store' : 'Stored'} the prices of ${plural(models, 'model')}, as of ${as_of}.`,

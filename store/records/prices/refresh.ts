@@ -87,5 +87,10 @@ function differences(ids: string[], day: string, before: PriceList, after: Price
     [0, Infinity].map((inputTokens) => prices.ratesFor({ model }, day, inputTokens));
   const differing = ids.filter((id) => !isDeepStrictEqual(rates(before, id), rates(after, id)));
   const wasPriced = (model: string) => before.ratesFor({ model }, day) !== undefined;
-  return { added: differing.filter((id) => !wasPriced(id)), changed: differing.filter(wasPriced) };
+  return {
+    added: differing.filter((id) => !wasPriced(id)),
+    changed: differing.filter(wasPriced),
+    /** The list names them, but neither it nor an older one gives both an input and an output rate. */
+    unpriced: ids.filter((model) => !after.ratesFor({ model }, day)),
+  };
 }

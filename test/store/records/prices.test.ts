@@ -101,6 +101,12 @@ test('the newer list wins, built in or refreshed, and daybook.yaml wins over bot
   expect(await outputRates(ledger, ['gpt-5.5', 'house-1', 'gpt-5.4', 'house-2'])).toEqual([30, 2, 3, 5]);
 });
 
+test('a model that a list gives only one rate is reported as still unpriced', async () => {
+  const { ledger } = await ledgerWith();
+  const list = { models: { 'house-1': { input: 1 }, 'gpt-5.5': { input: 1 } } };
+  expect(await refresh(ledger, list)).toMatchObject({ changed: ['gpt-5.5'], unpriced: ['house-1'] });
+});
+
 test('two clones that both refreshed end with the newer rate of every model', async () => {
   const { desk, laptop } = await team();
   await refresh(desk.ledger, own({ both: 1, desk: 2 }), '2026-11-01');
