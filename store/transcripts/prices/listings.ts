@@ -1,3 +1,4 @@
+import { periodOn } from './rates.js';
 import type { Period } from './settings.js';
 import { spellingsOf, tierInId } from './spellings.js';
 import type { ListedModel, PriceTable } from './table.js';
@@ -32,11 +33,12 @@ export class Listings {
   find(model: string): Found {
     const spellings = spellingsOf(model);
     const listings = this.#named(spellings);
-    if (listings.length) return { listings };
-    const faster = tierInId(spellings.at(-1) ?? '');
+    const faster = listings.length === 0 && tierInId(spellings.at(-1) ?? '');
     if (faster) return { listings: this.find(faster.model).listings, tier: faster.tier };
+    if (listings.some(({ schedule }) => periodOn(schedule, '')?.input !== undefined)) return { listings };
+    // An id that a refresh lists only from some day on keeps, for the days before, what its prefix gave it.
     const id = this.#prefixes.find(({ prefix }) => spellings.some((each) => each.startsWith(prefix)))?.id;
-    return { listings: id ? this.#named([id]) : [] };
+    return { listings: [...(id ? this.#named([id]) : []), ...listings] };
   }
 
   #named(names: readonly string[]) {

@@ -93,6 +93,14 @@ test("LiteLLM's rates of today leave earlier days as they were", async () => {
   expect(rates.tiers).toMatchObject({ fast: 2, flex: 0.5 });
 });
 
+test('an id that was priced by its beginning keeps that price for the days before a list named it', async () => {
+  const { ledger } = await ledgerWith();
+  const model = { litellm_provider: 'gemini', input_cost_per_token: 1e-6, output_cost_per_token: 3e-6 };
+  await refresh(ledger, { 'gemini/gemini-2.5-pro-preview-05-06': model }, '2026-12-14');
+  const on = (day) => outputRates(ledger, ['gemini-2.5-pro-preview-05-06'], day);
+  expect([await on('2026-12-13'), await on('2026-12-14')]).toEqual([[10], [3]]);
+});
+
 test('the newer list wins, built in or refreshed, and daybook.yaml wins over both', async () => {
   const { w, ledger } = await ledgerWith();
   await refresh(ledger, own({ 'gpt-5.5': 1, 'house-1': 2 }), '2026-01-01');
@@ -131,6 +139,7 @@ test('a file in another encoding gives the same table, and the table is itself a
 
 test.for([
   ['', /is not a price list/],
+  ['{"a": {"litellm_provider": "open', /is cut short/],
   ['<!doctype html>', /is a web page/],
   ['{"models": {}}', /holds no prices/],
   [

@@ -32,11 +32,12 @@ function pricesIn(name: string, text: string): GivenPrices {
   const json = tryParseJson(text);
   if (json && isGenaiPrices(json)) return { models: fromGenaiPrices(json) };
   if (json && isLitellm(json)) return { models: fromLitellm(json), hasNoHistory: true };
+  if (!json && /"(litellm_provider|input_mtok)":/.test(text)) throw notAList(name, 'is cut short or damaged');
   if (/^\s*</.test(text)) throw notAList(name, 'is a web page, and not the file that it may show');
   if (text.length > MAX_DEFINITION_BYTES)
     throw notAList(
       name,
-      `is no whole list of another project, and Daybook's own are limited to ${MAX_DEFINITION_BYTES / MB} MB`,
+      `is no list of another project, and Daybook's own are limited to ${MAX_DEFINITION_BYTES / MB} MB`,
     );
   const file = new YamlFile(name, text);
   if (!isDaybookList(file.value as Json)) throw notAList(name, 'is not a price list');
