@@ -26,7 +26,7 @@ export function caveatsOf(figures: Figures & { unpriced_models?: string[] }): Ca
     },
     approximate_calls > 0 && {
       title: 'Some counts are approximate',
-      text: `For ${plural(approximate_calls, 'call')}, the agent rounded its counts, or standard rates stand in for a tier that has no known rate.`,
+      text: `For ${plural(approximate_calls, 'call')}, the agent kept only rough counts, or standard rates stand in for a tier that has no known rate.`,
     },
     provisional && {
       title: 'These totals are provisional',

@@ -1,6 +1,6 @@
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { formatCost } from '../../store/base/text/format.js';
+import { formatCost } from '../../store/base/text/cost.js';
 import { expectAccessible, openTab, PHONE, serveFolder } from '../support/browser.js';
 import { Workshop } from '../support/workflows.js';
 import { fillLedger, MARKUP } from './ledger.js';
@@ -156,7 +156,7 @@ test('without JavaScript the pages read, page and agree with stats', async (cont
   await page.getByRole('link', { name: 'Next' }).click();
   expect(await page.locator('.rows tbody tr').count()).toBe(50);
   await page.goto(`${site.url}costs/`);
-  expect(await page.locator('.figures').innerText()).toContain(formatCost(w.json(['stats']).cost_usd));
+  expect(await page.locator('.figures').innerText()).toContain(formatCost(w.json(['stats'])));
   await page.goto(site.url + PAGES.run());
   expect(await page.locator('.advice').first().innerText()).toContain('boom failed');
   const artifact = page.getByRole('link', { name: 'page.html' });
