@@ -48,8 +48,8 @@ export class Responses {
   /** Takes a line of an answer, and returns the id of its call. */
   count(record: JsonObject, base: EntryBase) {
     const { id, model, usage, content, stop_reason } = objectOf(record.message);
-    const messageId = stringOf(id) ?? stringOf(record.requestId) ?? stringOf(record.uuid);
-    if (!messageId || !usage || model === '<synthetic>') return undefined;
+    const messageId = stringOf(id) ?? stringOf(record.requestId) ?? base.id;
+    if (!usage || model === '<synthetic>') return undefined;
     const line = `${messageId} ${stringOf(record.requestId)} ${base.id}`;
     const seen = this.#byLine.get(line);
     const response = seen ?? this.#response(messageId, record, base);

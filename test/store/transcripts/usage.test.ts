@@ -30,6 +30,11 @@ describe('Claude Code', () => {
     expect([plain.tier, plain.region, plain.web_searches]).toEqual([undefined, undefined, undefined]);
   });
 
+  test('an answer that has no id of any kind is still a call', async () => {
+    const session = asked().answer('A', { id: null, uuid: undefined, usage: counts(9, 3) });
+    expect(brief(await callsOf(session))).toEqual([['small', 9, 3]]);
+  });
+
   test('an advisor and a compaction are calls of their own, once for all lines of the answer', async () => {
     const iterations = [
       { type: 'compaction', ...counts(9000, 300) },
