@@ -3,6 +3,7 @@ import { Option } from '@commander-js/extra-typings';
 import { passSummary } from '../../engine/server/publish/summary.js';
 import { startEngine, startEngineAfterPush } from '../../engine/workflows/loop/start.js';
 import { plural } from '../../store/base/text/format.js';
+import { readEngineReport } from '../../store/records/runs/engine-report.js';
 import type { RunState } from '../../store/records/runs/format.js';
 import { defineCommand } from '../command.js';
 import { engineListeners, engineStopSignal } from '../runs/engine-listeners.js';
@@ -30,17 +31,27 @@ export default defineCommand((command, env) =>
         },
       });
       if (started && !once) env.tell(`Following ${ledger.dir}. Press Ctrl+C to stop.`);
+      const publisher = ledger.repository.bare
+        ? await import('../../engine/server/publish/publish.js')
+        : undefined;
+      const ended = new AbortController();
+      const publishing = started && !once && publisher?.keepPublished(ledger, ended.signal, warn);
       try {
         await started?.engine.run().finally(started.release);
       } finally {
-        if (summary) fs.appendFileSync(summary, passSummary(runs));
-        if (afterPush) await (await import('../../engine/server/publish/publish.js')).publishIfAsked(ledger);
+        ended.abort();
+        if (summary) fs.appendFileSync(summary, await passSummary(ledger, runs));
+        await (publishing || publisher?.publishIfAsked(ledger));
       }
       if (!started) return;
-      const done = runs.length ? `Recorded ${plural(runs.length, 'run')}.` : 'Nothing was due.';
+      const { left = [] } = readEngineReport(ledger) ?? {};
+      const done = [
+        runs.length > 0 && `Recorded ${plural(runs.length, 'run')}.`,
+        left.length > 0 && `Left ${plural(left.length, 'workflow')} to another engine.`,
+      ].filter(Boolean);
       env.print(
-        { runs: runs.map(({ run_id, workflow_id, status }) => ({ run_id, workflow_id, status })) },
-        () => (once ? done : 'Stopped.'),
+        { runs: runs.map(({ run_id, workflow_id, status }) => ({ run_id, workflow_id, status })), left },
+        () => (once ? done.join(' ') || 'Nothing was due.' : 'Stopped.'),
       );
     }),
 );

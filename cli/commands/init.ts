@@ -19,6 +19,7 @@ import { atTerminal } from '../terminal.js';
 
 const SHARED_STEPS = [
   'If workflows use secrets, give the host a key as DAYBOOK_KEY.',
+  'If they use agents, install those in its part "your set-up steps", and give them their keys.',
   'For a site, daybook.yaml must set site.access.',
   'Run `daybook sync`.',
 ];

@@ -87,7 +87,7 @@ function fileList(paths: readonly string[]) {
 function engineLines({ engine, broken_workflows: broken }: Status) {
   if (!engine) return '';
   const refusals = engine.refusals.filter(({ workflow }) => !broken.includes(workflow));
-  const problems = [...engine.troubles, ...refusals.map(({ message }) => message)];
+  const problems = [...engine.troubles, ...[...refusals, ...engine.left].map(({ message }) => message)];
   const state = engine.running ? `running, as process ${engine.pid}` : 'not running';
   return [state, ...problems.map((problem) => paint('red', problem))].join('\n');
 }

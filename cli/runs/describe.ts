@@ -1,12 +1,25 @@
 import type { JsonObject } from '../../store/base/json.js';
 import { clip, oneLine } from '../../store/base/text/clip.js';
 import { formatDuration } from '../../store/base/text/format.js';
+import { Zone } from '../../store/base/zone.js';
+import { showRun } from '../../store/queries/runs.js';
+import {
+  type Approval,
+  asOfNow,
+  decisionCommands,
+  describeApproval,
+  outcomeOf,
+  readApprovals,
+  type RunOutcome,
+} from '../../store/records/runs/approvals.js';
 import {
   isFileReference,
   runFolder,
   type RunState,
   type RunStatus,
 } from '../../store/records/runs/format.js';
+import { retriesOf } from '../../store/records/runs/run-index.js';
+import { Env } from '../env.js';
 import { columns, paint } from '../terminal.js';
 
 const COLOURS = {
@@ -16,19 +29,46 @@ const COLOURS = {
   queued: 'yellow',
   running: 'yellow',
   paused: 'yellow',
+  rejected: 'yellow',
   cancelled: 'dim',
   dropped: 'dim',
 } as const;
 
-export const paintStatus = (status: RunStatus) => paint(COLOURS[status], status);
+export const paintOutcome = (outcome: RunOutcome) => paint(COLOURS[outcome], outcome);
 
-export function headline({ run_id, workflow_id, status, started_at, ended_at }: RunState) {
+export function headline(state: RunState) {
+  const { run_id, workflow_id, started_at, ended_at } = state;
   const took = ended_at ? ` after ${formatDuration(Date.parse(ended_at) - Date.parse(started_at))}` : '';
-  return `Run ${paint('cyan', run_id)} of ${workflow_id}: ${paintStatus(status)}${took}`;
+  return `Run ${paint('cyan', run_id)} of ${workflow_id}: ${paintOutcome(outcomeOf(state))}${took}`;
 }
 
-/** A run for a person: how it went, what each node gave, and what can be done next. */
-export function describeRun(state: RunState) {
+export const localTime = (time: string) => new Zone(undefined).clockOf(Date.parse(time)).replace('T', ' ');
+
+/** Prints a run's state.json, or for a person also its approvals and retries. */
+export async function printRun(env: Env, id: string) {
+  const ledger = await env.ledger();
+  const state = await showRun(ledger, { id });
+  const approvals = (await readApprovals(await ledger.head(), state)).map(asOfNow);
+  const retry = (await retriesOf(ledger, state.run_id)).at(-1);
+  env.print(state, () => describeRun(state, approvals, retry));
+  return state;
+}
+
+function describeQuestion(runId: string, approval: Approval) {
+  const { node, status, question, comment, pending } = approval;
+  return [
+    paint(status === 'approved' ? 'green' : 'yellow', describeApproval(approval, localTime)),
+    question && `Question: ${question}`,
+    comment && `Comment: ${comment}`,
+    pending && 'Its engine will carry that out, as would `daybook engine --once`.',
+    ...(status === 'waiting' ? decisionCommands(runId, node) : []),
+  ]
+    .filter(Boolean)
+    .join('\n  ');
+}
+
+/** How it went, what each node gave, and what can be done next. */
+function describeRun(state: RunState, approvals: Approval[], retry?: { run_id: string; status: RunStatus }) {
   const { error, warnings, waiting, run_id: id } = state;
   const having = (status: string, nodes: string[]) =>
     nodes.map((node) => [node, status, gist(state, state.outputs[node])]);
@@ -46,9 +86,11 @@ export function describeRun(state: RunState) {
     error && (error.node ? `${paint('red', `${error.node} failed:`)} ${error.message}` : error.message),
     nodes.length > 0 && columns(['NODE', 'STATE', 'OUTPUT'], nodes),
     warnings.map((warning) => `${paint('yellow', 'Warning:')} ${warning}`).join('\n'),
-    waiting.map(({ node, message }) => `${paint('yellow', `${node} asks:`)} ${message}`).join('\n'),
-    waiting.length > 0 && `Answer with \`daybook runs approve ${id}\` or \`daybook runs reject ${id}\`.`,
-    error?.node && `See \`daybook runs logs ${id}\`, and go on from there with \`daybook runs retry ${id}\`.`,
+    ...approvals.map((approval) => describeQuestion(id, approval)),
+    retry
+      ? `It was retried as ${retry.run_id}: ${paintOutcome(retry.status)}.`
+      : error?.node &&
+        `See \`daybook runs logs ${id}\`, and go on from there with \`daybook runs retry ${id}\`.`,
   ]
     .filter(Boolean)
     .join('\n\n');

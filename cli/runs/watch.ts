@@ -1,15 +1,15 @@
 import type { Watcher } from '../../engine/workflows/loop/foreground.js';
 import { formatDuration } from '../../store/base/text/format.js';
-import { showRun } from '../../store/queries/runs.js';
 import type { RunEvent } from '../../store/records/runs/format.js';
 import type { Env } from '../env.js';
 import { stopSignal } from '../signals.js';
 import { paint } from '../terminal.js';
-import { describeRun } from './describe.js';
+import { printRun } from './describe.js';
 
 /** Shows each node's progress on stderr. It names no output or error, since those are not yet redacted. */
 export const watchRun = (env: Env): Watcher => ({
   signal: stopSignal(),
+  warn: (message) => env.warn(message),
   onStart(run) {
     if (env.json && !process.stderr.isTTY) return;
     env.tell(`Run ${paint('cyan', run.id)} of ${run.workflow.id}`);
@@ -34,7 +34,6 @@ function progressLine({ event, node = '', data = {} }: RunEvent) {
 
 /** Prints a run as the ledger has it. The command fails if the run did. */
 export async function printOutcome(env: Env, id: string) {
-  const state = await showRun(await env.ledger(), { id });
-  env.print(state, describeRun);
+  const state = await printRun(env, id);
   if (state.ended_at && state.status !== 'success') env.fail();
 }

@@ -1,4 +1,4 @@
-# Written by `daybook init --ci github`. Running that again replaces this file.
+# Written by `daybook init --ci github`. Running that again replaces all but the lines between BEGIN and END.
 name: Daybook
 
 on:
@@ -11,6 +11,10 @@ on:
   workflow_dispatch:
 
 permissions: {}
+
+defaults:
+  run:
+    shell: bash
 
 jobs:
   check:
@@ -45,7 +49,8 @@ jobs:
       contents: write
       pages: read
     outputs:
-      deploy: ${{ steps.site.outputs.deploy }}
+      deploy: ${{ steps.upload.outcome == 'success' }}
+      commit: ${{ steps.runs.outputs.commit }}
     steps:
       - uses: actions/checkout@v7
         with:
@@ -67,14 +72,32 @@ jobs:
             .git/daybook/site-in-clear
           key: daybook-${{ github.sha }}
           restore-keys: daybook-
-      - name: Run what is due, and push the results
+      # A workflow whose programs or keys are missing here is left to an engine that has them.
+      # BEGIN your set-up steps
+      # - run: npm install --global @anthropic-ai/claude-code
+      # END your set-up steps
+      - id: runs
+        name: Run what is due, and push the results
         env:
           DAYBOOK_KEY: ${{ secrets.DAYBOOK_KEY }}
+          # BEGIN your secrets
+          # ANTHROPIC_API_KEY: ${{ secrets.ANTHROPIC_API_KEY }}
+          # END your secrets
         run: |
           git config user.name 'github-actions[bot]'
           git config user.email '41898282+github-actions[bot]@users.noreply.github.com'
-          daybook engine --once --summary "$GITHUB_STEP_SUMMARY"
+          daybook engine --once --summary "$GITHUB_STEP_SUMMARY" --json | tee "$RUNNER_TEMP/pass.json"
+          echo "commit=$(git rev-parse HEAD)" >> "$GITHUB_OUTPUT"
+      - id: deployed
+        name: See whether this commit's site is already deployed
+        if: github.event_name == 'schedule'
+        uses: actions/cache/restore@v6
+        with:
+          path: deployed
+          key: deployed-${{ steps.runs.outputs.commit }}
+          lookup-only: true
       - id: site
+        if: steps.deployed.outputs.cache-hit != 'true'
         name: See whether daybook.yaml allows a site
         env:
           # With `site.access: host`, Daybook asks GitHub whether Pages is private.
@@ -97,14 +120,22 @@ jobs:
           GITHUB_TOKEN: ${{ github.token }}
           BASE: ${{ steps.pages.outputs.base_path }}
         run: daybook publish --out .git/daybook/site --base "$BASE/"
-      - if: steps.site.outputs.deploy == 'true'
+      - id: upload
+        if: steps.site.outputs.deploy == 'true'
         uses: actions/upload-pages-artifact@v5
         with:
           path: .git/daybook/site
+      - name: Fail if a run failed
+        run: |
+          if grep -q '"status":"failed"' "$RUNNER_TEMP/pass.json"; then
+            echo "::error::A run failed. The job's summary says which, and why."
+            exit 1
+          fi
 
   deploy:
     needs: engine
-    if: needs.engine.outputs.deploy == 'true'
+    # The site also shows the runs that failed.
+    if: ${{ !cancelled() && needs.engine.outputs.deploy == 'true' }}
     runs-on: ubuntu-latest
     timeout-minutes: 15
     concurrency:
@@ -119,3 +150,9 @@ jobs:
     steps:
       - id: deployment
         uses: actions/deploy-pages@v5
+      - run: date > deployed
+      - name: Remember that it is deployed
+        uses: actions/cache/save@v6
+        with:
+          path: deployed
+          key: deployed-${{ needs.engine.outputs.commit }}

@@ -32,6 +32,8 @@ export interface Reply {
 
 /** An agent program that runs headless, takes its prompt on stdin, and prints JSON Lines. */
 export interface Headless {
+  /** Where it has never been set up, it needs one of these in its environment. The first is the usual one. */
+  keyVariables?: readonly string[];
   /** `writeFile` writes a file that lasts as long as the turn, and returns its path. */
   launch(
     question: Question,

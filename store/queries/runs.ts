@@ -7,11 +7,20 @@ import { decodeText } from '../base/text/decode.js';
 import type { Snapshot } from '../git/snapshot.js';
 import { withIndex } from '../ledger/indexes.js';
 import type { Ledger } from '../ledger/ledger.js';
+import { approvalsOf, outcomeOf, OUTCOMES, type RunOutcome } from '../records/runs/approvals.js';
 import { attemptsOf, type LoggedAttempt } from '../records/runs/attempts.js';
+import { orders } from '../records/runs/engine-files.js';
 import { definitionFolder, RUN_STATUSES, type RunState, type RunStatus } from '../records/runs/format.js';
 import { liveFile } from '../records/runs/local.js';
 import { readArtifacts, readRunEvents, readRunState } from '../records/runs/read.js';
-import { locateRun, runIndex, type RunSummary } from '../records/runs/run-index.js';
+import {
+  briefApproval,
+  type IndexedRun,
+  locateRun,
+  retriesOf,
+  runIndex,
+  type RunSummary,
+} from '../records/runs/run-index.js';
 import { sumUsage, type Usage } from '../records/runs/usage.js';
 import { pageOf, pagingInput, readCursor } from './paging.js';
 import { defineQuery } from './query.js';
@@ -19,7 +28,11 @@ import { readTimeRange, timeRangeInput } from './time-range.js';
 
 const filterInput = {
   workflow: z.string().optional().describe("A workflow's id."),
-  status: z.enum(RUN_STATUSES, `must be one of ${RUN_STATUSES.join(', ')}`).optional(),
+  status: z
+    .enum(OUTCOMES, `must be one of ${OUTCOMES.join(', ')}`)
+    .optional()
+    .describe('`rejected` gives those among `success` in which a person said no.'),
+  trigger: z.string().optional().describe('The type of the event that started it.'),
   ...timeRangeInput,
 };
 const runInput = z.object({ id: z.string().describe("A run's id, or a unique start or end of it.") });
@@ -32,7 +45,8 @@ function whereClause(filter: z.output<z.ZodObject<typeof filterInput>>, ...more:
     ['started_ms >= ?', from],
     ['started_ms < ?', to],
     ['workflow_id = ?', filter.workflow],
-    ['status = ?', filter.status],
+    [filter.status === 'rejected' ? "summary ->> 'outcome' = ?" : 'status = ?', filter.status],
+    ["summary ->> 'trigger' = ?", filter.trigger],
     ...more,
   ];
   const given = all.filter((condition) => !condition.includes(undefined));
@@ -48,17 +62,34 @@ export const listRuns = defineQuery({
   async run(ledger, { limit, cursor, ...filter }) {
     const [ms, id] = readCursor(cursor, z.tuple([z.number(), z.string()])) ?? [];
     const { where, values } = whereClause(filter, ['(started_ms, run_id) < (?, ?)', ms, id]);
-    const found = await withIndex(ledger, runIndex, (database) =>
-      database.all<{ summary: string }>(
-        `SELECT summary FROM runs ${where} ORDER BY started_ms DESC, run_id DESC LIMIT ?`,
+    const { found, snapshot } = await withIndex(ledger, runIndex, (database, snapshot) => ({
+      snapshot,
+      found: database.all<{ summary: string; retried_by: string | null }>(
+        `SELECT summary, (
+           SELECT run_id FROM runs AS retry WHERE parent_run_id = runs.run_id ORDER BY started_ms DESC LIMIT 1
+         ) AS retried_by
+         FROM runs ${where} ORDER BY started_ms DESC, run_id DESC LIMIT ?`,
         ...[...values, limit + 1],
       ),
+    }));
+    const runs = await withPendingDecisions(
+      snapshot,
+      found.map(({ summary, retried_by }) => ({ ...(JSON.parse(summary) as IndexedRun), retried_by })),
     );
-    const runs = found.map(({ summary }) => JSON.parse(summary) as RunSummary);
     const { rows, next_cursor } = pageOf(runs, limit, (run) => [Date.parse(run.started_at), run.run_id]);
     return { runs: rows, next_cursor };
   },
 });
+
+async function withPendingDecisions(snapshot: Snapshot, runs: RunSummary[]) {
+  if (!runs.some(({ approvals }) => approvals.some(({ status }) => status === 'waiting'))) return runs;
+  const given = [...(await orders.readAll(snapshot)).values()].filter(({ action }) => action !== 'expire');
+  const withOwn = async (run: RunSummary) => {
+    const state = given.some((order) => order.run === run.path) && (await readRunState(snapshot, run.path));
+    return state ? { ...run, approvals: approvalsOf(state, [], given).map(briefApproval) } : run;
+  };
+  return Promise.all(runs.map(withOwn));
+}
 
 async function openRun(ledger: Ledger, id: string) {
   const { folder, snapshot } = await locateRun(ledger, id);
@@ -78,31 +109,32 @@ export const showRun = defineQuery({
 
 export const runDetails = defineQuery({
   description:
-    'All that a run recorded: state, events, attempts with their logs, artifacts, and its workflow.yaml.',
+    'All that a run recorded: state, events, attempts with their logs, approvals, artifacts, and its workflow.yaml.',
   input: runInput,
   async run(ledger, { id }) {
     const { folder, snapshot, state } = await openRun(ledger, id);
     const artifacts = [...(await readArtifacts(snapshot, folder))];
     const definitionPath = definitionFolder(state.definition_hash);
     const source = await snapshot.read(`${definitionPath}/workflow.yaml`);
-    const retries = await withIndex(ledger, runIndex, (database) =>
-      database.all<{ run_id: string }>(
-        'SELECT run_id FROM runs WHERE parent_run_id = ? ORDER BY started_ms',
-        state.run_id,
-      ),
-    );
+    const retries = await retriesOf(ledger, state.run_id);
+    const logged = await loggedAttempts(snapshot, folder);
+    const given = state.waiting.length ? (await orders.readAll(snapshot)).values() : [];
     return {
       run: state,
       /** The run's folder in the ledger. */
       path: folder,
-      ...(await loggedAttempts(snapshot, folder)),
+      outcome: outcomeOf(state),
+      ...logged,
+      approvals: approvalsOf(state, logged.events, given),
       artifacts: artifacts.map(([name, bytes]) => ({
         name,
         path: `${folder}/artifacts/${name}`,
         size: bytes.length,
       })),
       definition: { path: definitionPath, source: source ? await decodeText(source) : null },
-      retried_by: retries.map(({ run_id }) => run_id),
+      retried_by: retries.flatMap(({ run_id, parent_run_id }) =>
+        parent_run_id === state.run_id ? run_id : [],
+      ),
     };
   },
 });
@@ -142,7 +174,7 @@ export const runStats = defineQuery({
     const { where, values } = whereClause(filter);
     const rows = await withIndex(ledger, runIndex, (database) =>
       database.all<StatsRow>(
-        `SELECT workflow_id, json_group_array(json_array(status, ended_ms - started_ms)) AS runs,
+        `SELECT workflow_id, json_group_array(json_array(status, ended_ms - started_ms, summary ->> 'outcome')) AS runs,
            max(started_ms) AS last_ms,
            json_group_array(summary -> 'usage') FILTER (WHERE summary ->> 'usage' IS NOT NULL) AS usages
          FROM runs ${where} GROUP BY workflow_id ORDER BY workflow_id`,
@@ -162,11 +194,12 @@ interface StatsRow {
 
 function statsOf({ workflow_id, runs, last_ms, usages }: StatsRow) {
   const used = JSON.parse(usages) as Usage[];
-  const all = JSON.parse(runs) as [RunStatus, number][];
+  const all = JSON.parse(runs) as [RunStatus, number, RunOutcome][];
   const count = (wanted: RunStatus) => all.filter(([status]) => status === wanted).length;
-  // A run that was cancelled, dropped or interrupted says nothing of the workflow itself.
+  const rejected = all.filter(([, , outcome]) => outcome === 'rejected').length;
+  // A run that was rejected, cancelled, dropped or interrupted says nothing of the workflow itself.
   const durations = all
-    .flatMap(([status, duration]) => (status === 'success' || status === 'failed' ? [duration] : []))
+    .flatMap(([, duration, outcome]) => (outcome === 'success' || outcome === 'failed' ? [duration] : []))
     .sort((a, b) => a - b);
   const percentile = (share: number) => durations[Math.ceil(durations.length * share) - 1] ?? null;
   return {
@@ -176,8 +209,10 @@ function statsOf({ workflow_id, runs, last_ms, usages }: StatsRow) {
       RunStatus,
       number
     >,
-    /** From 0 to 1, among the runs that succeeded or failed. */
-    success_rate: durations.length ? count('success') / durations.length : null,
+    /** Of those with the status `success`. */
+    rejected,
+    /** From 0 to 1, among the runs that failed, or succeeded without a rejection. */
+    success_rate: durations.length ? (count('success') - rejected) / durations.length : null,
     median_duration_ms: percentile(0.5),
     p90_duration_ms: percentile(0.9),
     usage: used.length ? sumUsage(used) : null,

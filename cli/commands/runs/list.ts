@@ -1,18 +1,19 @@
 import { Option } from '@commander-js/extra-typings';
 import { clip } from '../../../store/base/text/clip.js';
 import { formatDuration } from '../../../store/base/text/format.js';
-import { Zone } from '../../../store/base/zone.js';
 import { listRuns } from '../../../store/queries/runs.js';
-import { RUN_STATUSES } from '../../../store/records/runs/format.js';
+import { asOfNow, describeApproval, OUTCOMES } from '../../../store/records/runs/approvals.js';
+import type { RunSummary } from '../../../store/records/runs/run-index.js';
 import { cursorOption, defineCommand, limitOption, moreHint } from '../../command.js';
-import { paintStatus } from '../../runs/describe.js';
+import { localTime, paintOutcome } from '../../runs/describe.js';
 import { columns, paint } from '../../terminal.js';
 
 export default defineCommand((command, env) =>
   command
     .description('List runs, newest first')
     .option('--workflow <id>', 'only those of this workflow')
-    .addOption(new Option('--status <status>', 'only those with this status').choices(RUN_STATUSES))
+    .addOption(new Option('--status <status>', 'only those with this status').choices(OUTCOMES))
+    .option('--trigger <type>', 'only those that such an event started, such as push or cron')
     .option('--since <when>', 'from this date, or a span back such as 7d')
     .option('--until <when>', 'up to and including this date')
     .addOption(limitOption())
@@ -24,18 +25,30 @@ export default defineCommand((command, env) =>
             ? 'No run matches.'
             : 'There are no runs yet. Start one with `daybook run ID`.';
         }
-        const zone = new Zone(undefined);
         const rows = runs.map((run) => [
           paint('cyan', run.run_id),
-          zone.clockOf(Date.parse(run.started_at)).replace('T', ' '),
-          ...[run.workflow_id, run.trigger, paintStatus(run.status)],
+          localTime(run.started_at),
+          ...[run.workflow_id, run.trigger, paintOutcome(run.outcome)],
           run.duration_ms === null ? '' : formatDuration(run.duration_ms),
-          clip(run.error ?? '', 60),
+          clip(notesOn(run).join(' '), 100),
         ]);
         return (
-          columns(['ID', 'STARTED', 'WORKFLOW', 'TRIGGER', 'STATUS', '>TOOK', 'ERROR'], rows) +
+          columns(['ID', 'STARTED', 'WORKFLOW', 'TRIGGER', 'STATUS', '>TOOK', 'NOTE'], rows) +
           moreHint(next_cursor)
         );
       });
     }),
 );
+
+function notesOn({ parent_run_id, retried_by, error, approvals }: RunSummary) {
+  const open = approvals.map(asOfNow).filter(({ status, pending }) => status !== 'approved' || pending);
+  return [
+    parent_run_id && `Retry of ${parent_run_id}.`,
+    retried_by && `Retried as ${retried_by}.`,
+    error,
+    ...open.map(
+      (approval) =>
+        (approval.status === 'waiting' && approval.question) || describeApproval(approval, localTime),
+    ),
+  ].filter(Boolean);
+}

@@ -1,5 +1,4 @@
-import { retryNow } from '../../../engine/workflows/loop/foreground.js';
-import { showRun } from '../../../store/queries/runs.js';
+import { retryNow } from '../../../engine/workflows/loop/retry.js';
 import { defineCommand } from '../../command.js';
 import { printOutcome, watchRun } from '../../runs/watch.js';
 
@@ -8,8 +7,8 @@ export default defineCommand((command, env) =>
     .description('Continue an ended run from where it failed, as a new run of the current definition')
     .argument('<id>', 'the run')
     .option('--from <node>', 'also run this node again, and all that follows it')
-    .action(async (id, { from }) => {
-      const ledger = await env.ledger();
-      await printOutcome(env, await retryNow(ledger, await showRun(ledger, { id }), from, watchRun(env)));
+    .option('--again', 'go ahead although another retry is under way or has succeeded')
+    .action(async (id, options) => {
+      await printOutcome(env, await retryNow(await env.ledger(), id, options, watchRun(env)));
     }),
 );

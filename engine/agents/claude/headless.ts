@@ -2,6 +2,14 @@ import { objectOf, objectsOf, shownText, stringOf } from '../../../store/transcr
 import { flag, type Headless } from '../headless.js';
 
 export const headless: Headless = {
+  keyVariables: [
+    'ANTHROPIC_API_KEY',
+    'ANTHROPIC_AUTH_TOKEN',
+    'CLAUDE_CODE_OAUTH_TOKEN',
+    'CLAUDE_CODE_USE_BEDROCK',
+    'CLAUDE_CODE_USE_VERTEX',
+    'CLAUDE_CODE_USE_FOUNDRY',
+  ],
   launch: ({ granted, instructions, model, maxTurns, resume }, writeFile) => ({
     args: [
       ...['-p', '--output-format', 'stream-json', '--verbose', '--permission-mode', 'dontAsk'],

@@ -35,6 +35,7 @@ function mcpServersFor(cwd: string) {
 }
 
 export const headless: Headless = {
+  keyVariables: ['CODEX_API_KEY', 'OPENAI_API_KEY'],
   launch({ granted, instructions, model, resume, cwd }) {
     const hasShell = grants(granted, 'Bash');
     const off = mcpServersFor(cwd).map(

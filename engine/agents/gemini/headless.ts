@@ -15,6 +15,7 @@ const TOOLS: Record<ToolName, string[]> = {
 };
 
 export const headless: Headless = {
+  keyVariables: ['GEMINI_API_KEY', 'GOOGLE_API_KEY', 'GOOGLE_GENAI_USE_VERTEXAI', 'GOOGLE_GENAI_USE_GCA'],
   launch({ prompt, granted, instructions, model, resume }, writeFile) {
     const allowed = granted
       .flatMap(({ tool }) => TOOLS[tool])

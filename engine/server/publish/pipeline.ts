@@ -21,6 +21,26 @@ export function checkPackageAddress(url: string) {
   );
 }
 
+const OWN_PART = /^ *# BEGIN (your .*?) *\n[^]*?^ *# END \1 *\n/gm;
+
+/** Carries over what people have written between the marks of the earlier pipeline. */
+function withOwnParts(text: string, earlier: string, file: string) {
+  const parts = new Map(
+    Array.from(earlier.replaceAll('\r\n', '\n').matchAll(OWN_PART), ([part, name = '']) => [name, part]),
+  );
+  const marks = earlier.match(/^ *# (BEGIN|END) your /gm) ?? [];
+  if (
+    marks.length !== 2 * parts.size ||
+    [...parts.keys()].some((name) => !text.includes(`# BEGIN ${name}\n`))
+  ) {
+    throw usageError(
+      `The "# BEGIN your …" and "# END your …" lines of ${file} were changed, so your part of it cannot be kept.`,
+      'Put them back as they were, commit, and run this again. Nothing was changed.',
+    );
+  }
+  return text.replace(OWN_PART, (part, name: string) => parts.get(name) ?? part);
+}
+
 /** Commits a host's pipeline, and unless it installs from an address, the package that it installs. */
 export async function writePipeline(ledger: Ledger, host: keyof typeof PIPELINE_FILES, installFrom?: string) {
   const branch = writableRef(ledger).replace('refs/heads/', '');
@@ -41,7 +61,7 @@ export async function writePipeline(ledger: Ledger, host: keyof typeof PIPELINE_
         `${PIPELINE_FILES[host]} is not Daybook's own.`,
         'Move it away, run this again, and add its jobs back.',
       );
-    transaction.writeVerbatim(PIPELINE_FILES[host], text);
+    transaction.writeVerbatim(PIPELINE_FILES[host], withOwnParts(text, earlier ?? '', PIPELINE_FILES[host]));
     if (kept) transaction.writeVerbatim(KEPT_PACKAGE, kept);
     transaction.describe(`Run on ${host === 'github' ? 'GitHub Actions' : 'GitLab CI'}`);
   });

@@ -12,7 +12,7 @@ import { objectOf, objectsOf, shownText, stringOf, textOf } from '../../../store
 import type { Reply, Question } from '../../agents/headless.js';
 import { callService, retryAfterOf } from '../../base/service-call.js';
 
-async function endpointOf(ledger: Ledger, given: string | undefined) {
+export async function endpointOf(ledger: Ledger, given: string | undefined) {
   const { base_url, model, secret_ref } = (await ledger.settings(agentSettings)).openai;
   const { OPENAI_BASE_URL, OPENAI_API_KEY, OPENAI_MODEL } = process.env;
   // This machine's own key never goes to an address that the ledger names.

@@ -1,6 +1,7 @@
 import { DaybookError, describeError, isPassingFault, messageOf } from '../../../store/base/errors.js';
 import { plural } from '../../../store/base/text/format.js';
 import type { Transaction } from '../../../store/ledger/transaction.js';
+import { pendingOrders } from '../../../store/records/runs/approvals.js';
 import { keptDefinition } from '../../../store/records/runs/definitions.js';
 import {
   cursors,
@@ -15,6 +16,7 @@ import type { RunRecord } from '../../../store/records/runs/write.js';
 import { requireValid, type Workflow } from '../../../store/records/workflows/workflow.js';
 import { pausedRun } from '../runner/from-ledger.js';
 import { endedBy, type Ending } from '../runner/progress.js';
+import type { Refusal } from '../runner/run-services.js';
 import type { Run } from '../runner/run.js';
 import { askOnce, definitionPath } from '../triggers/history.js';
 import { triggerTypeOf } from '../triggers/index.js';
@@ -23,12 +25,13 @@ import type { ScanRange, Scanner } from '../triggers/scanner.js';
 import { nextTick, removeSpentTriggers, timersOf } from '../triggers/timers.js';
 import type { Batch } from './batch.js';
 import { cancelledBy } from './dispatcher.js';
+import { findLack } from './lacks.js';
 import { closeStored, OtherLeases } from './leases.js';
 import type { RunHolder } from './run-holder.js';
 import { writeOrSetAside } from './write-run.js';
 
-/** What to claim: everything that is due, or only the paused or queued run that an order is for. */
-export type Wanted = { scanner: Scanner; from: number; until: number } | { order: Order };
+/** What to claim: everything that is due, only the paused or queued run that an order is for, or one new run. */
+export type Wanted = { scanner: Scanner; from: number; until: number } | { order: Order } | { run: Run };
 
 function failureOf({ id }: Workflow, error: unknown) {
   const {
@@ -53,6 +56,8 @@ export class Claim {
   nextDue = Infinity;
   /** What kept a workflow or a run out of the commit. The others are in it regardless. */
   readonly failures: unknown[] = [];
+  /** The workflows whose work it leaves to an engine that has what they need. */
+  readonly left: Refusal[] = [];
   readonly #records = new Map<Run, RunRecord>();
   readonly #resumed = new Map<Run, Order[]>();
   /** The other runs that the commit is about. */
@@ -62,6 +67,7 @@ export class Claim {
   constructor(
     private readonly holder: RunHolder,
     private readonly batch: Batch,
+    private readonly isShared: boolean,
   ) {}
 
   get transaction() {
@@ -86,6 +92,7 @@ export class Claim {
     const others = await OtherLeases.read(holder.ledger, transaction.base, holder.journal);
     this.nextDue = others.nextExpiry;
     if ('order' in wanted) await this.#takeOrder(wanted.order, others);
+    else if ('run' in wanted) await this.#takeRun(wanted.run);
     else {
       await this.#settleUnclaimed();
       await this.#takeOrders(others);
@@ -183,7 +190,33 @@ export class Claim {
 
   async #takeOrder(order: Order, others: OtherLeases) {
     const state = this.#isFree(order.run, others) && (await readRunState(this.transaction.base, order.run));
-    if (state && !isSpent(order, state)) await this.#resume(state, [order]);
+    if (!state || isSpent(order, state)) return;
+    const earlier = pendingOrders(state, (await orders.readAll(this.transaction.base)).values());
+    const isDecided = earlier.some(({ node, action }) => node === order.node && action !== 'expire');
+    if (order.action === 'cancel' || !isDecided) await this.#resume(state, [order]);
+  }
+
+  async #takeRun(run: Run) {
+    const { journal } = this.holder;
+    const isTaken = await findRunFolder(this.transaction.base, run.workflow.id, run.id);
+    // An earlier try, which lost the race for the remote, has put it in the journal.
+    if (isTaken) return journal.forget(journal.get(run.id) ? [run] : []);
+    await this.#record([run]);
+    if (journal.get(run.id)) return;
+    run.note({ unclaimed: true });
+    journal.add(run);
+  }
+
+  /** Whether another engine may get the work, and this machine lacks something that these nodes need. */
+  async #leaves(workflow: Workflow, starts?: readonly string[]) {
+    const lack =
+      this.isShared && (await findLack(this.holder.ledger, this.transaction.base, workflow, starts));
+    if (lack && !this.left.some((each) => each.workflow === workflow.id))
+      this.left.push({
+        workflow: workflow.id,
+        message: `Workflow "${workflow.id}" has work due, which is left to another engine. ${lack}`,
+      });
+    return Boolean(lack);
   }
 
   async #takeOrders(others: OtherLeases) {
@@ -223,6 +256,7 @@ export class Claim {
       if (workflow.hash !== state.definition_hash)
         throw new Error('Its definition was redacted or has changed.');
       await holder.services.requireAllowed(workflow, transaction.base);
+      if (await this.#leaves(workflow, state.current)) return;
       this.#resumed.set(await pausedRun(holder.ledger, transaction.base, workflow, state), given);
     } catch (error) {
       if (isPassingFault(error)) throw error;
@@ -267,7 +301,7 @@ export class Claim {
     const found = scanned.found.filter((_, at) => !obstacles[at]);
     for (const error of [...scanned.failures, ...obstacles])
       if (error) this.failures.push(failureOf(workflow, error));
-    if (found.length === 0) return;
+    if (found.length === 0 || (await this.#leaves(workflow))) return;
 
     const runs = found.map((cause) => dispatcher.newRun(workflow, cause));
     // A forced push can bring back the cause of a run that is still going.

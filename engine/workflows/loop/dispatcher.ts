@@ -134,9 +134,9 @@ export class Dispatcher extends EventEmitter<{ rest: [run: Run] }> {
 
   obey(run: Run, given: readonly Order[]) {
     for (const order of given) {
-      const { action, node, by, comment } = order;
+      const { action, node, by, comment, at } = order;
       if (isSpent(order, run.state)) continue;
-      if (action !== 'cancel') run.progress.emit('node_decided', node, { action, by, comment });
+      if (action !== 'cancel') run.progress.emit('node_decided', node, { action, by, comment, at });
       else this.end(run, cancelledBy(order));
     }
     this.enqueue(run);

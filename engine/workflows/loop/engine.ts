@@ -226,6 +226,7 @@ export class Engine {
     if (remoteSync && !claim.isEmpty) await this.#sync();
     claim.begin();
     for (const state of claim.refused) options.onRecorded(state);
+    this.#health.left = claim.left;
     this.#health.troubles.set('Starting a run', claim.failures);
     if (this.#nextLook > 0 && claim.failures.length === 0)
       this.#nextLook = Math.min(options.once ? Infinity : claim.nextDue, now + LATEST_LOOK_MS);

@@ -1,14 +1,12 @@
 // Runs that a command carries out in its own process, with no engine.
 import type { JsonObject } from '../../../store/base/json.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';
-import type { RunState } from '../../../store/records/runs/format.js';
 import { pruneRuns } from '../../../store/records/runs/retention.js';
-import { savedWorkflow } from '../../../store/records/workflows/load.js';
-import { requireValid, type Workflow } from '../../../store/records/workflows/workflow.js';
-import { retryRun } from '../runner/from-ledger.js';
+import { type Workflow } from '../../../store/records/workflows/workflow.js';
+import type { Remote } from '../../../store/sync/remote.js';
 import { endedBy } from '../runner/progress.js';
 import type { Run } from '../runner/run.js';
-import { checkRole, localRoles, manualCause } from '../triggers/manual.js';
+import { localRoles, manualCause } from '../triggers/manual.js';
 import { RunHolder } from './run-holder.js';
 
 export interface Watcher {
@@ -16,6 +14,7 @@ export interface Watcher {
   onStart: (run: Run) => void;
   /** Cancels whatever is running. */
   signal: AbortSignal;
+  warn: (message: string) => void;
 }
 
 const TICK_MS = 100;
@@ -32,27 +31,27 @@ export async function withRunHolder<T>(ledger: Ledger, work: (holder: RunHolder)
 /** Runs a workflow now, and returns the run's id once it has ended or paused and is committed. */
 export function runNow(ledger: Ledger, workflow: Workflow, payload: JsonObject, watcher: Watcher) {
   const cause = manualCause(workflow, payload, localRoles());
-  return withRunHolder(ledger, (holder) => start(holder, holder.dispatcher.newRun(workflow, cause), watcher));
+  return withRunHolder(ledger, async (holder) => {
+    const run = holder.dispatcher.newRun(workflow, cause);
+    await startRun(holder, run, watcher);
+    return run.id;
+  });
 }
 
-/** Continues an ended run as a new one, with the workflow as it is now. */
-export async function retryNow(ledger: Ledger, parent: RunState, from: string | undefined, watcher: Watcher) {
-  const workflow = requireValid(await savedWorkflow(ledger, parent.workflow_id));
-  if (parent.event.type === 'manual') checkRole(workflow, { event: parent.event }, localRoles());
-  return withRunHolder(ledger, async (holder) =>
-    start(holder, await retryRun(ledger, workflow, parent, holder.journal.owner, from), watcher),
-  );
-}
-
-async function start(holder: RunHolder, run: Run, watcher: Watcher) {
+/** With a `remote`, the run starts only once that has accepted its claim. False if it has the run already. */
+export async function startRun(holder: RunHolder, run: Run, watcher: Watcher, remote?: Remote) {
   await holder.services.requireAllowed(run.workflow, await holder.ledger.head());
   await holder.services.valuesOf(run.workflow);
   // A broken redaction rule or a ledger that cannot be written must stop it before it has any effect.
   await holder.recorder.requireWritable();
+  const claim = remote && (await holder.claim({ run }, remote));
+  if (claim) await (await import('../../../store/sync/sync.js')).sync(holder.ledger);
+  if (claim?.isEmpty) return false;
   watcher.onStart(run);
-  holder.start(run);
+  if (claim) claim.begin();
+  else holder.start(run);
   await seeThrough(holder, watcher.signal);
-  return run.id;
+  return true;
 }
 
 /** Returns when the holder's runs, and those that their failures start, are at rest and committed. */

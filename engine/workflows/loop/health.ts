@@ -1,4 +1,5 @@
 // An engine's report on its own health, for its server and for other processes.
+import type { Refusal } from '../runner/run-services.js';
 import type { Run } from '../runner/run.js';
 import type { EngineOptions } from './engine.js';
 import type { RunHolder } from './run-holder.js';
@@ -31,6 +32,8 @@ const STUCK_SECONDS = 30;
 
 export class Health {
   readonly troubles: Troubles<(typeof RECORDING)[number] | OtherWork>;
+  /** The workflows whose work the last claim left to other engines. */
+  left: Refusal[] = [];
   /** When each run was first seen to have ended. */
   readonly #endedAt = new WeakMap<Run, number>();
   #isStuck = false;
@@ -69,12 +72,13 @@ export class Health {
     this.troubles.set('Starting runs', dispatcher.fault === undefined ? [] : [dispatcher.fault]);
     this.#isStuck = this.#longestWaitMs() > STUCK_SECONDS * 1000;
     const { refusals } = services;
-    for (const { message } of refusals) if (!this.#told.includes(message)) this.options.warn(message);
-    this.#told = refusals.map(({ message }) => message);
+    const messages = [...refusals, ...this.left].map(({ message }) => message);
+    for (const message of messages) if (!this.#told.includes(message)) this.options.warn(message);
+    this.#told = messages;
 
     const cannot_record = isLeavingNothing ? null : this.cannotRecord;
     const troubles = [...new Set([...this.troubles.describe(), ...(cannot_record ? [cannot_record] : [])])];
-    const report = { refusals, troubles, cannot_record };
+    const report = { refusals, left: this.left, troubles, cannot_record };
     if (JSON.stringify(report) === this.#reported) return;
     try {
       this.options.onReport(report);

@@ -76,7 +76,7 @@ export class RunHolder {
   /** Returns once the claim has been accepted. Nothing of it runs until its `begin`. */
   async claim(wanted: Wanted, remote: Remote | undefined): Promise<Claim> {
     const build = async (batch: Batch) => {
-      const claim = new Claim(this, batch);
+      const claim = new Claim(this, batch, remote !== undefined);
       await claim.build(wanted);
       return claim;
     };

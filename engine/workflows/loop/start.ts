@@ -54,7 +54,7 @@ async function open(ledger: Ledger, options: Omit<EngineOptions, 'onReport'>, re
   const onReport: EngineOptions['onReport'] = (report) =>
     writeEngineReport(ledger, { pid: process.pid, once: options.once, ...report });
   try {
-    onReport({ refusals: [], troubles: [], cannot_record: null });
+    onReport({ refusals: [], left: [], troubles: [], cannot_record: null });
     const workplace = ledger.repository.bare ? await openPrivateClone(ledger) : ledger;
     return { engine: await Engine.open(workplace, { ...options, onReport }), release };
   } catch (error) {

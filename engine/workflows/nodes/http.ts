@@ -1,13 +1,14 @@
 import { codeOf, DaybookError, messageOf } from '../../../store/base/errors.js';
 import { tryParseJson } from '../../../store/base/json.js';
+import { clip } from '../../../store/base/text/clip.js';
 import type { NodeOf } from '../../../store/records/workflows/schema/nodes.js';
 import { renderTemplate } from '../../../store/records/workflows/template/render.js';
 import { nodeFailure } from '../../base/failures.js';
 import { exchange, type Request, webAddress } from '../../base/http-client.js';
 import { canonicalName } from '../../base/http-headers.js';
-import { type NodeContext, renderValues, type RunNode } from './node.js';
+import { hasRetry, type NodeContext, renderValues, type RunNode } from './node.js';
 
-const QUOTED_BYTES = 1000;
+const QUOTED_LENGTH = 1000;
 
 export const runHttp: RunNode<'http'> = async (node, context) => {
   const request = renderRequest(node, context);
@@ -21,10 +22,16 @@ export const runHttp: RunNode<'http'> = async (node, context) => {
   });
   const body = decode(bytes, headers['Content-Type']);
   if (status >= 500) {
-    const said = bytes.length <= QUOTED_BYTES && body.trim();
+    context.log('stdout', body);
+    // It is redacted before it is cut, or the cut could leave half a secret.
+    const said = body.length > QUOTED_LENGTH ? clip(context.host.redactor().text(body), QUOTED_LENGTH) : body;
+    const advice = [
+      said !== body && "The step's log has the whole answer.",
+      hasRetry(node, context) ? 'Check the server.' : 'To try again, give the node "retry".',
+    ];
     throw nodeFailure(
-      `${what} answered ${status}${said ? `: ${said}` : '.'}`,
-      'To try again, give the node "retry".',
+      `${what} answered ${status}${said.trim() ? `: ${said.trim()}` : '.'}`,
+      advice.filter(Boolean).join(' '),
     );
   }
 
@@ -34,9 +41,10 @@ export const runHttp: RunNode<'http'> = async (node, context) => {
   const json = tryParseJson(body);
   if (json !== undefined) return { ...output, json };
   if (node.parse_response !== 'json') return output;
+  context.log('stdout', body);
   throw nodeFailure(
     `${what} answered ${status}, but not with JSON.`,
-    'Remove "parse_response" to see the body.',
+    `The step's log has the answer. To take any, remove "parse_response".`,
   );
 };
 

@@ -2,7 +2,7 @@ import type { JsonObject } from '../../../store/base/json.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';
 import type { RunState } from '../../../store/records/runs/format.js';
 import type { Usage } from '../../../store/records/runs/usage.js';
-import type { NodeOf, NodeType } from '../../../store/records/workflows/schema/nodes.js';
+import type { NodeOf, NodeType, WorkflowNode } from '../../../store/records/workflows/schema/nodes.js';
 import type { TemplateContext } from '../../../store/records/workflows/template/context.js';
 import { renderTemplate } from '../../../store/records/workflows/template/render.js';
 import type { Workflow } from '../../../store/records/workflows/workflow.js';
@@ -56,3 +56,10 @@ export interface Host {
   /** It also hides the run's secrets. */
   redactor: () => Redactor;
 }
+
+/** Whether a failed attempt is tried again, by the node's own `retry` or its parallel node's. */
+export const hasRetry = ({ id }: WorkflowNode, { workflow }: NodeContext) =>
+  workflow.definition.graph.nodes.some(
+    (node) =>
+      node.retry.max > 0 && (node.id === id || (node.type === 'parallel' && node.branches.includes(id))),
+  );

@@ -35,11 +35,11 @@ export async function retryRun(
   workflow: Workflow,
   parent: RunState,
   owner: string,
-  from?: string,
+  { from, key }: { from?: string; key?: string },
 ) {
   const snapshot = await ledger.head();
   const folder = runFolder(parent);
-  const state = retryState(workflow, await withWholeValues(snapshot, folder, parent), owner, from);
+  const state = retryState(workflow, await withWholeValues(snapshot, folder, parent), owner, from, key);
   const run = new Run(ledger, workflow, state);
   run.note({
     stored: state.reused,

@@ -1,11 +1,9 @@
 import type { RunState } from '../../../store/records/runs/format.js';
 import {
-  DEFAULT_CASE,
   groupLinks,
-  isRouter,
-  isTableRouter,
   type Link,
   linksOf,
+  linksTaken,
   reachableFrom,
 } from '../../../store/records/workflows/graph.js';
 import type { Definition } from '../../../store/records/workflows/schema/definition.js';
@@ -57,19 +55,6 @@ export class Plan {
 
   /** The links that a finished node has taken. Those to its branches were taken when it began. */
   takenBy(node: WorkflowNode, { failed, outputs }: RunState): Link[] {
-    const output = outputs[node.id];
-    const having = (wanted: Link['kind']) => this.linksFrom(node.id).filter(({ kind }) => kind === wanted);
-    if (!output) return [];
-    if (failed.includes(node.id)) return having('fallback');
-
-    const edges = having('edge');
-    if (!isRouter(node)) return [...edges, ...having('input')];
-    const withCase = (verdict: unknown) => edges.filter((edge) => (edge.case ?? '') === verdict);
-    const exact = 'error' in output ? [] : withCase(output.verdict ?? '');
-    return [
-      ...(exact.length ? exact : withCase(DEFAULT_CASE)),
-      ...(isTableRouter(node) ? withCase('') : []),
-      ...having('input'),
-    ];
+    return linksTaken(node, this.linksFrom(node.id), outputs[node.id], failed.includes(node.id));
   }
 }

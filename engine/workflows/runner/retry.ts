@@ -5,15 +5,21 @@ import type { Workflow } from '../../../store/records/workflows/workflow.js';
 import { Plan } from './plan.js';
 import { queuedState } from './start.js';
 
-/** A new run that keeps what `parent` finished, less the node `from` and all that follows it. */
-export function retryState(workflow: Workflow, parent: RunState, owner: string, from?: string): RunState {
+/** A new run that keeps what `parent` finished, less the node `from` and all that follows it. `key` is as in a cause. */
+export function retryState(
+  workflow: Workflow,
+  parent: RunState,
+  owner: string,
+  from?: string,
+  key?: string,
+): RunState {
   refuseNeedlessRetry(parent, from);
   requireValues(parent);
   const formerTrigger = workflow.definition.triggers[parent.trigger_index ?? -1];
   const isSame = formerTrigger?.type === parent.event.type && !parent.event.trigger_id;
   const state = queuedState(
     workflow,
-    { event: parent.event, trigger: isSame ? formerTrigger : undefined },
+    { event: parent.event, trigger: isSame ? formerTrigger : undefined, key },
     owner,
   );
   const plan = Plan.of(workflow.definition, state.entry);

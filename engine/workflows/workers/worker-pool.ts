@@ -12,7 +12,7 @@ import { nodeFailure } from '../../base/failures.js';
 import { inConversation } from '../conversations/pool.js';
 import { conversationIdOf } from '../nodes/agents/agent.js';
 import { lastingIdOf } from '../nodes/agents/classify.js';
-import type { NodeContext } from '../nodes/node.js';
+import { type NodeContext } from '../nodes/node.js';
 import { applyChanges, readFolder } from './folders.js';
 import {
   BEAT_MS,
@@ -163,7 +163,10 @@ export class WorkerPool {
                 : `It waited for Redis at ${this.redis.address}.`,
             );
         } else if (Date.now() - heardAt > this.redis.silenceMs) {
-          throw nodeFailure('Its worker went silent.', 'Give the node "retry" to have another take it.');
+          throw nodeFailure(
+            'Its worker went silent.',
+            'Another takes the step if the node has a "retry" left.',
+          );
         }
         await Promise.race([
           new Promise<void>((resolve) => (wake = resolve)),

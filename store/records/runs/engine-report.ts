@@ -9,11 +9,15 @@ import type { Check } from '../../ledger/check.js';
 import type { Ledger } from '../../ledger/ledger.js';
 import { engineLock } from './local.js';
 
+const reasonsSchema = z.array(z.object({ workflow: z.string(), message: z.string() }));
+
 const reportSchema = z.object({
   pid: z.int(),
   once: z.boolean(),
   /** The workflows that it will not run. */
-  refusals: z.array(z.object({ workflow: z.string(), message: z.string() })),
+  refusals: reasonsSchema,
+  /** Those whose work is due, and is left to an engine that has what they need. */
+  left: reasonsSchema.default([]),
   troubles: z.array(z.string()),
   /** The trouble that keeps runs out of the ledger, if one does. */
   cannot_record: z.string().nullable().default(null),
@@ -34,7 +38,13 @@ export function writeEngineReport(ledger: Ledger, report: EngineReport) {
   } catch (error) {
     if (!report.cannot_record) throw error;
     const cannot_record = clip(report.cannot_record, BRIEF_LENGTH);
-    const brief = JSON.stringify({ ...report, refusals: [], troubles: [cannot_record], cannot_record });
+    const brief = JSON.stringify({
+      ...report,
+      refusals: [],
+      left: [],
+      troubles: [cannot_record],
+      cannot_record,
+    });
     const padding = ' '.repeat(Math.max(0, fs.statSync(file).size - Buffer.byteLength(brief)));
     fs.writeFileSync(file, brief + padding, { flag: 'r+' });
   }
@@ -68,8 +78,10 @@ export const engineCheck: Check = {
       ? 'The engine cannot record its runs.'
       : 'The engine stopped with runs that it could not record.';
     const others = running ? troubles.filter((trouble) => trouble !== cannot_record) : [];
+    const elsewhere = 'Until then, or until an engine elsewhere takes it, that work waits.';
     return Promise.resolve([
       ...(cannot_record ? [{ level: 'problem' as const, message: `${state} ${cannot_record}`, fix }] : []),
+      ...report.left.map(({ message }) => ({ level: 'warning' as const, message, fix: elsewhere })),
       ...others.map((message) => ({ level: 'warning' as const, message, fix })),
     ]);
   },

@@ -4,6 +4,7 @@ import { matchName } from '../../base/text/match-name.js';
 import { readExisting } from '../../git/trees.js';
 import { type Index, withIndex } from '../../ledger/indexes.js';
 import type { Ledger } from '../../ledger/ledger.js';
+import { type Approval, approvalsOf, outcomeOf, type RunOutcome } from './approvals.js';
 import { folderOfPath, parseRunState, type RunState, type RunStatus, STATE_FILE } from './format.js';
 import type { Usage } from './usage.js';
 
@@ -14,6 +15,8 @@ export interface RunSummary {
   run_id: string;
   workflow_id: string;
   status: RunStatus;
+  /** The status, or `rejected` for a run that ended without a failure after a person said no. */
+  outcome: RunOutcome;
   /** The type of the event that started it. */
   trigger: string;
   started_at: string;
@@ -22,6 +25,10 @@ export interface RunSummary {
   /** The start of the error's message. */
   error: string | null;
   parent_run_id: string | null;
+  /** Its latest retry. */
+  retried_by: string | null;
+  /** Those that wait or are decided, with the start of each question and comment. */
+  approvals: Approval[];
   /** Null unless it asked a provider. */
   usage: Usage | null;
   /** The nodes that the run reached. */
@@ -30,11 +37,15 @@ export interface RunSummary {
   path: string;
 }
 
+/** Retries and pending decisions are in other files than the run's own, so a list adds them when it is read. */
+export type IndexedRun = Omit<RunSummary, 'retried_by'>;
+
 const READ_AT_ONCE = 500;
+const QUOTED_LENGTH = 200;
 
 export const runIndex: Index = {
   name: 'runs',
-  version: 2,
+  version: 3,
   folder: 'runs',
   schema: `
     CREATE TABLE runs (
@@ -61,21 +72,29 @@ export const runIndex: Index = {
   },
 };
 
+export const briefApproval = ({ question, comment, ...approval }: Approval): Approval => ({
+  ...approval,
+  question: question && clip(question, QUOTED_LENGTH),
+  comment: comment && clip(comment, QUOTED_LENGTH),
+});
+
 function insertRun(database: Database, path: string, state: RunState) {
   const { run_id, workflow_id, status, started_at, ended_at, parent_run_id = null } = state;
   const startedMs = Date.parse(started_at);
   const endedMs = ended_at ? Date.parse(ended_at) : null;
   const having = (status: NodeStatus, ids: string[]) => ids.map((id) => [id, status] as const);
-  const summary: RunSummary = {
+  const summary: IndexedRun = {
     run_id,
     workflow_id,
     status,
+    outcome: outcomeOf(state),
     trigger: state.event.type,
     started_at,
     ended_at,
     duration_ms: endedMs === null ? null : endedMs - startedMs,
-    error: state.error ? clip(state.error.message, 200) : null,
+    error: state.error ? clip(state.error.message, QUOTED_LENGTH) : null,
     parent_run_id,
+    approvals: approvalsOf(state).map(briefApproval),
     usage: state.usage ?? null,
     nodes: Object.fromEntries([
       ...having('running', state.current),
@@ -104,3 +123,16 @@ export function locateRun(ledger: Ledger, given: string) {
     return { folder: run.path, snapshot };
   });
 }
+
+/** A run's retries and theirs, oldest first. */
+export const retriesOf = (ledger: Ledger, runId: string) =>
+  withIndex(ledger, runIndex, (database) =>
+    database.all<Pick<RunSummary, 'run_id' | 'status' | 'parent_run_id'>>(
+      `WITH RECURSIVE family(id) AS (
+         SELECT run_id FROM runs WHERE parent_run_id = ?
+         UNION SELECT run_id FROM runs JOIN family ON parent_run_id = id
+       )
+       SELECT run_id, status, parent_run_id FROM runs JOIN family ON run_id = id ORDER BY started_ms`,
+      runId,
+    ),
+  );

@@ -119,7 +119,7 @@ export class RunRedactor {
 }
 
 const NAMES_AND_TIMES = new Set([
-  ...['type', 'log', 'from', 'to', 'fallback', 'expires_at'],
+  ...['type', 'log', 'from', 'to', 'fallback', 'expires_at', 'action', 'at'],
   ...['trigger', 'trigger_id', 'trigger_type', 'entry_node', 'id_source'],
 ]);
 

@@ -1,3 +1,4 @@
+import type { JsonObject } from '../../base/json.js';
 import type { Definition } from './schema/definition.js';
 import type { WorkflowNode } from './schema/nodes.js';
 
@@ -62,4 +63,48 @@ export function reachableFrom(starts: Iterable<string>, links: readonly Link[]):
   const reached = new Set(starts);
   for (const id of reached) for (const { to } of outgoing.get(id) ?? []) reached.add(to);
   return reached;
+}
+
+/** Which of a node's `outgoing` links it takes with this output. Those to its branches were taken when it began. */
+export function linksTaken(
+  node: WorkflowNode,
+  outgoing: readonly Link[],
+  output: JsonObject | undefined,
+  hasFailed: boolean,
+): Link[] {
+  const having = (wanted: Link['kind']) => outgoing.filter(({ kind }) => kind === wanted);
+  if (!output) return [];
+  if (hasFailed) return having('fallback');
+
+  const edges = having('edge');
+  if (!isRouter(node)) return [...edges, ...having('input')];
+  const withCase = (verdict: unknown) => edges.filter((edge) => (edge.case ?? '') === verdict);
+  const exact = 'error' in output ? [] : withCase(output.verdict ?? '');
+  return [
+    ...(exact.length ? exact : withCase(DEFAULT_CASE)),
+    ...(isTableRouter(node) ? withCase('') : []),
+    ...having('input'),
+  ];
+}
+
+/** An arrow in a drawing, with the links that it stands for. */
+export interface Arrow extends Link {
+  links: Link[];
+}
+
+/** What follows a parallel node waits for its branches, so it is drawn after them and not beside them. */
+export function arrowsOf(links: readonly Link[]): Arrow[] {
+  const toBranches = links.filter(({ kind }) => kind === 'branch');
+  const branches = groupLinks(toBranches, 'from');
+  const lastNodesOf = (id: string) =>
+    branches.has(id) ? [...reachableFrom([id], toBranches)].filter((each) => !branches.has(each)) : [id];
+  const arrows = new Map<string, Arrow>();
+  for (const link of links) {
+    const isAfter = link.kind !== 'fallback' && !branches.get(link.from)?.some(({ to }) => to === link.to);
+    for (const from of isAfter ? lastNodesOf(link.from) : [link.from]) {
+      const key = JSON.stringify([from, link.to, link.case, link.label, link.kind === 'fallback']);
+      arrows.set(key, { ...link, from, links: [...(arrows.get(key)?.links ?? []), link] });
+    }
+  }
+  return [...arrows.values()];
 }

@@ -1,5 +1,5 @@
 import { clip, oneLine } from '../../base/text/clip.js';
-import { isRouter, type Link, linksOf } from './graph.js';
+import { arrowsOf, isRouter, type Link, linksOf } from './graph.js';
 import type { Definition } from './schema/definition.js';
 import type { Trigger } from './schema/triggers.js';
 
@@ -47,7 +47,7 @@ export function mermaidOf(definition: Definition): string {
     const text = `"${escape(node.label ?? node.id)}<br/>${escape(node.type)}"`;
     return `${names.get(node.id)}${isRouter(node) ? `{{${text}}}` : `[${text}]`}`;
   });
-  const links = linksOf(definition).map((link) => {
+  const links = arrowsOf(linksOf(definition)).map((link) => {
     const caption = captionOf(link) && `|"${escape(captionOf(link))}"|`;
     return `${names.get(link.from)} ${link.kind === 'fallback' ? '-.->' : '-->'}${caption} ${names.get(link.to)}`;
   });

@@ -5,6 +5,7 @@ import { DEFAULT_CASE, groupLinks, isRouter, isTableRouter, type Link } from '..
 import { linksOf, reachableFrom } from '../graph.js';
 import type { Definition } from '../schema/definition.js';
 import type { WorkflowNode } from '../schema/nodes.js';
+import { checkApprovals } from './approvals.js';
 
 const ID = /^[A-Za-z0-9_][A-Za-z0-9_-]*$/;
 const LABEL = /^[a-z_][a-z0-9_]*$/;
@@ -20,6 +21,7 @@ export function checkGraph(definition: Definition, findings: Findings) {
   checkRouting(definition, nodes, findings);
   checkCycles(definition, links, findings);
   checkReach(definition, nodes, links, findings);
+  checkApprovals(definition, links, findings);
 }
 
 function checkNames({ graph, triggers }: Definition, findings: Findings) {

@@ -5,9 +5,10 @@ import { pathToFileURL } from 'node:url';
 import { NoOperationTraceWriter, parseWorkflow } from '@actions/workflow-parser';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
+import { shell } from '../../../support/definitions.js';
 import { requireProgram } from '../../../support/programs.js';
 import { npmSettings } from '../../../support/scratch.js';
-import { end, linesOf, workflowFiles, Workshop } from '../../../support/workflows.js';
+import { linesOf, workflowFiles, Workshop } from '../../../support/workflows.js';
 import { writeFile } from '../../../support/world.js';
 
 const NPM = { ...npmSettings(), npm_config_prefer_offline: 'true' };
@@ -39,10 +40,22 @@ function npmThatInstallsOnce(w) {
 function pushed(host) {
   const w = new Workshop().share('--no-engine');
   const { pipeline } = w.json(['init', '--ci', host]);
-  w.push(
-    workflowFiles('hello', [end('say', 'Hello')], { triggers: [{ type: 'push', paths: ['notes/**'] }] }),
-  );
-  const env = { ...NPM, PATH: w.env.PATH.replace(w.path('bin'), npmThatInstallsOnce(w)) };
+  const file = join(w.ledger, pipeline);
+  const setUp = `mkdir -p "$HOME/bin"; ln -sf /bin/echo "$HOME/bin/greet"`;
+  const withOwnLines = fs
+    .readFileSync(file, 'utf8')
+    .replace(/# (- (run: )?)npm install --global .*/, (_, start) => start + setUp)
+    .replace('# ANTHROPIC_API_KEY:', 'ANTHROPIC_API_KEY:');
+  w.commit({ [pipeline]: withOwnLines });
+  w.daybook(['init', '--ci', host]);
+  expect(fs.readFileSync(file, 'utf8')).toBe(withOwnLines);
+  const triggers = [{ type: 'push', paths: ['notes/**'] }];
+  w.push({
+    ...workflowFiles('hello', [{ id: 'say', type: 'shell', command: ['greet'] }], { triggers }),
+    ...workflowFiles('faulty', [shell('boom', 'echo "# no disk" >&2; exit 1')], { triggers }),
+    ...workflowFiles('local', [{ id: 'print', type: 'shell', command: ['office-printer'] }], { triggers }),
+  });
+  const env = { ...NPM, PATH: w.env.PATH.replace(w.path('bin'), `${npmThatInstallsOnce(w)}:${w.home}/bin`) };
   let jobs = 0;
   return Object.assign(w, {
     text: fs.readFileSync(join(w.ledger, pipeline), 'utf8'),
@@ -55,10 +68,14 @@ function pushed(host) {
   });
 }
 
+/** A push starts one run that succeeds and one that fails. */
 function expectDeployable(w, site) {
-  const [{ run_id, status }, ...others] = w.runs(w.remote);
-  expect([status, others]).toEqual(['success', []]);
-  expect(fs.readFileSync(join(site, `runs/${run_id}/index.html`), 'utf8')).toContain('href="/ledger/assets/');
+  const runs = w.runs(w.remote).sort((a, b) => a.workflow_id.localeCompare(b.workflow_id));
+  expect(runs.map(({ status }) => status)).toEqual(['failed', 'success']);
+  for (const { run_id } of runs)
+    expect(fs.readFileSync(join(site, `runs/${run_id}/index.html`), 'utf8')).toContain(
+      'href="/ledger/assets/',
+    );
 }
 
 test("GitHub's pipeline is valid, commits a push's run, builds a site only when allowed, and then rests", () => {
@@ -68,37 +85,59 @@ test("GitHub's pipeline is valid, commits a push's run, builds a site only when 
   expect([problems(w.text), problems(w.text.replace('pages: read', 'page: read')).length]).toEqual([[], 1]);
   const { jobs } = parse(w.text);
 
-  function runJob({ steps }) {
+  const caches = new Set();
+
+  /** Runs the shell steps, and stands in for the actions whose results the job reads. */
+  function runJob({ steps: all }, event_name, needs = {}) {
     const cwd = w.checkout();
     const files = Object.fromEntries(
       ['PATH', 'OUTPUT', 'STEP_SUMMARY'].map((name) => [`GITHUB_${name}`, writeFile(w.path(name), '')]),
     );
     const read = (name) => fs.readFileSync(w.path(name), 'utf8').trim();
-    let site;
-    for (const step of steps.filter((each) => each.run || each.with?.path)) {
-      if (step.if && read('OUTPUT') !== 'deploy=true') continue;
+    const steps = {};
+    const lookUp = (name) =>
+      name.split('.').reduce((value, key) => value?.[key], { steps, needs, github: { event_name } });
+    const holds = (condition) => {
+      const [, name, operator, value] = /^(\S+) ([=!]=) '(.*)'$/.exec(condition);
+      return (lookUp(name) === value) === (operator === '==');
+    };
+    const job = { failedAt: undefined, site: undefined, outputs: {} };
+    for (const step of all) {
+      if (job.failedAt || (step.if && !holds(step.if))) continue;
       const env = {
         ...files,
         RUNNER_TEMP: w.path('temp'),
         BASE: step.env?.BASE && '/ledger',
         PATH: `${read('PATH')}:${w.runnerPath}`,
       };
-      if (step.run) w.bash(step.run, cwd, env);
-      else if (step.uses.includes('upload-pages')) site = join(cwd, step.with.path);
+      writeFile(files.GITHUB_OUTPUT, '');
+      if (step.run && w.bash(step.run, cwd, env, null).status) job.failedAt = step.name ?? step.run;
+      const outputs = Object.fromEntries(linesOf(files.GITHUB_OUTPUT).map((line) => line.split('=')));
+      const key = step.with?.key?.replace(/\$\{\{ (\S+) \}\}/, (_, name) => lookUp(name));
+      if (step.uses?.includes('cache/save')) caches.add(key);
+      if (step.uses?.includes('cache/restore')) outputs['cache-hit'] = String(caches.has(key));
+      if (step.uses?.includes('upload-pages')) job.site = join(cwd, step.with.path);
+      steps[step.id] = { outputs };
     }
-    return { site, summary: read('STEP_SUMMARY') };
+    return { ...job, outputs: steps.runs?.outputs, summary: read('STEP_SUMMARY') };
   }
 
-  expect(runJob(jobs.engine).site).toBeUndefined();
+  expect(runJob(jobs.engine, 'push')).toMatchObject({ site: undefined, failedAt: undefined });
   w.allowSite();
   const before = w.tip();
-  runJob(jobs.check);
-  expect(w.tip()).toBe(before);
-  const { site, summary } = runJob(jobs.engine);
-  expectDeployable(w, site);
-  expect(summary).toMatch(/\| hello \| `\w+` \| success/);
+  expect([runJob(jobs.check, 'pull_request').failedAt, w.tip()]).toEqual([undefined, before]);
+  const engine = runJob(jobs.engine, 'push');
+  expectDeployable(w, engine.site);
+  expect(engine.failedAt).toBe('Fail if a run failed');
+  expect(engine.summary).toMatch(/\| hello \| `\w+` \| success/);
+  expect(engine.summary).toMatch(
+    /of faulty failed:\n\n {4}.*# no disk[^]*\n {4}Workflow "local" has work due/,
+  );
+  runJob(jobs.deploy, 'push', { engine });
+
   const after = w.tip();
-  expect([runJob(jobs.engine).summary, w.tip()]).toEqual(['## Daybook\n\nNothing was due.', after]);
+  expect(runJob(jobs.engine, 'schedule')).toMatchObject({ site: undefined, failedAt: undefined });
+  expect(w.tip()).toBe(after);
 });
 
 test("GitLab's pipeline is valid, commits a push's run, builds a site, and then rests", (context) => {
@@ -117,11 +156,11 @@ test("GitLab's pipeline is valid, commits a push's run, builds a site, and then 
   writeFile(join(w.ledger, '.gitlab-ci.yml'), w.text);
   const jobs = parse(check(0));
 
-  function runJob({ before_script, script }, status = 0) {
-    const cwd = w.checkout();
+  function runJob({ before_script, script }, status = 0, cwd = w.checkout()) {
     w.git(cwd, 'checkout', '-q', '--detach');
     const env = {
       CI_REPOSITORY_URL: w.remote,
+      CI_PIPELINE_SOURCE: 'schedule',
       CI_SERVER_HOST: 'localhost',
       CI_PAGES_URL: 'https://team.example/ledger',
     };
@@ -131,8 +170,10 @@ test("GitLab's pipeline is valid, commits a push's run, builds a site, and then 
 
   runJob(jobs.site, 3);
   w.allowSite();
-  runJob(jobs.engine);
-  expectDeployable(w, join(runJob(jobs.site), 'public'));
+  runJob(jobs.engine, 1);
+  const cached = runJob(jobs.site);
+  expectDeployable(w, join(cached, 'public'));
+  runJob(jobs.site, 3, cached);
   const after = w.tip();
   runJob(jobs.engine);
   expect(w.tip()).toBe(after);
@@ -147,6 +188,10 @@ test('a pipeline installs from an address in place of a kept package', () => {
   const maker = new Workshop().init('--ci', 'github');
   const { pipeline } = w.json(init(pathToFileURL(join(maker.ledger, 'ci/daybook.tgz')).href));
   expect(w.git(w.ledger, 'ls-files', 'ci')).toBe('');
+  w.commit({
+    [pipeline]: fs.readFileSync(join(w.ledger, pipeline), 'utf8').replace('# END your secrets', ''),
+  });
+  expect(w.error(init('https://example.com/a.tgz'), { status: 2 }).message).toContain('cannot be kept');
   const { steps } = parse(fs.readFileSync(join(w.ledger, pipeline), 'utf8')).jobs.engine;
   const env = { ...NPM, RUNNER_TEMP: w.path('temp'), GITHUB_PATH: w.path('added') };
   w.exec('bash', ['-ec', steps.find(({ run }) => run?.includes('npm ')).run], { cwd: w.ledger, env });

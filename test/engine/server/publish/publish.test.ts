@@ -5,8 +5,9 @@ import express from 'express';
 import { expect, onTestFinished, test } from 'vitest';
 import { expectAccessible, openTab } from '../../../support/browser.js';
 import { ledgerWith } from '../../../support/history.js';
+import { writeFile } from '../../../support/scratch.js';
 import { ClaudeSession } from '../../../support/transcripts.js';
-import { eventually, Workshop } from '../../../support/workflows.js';
+import { end, eventually, workflowFiles, Workshop } from '../../../support/workflows.js';
 
 const PASSPHRASE = 'five quite random words, café';
 const withAccess = (access) => ({ 'daybook.yaml': `format: 1\nsite: {title: Quince, access: ${access}}\n` });
@@ -101,4 +102,21 @@ test("a bare ledger's hook rebuilds a site folder after each push", async () => 
   w.push({ 'daybook.yaml': 'format: 1\nsite: {title: Medlar, access: host}\n' });
   await eventually(() => expect(fs.readFileSync(w.path('www/index.html'), 'utf8')).toContain('Medlar'));
   await eventually(() => expect(w.json(['status'], { ledger: w.remote }).engine.running).toBe(false));
+});
+
+test('so does an engine that no push started, whether it runs once or stays', async () => {
+  const w = new Workshop().share('--no-engine');
+  const triggers = [{ type: 'push', paths: ['notes/**'] }];
+  w.push({ ...withAccess('host'), ...workflowFiles('hello', [end('say')], { triggers }) });
+  // The hook is there, as --on-push requires, and starts nothing.
+  writeFile(join(w.remote, 'hooks/post-receive'), '');
+  const bare = { ledger: w.remote };
+  w.daybook(['publish', '--out', w.path('www'), '--on-push'], bare);
+  const isPublished = () => w.runs(w.remote).map(({ run_id }) => fs.existsSync(w.path('www/runs', run_id)));
+  w.push({ 'notes/a.md': 'One' });
+  w.daybook(['engine', '--once'], bare);
+  expect(isPublished()).toEqual([true]);
+  w.start(['engine'], bare);
+  w.push({ 'notes/b.md': 'Two' });
+  await eventually(() => expect(isPublished()).toEqual([true, true]));
 });

@@ -82,6 +82,23 @@ test('an http node sends what it is told, and tries again after a 5xx', async ()
   });
 });
 
+test('a failed http node keeps a long answer, and advises a retry only if it has none', async () => {
+  const body = `Out of ink. ${'Trace line.\n'.repeat(200)}The last line.`;
+  const server = createServer((_, response) => response.writeHead(500).end(body)).listen(0, '127.0.0.1');
+  onTestFinished(() => void server.close());
+  await once(server, 'listening');
+  const call = { type: 'http', url: `http://127.0.0.1:${server.address().port}/`, on_failure: 'skip' };
+  const retry = { max: 1, backoff_sec: 0.01 };
+  const w = new Workshop().init().define('w', [
+    { ...call, id: 'once' },
+    { ...call, id: 'twice', retry },
+  ]);
+  const { run_id, outputs } = await w.later(['run', 'w']);
+  expect(outputs.once.error).toMatch(/answered 500: Out of ink\.[^]*give the node "retry"/);
+  expect(outputs.twice.error).toMatch(/Out of ink\.[^]*log has the whole answer\. Check the server\.$/);
+  expect(w.json(['runs', 'logs', run_id]).attempts.map(({ log }) => log)).toEqual(Array(3).fill(`${body}\n`));
+});
+
 test.for(['sqlite', 'postgres'])(
   'db_query binds values on real %s, and a slow query is stopped',
   async (kind, context) => {

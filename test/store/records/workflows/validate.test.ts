@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { packagedFiles } from '../../../../store/base/packaged-files.js';
 import { jsonSchemas } from '../../../../store/records/json-schemas.js';
+import { mermaidOf } from '../../../../store/records/workflows/mermaid.js';
 import { readWorkflow } from '../../../../store/records/workflows/workflow.js';
 
 const load = (content) =>
@@ -89,4 +90,57 @@ test('the published schema takes the starter workflows, and refuses a node witho
     [],
   );
   expect([fits(parse(VALID)), fits(parse(VALID.replace('end', 'http')))]).toEqual([true, false]);
+});
+
+/** `edges` are like `a>b` or `a>b:case`. A node's type is its name, and else it is a shell command. */
+async function withEdges(edges, more = {}) {
+  const links = edges.split(' ').map((edge) => edge.split(/[>:]/));
+  const special = {
+    ask: { type: 'approval' },
+    ask2: { type: 'approval' },
+    pick: { type: 'branch', expr: 'true' },
+    end: { type: 'end' },
+    ...more,
+  };
+  const ids = new Set([
+    ...links.flatMap(([from, to]) => [from, to]),
+    ...Object.values(more).flatMap(({ branches = [] }) => branches),
+  ]);
+  const nodes = [...ids].map((id) => ({ id, ...(special[id] ?? { type: 'shell', command: ['true'] }) }));
+  const graph = {
+    entry: links[0][0],
+    nodes,
+    edges: links.map(([from, to, verdict]) => ({ from, to, case: verdict })),
+  };
+  return load(JSON.stringify({ name: 'w', triggers: [{ type: 'manual' }], graph }));
+}
+
+test.for([
+  ['ask>ship:default', 1],
+  ['ask>ship:approved ask>log:rejected log>ship', 1],
+  ['build>ask build>ship ask>ship:approved', 1],
+  ['build>ask build>ask2 ask>ship:approved ask2>ship:approved', 2],
+  ['both>ship', 1, { both: { type: 'parallel', branches: ['ask', 'build'] } }],
+  ['build>ask join>ship', 1, { join: { type: 'merge', inputs: ['ask'] } }],
+  ['ask>ship:approved', 0],
+  ['ask>ship:approved ask>tell:default ship>tell', 0],
+  ['ask>ask2:approved ask2>ship:approved', 0],
+  ['pick>ask:true pick>ship:default ask>ship:approved', 0],
+  ['ask>end:default', 0],
+])('in %s, %i approvals do not stop what follows', async ([edges, count, more]) => {
+  const { definition, findings } = await withEdges(edges, more);
+  expect(definition).toBeDefined();
+  expect(
+    findings.filter(({ message }) => message.startsWith('"ship" runs even if the approval')),
+  ).toHaveLength(count);
+});
+
+test('a flowchart puts the step after a parallel node behind its branches', async () => {
+  const { definition } = await withEdges('both>ship', { both: { type: 'parallel', branches: ['a', 'b'] } });
+  expect(mermaidOf(definition).match(/n\d --> n\d/g)).toEqual([
+    'n2 --> n1',
+    'n3 --> n1',
+    'n0 --> n2',
+    'n0 --> n3',
+  ]);
 });
