@@ -23,6 +23,7 @@ async function compileAssets() {
     entryNames: '[name]',
     entryPoints: ['site/client/main.ts', 'site/client/lazy/*.ts', 'site/icon.svg'],
     loader: { '.svg': 'copy' },
+    alias: { 'csv-stringify/sync': 'csv-stringify/browser/esm/sync' },
   });
 }
 

@@ -15,6 +15,9 @@ function slug(name: string) {
     .slice(0, 60)}_${(hash >>> 0).toString(36)}`;
 }
 
+const withFilters = (list: string, filters: Record<string, string>) =>
+  `${list}?${new URLSearchParams(filters).toString()}`.replace(/\?$/, '');
+
 export const paths = {
   project: (name: string) => `projects/${slug(name)}/`,
   session: (name: string) => `sessions/${segment(name)}/`,
@@ -22,8 +25,9 @@ export const paths = {
   run: (id: string) => `runs/${segment(id)}/`,
   workflow: (id: string) => `workflows/${segment(id)}/`,
   table: (slug: string) => `tables/${segment(slug)}/`,
-  sessions: (filters: Record<string, string> = {}) =>
-    `sessions/?${new URLSearchParams(filters).toString()}`.replace(/\?$/, ''),
+  sessions: (filters: Record<string, string> = {}) => withFilters('sessions/', filters),
+  runs: (filters: Record<string, string> = {}) => withFilters('runs/', filters),
+  runIndex: 'runs/index.json',
   sessionIndex: 'sessions/index.json',
   stamp: 'stamp.json',
   notFound: '404.html',

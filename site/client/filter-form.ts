@@ -1,4 +1,4 @@
-// A form whose values live in the URL, with chips, a count and pages. The session list and tables share it.
+// A form whose values live in the URL, with chips, a count and pages. The lists and tables share it.
 import { formatCount } from '../../store/base/text/format.js';
 import { element, find, findAll, onClick } from './dom.js';
 import { afterUpdate } from './updates/hooks.js';
@@ -7,14 +7,28 @@ const PAGE_SIZE = 100;
 
 export const currentFilters = () => new URLSearchParams(location.search);
 
+/** A list is for a name that is repeated. */
+type Changes = Record<string, string | string[]>;
+
 /** The address of this list with some values changed. An empty value is removed, and so is the page. */
-export function addressWith(changes: Record<string, string>) {
+export function addressWith(changes: Changes) {
   const filters = currentFilters();
   for (const [name, value] of Object.entries({ page: '', ...changes })) {
-    if (value) filters.set(name, value);
+    if (typeof value === 'string' && value) filters.set(name, value);
     else filters.delete(name);
+    if (Array.isArray(value)) for (const each of value) filters.append(name, each);
   }
   return `${location.pathname}?${filters.toString()}`.replace(/\?$/, '');
+}
+
+/** Gives a field the choices that it lacks, and the one in the address. */
+export function offerChoices(form: HTMLFormElement, name: string, values: readonly string[]) {
+  const select = find<HTMLSelectElement>(`select[name=${name}]`, form);
+  const known = new Set(Array.from(select?.options ?? [], ({ value }) => value));
+  for (const [at, value] of [...new Set([...known, ...values, currentFilters().get(name) ?? ''])]
+    .sort()
+    .entries())
+    if (!known.has(value)) select?.add(new Option(value, value), at);
 }
 
 export interface List<Row> {
@@ -23,13 +37,11 @@ export interface List<Row> {
   /** The rows that match, in order. */
   select(rows: Row[], filters: URLSearchParams): Row[];
   show(rows: Row[]): void;
+  /** The filters in force that no field of the form stands for, each with the change that removes it. */
+  moreChips?(filters: URLSearchParams): { text: string; without: Changes }[];
 }
 
-const stateLink = (
-  changes: Record<string, string>,
-  properties: Partial<HTMLAnchorElement>,
-  ...text: (Node | string)[]
-) => {
+const stateLink = (changes: Changes, properties: Partial<HTMLAnchorElement>, ...text: (Node | string)[]) => {
   const link = element('a', { href: addressWith(changes), ...properties }, ...text);
   link.dataset.filters = '';
   return link;
@@ -44,13 +56,25 @@ function showPager(page: number, count: number) {
   find('.pager')?.replaceChildren(...(count > 1 ? links : []));
 }
 
-/** The page arrives unfiltered. Its data is loaded only once the URL or the reader asks for something else. */
+function chipOf(field: HTMLInputElement | HTMLSelectElement, filters: URLSearchParams) {
+  const value = filters.get(field.name);
+  if (!value) return [];
+  const chosen =
+    field instanceof HTMLSelectElement ? [...field.options].find((each) => each.value === value) : undefined;
+  const label = field.labels?.[0]?.firstChild?.textContent?.trim();
+  return [{ text: `${label}: ${chosen?.text ?? value}`, without: { [field.name]: '' } }];
+}
+
+/**
+ * The page arrives unfiltered. Its data is loaded only once the URL or the reader asks for something else.
+ * Returns a function that shows the list at another of its addresses.
+ */
 export function setUpFilterForm<Row>(form: HTMLFormElement, list: List<Row>) {
   const fields = findAll<HTMLInputElement | HTMLSelectElement>('[name]', form);
   const count = find('#result-count');
   const chips = find('#chips');
   const nothing = find('#no-matches');
-  if (!count || !chips || !nothing) return;
+  if (!count || !chips || !nothing) return () => undefined;
 
   const update = async () => {
     const all = await list.load();
@@ -63,14 +87,14 @@ export function setUpFilterForm<Row>(form: HTMLFormElement, list: List<Row>) {
 
     for (const field of fields)
       if (field !== document.activeElement) field.value = filters.get(field.name) ?? '';
-    const active = fields.flatMap(({ name, labels }) => {
-      const value = filters.get(name);
-      return value ? [{ name, text: `${labels?.[0]?.firstChild?.textContent?.trim()}: ${value}` }] : [];
-    });
+    const active = [
+      ...fields.flatMap((field) => chipOf(field, filters)),
+      ...(list.moreChips?.(filters) ?? []),
+    ];
     const reset = Object.fromEntries([...filters.keys()].map((name) => [name, '']));
     chips.replaceChildren(
-      ...active.map(({ name, text }) =>
-        stateLink({ [name]: '' }, { className: 'chip', ariaLabel: `Remove ${text}` }, text),
+      ...active.map(({ without, text }) =>
+        stateLink(without, { className: 'chip', ariaLabel: `Remove ${text}` }, text),
       ),
       Object.keys(reset).some((name) => name !== 'page') ? stateLink(reset, {}, 'Reset') : '',
     );
@@ -92,6 +116,10 @@ export function setUpFilterForm<Row>(form: HTMLFormElement, list: List<Row>) {
       )
       .finally(() => document.documentElement.classList.remove('filtering'));
   const refresh = () => void redraw();
+  const goTo = (address: string) => {
+    history.pushState(null, '', address);
+    refresh();
+  };
   // An update brings the unfiltered rows, and may take the form away, as when the last row is deleted.
   afterUpdate(() => hasDrawn && form.isConnected && redraw());
 
@@ -111,10 +139,10 @@ export function setUpFilterForm<Row>(form: HTMLFormElement, list: List<Row>) {
   onClick('a[data-filters]', (link, event) => {
     if (!form.isConnected) return;
     event.preventDefault();
-    history.pushState(null, '', link.getAttribute('href'));
     if (link.closest('.pager')) scrollTo(0, 0);
-    refresh();
+    goTo(link.getAttribute('href') ?? '');
   });
   addEventListener('popstate', refresh);
   if (location.search) refresh();
+  return goTo;
 }

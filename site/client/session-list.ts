@@ -1,7 +1,7 @@
 import { groupByDay, type SessionRow } from '../models/session-rows.js';
 import { paths } from '../paths.js';
 import { base, element, find, findAll } from './dom.js';
-import { currentFilters, setUpFilterForm } from './filter-form.js';
+import { offerChoices, setUpFilterForm } from './filter-form.js';
 import { afterUpdate, pageData } from './updates/hooks.js';
 
 export const loadSessions = pageData<SessionRow[]>(base + paths.sessionIndex);
@@ -24,18 +24,6 @@ function matches(session: SessionRow, name: string, wanted: string) {
       .split(/\s+/)
       .every((word) => session.title.toLowerCase().includes(word));
   return !Object.hasOwn(CHOICES, name) || CHOICES[name]?.(session).includes(wanted);
-}
-
-function offerChoices(form: HTMLFormElement, sessions: SessionRow[]) {
-  for (const select of findAll<HTMLSelectElement>('select', form)) {
-    const offered = new Set([
-      ...sessions.flatMap(CHOICES[select.name] ?? (() => [])),
-      currentFilters().get(select.name) ?? '',
-    ]);
-    const known = new Set(Array.from(select.options, ({ value }) => value));
-    for (const [at, value] of [...new Set([...known, ...offered])].sort().entries())
-      if (!known.has(value)) select.add(new Option(value, value), at);
-  }
 }
 
 /** Rows are copies of one that the page was built with, so that their markup stands in one place. */
@@ -62,7 +50,10 @@ export function setUpSessionList(form: HTMLFormElement) {
   let offered: SessionRow[] | undefined;
   const load = async () => {
     const sessions = await loadSessions();
-    if (offered !== sessions) offerChoices(form, (offered = sessions));
+    if (offered === sessions) return sessions;
+    offered = sessions;
+    for (const [name, valuesOf] of Object.entries(CHOICES))
+      offerChoices(form, name, sessions.flatMap(valuesOf));
     return sessions;
   };
   afterUpdate(() => load().catch(() => undefined));

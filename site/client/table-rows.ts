@@ -1,4 +1,5 @@
 import type { Json } from '../../store/base/json.js';
+import type { Row } from '../../store/records/tables/rows.js';
 import {
   cellText,
   FOLDED_LENGTH,
@@ -7,46 +8,34 @@ import {
   type ShownColumn,
   type TableData,
 } from '../text/cells.js';
+import { importAsset } from './assets.js';
 import { element, find, findAll } from './dom.js';
 import { addressWith, currentFilters, setUpFilterForm } from './filter-form.js';
+import type * as Rules from './lazy/table-rules.js';
+import { conditionChips, setUpConditions } from './table-conditions.js';
+import { offerSelection } from './table-selection.js';
 import { afterUpdate, pageData } from './updates/hooks.js';
 
-const collator = new Intl.Collator(undefined, { numeric: true });
+const namedRows = new WeakMap<TableData, Row[]>();
 
 /** The column's position, and 1 for ascending or -1 for descending. */
 function sortOf(filters: URLSearchParams) {
   return { at: Math.floor(Number(filters.get('sort'))) || 0, sign: filters.get('order') === 'desc' ? -1 : 1 };
 }
 
-function compare(a: Json, b: Json, column: ShownColumn) {
-  // An integer past 2^53 is stored as its digits.
-  if (column.type === 'int') return Number(BigInt(a as string) - BigInt(b as string));
-  if (column.type === 'timestamp') return Date.parse(a as string) - Date.parse(b as string);
-  return isNumeric(column)
-    ? Number(a) - Number(b)
-    : collator.compare(cellText(a, column) ?? '', cellText(b, column) ?? '');
-}
-
-function select({ columns, rows }: TableData, filters: URLSearchParams) {
-  const words = (filters.get('q') ?? '').toLowerCase().split(/\s+/).filter(Boolean);
-  const wanted = [...filters].flatMap(([name, value]) =>
-    /^c\d+$/.test(name) && value ? [[Number(name.slice(1)), value] as const] : [],
-  );
-  const textsOf = (row: Json[]) => columns.map((column, at) => cellText(row[at] ?? null, column));
-  const matching = rows.filter((row) => {
-    const texts = words.length || wanted.length ? textsOf(row) : [];
-    const all = texts.join('\n').toLowerCase();
-    return wanted.every(([at, value]) => texts[at] === value) && words.every((word) => all.includes(word));
+/** A field such as `c3` offers the values of the column at that position. */
+function queryOf({ columns }: TableData, filters: URLSearchParams): Rules.Query {
+  const chosen = [...filters].flatMap(([field, value]) => {
+    const column = /^c\d+$/.test(field) && value && columns[Number(field.slice(1))];
+    return column ? `${column.name}:equals:${value}` : [];
   });
   const { at, sign } = sortOf(filters);
-  const column = columns[at];
-  if (!column) return matching;
-  // Missing values come last either way.
-  return matching.sort((first, second) => {
-    const a = first[at] ?? null;
-    const b = second[at] ?? null;
-    return a === null || b === null ? Number(a === null) - Number(b === null) : sign * compare(a, b, column);
-  });
+  const sorted = at > 0 || sign < 0 ? columns[at] : undefined;
+  return {
+    where: [...chosen, ...filters.getAll('where')],
+    search: filters.get('q') ?? '',
+    order: sorted ? [{ column: sorted.name, direction: sign < 0 ? 'desc' : 'asc' }] : [],
+  };
 }
 
 function cellOf(value: Json, column: ShownColumn) {
@@ -72,25 +61,38 @@ function showSorting() {
   });
 }
 
+function showRows({ columns }: TableData, rows: Row[]) {
+  find('.rows tbody')?.replaceChildren(
+    ...rows.map((row) =>
+      element('tr', {}, ...columns.map((column) => cellOf(row[column.name] ?? null, column))),
+    ),
+  );
+  showSorting();
+}
+
+/** The rules and the rows come when they are first needed, and the rows again with each update. */
+async function loadTable(loadData: () => Promise<TableData>) {
+  const [rules, data] = await Promise.all([importAsset<typeof Rules>('table-rules.js'), loadData()]);
+  const rows = namedRows.get(data) ?? rules.rowsOf(data);
+  namedRows.set(data, rows);
+  return { rules, data, rows };
+}
+
 export function setUpTableRows(form: HTMLFormElement) {
   const loadData = pageData<TableData>(form.dataset.source ?? '');
-  let columns: ShownColumn[] = [];
+  let loaded: Awaited<ReturnType<typeof loadTable>>;
   showSorting();
   afterUpdate(showSorting);
-  setUpFilterForm(form, {
+  const goTo = setUpFilterForm(form, {
     nouns: ['row', 'rows'],
-    async load() {
-      ({ columns } = await loadData());
-      return (await loadData()).rows;
+    load: async () => (loaded = await loadTable(loadData)).rows,
+    select(rows, filters) {
+      const { rules, data } = loaded;
+      const query = queryOf(data, filters);
+      return offerSelection(data.table, query, () => rules.selectRows(data.table, rows, query));
     },
-    select: (rows, filters) => select({ columns, rows }, filters),
-    show(rows) {
-      find('.rows tbody')?.replaceChildren(
-        ...rows.map((row) =>
-          element('tr', {}, ...columns.map((column, at) => cellOf(row[at] ?? null, column))),
-        ),
-      );
-      showSorting();
-    },
+    show: (rows) => showRows(loaded.data, rows),
+    moreChips: (filters) => conditionChips(filters, loaded.rules),
   });
+  setUpConditions(form, async () => (await loadData()).columns, goTo);
 }

@@ -41,7 +41,7 @@ function whenChanged<Result>(ledger: Ledger, folders: string[], read: (ledger: L
 /** Reads what several pages need to know of the ledger. Lists are newest first. A server calls it for each page. */
 export function contentsReader(ledger: Ledger) {
   const sessions = whenChanged(ledger, ['sessions', 'checkpoints'], readSessions);
-  const runs = whenChanged(ledger, ['runs'], readRuns);
+  const runs = whenChanged(ledger, ['runs', 'engine/orders'], readRuns);
   const unreadable = whenChanged(ledger, ['sessions', 'runs'], () => listUnreadable(ledger, {}));
   return async () => ({
     head: await currentCommit(ledger, {}),

@@ -7,7 +7,7 @@ import { numberedPage } from '../paths.js';
 import type { Format } from '../text/plain.js';
 
 /** Each has its own colour and shape. */
-export type Tone = 'passed' | 'failed' | 'waiting' | 'running' | 'neutral';
+export type Tone = 'passed' | 'failed' | 'waiting' | 'rejected' | 'running' | 'neutral';
 
 export interface Value {
   text: string;

@@ -1,5 +1,5 @@
 // A workflow's graph, laid out when the site is built.
-import type { Link } from '../../store/records/workflows/graph.js';
+import type { Arrow, Link } from '../../store/records/workflows/graph.js';
 import type { Graph } from './drawings.js';
 import { brief, type Tone } from './elements.js';
 
@@ -39,8 +39,8 @@ const at = ({ x, y }: Point) => `${Math.round(x)} ${Math.round(y)}`;
 /** Undefined when the graph is too large to draw. `stateOf` tells the links that a run took from the others. */
 export async function drawGraph(
   nodes: readonly GraphNode[],
-  links: readonly Link[],
-  stateOf?: (link: Link) => 'taken' | 'untaken',
+  links: readonly Arrow[],
+  stateOf?: (link: Arrow) => 'taken' | 'untaken',
 ): Promise<Graph | undefined> {
   if (nodes.length > MOST_NODES || links.length > MOST_LINKS) return undefined;
   const { graphlib, layout } = await import('@dagrejs/dagre');

@@ -1,4 +1,5 @@
 import type { Json } from '../../store/base/json.js';
+import { MB } from '../../store/base/limits.js';
 import { clip } from '../../store/base/text/clip.js';
 import { formatCount, plural } from '../../store/base/text/format.js';
 import { pathRevisions } from '../../store/queries/for-site.js';
@@ -27,10 +28,11 @@ type Shown = Awaited<ReturnType<typeof showTable>>;
 const ROWS_ON_A_PAGE = 100;
 /** A browser could not filter more. The CSV has them all. */
 const MOST_ROWS = 100_000;
+const MOST_DATA_LENGTH = 50 * MB;
 const CELL_TAG_BYTES = 50;
 const MOST_DECIMALS = 6;
 const MOST_CHOICE_FILTERS = 4;
-/** For all the cells of one row, in characters. */
+/** For all the cells of one row as a page is built, in characters. Filtered rows are shown whole. */
 const ROW_LENGTH = 12_000;
 
 const NO_TABLES: Advice = {
@@ -67,15 +69,29 @@ export async function tableParts(site: Site, { head }: Contents): Promise<Part[]
   return [...list, ...pages];
 }
 
-async function readData({ ledger }: Site, slug: string, at: string): Promise<TableData> {
-  const data: TableData = { columns: [], rows: [] };
+async function readData(
+  { ledger }: Site,
+  { slug, columns: declared, extras }: Shown,
+  at: string,
+): Promise<TableData> {
+  const fields = declared.map(({ name, type, enum: choices }) => ({
+    id: name,
+    name,
+    type,
+    enum: choices ?? undefined,
+  }));
+  const data: TableData = { table: { slug, schema: { columns: fields }, extras }, columns: [], rows: [] };
+  let length = 0;
+  const isFull = () => data.rows.length >= MOST_ROWS || length >= MOST_DATA_LENGTH;
   for await (const page of pagesOf((paging) => queryTable(ledger, { slug, at, ...paging }))) {
     data.columns = page.columns.map((column) => ({ ...column, decimals: 0 }));
-    const length = Math.min(2000, Math.floor(ROW_LENGTH / page.columns.length));
-    const shortened = (value: Json = null) =>
-      typeof value === 'string' || (typeof value === 'object' && value) ? clip(textOf(value), length) : value;
-    data.rows.push(...page.rows.map((row) => page.columns.map(({ name }) => shortened(row[name]))));
-    if (data.rows.length >= MOST_ROWS) break;
+    for (const row of page.rows) {
+      if (isFull()) break;
+      const values = page.columns.map(({ name }) => row[name] ?? null);
+      length += JSON.stringify(values).length;
+      data.rows.push(values);
+    }
+    if (isFull()) break;
   }
   data.columns.forEach((column, position) => {
     const decimalsOf = (row: Json[]) => /\.(\d+)/.exec(textOf(row[position] ?? null))?.[1]?.length ?? 0;
@@ -90,7 +106,7 @@ async function readData({ ledger }: Site, slug: string, at: string): Promise<Tab
 
 async function* tableFiles(site: Site, slug: string, at: string): AsyncIterable<SiteFile> {
   const table = await showTable(site.ledger, { slug, at });
-  const data = await readData(site, slug, at);
+  const data = await readData(site, table, at);
   const folder = paths.table(slug);
   const title = brief(table.name);
   const csv = `${folder}${slug}.csv`;
@@ -111,6 +127,10 @@ async function* tableFiles(site: Site, slug: string, at: string): AsyncIterable<
       data.rows.length < table.row_count
         ? `The first ${formatCount(data.rows.length)} of ${plural(table.row_count, 'row')}`
         : plural(table.row_count, 'row'),
+    limitNote:
+      data.rows.length < table.row_count
+        ? `Filters and downloads here cover only the first ${formatCount(data.rows.length)} of ${plural(table.row_count, 'row')}. The CSV above and \`daybook table query\` cover all.`
+        : undefined,
     columns: data.columns.map(({ name, type }) => ({ name: brief(name, 40), type })),
     choices: choicesOf(table),
     empty:
@@ -123,8 +143,12 @@ async function* tableFiles(site: Site, slug: string, at: string): AsyncIterable<
           },
   };
   const schema = schemaGrid(table);
+  const cellLength = Math.min(2000, Math.floor(ROW_LENGTH / data.columns.length));
   const texts = data.rows.map((row) => ({
-    cells: data.columns.map((column, position) => cellText(row[position] ?? null, column)),
+    cells: data.columns.map((column, position) => {
+      const text = cellText(row[position] ?? null, column);
+      return text && clip(text, cellLength);
+    }),
   }));
   // The tags around a cell may weigh more than its text.
   const budget = (PAGE_BYTES - weigh(shared)) / 2;

@@ -15,6 +15,7 @@ export interface Views {
   Overview: OverviewProps;
   Project: ProjectProps;
   Run: RunProps;
+  RunList: RunListProps;
   Served: ServedProps;
   Session: SessionProps;
   SessionList: SessionListProps;
@@ -59,7 +60,8 @@ export interface OverviewProps {
   spend: { figures: Fact[]; chart: Chart } | undefined;
   days: SessionDay[];
   empty: Advice | undefined;
-  runs: { title: string; items: Value[] }[];
+  /** `folded` are those past the first few. */
+  runs: { title: string; count: string | undefined; items: Value[]; folded: Value[]; more: Value }[];
   health: Fact[];
   problems: Advice[];
 }
@@ -83,6 +85,13 @@ export interface RunProps {
   opening: RunOpening | undefined;
   attempts: ShownAttempt[];
   closing: RunClosing | undefined;
+  pager: Pager;
+}
+
+export interface RunListProps {
+  waiting: { grid: Grid; more: Value | undefined } | undefined;
+  count: string;
+  runs: Grid;
   pager: Pager;
 }
 
@@ -138,6 +147,8 @@ export interface TableProps {
   /** The file of rows that the browser filters and sorts. */
   source: string;
   count: string;
+  /** Says so when that file does not hold every row. */
+  limitNote: string | undefined;
   columns: { name: string; type: string }[];
   choices: { field: string; label: string; values: readonly string[] }[];
   /** Null is a missing value. */
@@ -154,6 +165,6 @@ export interface WorkflowProps {
   figures: Fact[] | undefined;
   graph: Graph | undefined;
   history: History | undefined;
-  runs: Grid | undefined;
+  runs: { grid: Grid; more: Value } | undefined;
   definition: Panel | undefined;
 }

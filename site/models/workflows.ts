@@ -4,18 +4,19 @@ import { pathRevisions } from '../../store/queries/for-site.js';
 import { runStats } from '../../store/queries/runs.js';
 import { listWorkflows, showWorkflow } from '../../store/queries/workflows.js';
 import type { NodeStatus, RunSummary } from '../../store/records/runs/run-index.js';
-import { linksOf } from '../../store/records/workflows/graph.js';
+import { arrowsOf, linksOf } from '../../store/records/workflows/graph.js';
 import { fingerprint, type Part, partOf, type Site, type SiteFile } from '../page.js';
 import { fragment, paths } from '../paths.js';
 import { markupFor } from '../text/markup.js';
+import { RUN_OUTCOMES, shownOutcome } from '../text/run-rows.js';
 import { Attachments } from './attachments.js';
 import type { Contents } from './contents.js';
 import type { History } from './drawings.js';
 import { type Advice, brief, columns, type Fact, formatShare, type Value } from './elements.js';
 import { drawGraph } from './graph.js';
 import { listingParts } from './listing.js';
-import { RUN_STATUS, runsGrid } from './run-list.js';
-import { STEP_STATUS, stepAnchor } from './run/steps.js';
+import { runsGrid } from './run-list.js';
+import { stepAnchor, stepStatus } from './run/steps.js';
 import { withMarks } from './spend.js';
 import type { ListingProps, WorkflowProps } from './views.js';
 
@@ -66,9 +67,9 @@ export async function workflowParts(site: Site, contents: Contents): Promise<Par
           stateOf(workflow),
           { text: brief(workflow.name), to: paths.workflow(workflow.id), note },
           triggersOf(workflow, 40),
-          last ? { ...RUN_STATUS[last.status], to: paths.run(last.run_id) } : '',
+          last ? { ...RUN_OUTCOMES[shownOutcome(last)], to: paths.run(last.run_id) } : '',
           stats
-            ? `${plural(stats.runs, 'run')}, ${formatCount(stats.statuses.failed)} failed${stats.usage ? `, ${formatCost(stats.usage)}` : ''}`
+            ? `${plural(stats.runs, 'run')}, ${formatCount(stats.statuses.failed)} failed${stats.rejected ? `, ${formatCount(stats.rejected)} rejected` : ''}${stats.usage ? `, ${formatCost(stats.usage)}` : ''}`
             : '',
         ],
       };
@@ -150,7 +151,7 @@ async function workflowFiles(
     graph: definition
       ? await drawGraph(
           nodes.map(({ id, type }) => ({ id, name: id, note: type })),
-          linksOf(definition),
+          arrowsOf(linksOf(definition)),
         )
       : undefined,
     history:
@@ -161,7 +162,13 @@ async function workflowFiles(
             site,
           )
         : undefined,
-    runs: recent.length > 0 ? runsGrid(recent.slice(0, 10), site.clock, (run) => run.run_id) : undefined,
+    runs:
+      recent.length > 0
+        ? {
+            grid: runsGrid(recent.slice(0, 10), site.clock, (run) => run.run_id),
+            more: { text: 'All its runs', to: paths.runs({ workflow: id }) },
+          }
+        : undefined,
     definition: source
       ? attachments.panel(source, {
           language: 'yaml',
@@ -174,8 +181,20 @@ async function workflowFiles(
 }
 
 const figuresOf = (stats: Stats, { clock }: Site): Fact[] => [
-  { label: 'Runs', text: formatCount(stats.runs), note: `the last on ${clock.full(stats.last_started_at)}` },
-  { label: 'Succeeded', text: successOf(stats), note: plural(stats.statuses.failed, 'failure') },
+  {
+    label: 'Runs',
+    text: formatCount(stats.runs),
+    to: paths.runs({ workflow: stats.workflow_id }),
+    note: `the last on ${clock.full(stats.last_started_at)}`,
+  },
+  {
+    label: 'Succeeded',
+    text: successOf(stats),
+    to: paths.runs({ workflow: stats.workflow_id, outcome: 'success' }),
+    note:
+      plural(stats.statuses.failed, 'failure') +
+      (stats.rejected ? `; ${formatCount(stats.rejected)} rejected, and not counted` : ''),
+  },
   { label: 'Median duration', text: durationOf(stats.median_duration_ms) },
   { label: '90th percentile', text: durationOf(stats.p90_duration_ms) },
 ];
@@ -193,13 +212,19 @@ function historyOf(steps: string[], runs: RunSummary[], { clock }: Site): Histor
       name: brief(step, 40),
       cells: runs.map((run) => {
         const status = statusIn(run, step);
-        return status && cell(STEP_STATUS[status], paths.run(run.run_id) + fragment(stepAnchor(step)));
+        return (
+          status &&
+          cell(stepStatus(step, status, run.approvals), paths.run(run.run_id) + fragment(stepAnchor(step)))
+        );
       }),
     }));
   return {
     times: runs.map(({ started_at }) => clock.full(started_at)),
     rows: [
-      { name: 'Whole run', cells: runs.map((run) => cell(RUN_STATUS[run.status], paths.run(run.run_id))) },
+      {
+        name: 'Whole run',
+        cells: runs.map((run) => cell(RUN_OUTCOMES[shownOutcome(run)], paths.run(run.run_id))),
+      },
       ...rows,
     ],
     note:

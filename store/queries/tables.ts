@@ -2,7 +2,7 @@ import * as z from 'zod';
 import type { Json } from '../base/json.js';
 import type { Finding } from '../ledger/findings.js';
 import type { Ledger } from '../ledger/ledger.js';
-import { orderOf, testsOf } from '../records/tables/conditions.js';
+import { orderOf, searchOf, testsOf } from '../records/tables/conditions.js';
 import { isSlug, SCHEMA_FILE, tablePath } from '../records/tables/layout.js';
 import { openTable, openVersion, tableFolders, versionOf } from '../records/tables/open.js';
 import { InvalidTableError } from '../records/tables/problems.js';
@@ -24,6 +24,10 @@ const selecting = {
     .describe(
       'All must hold. `op` is equals (the default), not_equals, gt, gte, lt, lte, contains, in, is_empty or is_not_empty.',
     ),
+  search: z
+    .string()
+    .optional()
+    .describe('Words that must all be in the row, in any case. Its id and times are not searched.'),
   order: z
     .array(z.object({ column: z.string(), direction: z.string().optional() }))
     .default([])
@@ -33,8 +37,12 @@ const selecting = {
 const commitOf = (ledger: Ledger, revision: string | undefined) =>
   revision === undefined ? undefined : ledger.at(revision);
 
-const selectionOf = (table: Table, { conditions, order }: z.output<z.ZodObject<typeof selecting>>) => ({
+const selectionOf = (
+  table: Table,
+  { conditions, search, order }: z.output<z.ZodObject<typeof selecting>>,
+) => ({
   tests: testsOf(table, { conditions: conditions.map((each) => ({ ...each, value: each.value as Json })) }),
+  search: searchOf(table, search),
   order: orderOf(table, order),
 });
 
@@ -137,12 +145,14 @@ export const queryTable = defineQuery({
   }),
   async run(ledger, input) {
     const table = await openTable(ledger, input.slug, await commitOf(ledger, input.at));
-    const { tests, order } = selectionOf(table, input);
+    const selection = selectionOf(table, input);
     // In id order the cursor is an id, so that writes between two pages neither skip nor repeat a row.
     const [afterId = 0, offset = input.offset] =
       readCursor(input.cursor, z.tuple([z.int().min(0), z.int().min(0)])) ?? [];
-    const { rows, count } = await table.select({ tests, order, afterId, offset, limit: input.limit + 1 });
-    const page = pageOf(rows, input.limit, ({ id }) => (order.length ? [0, offset + input.limit] : [id, 0]));
+    const { rows, count } = await table.select({ ...selection, afterId, offset, limit: input.limit + 1 });
+    const page = pageOf(rows, input.limit, ({ id }) =>
+      selection.order.length ? [0, offset + input.limit] : [id, 0],
+    );
     const fields = fieldsOf(table, input);
     return {
       rows: page.rows.map((row) => namedRow(row, fields)),

@@ -4,7 +4,7 @@ import { writeAtomically } from '../../../store/base/files.js';
 import { plural } from '../../../store/base/text/format.js';
 import { exportTable } from '../../../store/queries/tables.js';
 import { defineCommand } from '../../command.js';
-import { atOption, orderOption, whereOption } from '../../tables/conditions.js';
+import { atOption, orderOption, searchOption, whereOption } from '../../tables/conditions.js';
 import { warnOf } from '../../tables/print.js';
 import { write } from '../../terminal.js';
 
@@ -17,6 +17,7 @@ export default defineCommand((command, env) =>
     .addOption(new Option('--format <format>', "default: by --out's extension, else csv").choices(FORMATS))
     .option('--out <file>', 'write to a file in place of standard output')
     .addOption(whereOption())
+    .addOption(searchOption())
     .addOption(orderOption())
     .addOption(atOption())
     .action(async (slug, { format: named, out, where, ...options }) => {

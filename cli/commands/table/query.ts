@@ -1,7 +1,7 @@
 import { formatCount, plural } from '../../../store/base/text/format.js';
 import { queryTable } from '../../../store/queries/tables.js';
 import { cursorOption, defineCommand, limitOption, moreHint } from '../../command.js';
-import { atOption, orderOption, whereOption } from '../../tables/conditions.js';
+import { atOption, orderOption, searchOption, whereOption } from '../../tables/conditions.js';
 import { showCell, warnOf } from '../../tables/print.js';
 import { columns, paint } from '../../terminal.js';
 
@@ -19,6 +19,7 @@ export default defineCommand((command, env) =>
     .description('List the rows that match')
     .argument('<slug>')
     .addOption(whereOption())
+    .addOption(searchOption())
     .addOption(orderOption())
     .addOption(atOption())
     .addOption(limitOption())

@@ -1,22 +1,26 @@
 // The top of a run's page: its status, the reason, and the path that it took.
+import type { JsonObject } from '../../../store/base/json.js';
 import { clip } from '../../../store/base/text/clip.js';
 import { formatCost } from '../../../store/base/text/cost.js';
 import { plural } from '../../../store/base/text/format.js';
 import type { graphAsRun } from '../../../store/queries/for-site.js';
-import type { Link } from '../../../store/records/workflows/graph.js';
+import { type Approval, decisionCommands, describeApproval } from '../../../store/records/runs/approvals.js';
+import { arrowsOf, groupLinks, linksTaken } from '../../../store/records/workflows/graph.js';
 import { fragment, paths } from '../../paths.js';
 import type { Clock } from '../../text/clock.js';
+import { RUN_OUTCOMES, shownOutcome } from '../../text/run-rows.js';
 import { type Advice, brief, type Fact, timeBetween } from '../elements.js';
 import { drawGraph, isChain } from '../graph.js';
-import { RUN_STATUS } from '../run-list.js';
 import { withMarks } from '../spend.js';
-import { type Details, STEP_STATUS, stepAnchor } from './steps.js';
+import { type Details, statusInState, stepAnchor, stepStatus } from './steps.js';
 
 export type RunGraph = NonNullable<Awaited<ReturnType<typeof graphAsRun>>>;
 
 const MOST_NOTES = 5;
+const MOST_APPROVALS = 20;
 
-export function factsOf({ run, retried_by }: Details, clock: Clock): Fact[] {
+export function factsOf(details: Details, clock: Clock): Fact[] {
+  const { run, retried_by } = details;
   const related = (label: string, id: string): Fact => ({
     label,
     text: id,
@@ -24,7 +28,7 @@ export function factsOf({ run, retried_by }: Details, clock: Clock): Fact[] {
     style: 'code',
   });
   return [
-    { label: 'Status', ...RUN_STATUS[run.status] },
+    { label: 'Status', ...RUN_OUTCOMES[shownOutcome(details)] },
     { label: 'Trigger', text: brief([run.event.type, run.event.subtype].filter(Boolean).join(', ')) },
     { label: `Started (${clock.timezone})`, text: clock.full(run.started_at) },
     ...(run.ended_at ? [{ label: 'Duration', text: timeBetween(run.started_at, run.ended_at) }] : []),
@@ -37,61 +41,84 @@ export function factsOf({ run, retried_by }: Details, clock: Clock): Fact[] {
           },
         ]
       : []),
-    ...(run.parent_run_id ? [related('Retries', run.parent_run_id)] : []),
-    ...retried_by.slice(-1).map((id) => related('Retried by', id)),
+    ...(run.parent_run_id ? [related('Retry of', run.parent_run_id)] : []),
+    ...retried_by.slice(-1).map((id) => related('Retried as', id)),
     { label: 'ID', text: run.run_id, style: 'code', copyable: true },
   ];
 }
 
-export function adviceOf({ run, attempts, retried_by }: Details): Advice[] {
+const APPROVAL_TONES = {
+  waiting: 'waiting',
+  approved: 'passed',
+  rejected: 'rejected',
+  expired: 'failed',
+  unanswered: 'neutral',
+} as const;
+
+function approvalAdvice(runId: string, approval: Approval, clock: Clock): Advice {
+  const { node, status, question, comment, expires_at, pending } = approval;
+  const showTime = (time: string) => `${clock.full(time)} ${clock.timezone}`;
+  const isAnswered = status === 'approved' || status === 'rejected';
+  const lines = [
+    question && `Question: ${clip(question, 1500)}`,
+    comment && `Comment: ${clip(comment, 1500)}`,
+    isAnswered && expires_at && `The deadline was ${showTime(expires_at)}.`,
+    pending && 'No engine has carried that out yet.',
+  ];
+  return {
+    title: brief(describeApproval(approval, showTime), 240).replace(/\.$/, ''),
+    text: lines.filter(Boolean).join('\n'),
+    tone: APPROVAL_TONES[status],
+    commands: status === 'waiting' ? decisionCommands(runId, node) : [],
+  };
+}
+
+export function adviceOf({ run, attempts, retried_by, approvals }: Details, clock: Clock): Advice[] {
   const { error, run_id, status } = run;
   const failure = (): Advice[] => {
     if (!error) return [];
     const attempt = attempts.findLast(({ node }) => node === error.node);
-    const { tone, text } = RUN_STATUS[status];
+    const { tone, text } = RUN_OUTCOMES[status];
     const title = error.node && status === 'failed' ? `${brief(error.node)} failed` : text;
     const link = attempt && { text: 'See the step', to: fragment(stepAnchor(attempt.node, attempt.attempt)) };
     const commands = retried_by.length || tone !== 'failed' ? [] : [`daybook runs retry ${run_id}`];
     return [{ title, text: clip(error.message.trim(), 1500), tone, link, commands }];
   };
-  const waits = run.waiting.slice(0, MOST_NOTES).map(({ node, message }): Advice => {
-    const commands = ['approve', 'reject'].map((verb) => `daybook runs ${verb} ${run_id}`);
-    return {
-      title: `${brief(node)} waits for a person`,
-      text: clip(message, 800),
-      tone: 'waiting',
-      commands,
-    };
-  });
+  const asked = approvals
+    .toSorted((a, b) => Number(b.status === 'waiting') - Number(a.status === 'waiting'))
+    .slice(0, MOST_APPROVALS)
+    .map((approval) => approvalAdvice(run_id, approval, clock));
   const warnings = run.warnings
     .slice(0, MOST_NOTES)
     .map((text): Advice => ({ title: 'Warning', text: brief(text, 400), tone: 'waiting' }));
-  return [...failure(), ...waits, ...warnings];
+  return [...failure(), ...asked, ...warnings];
 }
 
-export async function pathTaken({ run, attempts, events }: Details, { nodes, links }: RunGraph) {
-  if (isChain(links)) return undefined;
+/** `outputs` are the nodes' whole outputs, whose verdicts say where each led. */
+export async function pathTaken(
+  { run, attempts, approvals }: Details,
+  { nodes, links }: RunGraph,
+  outputs: Map<string, JsonObject>,
+) {
+  const arrows = arrowsOf(links);
+  if (isChain(arrows)) return undefined;
   const latest = new Map(attempts.map((attempt) => [attempt.node, attempt]));
-  const statusOf = (id: string) =>
-    latest.get(id)?.status ?? (run.completed.includes(id) ? 'completed' : undefined);
-  const traversed = new Set(
-    events.flatMap(({ event, data }) =>
-      event === 'edge_traversed' ? [JSON.stringify([data?.from, data?.to])] : [],
+  const statusOf = (id: string) => latest.get(id)?.status ?? statusInState(run, id);
+  const outgoing = groupLinks(links, 'from');
+  const taken = new Set([
+    ...links.filter(({ kind, from }) => kind === 'branch' && statusOf(from)),
+    ...nodes.flatMap((node) =>
+      linksTaken(node, outgoing.get(node.id) ?? [], outputs.get(node.id), run.failed.includes(node.id)),
     ),
-  );
-  const wasTaken = ({ kind, from, to }: Link) => {
-    // A step that a retry took over recorded its edges in the earlier run.
-    if (kind === 'edge' && latest.has(from)) return traversed.has(JSON.stringify([from, to]));
-    return (
-      statusOf(to) !== undefined &&
-      (kind === 'fallback' ? statusOf(from) === 'failed' : statusOf(from) !== undefined)
-    );
-  };
+  ]);
   const boxes = nodes.map(({ id }) => {
     const status = statusOf(id);
     if (!status) return { id, name: id, note: 'Not reached', tone: 'neutral' as const };
-    const { text, tone } = STEP_STATUS[status];
-    return { id, name: id, note: text, tone, to: fragment(stepAnchor(id, latest.get(id)?.attempt)) };
+    const { text, tone } = stepStatus(id, status, approvals);
+    const note = latest.has(id) ? text : `${text} earlier`;
+    return { id, name: id, note, tone, to: fragment(stepAnchor(id, latest.get(id)?.attempt)) };
   });
-  return drawGraph(boxes, links, (link) => (wasTaken(link) ? 'taken' : 'untaken'));
+  return drawGraph(boxes, arrows, (arrow) =>
+    arrow.links.some((link) => taken.has(link)) ? 'taken' : 'untaken',
+  );
 }

@@ -21,16 +21,15 @@ const ARTIFACT_LIST_BYTES = 64 * KB;
 
 export async function runParts(site: Site, { runs }: Contents): Promise<Part[]> {
   const revisions = await pathRevisions(site.ledger, { paths: runs.map(({ path }) => path) });
-  const lastRetry = new Map(runs.toReversed().map(({ parent_run_id, run_id }) => [parent_run_id, run_id]));
   const graphs = new Map<string, Promise<RunGraph | null>>();
   const graphOf = ({ run, definition: { path } }: Details) => {
     const graph = graphs.get(path) ?? graphAsRun(site.ledger, { workflow: run.workflow_id, path });
     graphs.set(path, graph);
     return graph;
   };
-  return runs.map(({ run_id: id }, at) => ({
+  return runs.map(({ run_id: id, retried_by, approvals }, at) => ({
     key: paths.run(id),
-    revision: `${revisions[at]} ${lastRetry.get(id) ?? ''}`,
+    revision: `${revisions[at]} ${retried_by ?? ''} ${approvals.map(({ decided_at }) => decided_at).join()}`,
     async *files() {
       const details = await runDetails(site.ledger, { id });
       yield* await runFiles(site, details, await graphOf(details));
@@ -70,9 +69,9 @@ async function runFiles(site: Site, details: Details, graph: RunGraph | null): P
   const end = details.attempts.findLast(({ type, status }) => type === 'end' && status === 'completed');
   const result = outputs.get(end?.node ?? '')?.result;
   const opening: RunOpening = {
-    advice: adviceOf(details),
+    advice: adviceOf(details, site.clock),
     result: result ? valuePanel(attachments, result) : undefined,
-    graph: graph ? await pathTaken(details, graph) : undefined,
+    graph: graph ? await pathTaken(details, graph, outputs) : undefined,
     timeline: timelineOf(details, site.clock),
   };
   const steps = stepsOf(details, outputs, attachments);

@@ -3,6 +3,7 @@ import { isObject, type Json, type JsonObject } from '../../../store/base/json.j
 import { formatCost } from '../../../store/base/text/cost.js';
 import { formatDuration } from '../../../store/base/text/format.js';
 import type { runDetails } from '../../../store/queries/runs.js';
+import type { Approval } from '../../../store/records/runs/approvals.js';
 import type { Attempt } from '../../../store/records/runs/attempts.js';
 import { fragment, paths } from '../../paths.js';
 import type { Clock } from '../../text/clock.js';
@@ -22,7 +23,7 @@ const TEXT_FIELDS = {
   stderr: 'Standard error',
 };
 
-export const STEP_STATUS: Record<Attempt['status'], { text: string; tone: Tone }> = {
+const STEP_STATUS: Record<Attempt['status'], { text: string; tone: Tone }> = {
   running: { text: 'Running', tone: 'running' },
   waiting: { text: 'Waiting', tone: 'waiting' },
   completed: { text: 'Done', tone: 'passed' },
@@ -31,7 +32,25 @@ export const STEP_STATUS: Record<Attempt['status'], { text: string; tone: Tone }
   cancelled: { text: 'Cancelled', tone: 'neutral' },
 };
 
+/** An approval that somebody has answered shows that answer, also before an engine has carried it out. */
+export function stepStatus(
+  node: string,
+  status: Attempt['status'],
+  approvals: readonly Approval[],
+): { text: string; tone: Tone } {
+  const answer =
+    status === 'completed' || status === 'waiting'
+      ? approvals.find((each) => each.node === node)?.status
+      : undefined;
+  if (answer === 'rejected') return { text: 'Rejected', tone: 'rejected' };
+  return answer === 'approved' ? { text: 'Approved', tone: 'passed' } : STEP_STATUS[status];
+}
+
 export const stepAnchor = (node: string, attempt = 1) => `step-${node}${attempt > 1 ? `.${attempt}` : ''}`;
+
+/** For a step that a retry took over, which has no attempt in this run. */
+export const statusInState = (run: Details['run'], node: string) =>
+  (['completed', 'skipped', 'failed'] as const).find((status) => run[status].includes(node));
 
 export const valuePanel = (attachments: Attachments, value: Json, label?: string) =>
   typeof value === 'string'
@@ -58,7 +77,7 @@ function outputPanels(attachments: Attachments, output: Json, log: string | null
 
 /** `outputs` are the nodes' whole outputs, which belong to their last attempts. */
 export function stepsOf(
-  { attempts, run }: Details,
+  { attempts, run, approvals }: Details,
   outputs: Map<string, JsonObject>,
   attachments: Attachments,
 ): ShownAttempt[] {
@@ -75,13 +94,13 @@ export function stepsOf(
         [
           type,
           count > 1 && `attempt ${attempt} of ${count}`,
-          verdict && `chose ${verdict}`,
+          verdict && type !== 'approval' && `chose ${verdict}`,
           step.usage && formatCost(step.usage),
         ]
           .filter(Boolean)
           .join(' · '),
       ),
-      status: STEP_STATUS[status],
+      status: stepStatus(node, status, approvals),
       sessions: step.sessions.map((name) => ({ text: name, to: paths.session(name) })),
       exit: exitCode ? `exit ${exitCode}` : undefined,
       duration: timeBetween(step.started_at, step.ended_at),
@@ -101,7 +120,7 @@ export function stepsOf(
     anchor: stepAnchor(node),
     name: brief(node),
     about: 'taken over from the earlier run',
-    status: STEP_STATUS.completed,
+    status: stepStatus(node, statusInState(run, node) ?? 'completed', approvals),
     panels: outputPanels(attachments, outputs.get(node) ?? null, null),
     settings: [],
     sessions: [],
@@ -112,7 +131,7 @@ export function stepsOf(
   return [...takenOver, ...tried];
 }
 
-export function timelineOf({ attempts, run }: Details, clock: Clock): Grid | undefined {
+export function timelineOf({ attempts, run, approvals }: Details, clock: Clock): Grid | undefined {
   if (attempts.length < 2) return undefined;
   const spans = attempts.map(
     ({ started_at, ended_at }) => [Date.parse(started_at), Date.parse(ended_at ?? run.updated_at)] as const,
@@ -123,7 +142,7 @@ export function timelineOf({ attempts, run }: Details, clock: Clock): Grid | und
     .slice(0, MOST_TIMELINE_ROWS)
     .map(({ node, attempt, status, started_at, ended_at }, at) => {
       const [from = start, to = start] = spans[at] ?? [];
-      const { tone } = STEP_STATUS[status];
+      const { tone } = stepStatus(node, status, approvals);
       return {
         cells: [
           {

@@ -19,5 +19,5 @@ export function guardedCsv(rows: (readonly CsvCell[])[]): string {
   // Spreadsheets also split at semicolons and tabs, depending on their language.
   const text = stringify(rows, { quoted_match: /^$|^\s|\s$|[;\t\r]/, cast: { boolean: String } });
   // Without the mark, Excel reads UTF-8 as a legacy code page.
-  return Buffer.byteLength(text) === text.length ? text : `\uFEFF${text}`;
+  return /\P{ASCII}/u.test(text) ? `\uFEFF${text}` : text;
 }

@@ -7,8 +7,9 @@ import { parseExactly } from '../../base/text/exact-json.js';
 import type { Redactor } from '../../redact/types.js';
 import { CREDENTIAL_FIX, credentialIn, looksLikeCredential } from './credentials.js';
 import type { Outline } from './files.js';
-import { cellOf, isExtraKey, type Row } from './rows.js';
+import { isExtraKey, type Row } from './rows.js';
 import { type Column, faultOfName, type Schema, SYSTEM_COLUMNS } from './schema.js';
+import { cellOf } from './stored-cell.js';
 import { type Table, unknownColumn } from './table.js';
 import { convert, mismatch, textOf } from './values.js';
 

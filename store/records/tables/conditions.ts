@@ -1,9 +1,18 @@
-import { DaybookError } from '../../base/errors.js';
+import { DaybookError, usageError } from '../../base/errors.js';
 import type { Json, JsonObject } from '../../base/json.js';
 import { parseExactly } from '../../base/text/exact-json.js';
 import { didYouMean } from '../../base/text/suggest.js';
-import { type Field, foldCase, type Key, keyOf, type Operator, OPERATORS, type Test } from './selection.js';
-import { fieldNamed, type Table } from './table.js';
+import {
+  type Field,
+  foldCase,
+  type Key,
+  keyOf,
+  type Operator,
+  OPERATORS,
+  type Search,
+  type Test,
+} from './selection.js';
+import { fieldNamed, filledFieldsOf, type TableFields } from './table.js';
 import { convert, mismatch, textOf } from './values.js';
 
 export interface Condition {
@@ -27,9 +36,31 @@ export interface Order {
 
 const invalid = (message: string, fix: string) => new DaybookError('invalid-condition', { message, fix });
 
-export const isOperator = (word: string): word is Operator => (OPERATORS as readonly string[]).includes(word);
+const isOperator = (word: string): word is Operator => (OPERATORS as readonly string[]).includes(word);
 
-export function testsOf(table: Table, { where = {}, conditions = [] }: Filter): Test[] {
+const NEEDS_NO_VALUE = ['is_empty', 'is_not_empty'];
+const WITH_OPERATOR = new RegExp(`^([^=]+?):(${OPERATORS.join('|')})(?::(.*))?$`, 's');
+
+/** Reads `col=value` or `col:op:value`. */
+export function parseCondition(text: string): Condition {
+  const [, column, op = '', value] = WITH_OPERATOR.exec(text) ?? [];
+  if (column && (value !== undefined || NEEDS_NO_VALUE.includes(op))) return { column, op, value };
+  const equals = text.indexOf('=');
+  if (equals > 0 && !/[<>!]/.test(text.charAt(equals - 1)))
+    return { column: text.slice(0, equals), value: text.slice(equals + 1) };
+  const word = text.split(':')[1];
+  throw usageError(
+    `"${text}" is not a condition.`,
+    `${word && !isOperator(word) ? didYouMean(word, OPERATORS) : ''}Write col=value or col:op:value, where op is one of: ${OPERATORS.join(', ')}.`,
+  );
+}
+
+export function searchOf(table: TableFields, text = ''): Search | undefined {
+  const words = foldCase(text).split(/\s+/).filter(Boolean);
+  return words.length ? { fields: filledFieldsOf(table), words } : undefined;
+}
+
+export function testsOf(table: TableFields, { where = {}, conditions = [] }: Filter): Test[] {
   const all: readonly Condition[] = conditions.length
     ? conditions
     : Object.entries(where).map(([column, value]) => ({ column, value }));
@@ -44,7 +75,7 @@ export function testsOf(table: Table, { where = {}, conditions = [] }: Filter): 
   });
 }
 
-export const orderOf = (table: Table, order: readonly Order[]) =>
+export const orderOf = (table: TableFields, order: readonly Order[]) =>
   order.map(({ column, direction }) => {
     const word = direction?.toLowerCase() || 'asc';
     if (word !== 'asc' && word !== 'desc')

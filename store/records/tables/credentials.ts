@@ -1,8 +1,8 @@
 // Cells are never redacted: a value that looks like a credential is refused instead.
 import type { Json, JsonObject } from '../../base/json.js';
 import type { Redactor } from '../../redact/types.js';
-import { storedCell } from './rows.js';
 import type { Field } from './selection.js';
+import { storedCell } from './stored-cell.js';
 
 const ROWS_AT_ONCE = 500;
 

@@ -2,11 +2,15 @@ import type { Json } from '../../base/json.js';
 import { type CsvCell, guardedCsv, guardFormula } from '../../base/text/csv.js';
 import type { Row } from './rows.js';
 import { guardText } from './spreadsheet-text.js';
-import { fieldsOf, namedRow, type Table } from './table.js';
+import { fieldsOf, namedRow, type TableFields } from './table.js';
 import type { Typed } from './values.js';
 
 /** The rows as the text of a file, which `table import` reads back as the same rows. */
-export function exportRows(table: Table, rows: readonly Row[], format: 'csv' | 'json' | 'jsonl'): string {
+export function exportRows(
+  table: TableFields,
+  rows: readonly Row[],
+  format: 'csv' | 'json' | 'jsonl',
+): string {
   const fields = fieldsOf(table);
   const named = rows.map((row) => namedRow(row, fields));
   if (format === 'jsonl') return named.map((row) => `${JSON.stringify(row)}\n`).join('');

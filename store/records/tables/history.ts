@@ -9,8 +9,9 @@ import { committedFiles, readOutline } from './files.js';
 import { pageFile, pageOfId, tablePath } from './layout.js';
 import { unknownTable, versionOf } from './open.js';
 import { RowFinder } from './row-finder.js';
-import { cellKeys, type DraftRow, isExtraKey, storedCell } from './rows.js';
+import { cellKeys, type DraftRow, isExtraKey } from './rows.js';
 import type { Column } from './schema.js';
+import { storedCell } from './stored-cell.js';
 import { sameValue } from './values.js';
 
 export interface RowEvent {

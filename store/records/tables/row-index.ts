@@ -8,9 +8,10 @@ import type { Ledger } from '../../ledger/ledger.js';
 import { committedFiles, type Outline, readText, type TableFile, type TableFiles } from './files.js';
 import { IDS_PER_PAGE, isRowFile, pageOfFile, tableFolder, tablePath } from './layout.js';
 import { isRegular, rowRules } from './load.js';
-import { cellOf, parseRowFile, primaryKeyOf, type Row } from './rows.js';
+import { parseRowFile, primaryKeyOf, type Row } from './rows.js';
 import { derivedUid, type Schema } from './schema.js';
 import { keyOf, select, type Selected, type Selection, type Test } from './selection.js';
+import { cellOf } from './stored-cell.js';
 import type { Table } from './table.js';
 
 /** Stands for all files that are not named after a page. */
@@ -170,7 +171,11 @@ function selectIndexed(database: Database, schema: Schema, selection: Selection)
   const narrowing = tests.filter((test) => known.has(test.field.id) && sqlFor(test));
   const where = `WHERE ${narrowing.map(sqlFor).join(' AND ') || 'TRUE'}`;
   const values = narrowing.flatMap(({ keys }) => keys);
-  if (narrowing.length < tests.length || order.some(({ field }) => !known.has(field.id))) {
+  if (
+    selection.search ||
+    narrowing.length < tests.length ||
+    order.some(({ field }) => !known.has(field.id))
+  ) {
     return select(fetchRows(database, `${where} ORDER BY id`, values), selection);
   }
   const terms = order.map(

@@ -5,9 +5,10 @@ import type { Redactor } from '../../redact/types.js';
 import { acceptCells, type Cells, checkComplete, rowMaker, updatedRow, withDefaults } from './cells.js';
 import { type Filter, testsOf } from './conditions.js';
 import { TableDraft } from './draft.js';
-import { cellOf, describeKey, isRowId, primaryKeyOf, type Row } from './rows.js';
+import { describeKey, isRowId, primaryKeyOf, type Row } from './rows.js';
 import { SYSTEM_COLUMNS } from './schema.js';
 import { keyOf, type Test } from './selection.js';
+import { cellOf } from './stored-cell.js';
 import { ID_FIELD, type Table } from './table.js';
 import { convert, quoteValue } from './values.js';
 

@@ -1,9 +1,10 @@
-import { isObject, type Json, type JsonObject } from '../../base/json.js';
+import { isObject, type JsonObject } from '../../base/json.js';
 import { MAX_ROW_BYTES } from '../../base/limits.js';
 import { parseExactly } from '../../base/text/exact-json.js';
 import { didYouMean } from '../../base/text/suggest.js';
 import type { Finding } from '../../ledger/findings.js';
-import { type Column, COLUMN_ID, type Identity, type Schema } from './schema.js';
+import { COLUMN_ID, type Identity, type Schema } from './schema.js';
+import { cellOf } from './stored-cell.js';
 import { parseTimestamp } from './timestamps.js';
 import { convert, mismatch, quoteValue, textOf } from './values.js';
 
@@ -31,14 +32,6 @@ export const cellKeys = (row: DraftRow) => Object.keys(row).filter((key) => !OWN
 
 /** Whether a row can hold an undeclared cell under this name. */
 export const isExtraKey = (key: string) => !OWN_KEYS.has(key) && !COLUMN_ID.test(key) && key !== '__proto__';
-
-export const storedCell = (row: DraftRow, key: string) => (Object.hasOwn(row, key) ? row[key] : undefined);
-
-/** A row from before its column was added shows the default. */
-export function cellOf(row: DraftRow, column: Pick<Column, 'id' | 'default'>): Json {
-  const value = storedCell(row, column.id);
-  return value === undefined ? (column.default ?? null) : value;
-}
 
 export function withoutCell(row: Row, key: string): Row {
   const { [key]: cell, _written: { [key]: time, ..._written } = {}, ...rest } = row;

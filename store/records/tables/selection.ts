@@ -1,6 +1,7 @@
-// Conditions and order. The index answers some selections faster, and must agree with this file.
+// Conditions and order. The site's pages use these too. The index answers some selections faster, and must agree.
 import { type Json, tryParseJson } from '../../base/json.js';
-import { cellOf, type Row } from './rows.js';
+import type { Row } from './rows.js';
+import { cellOf } from './stored-cell.js';
 import { sortableTime } from './timestamps.js';
 import { type ColumnType, textOf, type Typed } from './values.js';
 
@@ -35,8 +36,15 @@ export interface Test {
   keys: Key[];
 }
 
+/** Each word, whose case is folded, must be in one of the fields. */
+export interface Search {
+  fields: Field[];
+  words: string[];
+}
+
 export interface Selection {
   tests: Test[];
+  search?: Search;
   /** Ties go by id, and missing values come last. */
   order?: { field: Field; descending: boolean }[];
   /** Skips the rows up to this id, which still count. */
@@ -106,12 +114,19 @@ function passes(row: Row, { field, op, keys }: Test): boolean {
   }
 }
 
+function holdsWords(row: Row, { fields, words }: Search) {
+  const text = foldCase(fields.map((field) => textOf(cellOf(row, field) ?? '')).join('\n'));
+  return words.every((word) => text.includes(word));
+}
+
 /** `rows` are in id order. */
 export function select(
   rows: readonly Row[],
-  { tests, order = [], afterId = 0, offset = 0, limit = Infinity }: Selection,
+  { tests, search, order = [], afterId = 0, offset = 0, limit = Infinity }: Selection,
 ): Selected {
-  const matching = rows.filter((row) => tests.every((test) => passes(row, test)));
+  const matching = rows.filter(
+    (row) => tests.every((test) => passes(row, test)) && (!search || holdsWords(row, search)),
+  );
   const wanted = afterId ? matching.filter(({ id }) => id > afterId) : matching;
   return { rows: sorted(wanted, order).slice(offset, offset + limit), count: matching.length };
 }

@@ -3,8 +3,9 @@ import type { Json, JsonObject } from '../../base/json.js';
 import { didYouMean } from '../../base/text/suggest.js';
 import type { Finding } from '../../ledger/findings.js';
 import type { Outline } from './files.js';
-import { cellOf, type Row } from './rows.js';
+import type { Row } from './rows.js';
 import type { Field, Selected, Selection } from './selection.js';
+import { cellOf } from './stored-cell.js';
 
 /** One valid version of a table, whether its rows are in memory or in the index. */
 export interface Table extends Outline {
@@ -19,6 +20,13 @@ export interface Table extends Outline {
   rowsOnPage(page: number): Promise<Row[]>;
 }
 
+/** All that conditions, orders and exports need to know of a table. The site's browser code has no more. */
+export interface TableFields {
+  slug: string;
+  schema: { columns: readonly Field[] };
+  extras: readonly string[];
+}
+
 /** A row as people and workflows see it: by column name, with null for each missing value. */
 export type NamedRow = Record<string, Json> & { id: number };
 
@@ -29,17 +37,18 @@ export const CREATOR_FIELD = ownField('created_by', 'string');
 const TIME_FIELDS = [ownField('created_at', 'timestamp'), ownField('updated_at', 'timestamp')];
 const ORIGIN_FIELDS = [CREATOR_FIELD, ownField('uid', 'string')];
 
+/** Those that people and workflows fill: the columns and the undeclared cells. */
+export const filledFieldsOf = ({ schema, extras }: Omit<TableFields, 'slug'>): Field[] => [
+  ...schema.columns,
+  ...extras.map((name) => ownField(name, 'json')),
+];
+
 /** What a row shows, in order. `origin` adds `created_by` and `uid`, unless columns have those names. */
-export function fieldsOf(
-  { schema, extras }: Pick<Table, 'schema' | 'extras'>,
-  { origin = false } = {},
-): Field[] {
+export function fieldsOf({ schema, extras }: Omit<TableFields, 'slug'>, { origin = false } = {}): Field[] {
   const isFree = ({ name }: Field) => !schema.columns.some((column) => column.name === name);
-  const undeclared = extras.map((name) => ownField(name, 'json'));
   return [
     ID_FIELD,
-    ...schema.columns,
-    ...undeclared,
+    ...filledFieldsOf({ schema, extras }),
     ...TIME_FIELDS,
     ...(origin ? ORIGIN_FIELDS.filter(isFree) : []),
   ];
@@ -51,14 +60,14 @@ export function namedRow(row: Row, fields: readonly Field[]): NamedRow {
   return named as NamedRow;
 }
 
-export function fieldNamed(table: Table, name: string): Field {
+export function fieldNamed(table: TableFields, name: string): Field {
   const fields = fieldsOf(table, { origin: true });
   const field = fields.find((each) => each.name === name);
   if (field) return field;
   throw unknownColumn(table, name);
 }
 
-export function unknownColumn({ slug, schema }: Outline, name: string) {
+export function unknownColumn({ slug, schema }: Omit<TableFields, 'extras'>, name: string) {
   const names = schema.columns.map((column) => column.name);
   return new DaybookError('unknown-column', {
     message: `Table "${slug}" has no column "${name}".`,

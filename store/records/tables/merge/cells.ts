@@ -1,6 +1,7 @@
 import type { Json } from '../../../base/json.js';
-import { cellKeys, cellOf, isExtraKey, type Row, storedCell, withoutCell } from '../rows.js';
+import { cellKeys, isExtraKey, type Row, withoutCell } from '../rows.js';
 import type { Column, Schema } from '../schema.js';
+import { cellOf, storedCell } from '../stored-cell.js';
 import { quoteValue, sameValue } from '../values.js';
 import { stampOf, timeOf } from './past.js';
 import { joinedAliases, type Sides } from './sides.js';

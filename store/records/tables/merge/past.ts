@@ -6,8 +6,9 @@ import { committedFiles, readOutline } from '../files.js';
 import { tableFolder } from '../layout.js';
 import { InvalidTableError } from '../problems.js';
 import { RowFinder } from '../row-finder.js';
-import { type DraftRow, type Row, storedCell } from '../rows.js';
+import type { DraftRow, Row } from '../rows.js';
 import type { Schema } from '../schema.js';
+import { storedCell } from '../stored-cell.js';
 
 interface PastVersion {
   after: Snapshot;
