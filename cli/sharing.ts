@@ -1,7 +1,7 @@
 import { usageError } from '../store/base/errors.js';
 import { formatCount, plural } from '../store/base/text/format.js';
 import { type AskToShare, countUnshared, type UnsharedSessions } from '../store/sync/unshared.js';
-import { Env } from './env.js';
+import type { Env } from './env.js';
 import { atTerminal, columns } from './terminal.js';
 
 const SHOWN_PROJECTS = 5;

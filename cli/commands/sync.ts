@@ -18,7 +18,7 @@ import type { SyncReport } from '../../store/sync/report.js';
 import { forgetDropped, restoreDropped } from '../../store/sync/settle-dropped.js';
 import { sync } from '../../store/sync/sync.js';
 import { defineCommand } from '../command.js';
-import { Env } from '../env.js';
+import type { Env } from '../env.js';
 import { pathLines } from '../path-list.js';
 import { askToShare, describeUnshared, shareNamed } from '../sharing.js';
 import { atTerminal } from '../terminal.js';

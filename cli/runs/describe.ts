@@ -19,7 +19,7 @@ import {
   type RunStatus,
 } from '../../store/records/runs/format.js';
 import { retriesOf } from '../../store/records/runs/run-index.js';
-import { Env } from '../env.js';
+import type { Env } from '../env.js';
 import { columns, paint } from '../terminal.js';
 
 const COLOURS = {

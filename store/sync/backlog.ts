@@ -1,5 +1,5 @@
 import { authoredAt, type Commit, commitsSince } from '../git/history.js';
-import { Snapshot } from '../git/snapshot.js';
+import type { Snapshot } from '../git/snapshot.js';
 import { sameEntry } from '../git/trees.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { enclosing } from '../records/kind/paths.js';

@@ -2,7 +2,7 @@
 // be lost, since the push may have been a mistake. It waits under a ref until a person decides.
 import { clip } from '../base/text/clip.js';
 import { DURABLY, git } from '../git/run.js';
-import { Snapshot } from '../git/snapshot.js';
+import type { Snapshot } from '../git/snapshot.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { PURGES } from '../ledger/purges.js';
 import { copyUnits, type Edits } from '../records/kind/edits.js';

@@ -1,7 +1,7 @@
 import { clip } from '../../../store/base/text/clip.js';
 import { spellOutCost } from '../../../store/base/text/cost.js';
 import { formatDuration } from '../../../store/base/text/format.js';
-import { Ledger } from '../../../store/ledger/ledger.js';
+import type { Ledger } from '../../../store/ledger/ledger.js';
 import { showRun } from '../../../store/queries/runs.js';
 import { outcomeOf } from '../../../store/records/runs/approvals.js';
 import { readEngineReport } from '../../../store/records/runs/engine-report.js';

@@ -2,8 +2,8 @@
 import fs from 'node:fs';
 import { basename } from 'node:path';
 import { codeOf, DaybookError, describeError } from '../../../store/base/errors.js';
-import { Snapshot } from '../../../store/git/snapshot.js';
-import { Ledger } from '../../../store/ledger/ledger.js';
+import type { Snapshot } from '../../../store/git/snapshot.js';
+import type { Ledger } from '../../../store/ledger/ledger.js';
 import { readInstance } from '../../../store/records/connectors/instance.js';
 import { DEFAULT_PROVIDER, providerNamed } from '../../../store/records/conversations/providers.js';
 import { engineSettings } from '../../../store/records/runs/settings.js';

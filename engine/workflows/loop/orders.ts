@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { DaybookError, usageError } from '../../../store/base/errors.js';
 import { clip, oneLine } from '../../../store/base/text/clip.js';
 import { identityOf, readGitConfig } from '../../../store/git/config.js';
-import { Snapshot } from '../../../store/git/snapshot.js';
+import type { Snapshot } from '../../../store/git/snapshot.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';
 import { loadRedactor } from '../../../store/ledger/redactor.js';
 import { transact, Transaction } from '../../../store/ledger/transaction.js';

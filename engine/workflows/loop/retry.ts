@@ -1,5 +1,5 @@
 import { DaybookError } from '../../../store/base/errors.js';
-import { Ledger } from '../../../store/ledger/ledger.js';
+import type { Ledger } from '../../../store/ledger/ledger.js';
 import { showRun } from '../../../store/queries/runs.js';
 import { hasEnded, type RunState, type RunStatus } from '../../../store/records/runs/format.js';
 import { retriesOf } from '../../../store/records/runs/run-index.js';

@@ -1,5 +1,5 @@
 import { describeError } from '../../../store/base/errors.js';
-import { Ledger } from '../../../store/ledger/ledger.js';
+import type { Ledger } from '../../../store/ledger/ledger.js';
 import { findRemote, type Remote } from '../../../store/sync/remote.js';
 import { sync } from '../../../store/sync/sync.js';
 

@@ -1,7 +1,7 @@
 // What a run asked of people, and what they answered.
 import type { Json, JsonObject } from '../../base/json.js';
 import { shellWord } from '../../base/text/shell-word.js';
-import { Snapshot } from '../../git/snapshot.js';
+import type { Snapshot } from '../../git/snapshot.js';
 import { isSpent, type Order, orders } from './engine-files.js';
 import { RUN_STATUSES, type RunEvent, runFolder, type RunState } from './format.js';
 import { readRunEvents } from './read.js';

@@ -8,7 +8,7 @@ import { reaches } from '../../git/history.js';
 import { git } from '../../git/run.js';
 import { Snapshot } from '../../git/snapshot.js';
 import type { Finding } from '../../ledger/findings.js';
-import { Ledger } from '../../ledger/ledger.js';
+import type { Ledger } from '../../ledger/ledger.js';
 import { PURGE_SUBJECT, PURGES, readPurges } from '../../ledger/purges.js';
 import { findRemote, lastSeenTip } from '../remote.js';
 import { Rewriter } from './rewrite.js';

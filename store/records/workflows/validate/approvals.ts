@@ -1,4 +1,4 @@
-import { Findings } from '../findings.js';
+import type { Findings } from '../findings.js';
 import { groupLinks, type Link, linksTaken, reachableFrom } from '../graph.js';
 import type { Definition } from '../schema/definition.js';
 import type { WorkflowNode } from '../schema/nodes.js';
