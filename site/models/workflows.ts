@@ -213,8 +213,7 @@ function historyOf(steps: string[], runs: RunSummary[], { clock }: Site): Histor
       cells: runs.map((run) => {
         const status = statusIn(run, step);
         return (
-          status &&
-          cell(stepStatus(step, status, run.approvals), paths.run(run.run_id) + fragment(stepAnchor(step)))
+          status && cell(stepStatus(step, status, run), paths.run(run.run_id) + fragment(stepAnchor(step)))
         );
       }),
     }));

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { expectAccessible, openTab, PHONE, serveFolder } from '../support/browser.js';
-import { end, shell, workflowFiles, Workshop } from '../support/workflows.js';
+import { end, eventually, shell, workflowFiles, Workshop } from '../support/workflows.js';
 import { writeFile } from '../support/world.js';
 import { MARKUP } from './ledger.js';
 
@@ -117,6 +117,7 @@ test('a run shows each question with its deadline and commands, and then who ans
   expect(await textsOf(page, '.advice:has-text("Affordable?") code')).toEqual(
     ['approve', 'reject'].map((verb) => `daybook runs ${verb} ${made.pair} --node finance`),
   );
+  expect(await page.locator('main').innerText()).not.toContain('Running');
   await page.goto(`${site.url}runs/${made.answered}/`);
   expect(await page.locator('.advice').innerText()).toMatch(
     /was approved by dev@[^]*No engine has carried that out/,
@@ -228,4 +229,27 @@ test('a condition on one column is added, refused if it is wrong, and its rows a
     );
   }
   await expectUsable(page);
+});
+
+// It changes the ledger, so it comes last.
+test('under serve, filtered runs and rows follow the ledger, and so does what is downloaded', async (context) => {
+  const server = w.start(['serve', '--port', '0', '--json']);
+  const { url } = await eventually(() => JSON.parse(server.stdout));
+  const page = await openTab(context);
+  await page.goto(`${url}runs/?outcome=waiting&workflow=release`);
+  await page.getByText('6 of 18 runs').waitFor();
+  const id = (await page.locator('#runs a').first().getAttribute('href')).split('/')[2];
+  w.daybook(['runs', 'reject', id]);
+  await page.getByText('5 of 18 runs').waitFor();
+  expect(await page.locator('#waiting').isVisible()).toBe(false);
+
+  await page.goto(`${url}tables/things/?where=name:contains:item`);
+  await page.getByText('2 of 5 rows').waitFor();
+  await page.getByLabel('Value').fill('half typed');
+  w.daybook(['table', 'insert', 'things', 'name=item 11']);
+  await page.getByText('3 of 6 rows').waitFor();
+  expect(await page.getByLabel('Value').inputValue()).toBe('half typed');
+  const [download] = await Promise.all([page.waitForEvent('download'), page.getByText('As JSON').click()]);
+  expect(JSON.parse(fs.readFileSync(await download.path(), 'utf8'))).toHaveLength(3);
+  await page.close();
 });

@@ -96,10 +96,11 @@ export function adviceOf({ run, attempts, retried_by, approvals }: Details, cloc
 
 /** `outputs` are the nodes' whole outputs, whose verdicts say where each led. */
 export async function pathTaken(
-  { run, attempts, approvals }: Details,
+  details: Details,
   { nodes, links }: RunGraph,
   outputs: Map<string, JsonObject>,
 ) {
+  const { run, attempts } = details;
   const arrows = arrowsOf(links);
   if (isChain(arrows)) return undefined;
   const latest = new Map(attempts.map((attempt) => [attempt.node, attempt]));
@@ -114,7 +115,7 @@ export async function pathTaken(
   const boxes = nodes.map(({ id }) => {
     const status = statusOf(id);
     if (!status) return { id, name: id, note: 'Not reached', tone: 'neutral' as const };
-    const { text, tone } = stepStatus(id, status, approvals);
+    const { text, tone } = stepStatus(id, status, details);
     const note = latest.has(id) ? text : `${text} earlier`;
     return { id, name: id, note, tone, to: fragment(stepAnchor(id, latest.get(id)?.attempt)) };
   });

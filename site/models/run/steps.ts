@@ -3,7 +3,6 @@ import { isObject, type Json, type JsonObject } from '../../../store/base/json.j
 import { formatCost } from '../../../store/base/text/cost.js';
 import { formatDuration } from '../../../store/base/text/format.js';
 import type { runDetails } from '../../../store/queries/runs.js';
-import type { Approval } from '../../../store/records/runs/approvals.js';
 import type { Attempt } from '../../../store/records/runs/attempts.js';
 import { fragment, paths } from '../../paths.js';
 import type { Clock } from '../../text/clock.js';
@@ -36,8 +35,10 @@ const STEP_STATUS: Record<Attempt['status'], { text: string; tone: Tone }> = {
 export function stepStatus(
   node: string,
   status: Attempt['status'],
-  approvals: readonly Approval[],
+  { outcome, approvals }: Pick<Details, 'outcome' | 'approvals'>,
 ): { text: string; tone: Tone } {
+  // A parallel node stays open while its branches wait.
+  if (status === 'running' && outcome === 'paused') return STEP_STATUS.waiting;
   const answer =
     status === 'completed' || status === 'waiting'
       ? approvals.find((each) => each.node === node)?.status
@@ -77,10 +78,11 @@ function outputPanels(attachments: Attachments, output: Json, log: string | null
 
 /** `outputs` are the nodes' whole outputs, which belong to their last attempts. */
 export function stepsOf(
-  { attempts, run, approvals }: Details,
+  details: Details,
   outputs: Map<string, JsonObject>,
   attachments: Attachments,
 ): ShownAttempt[] {
+  const { attempts, run } = details;
   const lastAttempt = new Map(attempts.map(({ node, attempt }) => [node, attempt]));
   const tried = attempts.map(({ node, type, attempt, status, error, log, verdict, ...step }) => {
     const count = lastAttempt.get(node) ?? 1;
@@ -100,7 +102,7 @@ export function stepsOf(
           .filter(Boolean)
           .join(' · '),
       ),
-      status: stepStatus(node, status, approvals),
+      status: stepStatus(node, status, details),
       sessions: step.sessions.map((name) => ({ text: name, to: paths.session(name) })),
       exit: exitCode ? `exit ${exitCode}` : undefined,
       duration: timeBetween(step.started_at, step.ended_at),
@@ -120,7 +122,7 @@ export function stepsOf(
     anchor: stepAnchor(node),
     name: brief(node),
     about: 'taken over from the earlier run',
-    status: stepStatus(node, statusInState(run, node) ?? 'completed', approvals),
+    status: stepStatus(node, statusInState(run, node) ?? 'completed', details),
     panels: outputPanels(attachments, outputs.get(node) ?? null, null),
     settings: [],
     sessions: [],
@@ -131,7 +133,8 @@ export function stepsOf(
   return [...takenOver, ...tried];
 }
 
-export function timelineOf({ attempts, run, approvals }: Details, clock: Clock): Grid | undefined {
+export function timelineOf(details: Details, clock: Clock): Grid | undefined {
+  const { attempts, run } = details;
   if (attempts.length < 2) return undefined;
   const spans = attempts.map(
     ({ started_at, ended_at }) => [Date.parse(started_at), Date.parse(ended_at ?? run.updated_at)] as const,
@@ -142,7 +145,7 @@ export function timelineOf({ attempts, run, approvals }: Details, clock: Clock):
     .slice(0, MOST_TIMELINE_ROWS)
     .map(({ node, attempt, status, started_at, ended_at }, at) => {
       const [from = start, to = start] = spans[at] ?? [];
-      const { tone } = stepStatus(node, status, approvals);
+      const { tone } = stepStatus(node, status, details);
       return {
         cells: [
           {
