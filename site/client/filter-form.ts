@@ -13,10 +13,10 @@ type Changes = Record<string, string | string[]>;
 /** The address of this list with some values changed. An empty value is removed, and so is the page. */
 export function addressWith(changes: Changes) {
   const filters = currentFilters();
-  for (const [name, value] of Object.entries({ page: '', ...changes })) {
+  for (const [name, value] of Object.entries<Changes[string]>({ page: '', ...changes })) {
     if (typeof value === 'string' && value) filters.set(name, value);
     else filters.delete(name);
-    if (Array.isArray(value)) for (const each of value) filters.append(name, each);
+    if (typeof value !== 'string') for (const each of value) filters.append(name, each);
   }
   return `${location.pathname}?${filters.toString()}`.replace(/\?$/, '');
 }
