@@ -46,9 +46,7 @@ const readState = (ledger: Ledger) =>
 const writeState = (ledger: Ledger, state: State) =>
   writeAtomically(stateFile(ledger), JSON.stringify(state));
 
-/** Notes them the first time that the ledger is found to have a remote, whether or not that can be reached. */
-export async function noteUnshared(ledger: Ledger, remote: Remote) {
-  if (readState(ledger)) return;
+async function firstState(ledger: Ledger, remote: Remote): Promise<State> {
   const head = await ledger.head();
   const hasBeenShared = await mergeBase(ledger.dir, head.commit, (await lastSeenTip(ledger, remote)).commit);
   const sessions: State['sessions'] = {};
@@ -56,7 +54,12 @@ export async function noteUnshared(ledger: Ledger, remote: Remote) {
     const parsed = parseMeta(await head.text(`${folder}/${META_FILE}`));
     if ('meta' in parsed && parsed.meta.source === 'import') sessions[shortId] = parsed.meta.project;
   }
-  writeState(ledger, { sessions, declined: false });
+  return { sessions, declined: false };
+}
+
+/** Notes them the first time that the ledger is found to have a remote, whether or not that can be reached. */
+export async function noteUnshared(ledger: Ledger, remote: Remote) {
+  if (!readState(ledger)) writeState(ledger, await firstState(ledger, remote));
 }
 
 /** Call it before an import. What is imported with a remote is meant for it, and what is imported without one is not. */
@@ -69,8 +72,7 @@ export async function noteUnsharedBeforeImport(ledger: Ledger) {
 }
 
 /** The noted sessions that are still here and not on the remote. Undefined when there is none. */
-async function findWaiting(ledger: Ledger, theirs: Snapshot) {
-  const state = readState(ledger);
+async function findWaiting(ledger: Ledger, theirs: Snapshot, state = readState(ledger)) {
   const noted = Object.entries(state?.sessions ?? {});
   if (!state || noted.length === 0) return undefined;
   const here = await sessionFolders(await ledger.head());
@@ -99,8 +101,8 @@ const asHeld = (state: State | undefined): HeldSessions | undefined =>
 
 /** As far as can be told without the network, also before the first sync. */
 export async function heldSessions(ledger: Ledger, remote: Remote) {
-  await noteUnshared(ledger, remote);
-  return asHeld(await findWaiting(ledger, await lastSeenTip(ledger, remote)));
+  const state = readState(ledger) ?? (await firstState(ledger, remote));
+  return asHeld(await findWaiting(ledger, await lastSeenTip(ledger, remote), state));
 }
 
 /** Those that are left after asking whoever can be asked. */
