@@ -1,5 +1,5 @@
+import { NANO } from '../base/money.js';
 import { MEASURES, type Measures } from '../records/sessions/session-index-schema.js';
-import { NANO } from '../transcripts/prices/price.js';
 
 export const noMeasures = () => Object.fromEntries(MEASURES.map((measure) => [measure, 0])) as Measures;
 

@@ -87,20 +87,39 @@ export function describeSession(row: SessionRow) {
 
 export type ListedSession = ReturnType<typeof describeSession>;
 
+export const SESSION_ORDERS = ['newest', 'cost', 'active', 'tokens'] as const;
+
+/** What each order sorts by, from the greatest down. */
+const SORT_VALUES: Record<(typeof SESSION_ORDERS)[number], string> = {
+  newest: 'started_at',
+  cost: 'cost',
+  active: 'active_seconds',
+  tokens: 'input + output + cache_read + cache_creation',
+};
+
 export const listSessions = defineQuery({
-  description: 'Sessions, newest first, each with its tokens and cost. Subagents count within their parent.',
-  input: z.object({ ...sessionFilterInput, ...pagingInput }),
-  run: (ledger, { limit, cursor, ...filter }) =>
+  description:
+    'Sessions, newest first unless sorted otherwise, each with its whole tokens and cost. Subagents count within their parent.',
+  input: z.object({
+    ...sessionFilterInput,
+    sort: z.enum(SESSION_ORDERS).default('newest').describe('The greatest comes first.'),
+    ...pagingInput,
+  }),
+  run: (ledger, { limit, cursor, sort, ...filter }) =>
     withSessionIndex(ledger, (database) => {
-      const after = readCursor(cursor, z.tuple([z.string(), z.string()]));
-      const where = listConditions(filter)
-        .add('s.started_at <= ?', after?.[0])
-        .add('s.started_at || s.name < ?', after?.join(''));
-      const found = database.all<SessionRow>(
-        `${SELECT_SESSIONS} WHERE ${where.sql} ORDER BY s.started_at DESC, s.name DESC LIMIT ${limit + 1}`,
+      const value = SORT_VALUES[sort];
+      const after = readCursor(cursor, z.tuple([sort === 'newest' ? z.string() : z.number(), z.string()]));
+      const where = listConditions(filter).add(
+        `(${value}, s.name) < (? ->> 0, ? ->> 1)`,
+        after && JSON.stringify(after),
+      );
+      const found = database.all<SessionRow & { sort_value: string | number }>(
+        `SELECT *, ${value} AS sort_value FROM (
+           ${SELECT_SESSIONS} WHERE ${where.sql} ORDER BY ${value} DESC, s.name DESC LIMIT ${limit + 1}
+         ) ORDER BY sort_value DESC, name DESC`,
         ...where.values,
       );
-      const { rows, next_cursor } = pageOf(found, limit, ({ started_at, name }) => [started_at, name]);
+      const { rows, next_cursor } = pageOf(found, limit, ({ sort_value, name }) => [sort_value, name]);
       return { sessions: rows.map(describeSession), next_cursor };
     }),
 });

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { usageError } from '../base/errors.js';
 import { Zone } from '../base/zone.js';
+import { addDays, isRealDay, periodBeside } from './totals/periods.js';
 
 export const timeRangeInput = {
   since: z.string().optional().describe('A date, a time, or a span before now such as 7d.'),
@@ -15,8 +16,16 @@ const UNIT_MS: Record<string, number> = { m: 60_000, h: 3_600_000, d: 86_400_000
 const DATE = /^(\d{4})[-/.]?(\d\d)(?:[-/.]?(\d\d))?$/;
 const TIME = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|[-+]\d\d:?\d\d)?$/i;
 
-/** The half-open range of epoch milliseconds that `since` and `until` mean. */
-export function readTimeRange({ since, until, timezone }: z.output<z.ZodObject<typeof timeRangeInput>>) {
+type GivenRange = z.output<z.ZodObject<typeof timeRangeInput>>;
+
+/** In epoch milliseconds. It includes `from` and not `to`. */
+export interface TimeRange {
+  zone: Zone;
+  from: number | undefined;
+  to: number | undefined;
+}
+
+export function readTimeRange({ since, until, timezone }: GivenRange): TimeRange {
   const zone = new Zone(timezone);
   const from = since === undefined ? undefined : readBound('since', since, zone);
   return { zone, from, to: until === undefined ? undefined : readBound('until', until, zone) };
@@ -52,4 +61,38 @@ function timeOf(text: string, after: number, zone: Zone): number {
   return offset || Number.isNaN(time) ? time : zone.instantOf(time);
 }
 
-const isRealDay = (day: string) => new Date(day).toJSON()?.slice(0, 10) === day;
+const startOf = (day: string, zone: Zone) => zone.instantOf(Date.parse(day));
+
+const startsDay = (time: number, zone: Zone) => startOf(zone.dayOf(time), zone) === time;
+
+/** The range that was asked for, and one as long just before it. An open range ends now, or with today. */
+export function rangesToCompare(given: GivenRange): [TimeRange, TimeRange] {
+  const { zone, from, to: end } = readTimeRange(given);
+  if (from === undefined)
+    throw usageError(
+      '--compare needs a period.',
+      'Add --since, as in --since 7d or --since 2026-03 --until 2026-03.',
+    );
+  const to =
+    end ??
+    (from > 0 && startsDay(from, zone) ? startOf(addDays(zone.dayOf(Date.now()), 1), zone) : Date.now());
+  if (2 * from - to < Date.parse('0001-01-01'))
+    throw usageError('That period is too long to have one before it.', 'Give a later --since.');
+  if (to <= from)
+    throw usageError('The period ends before it starts.', 'Give an earlier --since or a later --until.');
+  // Days and months differ in length, so whole ones are counted on the calendar.
+  const days = { since: zone.dayOf(from), until: zone.dayOf(to - 1) };
+  const isWholeDays = startsDay(from, zone) && startsDay(to, zone);
+  const earlier = isWholeDays ? startOf(periodBeside(days, -1).since, zone) : from - (to - from);
+  return [
+    { zone, from, to },
+    { zone, from: earlier, to: from },
+  ];
+}
+
+/** The `since` and `until` that give this range again. */
+export function describeTimeRange({ zone, from = 0, to = 0 }: TimeRange) {
+  return startsDay(from, zone) && startsDay(to, zone)
+    ? { since: zone.dayOf(from), until: zone.dayOf(to - 1) }
+    : { since: new Date(from).toISOString(), until: new Date(to).toISOString() };
+}

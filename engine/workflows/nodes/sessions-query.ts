@@ -3,7 +3,8 @@ import type { Ledger } from '../../../store/ledger/ledger.js';
 import { search } from '../../../store/queries/search.js';
 import type { SessionFilter } from '../../../store/queries/session-filter.js';
 import { listSessions } from '../../../store/queries/sessions.js';
-import { type GROUPINGS, stats } from '../../../store/queries/stats.js';
+import { stats } from '../../../store/queries/stats.js';
+import type { Grouping } from '../../../store/queries/totals/facts.js';
 import { sessionsQueryFields } from '../../../store/records/workflows/rendered-fields.js';
 import { renderTemplate } from '../../../store/records/workflows/template/render.js';
 import type { RunNode } from './node.js';
@@ -16,7 +17,7 @@ export const runSessionsQuery: RunNode<'sessions_query'> = async (node, { ledger
   const { search: query, ...given } = Object.fromEntries(rendered);
   const filter = { ...given, names: query ? await namesMatching(ledger, query, given) : undefined };
   const { sessions } = await listSessions(ledger, { ...filter, limit: node.limit || undefined });
-  const by = node.by as (typeof GROUPINGS)[number] | undefined;
+  const by = node.by ? (node.by.split(',').map((name) => name.trim()) as Grouping[]) : undefined;
   return { sessions, stats: await stats(ledger, { ...filter, by }) };
 };
 

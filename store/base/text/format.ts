@@ -33,6 +33,13 @@ export function formatDuration(milliseconds: number) {
   return minutes ? `${minutes}m ${seconds % 60}s` : `${seconds}s`;
 }
 
+/** Time at work, in which a day would be mistaken for a working day: 45s, 12m, 130h 5m. */
+export function formatActiveTime(seconds: number) {
+  if (seconds < 60) return `${Math.round(seconds)}s`;
+  const minutes = Math.round(seconds / 60);
+  return minutes < 60 ? `${minutes}m` : `${formatCount(Math.floor(minutes / 60))}h ${minutes % 60}m`;
+}
+
 /** As in "red, green or blue". */
 export const formatChoices = (choices: readonly string[]) =>
   [choices.slice(0, -1).join(', '), choices.at(-1)].filter(Boolean).join(' or ');

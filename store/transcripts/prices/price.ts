@@ -1,3 +1,4 @@
+import { NANO } from '../../base/money.js';
 import type { ModelCall, Tokens } from '../types.js';
 import { type Listing, Listings } from './listings.js';
 import { periodOn, type Rates, ratesOf, usualRegionalFactor } from './rates.js';
@@ -5,8 +6,7 @@ import type { OwnPrices, Period } from './settings.js';
 import { regionInId, spellingsOf } from './spellings.js';
 import { builtInPrices, type PriceTable } from './table.js';
 
-/** Money is summed in whole billionths of a dollar, so that totals agree in whatever order they are added. */
-export const NANO = 1e9;
+export { NANO };
 
 /** In billionths of a dollar. */
 export interface Price {

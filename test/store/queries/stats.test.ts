@@ -2,7 +2,8 @@ import { beforeAll, expect, test } from 'vitest';
 import { listProjects } from '../../../store/queries/projects.js';
 import { showSession } from '../../../store/queries/session.js';
 import { listSessions } from '../../../store/queries/sessions.js';
-import { GROUPINGS, stats } from '../../../store/queries/stats.js';
+import { stats } from '../../../store/queries/stats.js';
+import { GROUPINGS } from '../../../store/queries/totals/facts.js';
 import { ledgerWith, sessionId } from '../../support/history.js';
 import { ClaudeSession } from '../../support/transcripts.js';
 import { World } from '../../support/world.js';
@@ -88,6 +89,73 @@ test('each call falls on its own day, in the zone that is asked for', async () =
   expect(w.json(['stats', '--by', 'day'], { env: { TZ: 'America/New_York' } }).groups[0].model_calls).toBe(4);
 });
 
+test('two groupings divide each other, however they are given', () => {
+  const { by, groups } = w.json(['stats', '--by', 'month', '--by', 'project']);
+  expect([by, ...groups.map(({ keys }) => keys)]).toEqual([
+    'month,project',
+    ['2026-03', 'play/api'],
+    ['2026-03', 'work/api'],
+    ['2026-04', 'shop'],
+  ]);
+  expect(w.daybook(['stats', '--by', 'month,project', '--csv']).stdout).toMatch(
+    /^month,project,sessions,.*\n2026-03,play\/api,1,/,
+  );
+});
+
+test("a session's group holds only the period's share of it", async () => {
+  const { groups } = await stats(ledger, { by: 'session', until: '2026-03-01' });
+  expect(groups.map(({ title, cost_usd }) => [title, cost_usd])).toEqual([
+    ['Go', 2 * CALL],
+    ['Go', CALL],
+  ]);
+});
+
+test('a comparison keeps the groups that have ended, and names what moved most', async () => {
+  const day = { since: '2026-03-02', until: '2026-03-02', compare: true };
+  expect(await stats(ledger, { ...day, by: 'project' })).toMatchObject({
+    cost_usd: CALL,
+    previous: { cost_usd: 3 * CALL },
+    previous_period: { since: '2026-03-01', until: '2026-03-01' },
+    change_usd: -2 * CALL,
+    groups: [
+      { key: 'play/api', change_usd: 0 },
+      { key: 'work/api', sessions: 0, change_usd: -2 * CALL },
+    ],
+    movers: [{ by: 'project', key: 'work/api' }],
+  });
+  const { stdout } = w.daybook(['stats', '--since', day.since, '--until', day.until, '--compare']);
+  expect(stdout).toMatch(/\(−67%\)[^]*MOVED MOST.*\nproject +work\/api .*\nbranch +main .*\n\n/);
+  await expect(stats(ledger, { compare: true })).rejects.toThrow('needs a period');
+  await expect(stats(ledger, { compare: true, since: '999999999w' })).rejects.toThrow('too long');
+});
+
+test.each([
+  ['2026-03', '2026-03', '2026-02-01', '2026-02-28'],
+  ['2026-01', '2026-03', '2025-10-01', '2025-12-31'],
+  // The clocks go forward on the 29th.
+  ['2026-03-30', '2026-04-05', '2026-03-23', '2026-03-29'],
+  ['2026-03-02T10:00Z', '2026-03-02T12:00Z', '2026-03-02T08:00:00.000Z', '2026-03-02T10:00:00.000Z'],
+])('the period before %s to %s is %s to %s', async (since, until, ...before) => {
+  const { previous_period } = await stats(ledger, { since, until, timezone: 'Europe/Paris', compare: true });
+  expect(Object.values(previous_period)).toEqual(before);
+});
+
+test('--me is your name in git, or the person whose email you have', () => {
+  expect(w.json(['session', 'list', '--me']).sessions).toHaveLength(3);
+  w.exec('git', ['config', '--global', 'user.name', 'laptop']);
+  w.exec('git', ['config', '--global', 'user.email', 'me@example.com']);
+  expect(w.json(['stats', '--me']).sessions).toBe(0);
+  w.commit({ 'daybook.yaml': 'format: 2\npeople:\n  dev: [me@example.com]\n' });
+  expect(w.json(['stats', '--me']).sessions).toBe(3);
+});
+
+test('a sorted list pages through ties', async () => {
+  const first = await listSessions(ledger, { sort: 'cost', limit: 1 });
+  expect(first.sessions[0].id).toBe(sessionId(1));
+  expect(await listed({ sort: 'cost', cursor: first.next_cursor })).toEqual([0, 2]);
+  await expect(listed({ cursor: first.next_cursor })).rejects.toThrow('cursor');
+});
+
 test('lists take the same filters, and page by cursor', async () => {
   expect(await listed({ project: 'api' })).toEqual([1, 0]);
   expect(await listed({ project: 'work/api' })).toEqual([0]);
@@ -114,8 +182,8 @@ test('projects and turns agree with the totals', async () => {
 
 test('CSV has a row for each group, and text stays text in a spreadsheet', () => {
   expect(w.daybook(['stats', '--by', 'branch', '--csv']).stdout.split('\n').slice(0, 2)).toEqual([
-    'branch,sessions,prompts,tool_calls,failed_tool_calls,input,output,cache_read,cache_creation,cost_usd,unpriced_models,cost_incomplete,cost_approximate',
-    "'=cmd,1,1,1,0,20,40,60,80,0.000978,,false,false",
+    'branch,sessions,prompts,tool_calls,failed_tool_calls,input,output,cache_read,cache_creation,cost_usd,unpriced_models,cost_incomplete,cost_approximate,declined_tool_calls,active_seconds',
+    "'=cmd,1,1,1,0,20,40,60,80,0.000978,,false,false,0,3",
   ]);
 });
 

@@ -78,7 +78,9 @@ const dataNodes = [
     since: text('A date, or a span such as 7d.'),
     until: text('A date, or a span such as 7d.'),
     timezone: text("The zone that dates are read in; by default, the engine's."),
-    by: text('Adds `stats.groups`: day, week, month, model, agent, project, branch or user.'),
+    by: text(
+      'Adds `stats.groups`: day, week, month, model, agent, project, branch, user or session, or two as month,user.',
+    ),
     project: text('Only this project.'),
     agent: text('Only this agent.'),
     limit: count('The most sessions to list. `stats` covers them all.').optional(),

@@ -1,0 +1,96 @@
+// Every total of usage is made here: by `stats`, by the site's build and in the browser. Nothing in this folder
+// may therefore need Node.
+import { MEASURES, type Measures } from '../../records/sessions/session-index-schema.js';
+import { figuresOf } from '../figures.js';
+import { periodOf, type Unit, UNITS } from './periods.js';
+
+export const GROUPINGS = [
+  ...UNITS,
+  'model',
+  'provider',
+  'agent',
+  'project',
+  'branch',
+  'commit',
+  'checkpoint',
+  'user',
+  'session',
+] as const;
+export type Grouping = (typeof GROUPINGS)[number];
+
+/** What a fact can say of its calls. Weeks and months follow from the day. */
+export type Field = Exclude<Grouping, 'week' | 'month'>;
+
+export const UNKNOWN = 'unknown';
+export const UNCOMMITTED = 'uncommitted';
+
+/** The sum of some calls that agree in each field that was asked for. */
+export interface UsageFact extends Partial<Record<Field, string>> {
+  /** In the order of `MEASURES`. An array is summed many times faster than named fields are. */
+  amounts: readonly number[];
+  /** The short ids of the sessions that made the calls. */
+  sessions: readonly string[];
+  unpriced_models: readonly string[];
+}
+
+export interface Group {
+  /** One for each grouping. */
+  keys: string[];
+  facts: UsageFact[];
+}
+
+export const isUnit = (by: Grouping): by is Unit => UNITS.some((unit) => unit === by);
+
+export const fieldOf = (by: Grouping): Field => (isUnit(by) ? 'day' : by);
+
+export function sumOf(facts: readonly UsageFact[], measure: keyof Measures) {
+  const position = MEASURES.indexOf(measure);
+  let sum = 0;
+  for (const { amounts } of facts) sum += amounts[position] ?? 0;
+  return sum;
+}
+
+export function totalOf(facts: readonly UsageFact[]) {
+  const sums = new Float64Array(MEASURES.length);
+  const sessions = new Set<string>();
+  const unpriced = new Set<string>();
+  for (const fact of facts) {
+    for (let at = 0; at < sums.length; at++) sums[at] = (sums[at] ?? 0) + (fact.amounts[at] ?? 0);
+    for (const session of fact.sessions) sessions.add(session);
+    for (const model of fact.unpriced_models) unpriced.add(model);
+  }
+  const measures = Object.fromEntries(MEASURES.map((measure, at) => [measure, sums[at]])) as Measures;
+  return { sessions: sessions.size, ...figuresOf(measures), unpriced_models: [...unpriced].sort() };
+}
+
+export type Total = ReturnType<typeof totalOf>;
+
+/** Periods come in the order of time, and all else costliest first. A second grouping divides each of the first. */
+export function groupFacts(facts: readonly UsageFact[], [by, ...further]: readonly Grouping[]): Group[] {
+  if (!by) return [];
+  const groups = [...divide(facts, by)]
+    .map(([key, facts]) => ({ key, facts, cost: isUnit(by) ? 0 : sumOf(facts, 'cost') }))
+    .sort((a, b) => b.cost - a.cost || (a.key < b.key ? -1 : 1));
+  if (further.length === 0) return groups.map(({ key, facts }) => ({ keys: [key], facts }));
+  return groups.flatMap(({ key, facts }) =>
+    groupFacts(facts, further).map((part) => ({ keys: [key, ...part.keys], facts: part.facts })),
+  );
+}
+
+function divide(facts: readonly UsageFact[], by: Grouping) {
+  const field = fieldOf(by);
+  const byValue = new Map<string, UsageFact[]>();
+  for (const fact of facts) {
+    const value = fact[field] ?? UNKNOWN;
+    const same = byValue.get(value);
+    if (same) same.push(fact);
+    else byValue.set(value, [fact]);
+  }
+  if (!isUnit(by)) return byValue;
+  const byPeriod = new Map<string, UsageFact[]>();
+  for (const [day, ofDay] of byValue) {
+    const period = periodOf(day, by);
+    byPeriod.set(period, (byPeriod.get(period) ?? []).concat(ofDay));
+  }
+  return byPeriod;
+}
