@@ -27,15 +27,23 @@ const textsIn = (value: Json | undefined): string[] =>
       ? Object.values(value).flatMap(textsIn)
       : [];
 
+async function readEntries(ledger: Ledger, folder: string) {
+  const stored = await readSession(await ledger.head(), folder);
+  return { session: stored.meta.short_id, entries: (await readTranscript(stored)).entries };
+}
+
+/** The sessions of the last commit, by folder. Whoever links many commits passes one along, to read less. */
+export type SessionsRead = Map<string, Awaited<ReturnType<typeof readEntries>>>;
+
 /** What each call of these sessions wrote, the latest first, and the last turn of each that came before the commit. */
-async function writtenTextsOf(ledger: Ledger, folders: readonly string[], until: string) {
+async function writtenTextsOf(ledger: Ledger, folders: readonly string[], until: string, read: SessionsRead) {
+  for (const folder of read.keys()) if (!folders.includes(folder)) read.delete(folder);
   const writings: { session: string; turn: string | null; text: string; lines: Set<string> }[] = [];
   const lastTurns: Checkpoint['turns'] = [];
   for (const folder of folders) {
-    const stored = await readSession(await ledger.head(), folder);
-    const { entries } = await readTranscript(stored);
+    const { session, entries } = read.get(folder) ?? (await readEntries(ledger, folder));
+    read.set(folder, { session, entries });
     const earlier = entries.filter(({ ts }) => Date.parse(ts ?? until) < Date.parse(until) + 1000);
-    const session = stored.meta.short_id;
     for (const { turn, tool_category, changes = [], tool_input, is_error, declined } of earlier.length
       ? earlier
       : entries) {
@@ -60,8 +68,9 @@ export async function checkpointByContent(
   commit: Commit,
   folders: readonly string[],
   branch: string | null,
+  read: SessionsRead = new Map(),
 ): Promise<Checkpoint> {
-  const { writings, lastTurns } = await writtenTextsOf(ledger, folders, commit.time);
+  const { writings, lastTurns } = await writtenTextsOf(ledger, folders, commit.time, read);
   const turns: Checkpoint['turns'] = [];
   const files = (await changedFiles(checkout, commit.parent, commit.sha)).map(({ path, added }) => {
     const own = writings.filter(({ text }) => text.includes(path.slice(path.lastIndexOf('/') + 1)));

@@ -5,7 +5,7 @@ import { repositoryAt } from '../../../store/git/repository.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';
 import { withSessionIndex } from '../../../store/records/sessions/session-index.js';
 import { readCommits } from '../code-repository.js';
-import { checkpointByContent, storeNew } from './attach.js';
+import { checkpointByContent, type SessionsRead, storeNew } from './attach.js';
 
 /** One session's share in one of entire's checkpoints. */
 export interface EntireLink {
@@ -31,7 +31,7 @@ export async function linkEntireCommits(
     '--all',
     '--grep=^Entire-Checkpoint: ',
   ]);
-  const checkpoints = [];
+  const linked = [];
   for (const commit of commits) {
     const named = Array.from(commit.message.matchAll(/^Entire-Checkpoint: *(\w+)/gm), ([, id]) => id);
     const own = links.filter(({ checkpoint }) => named.includes(checkpoint));
@@ -41,10 +41,16 @@ export async function linkEntireCommits(
         JSON.stringify(own.map(({ session }) => session)),
       ),
     );
-    if (found.length === 0) continue;
-    const folders = found.map(({ folder }) => folder);
+    if (found.length > 0)
+      linked.push({ commit, folders: found.map(({ folder }) => folder), branch: own[0]?.branch ?? null });
+  }
+  // With a session's commits together, its transcript is read once.
+  linked.sort((a, b) => a.folders.join().localeCompare(b.folders.join()));
+  const read: SessionsRead = new Map();
+  const checkpoints = [];
+  for (const { commit, folders, branch } of linked) {
     try {
-      checkpoints.push(await checkpointByContent(ledger, checkout, commit, folders, own[0]?.branch ?? null));
+      checkpoints.push(await checkpointByContent(ledger, checkout, commit, folders, branch, read));
     } catch (error) {
       if (codeOf(error) !== 'git-failed') throw error;
       onUnreadable(commit.sha);

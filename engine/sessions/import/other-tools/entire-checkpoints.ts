@@ -21,7 +21,7 @@ export interface Part {
 }
 
 /** The files of one of entire's commits. Those that the repository lacks are listed as skipped, and read as absent. */
-export class CheckpointFiles {
+class CheckpointFiles {
   constructor(
     private readonly snapshot: Snapshot,
     private readonly ref: string,
