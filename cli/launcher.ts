@@ -14,18 +14,30 @@ type Program = (
   url: string,
 ) => void;
 
-// Taking in code costs time too, so the commands that must start soonest have a bundle that holds only theirs.
-// That saves them about a fifth of their time.
-const words = `${process.argv.slice(2, 4).join(' ')} `;
-const isQuickRead = Object.keys(quickReads).some((command) => words.startsWith(`${command} `));
-const name = isQuickRead ? 'reads' : 'program';
-const source = new URL(`${name}.cjs`, import.meta.url);
-const compiled = new URL(`${name}.v8`, import.meta.url);
-const script = new Script(fs.readFileSync(source, 'latin1'), {
-  filename: `daybook/dist/${name}.cjs`,
-  cachedData: fs.existsSync(compiled) ? fs.readFileSync(compiled) : undefined,
-});
-if (process.env.DAYBOOK_SAVE_COMPILED)
-  process.on('exit', () => fs.writeFileSync(compiled, script.createCachedData()));
+/** Claude Code runs the status line after every message, with at most a ledger for an argument. */
+const isStatusLine = ([command, flag = '--ledger', ...rest]: string[]) =>
+  command === 'statusline' &&
+  flag === '--ledger' &&
+  rest.length <= 1 &&
+  !process.getBuiltinModule('node:tty').isatty(0);
 
-(script.runInThisContext() as Program)(createRequire(source), (name) => import(name), source.href);
+function startProgram() {
+  // Taking in code costs time too, so the commands that must start soonest have a bundle that holds only theirs.
+  // That saves them about a fifth of their time.
+  const words = `${process.argv.slice(2, 4).join(' ')} `;
+  const isQuickRead = Object.keys(quickReads).some((command) => words.startsWith(`${command} `));
+  const name = isQuickRead ? 'reads' : 'program';
+  const source = new URL(`${name}.cjs`, import.meta.url);
+  const compiled = new URL(`${name}.v8`, import.meta.url);
+  const script = new Script(fs.readFileSync(source, 'latin1'), {
+    filename: `daybook/dist/${name}.cjs`,
+    cachedData: fs.existsSync(compiled) ? fs.readFileSync(compiled) : undefined,
+  });
+  if (process.env.DAYBOOK_SAVE_COMPILED)
+    process.on('exit', () => fs.writeFileSync(compiled, script.createCachedData()));
+
+  (script.runInThisContext() as Program)(createRequire(source), (name) => import(name), source.href);
+}
+
+if (isStatusLine(process.argv.slice(2))) createRequire(import.meta.url)('./statusline.cjs');
+else startProgram();

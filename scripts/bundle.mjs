@@ -124,10 +124,15 @@ for (const [name, file] of apart) {
   const stdin = { contents, resolveDir: '.' };
   await build({ ...common, stdin, format: 'cjs', outfile: `dist/${file}` });
 }
-// Node starts a script sooner than a module. Agents and commits wait for the hook, which holds only what they need.
+// Node starts a script sooner than a module. Agents and commits wait for the hook and the status line, which hold only
+// what they need.
 await build({
   ...common,
-  entryPoints: { daybook: 'cli/launcher.ts', hook: 'engine/sessions/hook/main.ts' },
+  entryPoints: {
+    daybook: 'cli/launcher.ts',
+    hook: 'engine/sessions/hook/main.ts',
+    statusline: 'engine/sessions/statusline/main.ts',
+  },
   outdir: 'dist',
   outExtension: { '.js': '.cjs' },
   format: 'cjs',

@@ -1,9 +1,11 @@
 import { relative } from 'node:path';
 import { Option } from '@commander-js/extra-typings';
+import { agentsWith } from '../../engine/agents/agents.js';
 import { requireCheckout } from '../../engine/sessions/code-repository.js';
 import { RECORDABLE_AGENTS } from '../../engine/sessions/install/agent-hooks.js';
 import { enable } from '../../engine/sessions/install/enable.js';
 import { obstaclesIn } from '../../engine/sessions/install/obstacles.js';
+import { hasStatusLine } from '../../engine/sessions/statusline/install.js';
 import { STRATEGIES } from '../../store/ledger/enabled.js';
 import { defineCommand } from '../command.js';
 
@@ -29,6 +31,10 @@ export default defineCommand((command, env) =>
           'Sessions that start from now on are recorded. `daybook import` takes the earlier ones.',
         ].join('\n'),
       );
-      if (!env.json) for (const warning of warnings) env.warn(warning);
+      if (env.json) return;
+      for (const warning of warnings) env.warn(warning);
+      const hasStatusBar = agentsWith('statusLineSettings').some(({ name }) => result.agents.includes(name));
+      if (hasStatusBar && !(await hasStatusLine()))
+        env.tell('To see costs and the context under the prompt, run `daybook statusline --install`.');
     }),
 );

@@ -27,6 +27,9 @@ export const commandsByTask: Record<string, Commands> = {
     stats: () => import('./stats.js'),
     'prices show': () => import('./prices/show.js'),
     'prices refresh': () => import('./prices/refresh.js'),
+    profile: () => import('./profile.js'),
+    digest: () => import('./digest.js'),
+    statusline: () => import('./statusline.js'),
     ps: () => import('./ps.js'),
   },
 

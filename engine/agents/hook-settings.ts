@@ -93,9 +93,14 @@ export function hookSettingsPatch(path: string, eventKinds: EventKinds, script: 
   };
 }
 
+export async function readSettings(path: string) {
+  const content = readIfThere(path);
+  return new SettingsText(path, (content && (await decodeText(content))) || '{}\n');
+}
+
 /** Daybook's hooks in an agent's settings, each with its place there. */
 export async function ownHooksIn(path: string) {
-  const settings = new SettingsText(path, await decodeText(readIfThere(path) ?? Buffer.from('{}')));
+  const settings = await readSettings(path);
   return Object.keys(objectOf(settings.value.hooks)).flatMap((event) =>
     settings
       .groupsOf(event)

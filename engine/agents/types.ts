@@ -33,6 +33,8 @@ export interface Agent {
   skills?: { inProject?: readonly string[]; ofUser(): string[] };
   /** For `mcp install`. */
   mcp?(): McpSettings;
+  /** For `statusline`: the user's JSON settings, whose `statusLine` names a command. */
+  statusLineSettings?(): string;
 }
 
 export interface Hooks {

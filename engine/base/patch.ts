@@ -12,6 +12,6 @@ export interface Patch {
 
 export const unreadableSettings = (path: string, problem: string) =>
   new DaybookError('invalid-settings', {
-    message: `Cannot add hooks to ${path}: ${problem}.`,
+    message: `Cannot change ${path}: ${problem}.`,
     fix: 'Correct the file, which was left as it is, and run this again.',
   });

@@ -13,7 +13,7 @@ export class ClaudeTranscript {
     copied: Fields[] = [],
     private readonly agentId?: string,
   ) {
-    this.#values = new SampleValues(agentId ?? script.id, script.start);
+    this.#values = new SampleValues(agentId ?? script.id, script.start, script.base_tokens);
     this.records = copied.map((record) => ({
       ...record,
       sessionId: script.id,
@@ -28,7 +28,9 @@ export class ClaudeTranscript {
     if ('user' in action) this.#addUserRecord(action.user, { timestamp: this.#values.after(140) });
     else if ('think' in action) this.#addAssistantRecord({ type: 'thinking', thinking: action.think });
     else if ('say' in action) this.#addAssistantRecord({ type: 'text', text: action.say });
-    else if ('read' in action) this.#tool('Read', { file_path: file(action.read) }, action.output);
+    else if ('read' in action)
+      this.#tool('Read', { file_path: file(action.read) }, action.output.repeat(action.copies));
+    else if ('pause_minutes' in action) this.#values.pause(action.pause_minutes);
     else if ('run' in action) {
       const output = action.exit ? `Exit code ${action.exit}\n${action.output}` : action.output;
       this.#tool('Bash', { command: action.run }, output, { failed: action.exit !== 0 });
@@ -49,6 +51,7 @@ export class ClaudeTranscript {
         'Updated.',
       );
     } else if ('compact' in action) {
+      this.#values.compact();
       this.#add({ type: 'system', subtype: 'compact_boundary', content: 'Conversation compacted' });
       this.#addUserRecord(action.compact, { isCompactSummary: true });
     } else this.#delegate(action.delegate, action.actions);

@@ -3,8 +3,8 @@ import { SampleValues, type Script } from './script.js';
 const prefixed = (prefix: string, text: string) => text.trimEnd().replace(/^/gm, prefix);
 
 /** Turns a script's prompts, answers, commands and edits into records as Codex writes them. */
-export function codexTranscript({ id, cwd, branch, model, start, actions }: Script): object[] {
-  const values = new SampleValues(id, start);
+export function codexTranscript({ base_tokens, id, cwd, branch, model, start, actions }: Script): object[] {
+  const values = new SampleValues(id, start, base_tokens);
   const records: object[] = [];
   const add = (type: string, payload: object) => records.push({ timestamp: values.after(5), type, payload });
   const respond = (item: object) => {

@@ -12,7 +12,9 @@ const simpleAction = z.union([
   z.object({ user: text }),
   z.object({ think: text }),
   z.object({ say: text }),
-  z.object({ read: text, output: text }),
+  /** With `copies`, the output stands for that many like it in a row. */
+  z.object({ read: text, output: text, copies: z.int().default(1) }),
+  z.object({ pause_minutes: z.int() }),
   z.object({ run: text, output: text, exit: z.int().default(0) }),
   z.object({ edit: text, from: text, to: text }),
   z.object({ write: text, content: text }),
@@ -21,6 +23,15 @@ const simpleAction = z.union([
 ]);
 
 const action = z.union([simpleAction, z.object({ delegate: text, actions: z.array(simpleAction) })]);
+
+/** The same actions once for each of some words, which stand in for EACH. */
+const repeated = z
+  .object({ for_each: z.array(text), actions: z.array(simpleAction) })
+  .transform(({ for_each, actions }) =>
+    for_each.flatMap(
+      (word) => JSON.parse(JSON.stringify(actions).replaceAll('EACH', word)) as typeof actions,
+    ),
+  );
 
 const scriptSchema = z.object({
   title: text,
@@ -32,7 +43,9 @@ const scriptSchema = z.object({
   at: text,
   /** The position, in the same file, of the session that this one continues. */
   fork_of: z.int().optional(),
-  actions: z.array(action),
+  /** What its agent sends before the first prompt. */
+  base_tokens: z.int().default(24_000),
+  actions: z.array(z.union([action, repeated])).transform((actions) => actions.flat()),
 });
 
 export type Action = z.output<typeof action>;
@@ -70,13 +83,15 @@ export class SampleValues {
   #time: number;
   #count = 0;
   #cached = 0;
-  #fresh = 24_000;
+  #fresh: number;
 
   constructor(
     private readonly seed: string,
     start: number,
+    private readonly baseTokens: number,
   ) {
     this.#time = start;
+    this.#fresh = baseTokens;
   }
 
   get time() {
@@ -92,7 +107,19 @@ export class SampleValues {
   }
 
   read(content: string) {
-    this.#fresh += 900 + content.length * 6;
+    this.#fresh += Math.round(content.length / 3);
+  }
+
+  /** The cache does not outlast it. */
+  pause(minutes: number) {
+    this.after(minutes * 60);
+    this.#fresh += this.#cached;
+    this.#cached = 0;
+  }
+
+  compact() {
+    this.#cached = this.baseTokens;
+    this.#fresh = 0;
   }
 
   call(said: unknown) {

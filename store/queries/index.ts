@@ -7,6 +7,8 @@ export { verify } from './verify.js';
 // Sessions
 export { scanForSecrets } from './redaction.js';
 export { showPrices } from './prices.js';
+export { digest } from './digest.js';
+export { profile } from './profile.js';
 export { listProjects } from './projects.js';
 export { search } from './search.js';
 export { showSession } from './session.js';

@@ -9,7 +9,7 @@ import {
   type SessionFilter,
   SESSIONS_WITH_PROJECTS,
 } from './session-filter.js';
-import type { TimeRange } from './time-range.js';
+import { type TimeRange, readTimeRange } from './time-range.js';
 import { type Field, UNCOMMITTED, UNKNOWN, type UsageFact } from './totals/facts.js';
 
 const orUnknown = (value: string) => `coalesce(nullif(${value}, ''), '${UNKNOWN}')`;
@@ -33,6 +33,23 @@ const COLUMNS: Record<Field, string> = {
 export const needsCredits = (fields: readonly Field[], { branch }: SessionFilter) =>
   branch !== undefined || fields.some((field) => ['commit', 'checkpoint', 'branch'].includes(field));
 
+const callConditions = (filter: SessionFilter, { from, to }: Pick<TimeRange, 'from' | 'to'>) =>
+  sessionConditions(filter)
+    .add(isPerson(COLUMNS.user), filter.user)
+    .add(`${COLUMNS.branch} = ?`, filter.branch)
+    .add(isModel(COLUMNS.model), filter.model)
+    .add(`${isProvider('a.model')} OR ? = '${UNKNOWN}' AND ${COLUMNS.provider} = ?`, filter.provider)
+    .add('a.time >= ?', from)
+    .add('a.time < ?', to);
+
+/** The end of a query over each prompt, tool call and model call that `readFacts` would sum, as the table `a`. */
+export function chosenItems(filter: SessionFilter) {
+  const { sql, values } = callConditions(filter, readTimeRange(filter));
+  const from = `FROM ${SESSIONS_WITH_PROJECTS} JOIN items a ON a.credit = s.key
+    LEFT JOIN credited c ON c.session = a.credit AND c.turn = a.turn WHERE ${sql}`;
+  return { from, values };
+}
+
 type Row = Record<'keys' | 'amounts' | 'sessions' | 'unpriced', string>;
 
 /** The calls in `range` that match the filter, summed as far as telling `fields` apart allows. */
@@ -42,13 +59,7 @@ export function readFacts(
   { zone, from, to }: TimeRange,
   fields: readonly Field[],
 ): UsageFact[] {
-  const where = sessionConditions(filter)
-    .add(isPerson(COLUMNS.user), filter.user)
-    .add(`${COLUMNS.branch} = ?`, filter.branch)
-    .add(isModel(COLUMNS.model), filter.model)
-    .add(`${isProvider('a.model')} OR ? = '${UNKNOWN}' AND ${COLUMNS.provider} = ?`, filter.provider)
-    .add('a.time >= ?', from)
-    .add('a.time < ?', to);
+  const where = callConditions(filter, { from, to });
   const hasCredits = database.get('SELECT 1 FROM credited LIMIT 1') !== undefined;
   const keys = fields.map((field) => COLUMNS[field]).join(', ');
   const sum = (table: string, condition = 'TRUE') =>

@@ -115,6 +115,8 @@ export interface SessionFacts {
   ended_at?: string;
   /** The agent's own id of the session that this one was forked or resumed from. */
   origin?: string;
+  /** Its first record follows one that the transcript does not hold. */
+  lacks_beginning?: true;
 }
 
 /** Receives what a reader finds. An entry or call given again under its id replaces the earlier one, in place. */

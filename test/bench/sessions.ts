@@ -53,6 +53,9 @@ async function manySessions(bench) {
     [...Object.values(truth.tokens), truth.prompts, truth.toolCalls],
   );
 
+  report('First profile, which builds its index', await seconds(() => scratch.json(['profile'])));
+  report('profile', await medianSeconds(5, () => scratch.json(['profile'])), 0.5);
+
   const search = (word) => scratch.json(['search', word]).hits;
   report(
     'First search, which builds its index',
@@ -86,7 +89,19 @@ async function oneHugeSession(bench) {
   });
 }
 
+async function statusLine(bench) {
+  const scratch = bench.scratch().init();
+  const session = new ClaudeSession().prompt('Go.').answer('Done.');
+  const input = JSON.stringify({ session_id: session.id, transcript_path: session.write(scratch.home) });
+  const line = () => assert.match(scratch.daybook(['statusline'], { input }).stdout, /today/);
+  line();
+  const floor = await medianSeconds(21, () => scratch.exec(process.execPath, ['-e', '']));
+  const time = await medianSeconds(21, line);
+  bench.report('statusline', time / floor, 'x a Node start', { atMost: 2, note: `${time.toFixed(3)} s` });
+}
+
 export default async (bench) => {
+  await statusLine(bench);
   await manySessions(bench);
   await oneHugeSession(bench);
 };

@@ -82,3 +82,73 @@
     - run: python -m checks --replay 90
       output: 90 days replayed, 1 alert
     - say: Replayed over 90 days it raises one alert, on the day you mean. Comparing like weekdays keeps weekends quiet.
+
+- title: Move every loader to the new warehouse client
+  agent: claude
+  user: data
+  branch: chore/warehouse-client
+  model: claude-opus-4-6
+  days_ago: 3
+  at: '08:40'
+  base_tokens: 46000
+  actions:
+    - user: The old warehouse client is switched off next month. Move the loaders to the new one, starting with orders.
+    - &schema
+      read: warehouse/schema.generated.sql
+      copies: 700
+      output: |
+        ALTER TABLE staging.events ADD COLUMN IF NOT EXISTS attribute_value VARCHAR(255) NULL;
+    - read: tests/fixtures/orders.csv
+      copies: 1000
+      output: |
+        1042,2026-01-14T09:12:00Z,EUR,4990,card,delivered
+    - { edit: loaders/orders.py, from: 'legacy.connect()', to: 'warehouse.connect()' }
+    - &no-database
+      run: pytest tests/loaders
+      exit: 1
+      output: 'OperationalError: could not connect to the test database on port 5433'
+    - *no-database
+    - *no-database
+    - { run: docker compose up -d test-db, output: Container test-db started }
+    - { run: pytest tests/loaders, output: 31 passed }
+    - *schema
+    - say: Orders use the new client. The tests need `docker compose up -d test-db` first.
+    - pause_minutes: 75
+    - for_each: [customers, refunds, invoices, shipments, returns, coupons, reviews, stock]
+      actions:
+        - user: Now the EACH loader.
+        - { read: loaders/EACH.py, output: 'with legacy.connect() as connection:' }
+        - { edit: loaders/EACH.py, from: 'legacy.connect()', to: 'warehouse.connect()' }
+        - { run: pytest tests/loaders/test_EACH.py, output: 4 passed }
+        - { run: 'git commit -am "Load EACH with the new client"', output: '' }
+        - say: The EACH loader uses the new client, and its tests pass.
+    - todos: { done: [Move the loaders], next: [Remove the old client from requirements.txt] }
+    - say: All nine loaders are moved. The old client is still in `requirements.txt`.
+
+- title: Skip empty files in the nightly load
+  agent: claude
+  user: data
+  branch: fix/empty-files
+  model: claude-sonnet-4-6
+  days_ago: 6
+  at: '10:05'
+  actions:
+    - user: An empty export stopped last night's load. Skip such files and log them.
+    - { edit: loaders/nightly.py, from: 'for file in files:', to: 'for file in without_empty(files):' }
+    - *no-database
+    - { run: docker compose up -d test-db && pytest tests/loaders, output: 30 passed }
+    - say: Empty files are now skipped, with a warning that names each.
+
+- title: Keep the time zone of order dates
+  agent: claude
+  user: backend
+  branch: fix/order-zones
+  model: claude-sonnet-4-6
+  days_ago: 9
+  at: '15:30'
+  actions:
+    - user: Orders placed just before midnight land on the wrong day in the warehouse. Keep their time zone.
+    - { edit: loaders/orders.py, from: 'placed_at.replace(tzinfo=None)', to: 'placed_at.astimezone(UTC)' }
+    - *no-database
+    - { run: docker compose up -d test-db && pytest tests/loaders, output: 29 passed }
+    - say: Order dates are converted to UTC, and no longer lose their zone.

@@ -22,6 +22,7 @@ export const claude: Agent = {
   },
   headless,
   findRunning,
+  statusLineSettings: () => join(claudeHome(), 'settings.json'),
   skills: { inProject: ['.claude/skills'], ofUser: () => [join(claudeHome(), 'skills')] },
   mcp: () => ({
     folder: claudeHome(),

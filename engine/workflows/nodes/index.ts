@@ -25,6 +25,7 @@ const NODE_TYPES: { [Type in NodeType]?: RunNode<Type> } = {
   db_query: async (node, context) => (await import('./database/db-query.js')).runDbQuery(node, context),
   sessions_query: async (node, context) =>
     (await import('./sessions-query.js')).runSessionsQuery(node, context),
+  digest: async (node, context) => (await import('./sessions-query.js')).runDigest(node, context),
   agent: async (node, context) => (await agents()).runAgent(node, context),
   session_init: async (node, context) => (await agents()).runSessionInit(node, context),
   summarize: async (node, context) => (await agents()).runSummarize(node, context),

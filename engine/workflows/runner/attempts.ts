@@ -34,7 +34,7 @@ export interface Attempts {
 }
 
 export const hasNoEffects = ({ type }: WorkflowNode) =>
-  /^(transform|branch|switch|merge|end|approval|sessions_query|session_init)$/.test(type);
+  /^(transform|branch|switch|merge|end|approval|sessions_query|digest|session_init)$/.test(type);
 
 // Time for a node that was told to stop to end its processes.
 const WIND_DOWN_MS = 3000;

@@ -77,11 +77,17 @@ export function addItems(database: Database, key: number, session: IndexedSessio
   insert(actions, ACTION_MEASURES);
 }
 
-function modelCallsOf({ meta, turns, usage }: IndexedSession, prices: PriceList) {
+/** Finds the time of a call, at whose prices it counts. Its turn's or its session's stands in if it has none. */
+export function timesOfCalls({ meta, turns }: Pick<IndexedSession, 'meta' | 'turns'>) {
   const startOf = new Map(turns.map(({ id, ts }) => [id, ts]));
-  return usage.map((call): Item => {
+  return ({ ts, turn = '' }: Usage) => ts ?? startOf.get(turn) ?? meta.started_at;
+}
+
+function modelCallsOf(session: IndexedSession, prices: PriceList) {
+  const timeOf = timesOfCalls(session);
+  return session.usage.map((call): Item => {
     const { id, turn = null, subagent, model, inherited, branch } = call;
-    const ts = call.ts ?? startOf.get(turn ?? '') ?? meta.started_at;
+    const ts = timeOf(call);
     const claim = inherited === 'maybe' ? CLAIM.maybeCopied : inherited ? CLAIM.copied : CLAIM.own;
     const measures = measuresOfCall(call, ts, prices);
     return { id: `m${id}`, claim, turn, subagent, time: Date.parse(ts), model, branch, measures };

@@ -84,6 +84,8 @@ export const metaSchema = z.looseObject({
   }),
   /** A repository that the transcript names, which stands in where the folder's remote is not known. */
   named_remote: z.string().optional(),
+  /** The transcript begins in the middle of a conversation. */
+  lacks_beginning: z.boolean().optional(),
   /** Where another person than `user` took over: whose the turns are, from each of these on. */
   continued_by: z.array(z.looseObject({ turn: z.string(), user: z.string() })).optional(),
   /** What hooks saw in the code repository. */

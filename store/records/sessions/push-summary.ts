@@ -31,6 +31,13 @@ export async function pushSummary(
     let secrets_redacted = 0;
     mapTexts(fields, (text) => (secrets_redacted += redactor.find(text).length));
     const { name, title } = (built ?? stored).meta;
-    return { session: name, title, quality_score: fields.quality_score ?? null, secrets_redacted };
+    const said: string = redactor.text(summary.summary);
+    return {
+      session: name,
+      title,
+      summary: said,
+      quality_score: fields.quality_score ?? null,
+      secrets_redacted,
+    };
   });
 }

@@ -47,3 +47,12 @@ export const textsOf = ({ text, error, reply, branch, tool_name, paths = [], cha
   [text, error, reply, branch, tool_name, ...paths, ...changes.map(({ path }) => path)].filter(
     (each) => each !== undefined,
   );
+
+/** Finds an entry's `seq` in the main conversation. A subagent's entries have that of the call that started it. */
+export function positionsOf(entries: readonly ShortEntry[]) {
+  const main = entries.filter(({ subagent }) => subagent === undefined);
+  const byId = new Map(main.map(({ id }, at) => [id, at + 1]));
+  const bySpawned = new Map(main.map(({ spawned }, at) => [spawned, at + 1]));
+  return (entry: ShortEntry | undefined) =>
+    (entry?.subagent === undefined ? byId.get(entry?.id ?? '') : bySpawned.get(entry.subagent)) ?? 1;
+}

@@ -49,6 +49,14 @@ export const sessionsQueryFields = ({
   agent,
 }: NodeOf<'sessions_query'>) => ({ search, since, until, timezone, project, agent });
 
+export const digestFields = ({ since, until, timezone, project, user }: NodeOf<'digest'>) => ({
+  since,
+  until,
+  timezone,
+  project,
+  user,
+});
+
 /** Every template that running the node would render. */
 export function renderedFields(node: WorkflowNode, files: Files): RenderedField[] {
   if (isTableNode(node)) return inTableNode(node);
@@ -87,6 +95,8 @@ export function renderedFields(node: WorkflowNode, files: Files): RenderedField[
       return always({ sql: node.sql, sql_args: node.sql_args });
     case 'sessions_query':
       return always(sessionsQueryFields(node));
+    case 'digest':
+      return always(digestFields(node));
     case 'classify':
       return always({ ...prompt(node), input: node.input });
     case 'agent':

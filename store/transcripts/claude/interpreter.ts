@@ -84,6 +84,7 @@ export class ClaudeInterpreter implements Interpreter {
     if (subagent || record.isSidechain) {
       base.subagent = subagent ?? stringOf(record.agentId) ?? this.#tree.sidechainOf(id, record);
     } else {
+      if (this.#tree.isEmpty() && stringOf(record.parentUuid)) this.#facts.lacks_beginning = true;
       this.#tree.add(id, record);
       this.#facts.cwd ??= stringOf(record.cwd);
       this.#facts.branch = base.branch ?? this.#facts.branch;

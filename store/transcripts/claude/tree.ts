@@ -12,6 +12,8 @@ export class RecordTree {
 
   has = (uuid: string) => this.#turns.has(uuid);
 
+  isEmpty = () => this.#turns.size === 0;
+
   add(uuid: string, record: JsonObject) {
     if (!this.has(uuid)) this.#turns.set(uuid, this.#turnBefore(record));
   }

@@ -60,7 +60,13 @@ export async function derive(draft: SessionDraft, digest: Digest, redactor: Text
   const continued_by = records.filed
     ? takeoversOf(user, turnIds, records.filed, newcomer && redactor.text(newcomer))
     : earlier?.continued_by;
-  const context = { projectRoot, subagents: digest.subagents, calls: usage, observed: observed?.files };
+  const context = {
+    projectRoot,
+    subagents: digest.subagents,
+    calls: usage,
+    observed: observed?.files,
+    commits: git.commits,
+  };
   const summaries = [
     ...(await Promise.all(draft.stored.map(readSummary))),
     ...(draft.summary ? [draft.summary] : []),
@@ -105,6 +111,7 @@ export async function derive(draft: SessionDraft, digest: Digest, redactor: Text
     agent_version: facts.agent_version ?? null,
     models: modelsOf(usage, facts),
     origin: facts.origin ?? null,
+    lacks_beginning: facts.lacks_beginning,
     counts: {
       ...earlier?.counts,
       ...digest.counts,

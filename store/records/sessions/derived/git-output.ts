@@ -6,6 +6,7 @@ const READ_LENGTH = 4000;
 /** What such a command prints may be about another repository. */
 const GOES_ELSEWHERE = /(?:^|[\s;&|(])(?:cd|pushd|ssh|clone|submodule|-C|-R|--repo|--git-dir|GIT_DIR)\b/;
 const SWITCHED = /^Switched to (?:a new |and reset )?branch '(.+)'$/gm;
+const COMMITTED = /^\[[^\]\n]+ ([0-9a-f]{7,64})\] (.+)$/gm;
 const ADDRESS = String.raw`((?:https?|ssh):\/\/\S+|(?:\w+@)?[\w-]+(?:\.[\w-]+)+:\S+)`;
 const REMOTES = [
   { command: /\bgit push\b/, output: RegExp(`^To ${ADDRESS}$`, 'm') },
@@ -25,6 +26,7 @@ interface Finding {
   cwd: string | undefined;
   switched?: { from: string; branch: string };
   remote?: string;
+  commits: { id: string; commit: string; subject: string; at: string | null }[];
 }
 
 export class GitOutput {
@@ -41,15 +43,22 @@ export class GitOutput {
       (each) => (each.command.test(command) && each.output.exec(output)?.[1]) || [],
     );
     const switched = branch && ts && subagent === undefined ? { from: ts, branch } : undefined;
-    if (switched ?? address) this.#findings.set(id, { cwd, switched, remote: address && remoteId(address) });
+    const printed = /\bgit commit\b/.test(command) ? [...output.matchAll(COMMITTED)] : [];
+    const commits = printed.map(([, commit = '', subject = '']) => ({ id, commit, subject, at: ts }));
+    if (switched || address || commits.length)
+      this.#findings.set(
+        id,
+        structuredClone({ cwd, switched, remote: address && remoteId(address), commits }),
+      );
   }
 
-  /** What the commands that ran in `folder` showed: each change of branch, and the remote that was named most. */
+  /** What the commands that ran in `folder` showed: each commit and change of branch, and the remote that was named most. */
   about(folder: string | undefined) {
     const findings = [...this.#findings.values()].filter(({ cwd = '.' }) => cwd === '.' || cwd === folder);
     const named = findings.flatMap(({ remote }) => remote ?? []);
     const countOf = (remote: string) => named.filter((each) => each === remote).length;
     return {
+      commits: findings.flatMap(({ commits }) => commits),
       switches: findings.flatMap(({ switched }) => switched ?? []),
       remote: [...new Set(named)].sort((a, b) => countOf(b) - countOf(a))[0],
     };

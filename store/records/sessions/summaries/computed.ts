@@ -32,6 +32,8 @@ export interface SummaryContext {
   calls?: Iterable<ModelCall>;
   /** The files that snapshots saw change. */
   observed?: Summary['files_changed'];
+  /** Each with the id of the call that made it. */
+  commits?: { id: string; commit: string; subject: string; at: string | null }[];
 }
 
 /** A slice of a string keeps the whole of it in memory, and a copy does not. */
@@ -101,15 +103,16 @@ export class SummaryBuilder {
     const files_changed = withObserved(filesOf(own), context.observed);
     const request = own.find((trace) => trace.request);
     const asked = request?.planHeading ? `Carry out the plan “${request.planHeading}”.` : request?.request;
+    const { line, ...ending } = this.#ending.build(QUOTE_LENGTH);
     return completeSummary({
+      ...ending,
+      commits: context.commits
+        ?.filter(({ id }) => !this.#traces.get(id)?.inherited)
+        .map(({ id, ...commit }) => commit),
       title:
         clip(oneLine(facts.title ?? ''), LONGEST_GIVEN_TITLE) ||
         (titleOf(own) ?? titleOf(all) ?? 'Untitled session'),
-      summary: [
-        asked && `Asked: ${asSentence(asked)}`,
-        this.#ending.describe(QUOTE_LENGTH),
-        describe(own, files_changed, subagents.length),
-      ]
+      summary: [asked && `Asked: ${asSentence(asked)}`, line, describe(own, files_changed, subagents.length)]
         .filter(Boolean)
         .join('\n'),
       chapters: chaptersOf(all.filter(({ subagent }) => subagent === undefined)),

@@ -7,6 +7,9 @@ export const MOMENT_TYPES = ['question', 'insight', 'decision', 'breakthrough', 
 /** Strongest first. */
 export const PLAN_MARKERS = ['is_plan', 'final_plan', 'implementation_plan', 'plan', 'last_message'] as const;
 
+/** How the main conversation stands at its last entry. */
+export const ENDINGS = ['answered', 'unanswered', 'interrupted', 'error', 'mid_turn'] as const;
+
 const count = z.int().min(0);
 const texts = z.array(z.string()).default([]);
 const optionalText = z.string().nullable().default(null);
@@ -67,6 +70,13 @@ const summarySchema = z.looseObject({
     .array(workSchema.extend({ id: z.string(), type: optionalText, description: optionalText }))
     .default([]),
   subagent_totals: workSchema.extend({ count }).nullable().default(null),
+  ending: z.enum(ENDINGS).nullable().default(null),
+  /** The start of the last answer, as plain words. */
+  last_answer: optionalText,
+  /** What the agent's last list of tasks had yet to do. */
+  open_todos: texts,
+  /** The commits that git reported making, by their short ids. */
+  commits: z.array(z.looseObject({ commit: z.string(), subject: z.string(), at: optionalText })).default([]),
 });
 
 export type Summary = z.output<typeof summarySchema>;
@@ -125,7 +135,18 @@ export function searchableText(summary: Summary) {
 }
 
 /** Fields whose values are ids, times or fixed words. */
-const STRUCTURE = new Set(['start_id', 'end_id', 'entry_id', 'id', 'at', 'fields', 'outcome', 'plan_marker']);
+const STRUCTURE = new Set([
+  'start_id',
+  'end_id',
+  'entry_id',
+  'id',
+  'at',
+  'fields',
+  'outcome',
+  'plan_marker',
+  'ending',
+  'commit',
+]);
 
 /** A copy with each free text changed. A broad redaction rule must not make the rest unreadable. */
 export function mapTexts(value: unknown, change: (text: string) => unknown, within = ''): unknown {

@@ -85,6 +85,13 @@ const dataNodes = [
     agent: text('Only this agent.'),
     limit: count('The most sessions to list. `stats` covers them all.').optional(),
   }),
+  nodeOf('digest', {
+    since: text('A date, or a span such as 1d. By default, seven days before its end.'),
+    until: text('A date, or a span such as 7d.'),
+    timezone: text("The zone that dates are read in; by default, the engine's."),
+    project: text('Only this project.'),
+    user: text('Only this person.'),
+  }),
 ] as const;
 
 const asking = {
