@@ -103,7 +103,12 @@ export function setUpSearch(dialog: HTMLDialogElement) {
     if (!query.trim()) return show('');
     if (!loaded) show('Loading the index…');
     const pagefind = await loadPagefind();
-    if (!pagefind) return show('This site has no search index. A build without --no-search makes one.');
+    if (!pagefind)
+      return show(
+        (await readStamp()).live
+          ? 'The server is still making the search index. Try again in a minute.'
+          : 'This site has no search index. A build without --no-search makes one.',
+      );
     const { results } = await pagefind.search(query);
     if (query !== input.value) return;
     waiting = [...results];

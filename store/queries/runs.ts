@@ -1,7 +1,6 @@
 import * as z from 'zod';
 import type { SqlValue } from '../base/database.js';
 import { DaybookError } from '../base/errors.js';
-import { readIfThere } from '../base/files.js';
 import { tryParseJson } from '../base/json.js';
 import { decodeText } from '../base/text/decode.js';
 import type { Snapshot } from '../git/snapshot.js';
@@ -11,7 +10,7 @@ import { approvalsOf, outcomeOf, OUTCOMES, type RunOutcome } from '../records/ru
 import { attemptsOf, type LoggedAttempt } from '../records/runs/attempts.js';
 import { orders } from '../records/runs/engine-files.js';
 import { definitionFolder, RUN_STATUSES, type RunState, type RunStatus } from '../records/runs/format.js';
-import { liveFile } from '../records/runs/local.js';
+import { readLiveFile } from '../records/runs/local.js';
 import { readArtifacts, readRunEvents, readRunState } from '../records/runs/read.js';
 import {
   briefApproval,
@@ -144,7 +143,8 @@ export const runLogs = defineQuery({
   input: runInput.extend({ node: z.string().optional().describe("Only this node's attempts.") }),
   async run(ledger, { id, node }) {
     const { folder, snapshot, state } = await openRun(ledger, id);
-    const attempts = liveAttempts(ledger, state) ?? (await loggedAttempts(snapshot, folder)).attempts;
+    const attempts: LoggedAttempt[] =
+      liveAttempts(ledger, state) ?? (await loggedAttempts(snapshot, folder)).attempts;
     return {
       run: state,
       attempts: attempts.filter((attempt) => node === undefined || attempt.node === node),
@@ -154,7 +154,7 @@ export const runLogs = defineQuery({
 
 /** A run under way on this machine is further on than its last commit. */
 function liveAttempts(ledger: Ledger, { run_id, status }: RunState) {
-  const bytes = ['queued', 'running'].includes(status) && readIfThere(liveFile(ledger, run_id));
+  const bytes = ['queued', 'running'].includes(status) && readLiveFile(ledger, run_id);
   return bytes ? (tryParseJson(bytes.toString()) as LoggedAttempt[] | undefined) : undefined;
 }
 

@@ -12,17 +12,37 @@ import { defineQuery } from './query.js';
 
 export const listUnreadable = defineQuery({
   description: 'The sessions and runs that lists and totals leave out because they cannot be read.',
-  input: z.object({}),
-  async run(ledger) {
-    const known = (sql: string) => (database: Database, snapshot: Snapshot) => ({
+  input: z.object({
+    since: z
+      .string()
+      .optional()
+      .describe('A commit. Only the records that have changed since are looked at.'),
+  }),
+  async run(ledger, { since }) {
+    const [before, now] = [since === undefined ? undefined : await ledger.at(since), await ledger.head()];
+    const foldersOf = async (top: string, depth: number) => {
+      if (!before) return foldersBelow(now, top, depth);
+      const paths = (await now.changesSince(before, top)).map(({ path }) => path.split('/'));
+      return [
+        ...new Set(
+          paths.flatMap((names) => (names.length > depth + 1 ? names.slice(0, depth + 1).join('/') : [])),
+        ),
+      ];
+    };
+    const missing = (folders: string[], known: string) => (database: Database, snapshot: Snapshot) => ({
       snapshot,
-      folders: new Set(database.all<{ folder: string }>(sql).map(({ folder }) => folder)),
+      folders: database
+        .all<{ value: string }>(
+          `SELECT value FROM json_each(?) WHERE value NOT IN (${known}) ORDER BY key`,
+          JSON.stringify(folders),
+        )
+        .map(({ value }) => value),
     });
-    const sessions = await withSessionIndex(ledger, known('SELECT folder FROM sessions'));
-    const runs = await withIndex(ledger, runIndex, known('SELECT path AS folder FROM runs'));
+    const sessions = missing(await foldersOf('sessions', 2), 'SELECT folder FROM sessions');
+    const runs = missing(await foldersOf('runs', 3), 'SELECT path FROM runs');
     return {
-      sessions: await unreadable(sessions, 'sessions', 2, readSession),
-      runs: await unreadable(runs, 'runs', 3, readRunState),
+      sessions: await unreadable(await withSessionIndex(ledger, sessions), readSession),
+      runs: await unreadable(await withIndex(ledger, runIndex, runs), readRunState),
     };
   },
 });
@@ -36,14 +56,12 @@ async function foldersBelow(snapshot: Snapshot, folder: string, depth: number): 
 }
 
 async function unreadable(
-  { snapshot, folders }: { snapshot: Snapshot; folders: Set<string> },
-  top: string,
-  depth: number,
+  { snapshot, folders }: { snapshot: Snapshot; folders: string[] },
   read: (snapshot: Snapshot, folder: string) => Promise<unknown>,
 ) {
   const found: { name: string; message: string; fix: string }[] = [];
-  for (const folder of await foldersBelow(snapshot, top, depth)) {
-    if (folders.has(folder)) continue;
+  for (const folder of folders) {
+    if (!(await snapshot.entry(folder))) continue;
     await read(snapshot, folder).catch((error) => {
       if (!(error instanceof DaybookError)) throw error;
       found.push({ name: folder.slice(folder.lastIndexOf('/') + 1), message: error.message, fix: error.fix });

@@ -179,7 +179,9 @@ export class RequestContext {
     const { title } = props.heading;
     const locals = this.response.locals as { version?: Version; problem?: string };
     if (status >= 400) locals.problem = (props.outcome ?? props.advice?.[0])?.title ?? title;
-    const updates = this.isReading ? { refreshMs } : { refreshMs, address, isFixed: isFixed ?? !address };
+    const updates = this.isReading
+      ? { refreshMs, isFixed }
+      : { refreshMs, address, isFixed: isFixed ?? !address };
     return this.services.site.render(
       'account/',
       { view: 'Served', title, props, updates },

@@ -153,7 +153,7 @@ async function accessLogPage(context: RequestContext) {
 }
 
 async function livePage(context: RequestContext) {
-  const redactor = await loadRedactor(context.services.ledger);
+  const redactor = await loadRedactor(context.services.site.ledger);
   const sessions = await liveSessions();
   const watchable = new Set(watchableRecordings(context.services.ledger).map(({ short_id }) => short_id));
   const rowOf = ({

@@ -11,7 +11,7 @@ function noticeOf(
   title: string,
   { message, fix }: Pick<DaybookError, 'message' | 'fix'>,
 ): Notice {
-  const reason = `${message} ${fix}`.replaceAll(context.services.ledger.dir + sep, '');
+  const reason = `${message}\n${fix}`.replaceAll(context.services.ledger.dir + sep, '');
   return { title, text: context.user?.role === 'admin' ? reason : 'An admin sees the reason here.' };
 }
 

@@ -34,13 +34,17 @@ export function toolContext(
     ledger: bindQueries(services.ledger),
     formToken: context.formToken,
     html: (strings, ...values) => new Markup(String.raw({ raw: strings }, ...values.map(escaped))),
-    page: (body, status) =>
-      tabPage(
+    page(body, status) {
+      const markup = escaped(body);
+      // An update would undo what the tool's own script has drawn, and would not run it again.
+      const isFixed = /<script/i.test(markup) || undefined;
+      return tabPage(
         context,
         'Tools',
-        { heading: { title: name, lede: description }, blocks: [{ markup: escaped(body) }] },
+        { heading: { title: name, lede: description }, blocks: [{ markup }], isFixed },
         status,
-      ),
+      );
+    },
     json: (value, status = 200) => void response.status(status).json(value),
     redirect: (url) => context.redirect(url),
     fail: (status, message) => context.refuse(status, 'tool-failed', message, `Go back to ${name}.`),

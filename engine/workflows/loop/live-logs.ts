@@ -33,14 +33,18 @@ export class LiveLogs {
   async #write(run: Run) {
     const redactor = await this.services.redactorFor(run);
     const { progress, liveLogs, notes } = run;
-    const size = [...liveLogs.values()].reduce((sum, log) => sum + log.soFar.length, progress.events.length);
+    const size = [...liveLogs.values()].reduce(
+      (sum, log) => sum + log.soFar.length + Number(log.isPastLiveLength),
+      progress.events.length,
+    );
     if (this.#published.get(run.id) === size) return;
     const hide = new RunRedactor(redactor);
     const attempts = attemptsOf(progress.events.map((event) => hide.event(event))).map(
       (attempt): LoggedAttempt => {
         const file = logFileOf(attempt.node, attempt.attempt);
         const live = liveLogs.get(file);
-        return { ...attempt, log: live ? redactor.text(live.soFar) : (notes.logs?.[file] ?? null) };
+        const log = live ? redactor.text(live.soFar) : (notes.logs?.[file] ?? null);
+        return { ...attempt, log, ...(live?.isPastLiveLength && { log_is_cut: true }) };
       },
     );
     const file = liveFile(this.services.ledger, run.id);

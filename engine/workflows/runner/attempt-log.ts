@@ -25,6 +25,11 @@ export class AttemptLog {
     return this.#lines.slice(0, this.#lines.lastIndexOf('\n', LIVE_LENGTH) + 1);
   }
 
+  /** Whether `soFar` has stopped growing with it. */
+  get isPastLiveLength() {
+    return this.#lines.length > LIVE_LENGTH + 1;
+  }
+
   /** All of it, not yet redacted. */
   get whole() {
     const rest = Object.values(this.#unfinished).flatMap((line) => (line ? [`${line}\n`] : []));

@@ -12,17 +12,19 @@ const PAUSE_MS = { served: 400, built: 5000, troubled: 1500 };
 /** Undefined until a built page has been compared with its site. */
 let version = versionIn(document);
 const isServed = version !== undefined;
-let updatedAt = performance.now();
+let refreshAt = performance.now() + refreshInterval();
 let isOutdatedForGood = false;
 let failures = 0;
 
 /** The stamp is read before the page, so a page never claims a later commit than it shows. */
 async function catchUp(stamp: Stamp) {
-  const isDue = stamp.revision !== version?.revision || performance.now() - updatedAt >= refreshInterval();
+  const isDue = stamp.revision !== version?.revision || performance.now() >= refreshAt;
   if (!canUpdate || isOutdatedForGood || !isDue) return;
+  const started = performance.now();
   // A plain host may tell versions apart only by the second, so after a change it is not asked to compare them.
   const page = await updatePage(version && !isServed ? 'reload' : 'no-cache');
-  updatedAt = performance.now();
+  // A page that is slow to make, such as a very long recording's, must leave the server time for others.
+  refreshAt = performance.now() + Math.max(refreshInterval(), performance.now() - started);
   if (page) version = versionIn(page) ?? stamp;
   else isOutdatedForGood = true;
 }

@@ -2,7 +2,7 @@
 // added above it, and the reader's focus and open folds would pass to a different record.
 import { find, findAll } from '../dom.js';
 
-const PREFIX = 'item-';
+export const ITEM = 'item-';
 
 const linkOf = (item: Element) => find('a[href]', item)?.getAttribute('href');
 
@@ -20,10 +20,10 @@ const NAMES: Record<string, (item: Element) => string | null | undefined> = {
 export function giveIds(within: ParentNode) {
   const counts = new Map<string, number>();
   for (const [tag, nameOf] of Object.entries(NAMES)) {
-    for (const item of findAll(`${tag}:is(:not([id]), [id^=${PREFIX}])`, within)) {
+    for (const item of findAll(`${tag}:is(:not([id]), [id^=${ITEM}])`, within)) {
       const name = nameOf(item)?.trim().slice(0, 200).replace(/\s+/g, '_');
       if (!name) continue;
-      const id = `${PREFIX}${tag}-${name}`;
+      const id = `${ITEM}${tag}-${name}`;
       const count = (counts.get(id) ?? 0) + 1;
       counts.set(id, count);
       // A form's field named "id" would hide the property.

@@ -1,6 +1,6 @@
 // The reader's place: what is at the top of the screen, what has the focus, and which folds are open.
 import { findAll } from '../dom.js';
-import { giveIds } from './item-ids.js';
+import { giveIds, ITEM } from './item-ids.js';
 
 const NEAR_THE_END = 40;
 
@@ -10,10 +10,15 @@ function wayTo<Found extends Element>(element: Found) {
   const membersOf = (top: Element | null) => (top ? [top, ...findAll(element.localName, top)] : []);
   const position = membersOf(owner).indexOf(element);
   const id = owner?.getAttribute('id') ?? '';
+  const href = element.getAttribute('href');
   return () => {
     if (element.isConnected) return element;
-    const found = id.startsWith('item-') && membersOf(document.getElementById(id))[position];
-    return (found || undefined) as Found | undefined;
+    const members = membersOf(document.getElementById(id));
+    // Only within a row does the position tell. Elsewhere, as in a pager, a link is known by its address.
+    const found = id.startsWith(ITEM)
+      ? members[position]
+      : members.find((each) => href && each.getAttribute('href') === href);
+    return found as Found | undefined;
   };
 }
 

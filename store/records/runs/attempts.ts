@@ -23,7 +23,11 @@ export interface Attempt {
   log_file: string | null;
 }
 
-export type LoggedAttempt = Attempt & { log: string | null };
+export type LoggedAttempt = Attempt & {
+  log: string | null;
+  /** Set while an attempt goes on whose log has outgrown what a follower is shown. */
+  log_is_cut?: true;
+};
 
 const STATUS_AFTER = new Map<string, Attempt['status']>([
   ['node_waiting', 'waiting'],

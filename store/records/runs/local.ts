@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import fs from 'node:fs';
+import { join } from 'node:path';
 import { codeOf } from '../../base/errors.js';
 import { linkOrCopy, readIfThere, writeAtomically } from '../../base/files.js';
 import type { Ledger } from '../../ledger/ledger.js';
@@ -12,6 +13,11 @@ export const liveFile = (ledger: Ledger, runId: string) => ledger.localPath('liv
 export const engineLock = (ledger: Ledger) => ledger.localPath('engine', 'lock');
 /** Where a bare ledger's engine works. */
 export const privateClone = (ledger: Ledger) => ledger.localPath('engine', 'clone');
+
+/** A run's live file, from this ledger's own engine or from the one in its private clone. */
+export const readLiveFile = (ledger: Ledger, runId: string) =>
+  readIfThere(liveFile(ledger, runId)) ??
+  readIfThere(join(privateClone(ledger), '.git', 'daybook', 'live', `${runId}.json`));
 
 /** The name under which this clone owns runs. It says nothing of the machine or its user. */
 export function cloneId(ledger: Ledger): string {
