@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { writeFile } from '../support/scratch.js';
 import { ClaudeSession } from '../support/transcripts.js';
 import { median, seconds } from './support.js';
@@ -30,6 +31,19 @@ export default async (bench) => {
     times.push(await seconds(build));
   }
   report('One more session', median(times), 1.5);
+
+  const server = scratch.start(['serve', '--port', '0', '--json']);
+  while (!server.stdout.includes('\n')) await sleep(100);
+  const overview = async () => (await fetch(JSON.parse(server.stdout).url)).text();
+  await overview();
+  const served = [];
+  for (let round = 5; round < 10; round++) {
+    importOneMore(scratch, round);
+    served.push(await seconds(overview));
+    assert.match(await overview(), new RegExp(`One more, ${round}`));
+  }
+  await server.killGroup();
+  report('The served overview after one more session', median(served), 0.5);
 
   const pages = fs.readdirSync(out, { recursive: true }).filter((file) => file.endsWith('.html'));
   const largest = pages.reduce((most, file) => Math.max(most, fs.statSync(join(out, file)).size), 0);

@@ -35,7 +35,7 @@ async function open(context, path, options = {}) {
 
 const expectNoReload = async (page) => expect(await page.evaluate(() => window.isTheSamePage)).toBe(true);
 
-test('every file that a build writes is served with the same content', async () => {
+async function expectServedAsBuilt() {
   w.daybook(['build', '--out', w.path('built'), '--no-search']);
   const files = Object.entries(filesOf(w.path('built'))).filter(
     ([name]) => !/^(\.|assets|stamp|404)/.test(name),
@@ -49,6 +49,17 @@ test('every file that a build writes is served with the same content', async () 
       contentOf(built),
     );
   }
+}
+
+test('every file that a build writes is served with the same content, whatever has changed since the last request', async () => {
+  await fetch(`${url}runs/`);
+  w.json(['runs', 'retry', made.failed], { status: null });
+  await expectServedAsBuilt();
+  const { path } = w.runs().find(({ run_id }) => run_id === made.passed);
+  w.commit({ [`${path}/state.json`]: 'damaged' });
+  await expectServedAsBuilt();
+  expect(await (await fetch(`${url}runs/${made.passed}/`)).text()).toContain('A record cannot be read');
+
   const statusOf = async (path) => (await fetch(url + path, { redirect: 'manual' })).status;
   const odd = [
     'costs',

@@ -16,8 +16,8 @@ const PROGRAMS = ['chromium', 'chromium-browser', 'google-chrome', 'Google Chrom
 const WITHOUT_WINDOWS = 'chromium-headless-shell';
 const MAC_FOLDER = '/Applications/Google Chrome.app/Contents/MacOS';
 const LOCAL = /^(https?:\/\/(127\.0\.0\.1|localhost)[:/]|file:|blob:|data:)/;
-/** An open page polls its server, which a test may stop first. */
-const SERVER_STOPPED = /net::ERR_(CONNECTION_(REFUSED|RESET)|EMPTY_RESPONSE)/;
+/** An open page goes on polling after a test has stopped its server, or ended its login. */
+const FAILED_POLL = /net::ERR_(CONNECTION_(REFUSED|RESET)|EMPTY_RESPONSE)|status of 401.*stamp\.json/;
 const STANDARDS = ['wcag2a', 'wcag2aa', 'wcag21a', 'wcag21aa', 'wcag22aa', 'best-practice'];
 const AXE_BUILDER = createRequire(import.meta.url).resolve('@axe-core/playwright');
 const AXE_SCRIPT = createRequire(AXE_BUILDER).resolve('axe-core/axe.min.js');
@@ -50,8 +50,8 @@ export async function openTab(testContext, { statuses = [], ...options } = {}, l
   profile.setDefaultTimeout(60_000);
   const problems = [];
   profile.on('console', (message) => {
-    if (message.type() === 'error' && !SERVER_STOPPED.test(message.text()))
-      problems.push(`${message.text()} (${message.location().url})`);
+    const problem = `${message.text()} (${message.location().url})`;
+    if (message.type() === 'error' && !FAILED_POLL.test(problem)) problems.push(problem);
   });
   profile.on('weberror', (uncaught) => problems.push(String(uncaught.error())));
   profile.on(

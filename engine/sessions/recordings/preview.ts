@@ -4,6 +4,7 @@ import { DaybookError } from '../../../store/base/errors.js';
 import { identityOf, readGitConfig } from '../../../store/git/config.js';
 import { idOf } from '../../../store/git/snapshot.js';
 import type { BlobSink } from '../../../store/ledger/blobs.js';
+import { formatAt } from '../../../store/ledger/format.js';
 import { LedgerInMemory } from '../../../store/ledger/in-memory.js';
 import type { Ledger } from '../../../store/ledger/ledger.js';
 import { loadRedactor, loadRules } from '../../../store/ledger/redactor.js';
@@ -20,7 +21,7 @@ import type { Recording } from './recording.js';
 
 async function buildFromTranscripts(
   ledger: Ledger,
-  { branch }: Recording,
+  { branch, observed }: Recording,
   candidate: Candidate,
   blobs: BlobSink,
 ) {
@@ -31,6 +32,7 @@ async function buildFromTranscripts(
     scope: {},
     dryRun: true,
     isOpen: true,
+    observed,
   };
   const sources = (await candidate.sources()).map((source) => ({
     ...source,
@@ -46,8 +48,9 @@ async function buildFromTranscripts(
 }
 
 async function buildFromLog(ledger: Ledger, recording: Recording, blobs: BlobSink) {
-  const stored = await storedCopies(recording.short_id, await ledger.head());
-  const draft = { ...(await draftOfLog(ledger, recording, true)), stored };
+  const head = await ledger.head();
+  const stored = await storedCopies(recording.short_id, head);
+  const draft = { ...(await draftOfLog(ledger, recording, true)), format: await formatAt(head), stored };
   return buildSession(draft, await loadRedactor(ledger, recording.top), blobs);
 }
 

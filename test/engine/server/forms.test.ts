@@ -6,12 +6,14 @@ import { World } from '../../support/world.js';
 
 const COUNTER = {
   'tools/counter/tool.yaml': 'name: Counter\nvisibility: public\n',
+  'tools/counter/static/draw.js': `document.getElementById('art').textContent = 'Drawn by a script';`,
   'tools/counter/index.mjs': `let count = 0;
     export default (router) => {
       router.get('/', ({ page, html, base, formToken }) => page(html\`<p>At \${count}</p>
         <form method="post" action="\${base}/add">
           <input type="hidden" name="form_token" value="\${formToken}"><button>Add one</button>
         </form>\`));
+      router.get('/drawn', ({ page, html, base }) => page(html\`<p id="art"></p><script src="\${base}/static/draw.js"></script>\`));
       router.post('/add', ({ page, html }) => page(html\`<p>Counted to \${++count}</p>\`));
     };`,
 };
@@ -47,6 +49,11 @@ async function open(context, path, options = {}) {
   return Object.assign(page, { posts });
 }
 
+/** Waits until the page has heard of the last commit, and has had its chance to act on it. */
+async function untilPolled(page) {
+  for (let polls = 0; polls < 3; polls++) await page.waitForResponse('**/stamp.json');
+}
+
 async function anotherTab(page, path) {
   const tab = await page.context().newPage();
   await tab.goto(url + path);
@@ -78,7 +85,7 @@ test("a tool's action runs once, whatever commits, reloads and Back do", async (
   await press(page, 'Add one');
   await page.getByText('Counted to 1').waitFor();
   w.commit({ 'notes.txt': 'One more commit.\n' });
-  for (const _ of [1, 2]) await page.waitForResponse('**/stamp.json');
+  await untilPolled(page);
   await page.reload();
   await page.getByText('Counted to 1').waitFor();
   const answer = page.url();
@@ -91,6 +98,13 @@ test("a tool's action runs once, whatever commits, reloads and Back do", async (
   const bob = new Visitor(url);
   await bob.logIn('bob');
   expect((await bob.get(answer)).headers.location).toBe('/tools/counter/add');
+});
+
+test("a commit leaves alone what a tool's own script has drawn", async (context) => {
+  const page = await open(context, 'tools/counter/drawn');
+  w.commit({ 'notes.txt': 'Yet another commit.\n' });
+  await untilPolled(page);
+  expect(await page.locator('#art').innerText()).toBe('Drawn by a script');
 });
 
 test('an emptied name is saved, and a refused form keeps what was typed', async (context) => {
@@ -167,7 +181,7 @@ test('a link keeps its fragment through a wrong password, the login and the firs
 });
 
 test('a second tab follows a login and a logout in the first, and loses nothing that was typed', async (context) => {
-  const first = await openTab(context, { statuses: [401] });
+  const first = await openTab(context);
   await first.goto(`${url}account/`);
   const second = await anotherTab(first, 'account/');
   for (const tab of [first, second]) {

@@ -183,6 +183,19 @@ test('single sign-on takes only verified addresses of allowed domains, once they
   w.json(['user', 'approve', 'ada@work.example']);
   expect(await signOn('heir')).toContain('another account');
   expect(await signOn('ada')).toContain('Personal access tokens');
+
+  // Two tabs begin a login before either has finished, and each comes back to its own place.
+  await page.context().clearCookies();
+  const begun = [];
+  for (const place of ['runs/#first', 'costs/#second']) {
+    await page.goto(url + place);
+    const address = await page.getByRole('link', { name: 'Log in with Work' }).evaluate(({ href }) => href);
+    begun.push([place, (await page.request.get(address, { maxRedirects: 0 })).headers().location]);
+  }
+  for (const [place, atProvider] of begun) {
+    await page.goto(atProvider);
+    expect(page.url()).toBe(url + place);
+  }
   await page.goto(`${url}auth/callback?code=made-up&state=made-up`);
   expect(await page.locator('main').innerText()).toContain('out of date');
   expect(page.problems.splice(0).filter((problem) => !/status of 403/.test(problem))).toEqual([]);

@@ -5,7 +5,7 @@ import { expectAccessible, openTab } from '../../support/browser.js';
 import { githubToken } from '../../support/made-up.js';
 import { serve } from '../../support/server.js';
 import { Agent, Shop } from '../../support/shop.js';
-import { eventually, shell, untilExists, Workshop } from '../../support/workflows.js';
+import { eventually, shell, untilExists, workflowFiles, Workshop } from '../../support/workflows.js';
 import { World, writeFile } from '../../support/world.js';
 
 test('a running step shows its redacted log and the time that it has taken, until it ends', async (context) => {
@@ -37,6 +37,28 @@ test('a running step shows its redacted log and the time that it has taken, unti
   writeFile(w.path('end'), '');
   await page.locator('.facts', { hasText: 'Succeeded' }).waitFor();
   expect(await step.innerText()).toMatch(/Done[^]*halfway/);
+});
+
+test("a bare ledger's server shows its engine's running step, and says when the log is too long to follow", async () => {
+  const w = new Workshop().share('--no-engine');
+  const { url } = await serve(w, ['--engine'], { ledger: w.remote });
+  const script = `seq 200000; ${untilExists(w.path('end'))}`;
+  w.push(workflowFiles('loud', [shell('work', script)], { triggers: [{ type: 'push', paths: ['go'] }] }));
+  w.push({ go: '' });
+  const { run_id } = await eventually(() => w.runs(w.remote)[0] ?? expect.fail('No run yet'));
+  await expect
+    .poll(async () => (await fetch(`${url}runs/${run_id}/`)).text())
+    .toContain('too long to follow');
+  writeFile(w.path('end'), '');
+});
+
+test('a recording by hand is watched too', async () => {
+  const shop = new Shop();
+  const { id } = shop.here('record', 'start');
+  const address = `${(await serve(shop)).url}admin/live/${id}/`;
+  expect(await (await fetch(address)).text()).toContain('Nothing is recorded yet');
+  shop.here('record', 'log', '--role', 'user', `Use ${githubToken()} here.`);
+  expect(await (await fetch(address)).text()).toMatch(/Use <mark[^>]*>\[REDACTED/);
 });
 
 test("a recording is watched as it grows, redacted by its repository's rules, and becomes its session's page", async (context) => {
