@@ -89,6 +89,7 @@ function waitingOf(runs: readonly RunSummary[], clock: Clock): RunListProps['wai
   };
 }
 
+/** The revisions are getters, since a server lists every part to find one. */
 export function runListParts({ clock }: Site, { runs }: Contents): Part[] {
   if (runs.length === 0) return [partOf({ path: paths.runs(), page: advicePage('Runs', NO_RUNS) })];
   const pages = archivePages(paths.runs(), runs, PAGE_SIZE).map(({ path, items, pager }): Part => {
@@ -98,7 +99,9 @@ export function runListParts({ clock }: Site, { runs }: Contents): Part[] {
     const count = isFirst ? plural(runs.length, 'run') : 'Older runs';
     return {
       key: path,
-      revision: fingerprint([count, items, waiting, pager]),
+      get revision() {
+        return fingerprint([count, items, waiting, pager]);
+      },
       files() {
         const props: RunListProps = {
           waiting,
@@ -112,7 +115,9 @@ export function runListParts({ clock }: Site, { runs }: Contents): Part[] {
   });
   const index: Part = {
     key: paths.runIndex,
-    revision: fingerprint(pages.map(({ revision }) => revision)),
+    get revision() {
+      return fingerprint(pages.map(({ revision }) => revision));
+    },
     files: () => [{ path: paths.runIndex, content: JSON.stringify(runs.map((run) => runRow(run, clock))) }],
   };
   return [...pages, index];

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { withIndex } from '../ledger/indexes.js';
+import { orders } from '../records/runs/engine-files.js';
 import { folderOfPath } from '../records/runs/format.js';
 import { readRunState } from '../records/runs/read.js';
 import { runIndex } from '../records/runs/run-index.js';
@@ -13,14 +14,15 @@ export const oldestChangedRun = defineQuery({
     'A time, in milliseconds, such that the runs that started before it are listed as they were at a commit.',
   input: z.object({ commit: z.string() }),
   async run(ledger, { commit }) {
-    const [before, now] = [await ledger.at(commit), await ledger.head()];
+    const before = await ledger.at(commit);
+    const now = await ledger.head();
     const folders = new Set(
       (await now.changesSince(before, 'runs')).flatMap(({ path }) => folderOfPath(path) ?? []),
     );
     if (folders.size > MOST_CHANGED) return 0;
     const read = [...folders].flatMap((folder) => [before, now].map((each) => readRunState(each, folder)));
     const states = (await Promise.all(read)).flatMap((state) => state ?? []);
-    const hasNewOrders = (await now.changesSince(before, 'engine/orders')).length > 0;
+    const hasNewOrders = (await now.changesSince(before, orders.folder)).length > 0;
     // A list also says of a run that it has been retried, and that a decision is on its way to it.
     const related = await withIndex(ledger, runIndex, (database) =>
       database.all<{ started_ms: number }>(

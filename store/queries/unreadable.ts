@@ -19,7 +19,8 @@ export const listUnreadable = defineQuery({
       .describe('A commit. Only the records that have changed since are looked at.'),
   }),
   async run(ledger, { since }) {
-    const [before, now] = [since === undefined ? undefined : await ledger.at(since), await ledger.head()];
+    const before = since === undefined ? undefined : await ledger.at(since);
+    const now = await ledger.head();
     const foldersOf = async (top: string, depth: number) => {
       if (!before) return foldersBelow(now, top, depth);
       const paths = (await now.changesSince(before, top)).map(({ path }) => path.split('/'));

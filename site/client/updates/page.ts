@@ -80,6 +80,8 @@ export async function updatePage(cache: RequestCache) {
   if (scriptOf(page) !== scriptOf(document)) return undefined;
   // A session that was being watched moves to its place in the site once it is filed.
   if (movedTo) history.replaceState(null, '', movedTo.href + location.hash);
+  // A long list's data takes a while, and only a list that is filtered must wait for it.
+  if (!location.search) await apply(page, false);
   await apply(page, isFound && (await reloadPageData()));
   return page;
 }

@@ -19,22 +19,16 @@ const NOTHING_YET: Advice = {
   text: 'The session appears here with its first prompt.',
 };
 
-export function* watchedFiles(
-  shown: ShownSession | undefined,
-  clock: Clock,
-  folder: string,
-): Iterable<SiteFile> {
-  if (!shown)
-    return yield { path: folder, page: { ...advicePage('Live session', NOTHING_YET), updates: UPDATES } };
-  for (const file of sessionFiles(shown, clock, [], folder)) {
-    if (!('page' in file) || file.page.view !== 'Session') {
-      yield file;
-      continue;
-    }
-    const { heading, warnings } = file.page.props;
-    // The ledger may have no page yet for its project, and its neighbours in the list of sessions are not known.
-    const trail = [{ text: 'Live sessions', to: 'admin/live/' }, ...(heading.trail?.slice(2) ?? [])];
-    const own = { name: undefined, heading: { ...heading, trail }, warnings: [RECORDING, ...warnings] };
-    yield { ...file, page: { ...file.page, props: { ...file.page.props, ...own }, updates: UPDATES } };
-  }
+function asWatched(file: SiteFile): SiteFile {
+  if (!('page' in file) || file.page.view !== 'Session') return file;
+  const { heading, warnings } = file.page.props;
+  // The ledger may have no page yet for its project, and its neighbours in the list of sessions are not known.
+  const trail = [{ text: 'Live sessions', to: 'admin/live/' }, ...(heading.trail?.slice(2) ?? [])];
+  const own = { name: undefined, heading: { ...heading, trail }, warnings: [RECORDING, ...warnings] };
+  return { ...file, page: { ...file.page, props: { ...file.page.props, ...own }, updates: UPDATES } };
 }
+
+export const watchedFiles = (shown: ShownSession | undefined, clock: Clock, folder: string): SiteFile[] =>
+  shown
+    ? Array.from(sessionFiles(shown, clock, [], folder), asWatched)
+    : [{ path: folder, page: { ...advicePage('Live session', NOTHING_YET), updates: UPDATES } }];

@@ -7,7 +7,7 @@ import { hasEnded, type RunState } from './format.js';
 /** A folder under engine/ of small JSON files, which is all that engines know of each other. */
 class EngineFolder<Schema extends z.ZodType> {
   constructor(
-    private readonly folder: `engine/${string}`,
+    readonly folder: `engine/${string}`,
     private readonly schema: Schema,
   ) {}
 
