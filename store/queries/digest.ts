@@ -136,7 +136,7 @@ const LEFT_OPEN: Partial<Record<string, string>> = {
 };
 
 const unfinishedIn = ({ ending, outcome, open_todos }: Summary) =>
-  outcome === 'success'
+  outcome === 'success' || ending === 'planned'
     ? []
     : [
         ...[outcome, ending].flatMap((state) => LEFT_OPEN[state ?? ''] ?? []),

@@ -14,7 +14,7 @@ test.each([
   ['no-ledger', 'daybook init', () => undefined],
   ['not-a-ledger', '--ledger', (w) => fs.mkdirSync(w.ledger)],
   ['not-a-ledger', '--ledger', (w) => w.git(w.dir, 'init', '-q', w.ledger)],
-  ['newer-format', 'Upgrade', (w) => w.init().commit({ 'daybook.yaml': 'format: 2\n' })],
+  ['newer-format', 'Upgrade', (w) => w.init().commit({ 'daybook.yaml': 'format: 3\n' })],
   ['invalid-yaml', 'Correct', (w) => w.init().commit({ 'daybook.yaml': 'format: 1\nprices: [\n' })],
   ['no-git', 'Install git', (w) => (w.init().env.PATH = w.path('bin'))],
 ])('%s is an error that says what to do next', (code, advice, prepare) => {

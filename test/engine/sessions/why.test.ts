@@ -19,8 +19,8 @@ test('each line goes to its turn or to a person, over partial commits, and no tu
   const [part, rest] = ['HEAD^', 'HEAD'].map((commit) => shop.here('why', commit));
   expect(part).toMatchObject({ agent_lines: 1, human_lines: 1, sessions: [shop.sessions()[0].name] });
   expect(costsBy(shop, 'commit')).toEqual({ [part.commit]: 4, [rest.commit]: 2, uncommitted: 2 });
-  expect(costsBy(shop, 'branch')).toEqual({ main: 6, feature: 2 });
-  expect(shop.json(['stats', '--branch', 'feature']).cost_usd).toBe(rest.cost_usd);
+  // The calls were all made on main, wherever their work was committed.
+  expect(costsBy(shop, 'branch')).toEqual({ main: 8 });
   expect(shop.here('checkpoint', 'show', rest.commit.slice(0, 9)).turns.map(({ prompt }) => prompt)).toEqual([
     'First',
     'Second',

@@ -8,9 +8,9 @@ import type { Occurrence } from './types.js';
 
 const TELLS_OF_ERROR =
   /(?<![\w/.-])(?:\w*(?:error|exception)|fatal|panic|fail(?:ed|ure)?|cannot|could not|not found|no such|denied|undefined|unknown|invalid)(?![\w/-]|\.\w)/i;
-/** Lines that any failure prints, commands that a task runner echoes, and the log of something that went well. */
+/** Lines that any failure prints, commands that a task runner echoes, log lines that report no error, and quoted code. */
 const SAYS_NOTHING =
-  /^(?:Error: )?Exit code -?\d+$|^FAIL\b|(?:task failed|exit(?:ed with)? (?:status|code) \d+)\W*$|^Sibling tool call errored|^(?:\[\S+\] )?[$>] |\b(?:INFO|DEBUG)\b/;
+  /^(?:Error: )?Exit code -?\d+$|^FAIL\b|(?:task failed|exit(?:ed with)? (?:status|code) \d+)\W*$|^Sibling tool call errored|^(?:\[\S+\] )?[$>] |\b(?:INFO|DEBUG|WARN)\b|[{(]$/;
 
 /** The line of a failed call's output that names its cause, without the numbers that differ from run to run. */
 function errorLineOf({ error = '', tool_category }: ShortEntry) {

@@ -22,7 +22,9 @@ export class Ending {
     const later = (known: Placed | undefined) =>
       position >= (known?.position ?? 0) ? { entry, position } : known;
     const counts = type === 'system' ? kind === 'error' || INTERRUPTION.test(content) : type !== 'thinking';
-    if (counts) this.#last = later(this.#last);
+    // Accepting a plan for a new session is recorded as declining it, and then as an interruption.
+    const followsPlan = type === 'system' && kind !== 'error' && this.#last?.entry.is_plan;
+    if (counts && !followsPlan) this.#last = later(this.#last);
     if (type === 'assistant') this.#lastAnswer = later(this.#lastAnswer);
     if (todos) this.#lastTodos = later(this.#lastTodos);
   }
@@ -37,8 +39,9 @@ export class Ending {
 
   #ending(answer: string | null, length: number): { ending: Summary['ending']; line?: string | null } {
     if (!this.#last) return { ending: null };
-    const { type, kind, content, tool_name = 'tool', declined, is_error } = this.#last.entry;
+    const { type, kind, content, tool_name = 'tool', declined, reply, is_error, is_plan } = this.#last.entry;
     if (type === 'assistant') return { ending: 'answered', line: answer && `Last answer: ${answer}` };
+    if (type === 'tool' && is_plan && !reply) return { ending: 'planned', line: 'It ended with a plan.' };
     if (type === 'user') return { ending: 'unanswered', line: 'The last prompt has no answer.' };
     if (kind === 'error')
       return { ending: 'error', line: `Ended with an error: ${headline(content, length)}` };

@@ -54,6 +54,7 @@ test.each([
     { type: 'system', kind: 'notice', content: '[Request interrupted by user]' },
     'The last turn was interrupted.',
   ],
+  [plan('# Tax rules', { declined: true }), 'It ended with a plan.'],
   [user('And the tax?'), 'The last prompt has no answer.'],
   [
     { type: 'tool', tool_name: 'Bash', content: 'rm a', declined: true },
