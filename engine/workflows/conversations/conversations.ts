@@ -18,6 +18,7 @@ import { transact } from '../../../store/ledger/transaction.js';
 import { findConversation } from '../../../store/queries/conversations.js';
 import {
   conversationFolder,
+  filesOfConversation,
   readConversation,
   writeConversation,
 } from '../../../store/records/conversations/conversation.js';
@@ -165,8 +166,10 @@ export async function endConversation(
     await transact(ledger, async (transaction) => {
       const conversation = await readConversation(transaction.base, id);
       const agents = conversation?.agents.map(({ resume_key, ...agent }) => agent) ?? [];
-      if (how === 'Delete') transaction.remove(conversationFolder(id));
-      else if (conversation)
+      if (how === 'Delete') {
+        const files = await filesOfConversation(transaction.base, conversationFolder(id));
+        for (const { path } of files) transaction.remove(path);
+      } else if (conversation)
         writeConversation(transaction, { ...conversation, agents, last_active: new Date().toISOString() });
       transaction.describe(`${how} conversation ${id}`);
     });

@@ -1,15 +1,15 @@
 import type { Index } from '../../ledger/indexes.js';
-import { conversationAt, CONVERSATIONS } from './conversation.js';
+import { conversationAt, CONVERSATIONS, foldersOf } from './conversation.js';
 
 export const conversationIndex: Index = {
   name: 'conversations',
-  version: 1,
+  version: 2,
   folder: CONVERSATIONS,
   schema: `
     CREATE TABLE conversations (folder TEXT PRIMARY KEY, id TEXT, position TEXT, conversation TEXT);
     CREATE INDEX conversations_newest ON conversations (position);`,
   async update(database, changes, snapshot) {
-    for (const folder of new Set(changes.map(({ path }) => path.split('/', 2).join('/')))) {
+    for (const folder of foldersOf(changes)) {
       const found = await conversationAt(snapshot, folder);
       database.run('DELETE FROM conversations WHERE folder = ?', folder);
       if (found)

@@ -47,6 +47,18 @@ export type Conversation = z.output<typeof metaSchema> & { agents: ConversationA
 
 export const conversationFolder = (id: string) => `${CONVERSATIONS}/${fileNameOf(id)}`;
 
+/** The folder of the conversation that a file is part of. An id with a slash has its folder further down. */
+export const folderHolding = (path: string) =>
+  /^conversations\/(?:.*\+[\da-f]{8}|[^/]+)(?=\/)/s.exec(path)?.[0];
+
+export const foldersOf = (files: readonly { path: string }[]) => [
+  ...new Set(files.map(({ path }) => folderHolding(path) ?? path)),
+];
+
+/** Those of the conversation `fix` leave out the files of `fix/cart`, which are below its folder. */
+export const filesOfConversation = async (snapshot: Snapshot, folder: string) =>
+  (await snapshot.files(folder)).filter(({ path }) => folderHolding(path) === folder);
+
 /** Undefined also when it is damaged, which `verify` reports. */
 export async function conversationAt(snapshot: Snapshot, folder: string): Promise<Conversation | undefined> {
   const read = async (file: string) => tryParseJson((await snapshot.text(`${folder}/${file}`)) ?? '');
@@ -91,7 +103,7 @@ export async function redactStoredConversation(snapshot: Snapshot, folder: strin
     ['agents.json', agents],
   ]);
   const changed = new Map<string, Redacted | RedactedBytes>();
-  for (const { path, id } of await snapshot.files(folder)) {
+  for (const { path, id } of await filesOfConversation(snapshot, folder)) {
     const name = path.slice(folder.length + 1);
     const text = own?.get(name);
     if (text) {
@@ -107,8 +119,7 @@ export async function redactStoredConversation(snapshot: Snapshot, folder: strin
 }
 
 export async function verifyConversations(snapshot: Snapshot): Promise<Finding[]> {
-  const findings = [...(await snapshot.list(CONVERSATIONS)).keys()].map(async (name): Promise<Finding[]> => {
-    const path = `${CONVERSATIONS}/${name}`;
+  const findings = foldersOf(await snapshot.files(CONVERSATIONS)).map(async (path): Promise<Finding[]> => {
     const found = await conversationAt(snapshot, path);
     if (found && conversationFolder(found.id) === path) return [];
     const fix = `Restore it from an earlier commit: \`git log -- ${path}\` lists them.`;

@@ -228,6 +228,14 @@ test('a conversation may have any id, and a turn that cannot be filed yet holds 
   await w.later(['engine', '--once']);
   const { conversations } = w.json(['conversation', 'list']);
   expect(conversations.map(({ id }) => id).sort()).toEqual(['blocked', 'ticket: 12?']);
+
+  await send('blocked/again');
+  expect(w.json(['verify']).problems).toEqual([]);
+  w.json(['conversation', 'delete', 'blocked']);
+  expect(w.json(['conversation', 'list']).conversations.map(({ id }) => id)).toEqual([
+    'blocked/again',
+    'ticket: 12?',
+  ]);
 });
 
 test('two clones that use one conversation both keep their sessions', async () => {
