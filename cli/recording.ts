@@ -22,6 +22,6 @@ export const describeFailures = (failures: readonly HookFailure[]) =>
 
 export const describePrompts = (turns: Awaited<ReturnType<typeof describeTurns>>) =>
   turns.map(
-    ({ session, short_id, prompt }) =>
-      `  ${clip(oneLine(prompt ?? '(no prompt)'), 70)}  ${paint('dim', session ?? `${short_id}, not in this ledger`)}`,
+    ({ session, short_id, prompt, reconstructed }) =>
+      `  ${clip(oneLine(prompt ?? '(no prompt)'), 70)}${reconstructed ? ' (reconstructed)' : ''}  ${paint('dim', session ?? `${short_id}, not in this ledger`)}`,
   );

@@ -4,6 +4,7 @@ import { siteSettings } from '../store/ledger/site-settings.js';
 import { assetsPart } from './build/renderer.js';
 import { commitParts } from './models/commits.js';
 import { type Contents, contentsReader } from './models/contents.js';
+import { conversationParts } from './models/conversations.js';
 import { costParts } from './models/costs.js';
 import { notFoundPart, unreadableParts } from './models/notices.js';
 import { overviewPart } from './models/overview.js';
@@ -24,6 +25,7 @@ export const SECTIONS: Record<string, Model> = {
   '': (site, contents) => [overviewPart(site, contents)],
   sessions: sessionListParts,
   commits: commitParts,
+  conversations: conversationParts,
   costs: costParts,
   projects: projectParts,
   workflows: workflowParts,

@@ -15,10 +15,13 @@ export default defineCommand((command, env) =>
       const query = words.join(' ');
       env.print(await search(await env.ledger(), { ...options, query }), ({ hits, next_cursor }) => {
         if (hits.length === 0) return `Nothing matches ${query}. Try fewer or shorter words.`;
-        const blocks = hits.map(({ session, seq, kind, title, project, started_at, snippet }) => {
-          const about = paint('dim', `${kind} ${seq} · ${project} · ${started_at.slice(0, 10)}`);
-          return `${paint('cyan', shortIdOfFolder(session))}  ${paint('bold', clip(title, 60))}  ${about}\n  ${snippet}`;
-        });
+        const blocks = hits.map(
+          ({ session, seq, kind, title, project, started_at, snippet, reconstructed }) => {
+            const about = paint('dim', `${kind} ${seq} · ${project} · ${started_at.slice(0, 10)}`);
+            const mark = reconstructed ? paint('yellow', ' (reconstructed)') : '';
+            return `${paint('cyan', shortIdOfFolder(session))}  ${paint('bold', clip(title, 60))}  ${about}${mark}\n  ${snippet}`;
+          },
+        );
         return blocks.join('\n\n') + moreHint(next_cursor);
       });
     }),

@@ -34,6 +34,7 @@ function describeLine({
   session,
   seq,
   prompt,
+  reconstructed,
   inferred,
   link,
 }: Awaited<ReturnType<typeof whyLine>>) {
@@ -44,7 +45,7 @@ function describeLine({
     return `This line came ${where}${checkpoint ? ', and no session is known to have written it.' : `, which is linked to no session.\n${UNLINKED}`}`;
   if (!session) return `An agent wrote this line, ${where}. Its session is not in this ledger.`;
   return [
-    `An agent wrote this line, ${where}, when asked:\n`,
+    `An agent wrote this line, ${where}, when asked${reconstructed ? ' (as reconstructed afterwards)' : ''}:\n`,
     `${(prompt ?? '(no prompt)').replace(/^/gm, '  ')}\n`,
     `${paint('dim', 'Read it')}      daybook session show ${session}${seq === null ? '' : `  # entry ${seq}`}`,
     `${paint('dim', 'On the site')}  ${link}`,

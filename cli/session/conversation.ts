@@ -2,10 +2,11 @@ import { clip, oneLine } from '../../store/base/text/clip.js';
 import { plural } from '../../store/base/text/format.js';
 import { Zone } from '../../store/base/zone.js';
 import type { ShownEntry, ShownSession } from '../../store/queries/session.js';
+import { answersIn, personFinder } from '../../store/queries/what-was-said.js';
 import { projectPath } from '../../store/records/sessions/summaries/files-changed.js';
 import { proseOf } from '../../store/records/sessions/summaries/plan.js';
 import { paint } from '../terminal.js';
-import { indented, prose } from './prose.js';
+import { asTyped, indented, prose } from './prose.js';
 import { lineCounts } from './summary.js';
 
 const ERROR_LINES = 4;
@@ -29,10 +30,14 @@ function lastLines(output: string) {
 }
 
 class ConversationView {
+  readonly #personOf;
+
   constructor(
     private readonly shown: ShownSession,
     private readonly full: boolean,
-  ) {}
+  ) {
+    this.#personOf = personFinder(shown);
+  }
 
   async of(entries: readonly ShownEntry[], chapters: ShownSession['summary']['chapters'] = []) {
     const chapterAt = new Map(chapters.map((chapter) => [chapter.start_seq, chapter]));
@@ -45,16 +50,16 @@ class ConversationView {
       if (text) text += isBrief && wasBrief ? '\n' : '\n\n';
       if (chapter) text += `${paint('bold', `── ${chapter.id}. ${chapter.title} ──`)}\n\n`;
       text += await this.#entry(entry);
-      wasBrief = isBrief;
+      wasBrief = isBrief && !entry.reply;
     }
     return text;
   }
 
   async #entry(entry: ShownEntry) {
-    const { seq, ts, type, content, inherited, images } = entry;
-    if (type === 'tool') return indented(await this.#call(entry));
+    const { seq, ts, type, content, inherited, reconstructed, images } = entry;
+    if (type === 'tool') return indented(await this.#call(entry)) + this.#answers(entry);
     if (type === 'thinking' || type === 'system') {
-      const label = entry.kind ?? type;
+      const label = (entry.kind ?? type) + (reconstructed ? ' (reconstructed)' : '');
       return indented(
         dimmed(
           this.full
@@ -63,17 +68,31 @@ class ConversationView {
         ),
       );
     }
-    const { user, agent } = this.shown.session;
     const speaker =
-      type === 'user' ? paint(['bold', 'cyan'], user || 'user') : paint(['bold', 'magenta'], agent);
+      type === 'user' ? this.#person(entry) : paint(['bold', 'magenta'], this.shown.session.agent);
     const time = type === 'user' && ts && new Zone().clockOf(Date.parse(ts)).slice(-5);
     const notes = [
       `#${seq}`,
       time,
       inherited && 'inherited',
+      reconstructed && 'reconstructed',
       images?.length && plural(images.length, 'image'),
     ];
-    return `${speaker} ${paint('dim', notes.filter(Boolean).join(' · '))}\n${indented(await prose(content))}`;
+    const said = type === 'user' ? asTyped(content) : await prose(content);
+    return `${speaker} ${paint('dim', notes.filter(Boolean).join(' · '))}\n${indented(said)}`;
+  }
+
+  #person(entry: ShownEntry) {
+    return paint(['bold', 'cyan'], this.#personOf(entry) || 'user');
+  }
+
+  #answers(call: ShownEntry) {
+    const lines = answersIn(call).flatMap(({ question, answer }) =>
+      question ? [dimmed(asTyped(question)), asTyped(answer)] : [asTyped(answer)],
+    );
+    if (lines.length === 0) return '';
+    const note = `#${call.seq} · ${call.declined ? 'on declining' : 'in answer'}`;
+    return `\n\n${this.#person(call)} ${paint('dim', note)}\n${indented(lines.join('\n'))}`;
   }
 
   async #call(entry: ShownEntry) {
@@ -84,7 +103,7 @@ class ConversationView {
       changes = [],
       is_error,
       declined,
-      reply,
+      reconstructed,
       is_plan,
       paths = [],
     } = entry;
@@ -103,12 +122,14 @@ class ConversationView {
       is_plan && (await prose(proseOf(entry))),
       ...(this.full ? changes.map(({ diff }) => diff && eachLine(diff, diffLine)) : []),
       output && (this.full ? dimmed(output) : is_error && dimmed(lastLines(output))),
-      reply && !this.full && `${paint('bold', 'You:')} ${reply}`,
     ].filter((detail) => typeof detail === 'string');
     const mark = is_error
       ? paint('red', `✗ ${tool_name}`)
       : paint('yellow', `▸ ${tool_name}${declined ? ' (declined)' : ''}`);
-    return [`${mark} ${subject}`.trimEnd(), ...details.map((detail) => indented(detail, '    '))].join('\n');
+    const note = reconstructed ? paint('dim', ' (reconstructed)') : '';
+    return [`${mark}${note} ${subject}`.trimEnd(), ...details.map((detail) => indented(detail, '    '))].join(
+      '\n',
+    );
   }
 }
 

@@ -36,6 +36,15 @@ export const paragraph = (text: string) =>
     .map(styled)
     .join('\n');
 
+/** What a person typed, which is no Markdown. Only a terminal's width may break its lines. */
+export const asTyped = (text: string) =>
+  text
+    .split(/\r?\n/)
+    .flatMap((line) => wrapped(line, textWidth()))
+    .join('\n')
+    .replace(/^\n+/, '')
+    .trimEnd();
+
 export async function diagram(source: string) {
   const { drawDiagram } = await import('./diagram.js');
   return (

@@ -1,12 +1,18 @@
 import { formatCost } from '../../store/base/text/cost.js';
-import { formatCompact, formatCount, formatDuration, plural } from '../../store/base/text/format.js';
+import {
+  formatActiveTime,
+  formatCompact,
+  formatCount,
+  formatDuration,
+  plural,
+} from '../../store/base/text/format.js';
 import { Zone } from '../../store/base/zone.js';
 import { caveatsOf } from '../../store/queries/caveats.js';
 import type { ShownSession } from '../../store/queries/session.js';
-import { summaryText } from '../../store/records/sessions/summaries/markdown.js';
-import { statedPlan } from '../../store/records/sessions/summaries/summary.js';
+import { describeOrigin, RECONSTRUCTED } from '../../store/queries/what-was-said.js';
+import { hasWrittenText, planTitle, statedPlan } from '../../store/records/sessions/summaries/summary.js';
 import { paint } from '../terminal.js';
-import { diagram, indented, paragraph, prose } from './prose.js';
+import { asTyped, diagram, indented, paragraph, prose } from './prose.js';
 
 const OUTCOME_COLOURS = { success: 'green', partial: 'yellow', failed: 'red' } as const;
 
@@ -19,8 +25,11 @@ const joined = (parts: (string | null | undefined | false)[], joint = paint('dim
 const section = (heading: string, lines: string[], joint = '\n') =>
   lines.length > 0 && `${paint('bold', heading)}\n${indented(lines.join(joint))}`;
 
-function heading({ session, summary }: ShownSession) {
-  const { tokens, started_at, ended_at, origin, cost_usd } = session;
+function heading(shown: ShownSession) {
+  const { session, summary } = shown;
+  const { tokens, started_at, ended_at, cost_usd } = session;
+  const origin = describeOrigin(shown);
+  const reconstructed = session.reconstructed && RECONSTRUCTED[session.reconstructed];
   const took = Date.parse(ended_at) - Date.parse(started_at);
   const used = `${formatCompact(tokens.input)} in, ${formatCompact(tokens.output)} out, ${formatCompact(tokens.cache_read + tokens.cache_creation)} cached`;
   return joined(
@@ -35,10 +44,11 @@ function heading({ session, summary }: ShownSession) {
       ]),
       joined([
         new Zone().clockOf(Date.parse(started_at)).replace('T', ' '),
-        took > 0 && `${formatDuration(session.active_seconds * 1000)} active in ${formatDuration(took)}`,
+        took > 0 && `${formatActiveTime(session.active_seconds)} active in ${formatDuration(took)}`,
         ...(session.model_calls ? [used, formatCost(session) + (cost_usd === null ? '' : ' estimated')] : []),
       ]),
-      origin && `Continues ${origin.name ?? origin.id}`,
+      origin && `Continues ${origin}`,
+      reconstructed && paint('yellow', `${reconstructed.title}. ${reconstructed.text}`),
       session.status === 'partial' &&
         paint('yellow', 'Partial: some records of its source could not be read.'),
       ...(session.model_calls ? caveatsOf(session) : []).map(({ title, text }) =>
@@ -67,7 +77,10 @@ export async function describeSummary(shown: ShownSession, { withPlan }: { withP
   return joined(
     [
       heading(shown),
-      joined([await prose(summaryText(summary)), verdict(summary)], '\n'),
+      joined(
+        [hasWrittenText(summary) ? await prose(summary.summary) : asTyped(summary.summary), verdict(summary)],
+        '\n',
+      ),
       section(
         'Key actions',
         summary.key_actions.map((action) => paragraph(`- ${action}`)),
@@ -88,7 +101,7 @@ export async function describeSummary(shown: ShownSession, { withPlan }: { withP
         'Files changed',
         summary.files_changed.map((file) => `${file.path}  ${lineCounts(file)}`),
       ),
-      section('Plan', plan ? [await prose(plan)] : []),
+      section(planTitle(summary), plan ? [await prose(plan)] : []),
       section(
         'Diagrams',
         await Promise.all((isWanted('diagrams') ? summary.diagrams : []).map(diagram)),

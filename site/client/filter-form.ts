@@ -76,6 +76,9 @@ export function setUpFilterForm<Row>(form: HTMLFormElement, list: List<Row>) {
   const nothing = find('#no-matches');
   if (!count || !chips || !nothing) return () => undefined;
 
+  /** The field that the reader is typing in, once that has added an entry to the browser's history. */
+  let typedIn: HTMLElement | undefined;
+
   const update = async () => {
     const all = await list.load();
     const filters = currentFilters();
@@ -127,8 +130,9 @@ export function setUpFilterForm<Row>(form: HTMLFormElement, list: List<Row>) {
   form.addEventListener('input', ({ target }) => {
     const field = fields.find((field) => field === target);
     if (!field) return;
-    // Typing adds one entry to the browser's history, and not one for each letter.
-    const isRefinement = field.type === 'search' && currentFilters().has(field.name);
+    // Typing adds one entry to the browser's history, and not one for each letter or digit.
+    const isRefinement = field === typedIn;
+    typedIn = field instanceof HTMLInputElement ? field : undefined;
     history[isRefinement ? 'replaceState' : 'pushState'](
       null,
       '',
@@ -136,13 +140,19 @@ export function setUpFilterForm<Row>(form: HTMLFormElement, list: List<Row>) {
     );
     refresh();
   });
+  form.addEventListener('focusout', () => (typedIn = undefined));
   onClick('a[data-filters]', (link, event) => {
     if (!form.isConnected) return;
     event.preventDefault();
     if (link.closest('.pager')) scrollTo(0, 0);
     goTo(link.getAttribute('href') ?? '');
   });
-  addEventListener('popstate', refresh);
+  addEventListener('popstate', () => {
+    typedIn = undefined;
+    // Drawing leaves the field that has the focus as it is.
+    for (const field of fields) field.value = currentFilters().get(field.name) ?? '';
+    refresh();
+  });
   if (location.search) refresh();
   return goTo;
 }

@@ -1,6 +1,7 @@
 import { paths } from '../paths.js';
 import { toggleBookmark } from './bookmarks.js';
 import { announce, base, find, findAll, onClick } from './dom.js';
+import { finishMove, move } from './moving.js';
 import { loadSessions } from './session-list.js';
 import { recall, remember } from './storage.js';
 
@@ -8,23 +9,6 @@ function openDialog(id: string) {
   const dialog = find<HTMLDialogElement>(`#${id}`);
   if (dialog?.open === false) dialog.showModal();
   if (dialog) find<HTMLInputElement>('[type=search]', dialog)?.select();
-}
-
-/** To the next or previous message, or row of a list; past the last one, to the next page. */
-function move(direction: 1 | -1) {
-  const stops = findAll('.message, .session-row a').filter((stop) => stop.checkVisibility());
-  const focused = stops.findLastIndex((stop) => stop.contains(document.activeElement));
-  const firstInView = stops.findIndex((stop) => stop.getBoundingClientRect().top >= 0);
-  const next =
-    stops[
-      focused >= 0
-        ? focused + direction
-        : (firstInView < 0 ? stops.length : firstInView) - Number(direction < 0)
-    ];
-  if (!next) return stops.length && find(`.pager a[rel=${direction > 0 ? 'next' : 'prev'}]`)?.click();
-  if (next.matches('.message')) next.tabIndex = -1;
-  next.focus({ preventScroll: true });
-  next.scrollIntoView({ block: next.matches('.message') ? 'start' : 'nearest' });
 }
 
 /** Neighbours are looked up rather than built in, so that a new session changes no other session's page. */
@@ -53,6 +37,8 @@ const isTyping = ({ target }: KeyboardEvent) =>
   target.closest('input:not([type=checkbox]), select, textarea, dialog') !== null;
 
 export function setUpKeys() {
+  // Other scripts may yet open or close folds, which moves the messages.
+  setTimeout(finishMove);
   const enabled = find<HTMLInputElement>('#single-keys');
   if (enabled) enabled.checked = recall('single-keys') === null;
   enabled?.addEventListener('change', () => remember('single-keys', enabled.checked ? null : 'off'));

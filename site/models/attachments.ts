@@ -35,6 +35,10 @@ export class Attachments {
     return this.#fit(source, budget, (text) => this.markup.markdown(text));
   }
 
+  typed(source: string, budget = PROSE_BYTES) {
+    return this.#fit(source, budget, (text) => this.markup.typed(text));
+  }
+
   diagram(source: string) {
     return this.#fit(source, PANEL_BYTES, (text) => this.markup.diagram(text));
   }

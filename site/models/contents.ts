@@ -5,6 +5,7 @@ import {
   listUnreadable,
   oldestChangedRun,
   pathRevisions,
+  storedConversations,
 } from '../../store/queries/for-site.js';
 import { pagesOf } from '../../store/queries/paging.js';
 import { listRuns } from '../../store/queries/runs.js';
@@ -74,11 +75,13 @@ function whenChanged<Result>(
 export function contentsReader(ledger: Ledger) {
   const sessions = whenChanged(ledger, ['sessions', 'checkpoints'], readSessions);
   const runs = whenChanged(ledger, ['runs', 'engine/orders'], readRuns);
+  const conversations = whenChanged(ledger, ['conversations'], () => storedConversations(ledger));
   const unreadable = whenChanged(ledger, ['sessions', 'runs'], readUnreadable);
   return async () => ({
     head: await currentCommit(ledger, {}),
     ...(await sessions()),
     runs: await runs(),
+    conversations: await conversations(),
     unreadable: await unreadable(),
   });
 }

@@ -1,7 +1,7 @@
 // What the shared components take, and the small functions that make it.
 import { KB, MB } from '../../store/base/limits.js';
 import { clip, oneLine } from '../../store/base/text/clip.js';
-import { formatDuration } from '../../store/base/text/format.js';
+import { formatActiveTime, formatDuration } from '../../store/base/text/format.js';
 import type { Tokens } from '../../store/transcripts/types.js';
 import { numberedPage } from '../paths.js';
 import type { Format } from '../text/plain.js';
@@ -31,6 +31,8 @@ export interface Choice extends Value {
 export interface Fact extends Value {
   label: string;
   copyable?: boolean;
+  /** Further values under the same label. */
+  others?: Value[];
 }
 
 export interface Column {
@@ -146,6 +148,10 @@ export function timeBetween(start: string | null | undefined, end: string | null
   const milliseconds = Date.parse(end ?? '') - Date.parse(start ?? '');
   return Number.isNaN(milliseconds) ? '' : formatDuration(milliseconds);
 }
+
+/** Empty where the agent kept no times. */
+export const activeTime = ({ active_seconds }: { active_seconds: number }) =>
+  active_seconds > 0 ? formatActiveTime(active_seconds) : '';
 
 /** The first and last pages, and those near `current`. A gap is a number without a link. */
 export function numberedPager(folder: string, current: number, count: number): Pager {

@@ -1,41 +1,81 @@
+import { KB } from '../../store/base/limits.js';
 import { formatCost } from '../../store/base/text/cost.js';
 import { formatCompact, formatCount, plural } from '../../store/base/text/format.js';
 import { listProjects } from '../../store/queries/projects.js';
 import type { ListedSession } from '../../store/queries/sessions.js';
+import { type LookAlikes, settingFor } from '../../store/records/sessions/projects/look-alikes.js';
 import { fingerprint, type Page, type Part, type Site } from '../page.js';
 import { paths } from '../paths.js';
 import { fullDay } from '../text/days.js';
 import { describeRange, spendChart, unitFor } from './chart.js';
 import type { Contents } from './contents.js';
-import { brief, columns, type Fact, formatShare, type Grid, totalTokens } from './elements.js';
+import {
+  activeTime,
+  type Advice,
+  brief,
+  columns,
+  type Fact,
+  formatShare,
+  type Grid,
+  totalTokens,
+} from './elements.js';
 import { listingParts } from './listing.js';
 import { NO_SESSIONS } from './notices.js';
 import { sessionDays } from './session-list.js';
 import { typicalFact, withMarks } from './spend.js';
 import type { ProjectProps } from './views.js';
+import { fitting } from './weight.js';
 
 type Project = Awaited<ReturnType<typeof listProjects>>['projects'][number];
 
 const RECENT_SESSIONS = 12;
+const ADVICE_BYTES = 40 * KB;
+
+/** One setting joins all the groups, since daybook.yaml can have only one `projects`. */
+function lookAlikeAdvice(groups: LookAlikes): Advice[] {
+  if (groups.length === 0) return [];
+  const lines = groups.map(({ projects }) => `${brief(projects.join(', '), 1000)} look like one project.`);
+  const next = 'If so, add this to daybook.yaml. If not, give each a name of its own there.';
+  const text = [...lines, next].join('\n');
+  return [{ title: 'Some projects look alike', text, commands: [settingFor(groups)], tone: 'waiting' }];
+}
 
 export async function projectParts(site: Site, contents: Contents): Promise<Part[]> {
-  const { projects } = await listProjects(site.ledger, {});
+  const { projects, look_alikes } = await listProjects(site.ledger, {});
   const total = projects.reduce((sum, { cost_usd }) => sum + (cost_usd ?? 0), 0);
-  const list = listingParts('projects/', NO_SESSIONS, {
-    caption: 'Projects',
-    columns: columns('Project*', 'Last active', '>Sessions', '>Prompts', '>Tokens', '>Cost', '>Share'),
-    rows: projects.map(({ id, name, last_at, sessions, prompts, tokens, cost_usd, ...marks }) => ({
-      cells: [
-        { text: brief(name), to: paths.project(name), note: id === name ? undefined : brief(id, 120) },
-        fullDay(site.clock.day(last_at)),
-        formatCount(sessions),
-        formatCount(prompts),
-        formatCompact(totalTokens(tokens)),
-        formatCost({ cost_usd, ...marks }),
-        cost_usd && total ? { text: formatShare(cost_usd / total), share: cost_usd / total } : '',
-      ],
-    })),
-  });
+  const list = listingParts(
+    'projects/',
+    NO_SESSIONS,
+    {
+      caption: 'Projects',
+      cards: true,
+      columns: columns(
+        'Project*',
+        'Last active',
+        '>Sessions',
+        '>Prompts',
+        '>Active',
+        '>Tokens',
+        '>Cost',
+        '>Share',
+      ),
+      rows: projects.map(
+        ({ id, name, last_at, sessions, prompts, active_seconds, tokens, cost_usd, ...marks }) => ({
+          cells: [
+            { text: brief(name), to: paths.project(name), note: id === name ? undefined : brief(id, 120) },
+            fullDay(site.clock.day(last_at)),
+            formatCount(sessions),
+            formatCount(prompts),
+            activeTime({ active_seconds }),
+            formatCompact(totalTokens(tokens)),
+            formatCost({ cost_usd, ...marks }),
+            cost_usd && total ? { text: formatShare(cost_usd / total), share: cost_usd / total } : '',
+          ],
+        }),
+      ),
+    },
+    lookAlikeAdvice(fitting(look_alikes, ADVICE_BYTES)),
+  );
 
   const sessionsOf = new Map(projects.map(({ id }) => [id, [] as ListedSession[]]));
   for (const session of contents.sessions) sessionsOf.get(session.project_id)?.push(session);
@@ -63,13 +103,15 @@ async function projectPage(site: Site, project: Project, sessions: ListedSession
     {
       label: 'Sessions',
       text: formatCount(project.sessions),
-      note: plural(project.prompts, 'prompt'),
+      note: [plural(project.prompts, 'prompt'), project.active_seconds && `${activeTime(project)} active`]
+        .filter(Boolean)
+        .join(', '),
       to: allSessions.to,
     },
     {
       label: 'Tool calls',
       text: formatCount(project.tool_calls),
-      note: `${formatCount(project.failed_tool_calls)} failed`,
+      note: `${formatCount(project.failed_tool_calls)} failed, ${formatCount(project.declined_tool_calls)} declined`,
     },
     typicalFact(sessions),
   ];

@@ -1,5 +1,7 @@
 // A session as a row of a list. The browser filters and groups these too.
+import { clip } from '../../store/base/text/clip.js';
 import { dayHeading } from '../text/days.js';
+import { OUTCOME_LABELS } from '../text/outcomes.js';
 
 export interface SessionRow {
   name: string;
@@ -7,16 +9,44 @@ export interface SessionRow {
   project: string;
   agent: string;
   models: string[];
-  user: string;
-  branch: string;
+  users: string[];
+  branches: string[];
   day: string;
   lastDay: string;
   time: string;
+  /** Its active time. */
   duration: string;
   cost: string;
   /** The name of the session that it continues. */
   origin?: string;
+  /** Such as that it is reconstructed, or continues another. */
+  notes?: string;
+  outcome?: keyof typeof OUTCOME_LABELS;
+  topics?: string[];
+  quality?: number;
 }
+
+/** No value may make a page large. */
+const short = (text: string, length = 40) => clip(text, length);
+
+/** The texts of a row's fields, in the page as it is built and as it is filtered. */
+export const fieldsOf = (row: SessionRow) => ({
+  time: row.time,
+  title: row.title,
+  outcome: row.outcome ? OUTCOME_LABELS[row.outcome].text : '',
+  notes: row.notes ?? '',
+  project: short(row.project),
+  agent: short(row.agent),
+  user: short(row.users.join(', ')),
+  branch: short(row.branches[0] ?? '') + (row.branches.length > 1 ? ` +${row.branches.length - 1}` : ''),
+  quality: row.quality === undefined ? '' : `quality ${row.quality}`,
+  topics: short(row.topics?.join(', ') ?? '', 80),
+  cost: row.cost,
+  duration: row.duration,
+});
+
+export const outcomeClass = ({ outcome }: SessionRow) =>
+  outcome ? `status ${OUTCOME_LABELS[outcome].tone}` : '';
 
 export interface SessionDay {
   heading: string;

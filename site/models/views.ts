@@ -9,6 +9,7 @@ import type { Block, Result } from './session/items.js';
 /** Each view's name, with its props. */
 export interface Views {
   Commit: CommitProps;
+  Conversation: ConversationProps;
   Costs: CostsProps;
   Listing: ListingProps;
   Locked: LockedProps;
@@ -28,6 +29,15 @@ export interface CommitProps {
   figures: Fact[];
   isInferred: boolean;
   grids: Grid[];
+}
+
+export interface ConversationProps {
+  /** Where the list of anchors is, when the conversation has several pages. */
+  folder: string | undefined;
+  heading: Heading;
+  facts: Fact[];
+  blocks: Block[];
+  pager: Pager;
 }
 
 export interface CostsProps {
@@ -135,6 +145,7 @@ export interface SessionProps {
 }
 
 export interface SessionListProps {
+  timezone: string;
   days: SessionDay[];
   count: string;
   empty: Advice | undefined;

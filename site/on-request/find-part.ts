@@ -1,6 +1,7 @@
 // Finds the part that holds a path, and reads no more of the ledger than that needs.
 import { codeOf } from '../../store/base/errors.js';
 import { listAllCheckpoints } from '../../store/queries/checkpoints.js';
+import { storedConversations } from '../../store/queries/for-site.js';
 import { findSession } from '../../store/queries/sessions.js';
 import { fileOf } from '../build/output.js';
 import type { Contents } from '../models/contents.js';
@@ -13,7 +14,8 @@ import { SECTIONS } from '../parts.js';
 async function sessionPart(site: Site, name: string) {
   const session = await findSession(site.ledger, name);
   const checkpoints = await listAllCheckpoints(site.ledger, { session: session.short_id });
-  return sessionParts(site, { sessions: [session], checkpoints })[0];
+  const conversations = await storedConversations(site.ledger, session.short_id);
+  return sessionParts(site, { sessions: [session], checkpoints, conversations })[0];
 }
 
 /** A session or a run is looked up by its name, so its page takes no longer in a ledger that holds more. */

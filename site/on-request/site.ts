@@ -1,7 +1,9 @@
 import { DaybookError } from '../../store/base/errors.js';
-import type { Ledger } from '../../store/ledger/ledger.js';
+import type { Ledger, SettingsSection } from '../../store/ledger/ledger.js';
 import { siteSettings } from '../../store/ledger/site-settings.js';
 import { currentCommit } from '../../store/queries/for-site.js';
+import { peopleSettings } from '../../store/records/sessions/people/settings.js';
+import { projectSettings } from '../../store/records/sessions/projects/settings.js';
 import { priceSettings } from '../../store/transcripts/prices/settings.js';
 import { linkedHead } from '../build/head.js';
 import { compiledVersions, render } from '../build/renderer.js';
@@ -31,7 +33,8 @@ export class SiteOnRequest {
 
   /** What all pages depend on besides the commit. An edit to daybook.yaml counts as soon as it is saved. */
   async #settings() {
-    const settings = [await this.ledger.settings(siteSettings), await this.ledger.settings(priceSettings)];
+    const sections: SettingsSection[] = [siteSettings, priceSettings, projectSettings, peopleSettings];
+    const settings = await Promise.all(sections.map((section) => this.ledger.settings(section)));
     return fingerprint([settings, this.#compiled]);
   }
 

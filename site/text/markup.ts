@@ -6,12 +6,28 @@ const SAFE_LINK = /^(https?:\/\/|mailto:)/i;
 const TASK = /^\[([ xX~])\] /;
 const TASK_STATES: Record<string, string> = { ' ': 'pending', '~': 'in_progress' };
 
+const linkTo = (address: string, html: string) =>
+  `<a href="${escapeText(address).replaceAll('"', '&quot;')}" rel="noreferrer">${html}</a>`;
+
 /** The only way from a ledger's text to HTML. Whatever the text holds, it stays text. */
 export class Markup extends PlainMarkup {
   #parser: ReturnType<typeof MarkdownIt> | undefined;
 
   markdown(source: string) {
     return (this.#parser ??= this.#newParser()).render(source);
+  }
+
+  /** What a person typed, with every sign and space. A web address in it is also a link. */
+  typed(source: string) {
+    const { linkify } = (this.#parser ??= this.#newParser());
+    const links = (linkify.match(source) ?? []).filter(({ raw }) => SAFE_LINK.test(raw));
+    let html = '';
+    let end = 0;
+    for (const { index, lastIndex, raw } of links) {
+      html += this.text(source.slice(end, index)) + linkTo(raw, this.text(raw));
+      end = lastIndex;
+    }
+    return `<p class="typed">${html}${this.text(source.slice(end))}</p>`;
   }
 
   /** Its source, until the browser has drawn it. */
@@ -40,8 +56,7 @@ export class Markup extends PlainMarkup {
     rules.image = (tokens, at) => {
       const source = String(tokens[at]?.attrGet('src') ?? '');
       const label = `Image: ${this.text(tokens[at]?.content || source)}`;
-      const target = escapeText(source).replaceAll('"', '&quot;');
-      return SAFE_LINK.test(source) ? `<a href="${target}" rel="noreferrer">${label}</a>` : label;
+      return SAFE_LINK.test(source) ? linkTo(source, label) : label;
     };
     return parser;
   }

@@ -16,14 +16,24 @@ import { readTimeRange, timeRangeInput } from './time-range.js';
 export const describeTurns = (ledger: Ledger, turns: CheckpointSummary['turns']) =>
   withSessionIndex(ledger, (database) =>
     turns.map(({ session: short_id, turn }) => {
-      const found = database.get<{ name: string; title: string; agent: string; prompt: string | null }>(
-        `SELECT name, title, agent, (SELECT prompt FROM turns WHERE session = key AND id = ?) AS prompt
-         FROM sessions WHERE short_id = ?`,
+      const found = database.get<
+        Record<'name' | 'title' | 'agent', string> & { prompt: string | null; reconstructed: number | null }
+      >(
+        `SELECT name, title, agent, t.prompt, t.reconstructed
+         FROM sessions LEFT JOIN turns t ON session = key AND t.id = ? WHERE short_id = ?`,
         turn,
         short_id,
       );
       const { name = null, title = null, agent = null, prompt = null } = found ?? {};
-      return { session: name, short_id, title, agent, turn, prompt };
+      return {
+        session: name,
+        short_id,
+        title,
+        agent,
+        turn,
+        prompt,
+        reconstructed: found?.reconstructed === 1,
+      };
     }),
   );
 

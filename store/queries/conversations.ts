@@ -40,6 +40,17 @@ export const listConversations = defineQuery({
   },
 });
 
+/** As the ledger holds them, without what this machine is doing: all, or those that hold one session. */
+export const storedConversations = (ledger: Ledger, shortId = '') =>
+  withIndex(ledger, conversationIndex, (database) =>
+    database
+      .all<{ conversation: string }>(
+        'SELECT conversation FROM conversations WHERE instr(conversation, ?) ORDER BY position DESC',
+        shortId,
+      )
+      .map(({ conversation }) => JSON.parse(conversation) as Conversation),
+  );
+
 export async function findConversation(ledger: Ledger, given: string) {
   const exact = await readConversation(await ledger.head(), given);
   if (exact) return exact;

@@ -10,6 +10,7 @@ import { describeTurns } from './checkpoints.js';
 import { pageOf, pagingInput, readCursor } from './paging.js';
 import { defineQuery } from './query.js';
 import { listConditions, sessionFilterInput, SESSIONS_WITH_PROJECTS } from './session-filter.js';
+import type { SessionRow } from './sessions.js';
 
 const fileInput = z
   .string()
@@ -26,7 +27,8 @@ const isSameFile = (column: string) =>
 const commitsWithFile = `SELECT path, substr(key, 6) AS file FROM links WHERE key GLOB 'file:*'
   AND (${isSameFile('substr(key, 6)').replaceAll('?', '?1')})`;
 
-type FileRow = Record<'name' | 'title' | 'project' | 'agent' | 'user' | 'started_at' | 'files', string>;
+type FileRow = Record<'name' | 'title' | 'project' | 'agent' | 'user' | 'started_at' | 'files', string> &
+  Pick<SessionRow, 'reconstructed'>;
 
 export const fileSessions = defineQuery({
   description:
@@ -40,7 +42,7 @@ export const fileSessions = defineQuery({
       const [pathAt, committedAt] = [1, 2].map((after) => `?${where.values.length + after}`);
       const own = `FROM files f WHERE f.session = s.key AND (${isSameFile('f.path').replaceAll('?', pathAt ?? '')})`;
       const found = database.all<FileRow>(
-        `SELECT s.name, title, p.name AS project, agent, user, started_at,
+        `SELECT s.name, title, p.name AS project, agent, user, started_at, reconstructed,
            (SELECT json_group_array(json_object('path', path, 'added', added, 'removed', removed)) ${own}) AS files
          FROM ${SESSIONS_WITH_PROJECTS}
          WHERE ${where.sql} AND (EXISTS (SELECT 1 ${own}) OR short_id IN (SELECT value FROM json_each(${committedAt})))
@@ -107,6 +109,7 @@ export const lineOrigins = defineQuery({
         author,
         session: described?.session ?? null,
         prompt: described?.prompt ?? null,
+        reconstructed: described?.reconstructed ?? false,
       };
     });
     return { origins: await Promise.all(origins), next_cursor };

@@ -70,7 +70,7 @@ export const search = defineQuery({
 
     const { rows, next_cursor } = pageOf(found, limit, () => offset + limit);
     const hits = await withSessionIndex(ledger, (database) =>
-      rows.flatMap(({ folder, seq, entry, kind, text }) =>
+      rows.flatMap(({ folder, seq, entry, kind, text, reconstructed }) =>
         database
           .all<SessionOfHit>(
             `SELECT s.name, title, p.name AS project, agent, started_at FROM ${SESSIONS_WITH_PROJECTS} WHERE folder = ?`,
@@ -82,6 +82,7 @@ export const search = defineQuery({
             entry,
             kind,
             snippet: snippetOf(text, parsed.terms),
+            reconstructed: reconstructed === 1,
             ...session,
           })),
       ),

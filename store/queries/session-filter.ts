@@ -50,7 +50,8 @@ export const sessionConditions = ({ project, agent, names }: SessionFilter) =>
     .add('s.name IN (SELECT value FROM json_each(?))', names && JSON.stringify(names));
 
 export const isModel = (column: string) =>
-  `${column} = ? COLLATE NOCASE OR ${column} GLOB ? || '-20[0-9][0-9]*'`;
+  `${column} = ? COLLATE NOCASE OR substr(${column}, 1, length(?)) = ? COLLATE NOCASE
+     AND substr(${column}, length(?) + 1) GLOB '-20[0-9][0-9]*'`;
 
 export const isPerson = (column: string) =>
   `${column} = coalesce((SELECT person FROM people WHERE alias = ?), ?) COLLATE NOCASE`;

@@ -17,14 +17,18 @@ export const showSession = defineQuery({
   description: 'One session in full: its summary, entries, turns with their cost, and subagents.',
   input: z.object({ name: sessionNameInput }),
   async run(ledger, { name }) {
-    const { snapshot, row, turns, figuresBy } = await withSessionIndex(ledger, (database, snapshot) => {
-      const row = sessionRowNamed(database, name);
-      const figuresBy = {
-        turn: sumsBy(database, row.key, 'turn'),
-        subagent: sumsBy(database, row.key, 'subagent'),
-      };
-      return { snapshot, row, turns: turnsOfSession(database, row.key), figuresBy };
-    });
+    const { snapshot, row, turns, figuresBy, people } = await withSessionIndex(
+      ledger,
+      (database, snapshot) => {
+        const row = sessionRowNamed(database, name);
+        const figuresBy = {
+          turn: sumsBy(database, row.key, 'turn'),
+          subagent: sumsBy(database, row.key, 'subagent'),
+        };
+        const people = peopleOfTurns(database, row.key);
+        return { snapshot, row, turns: turnsOfSession(database, row.key), figuresBy, people };
+      },
+    );
     const stored = await readSession(snapshot, row.folder);
     const transcript = await readTranscript(stored);
     const derived = await readDerived(stored);
@@ -53,7 +57,12 @@ export const showSession = defineQuery({
       /** The workflow runs that it worked for. */
       runs: await runsOfSession(snapshot, row.folder),
       entries,
-      turns: turns.map((turn) => ({ ...turn, seq: seqOf.get(turn.id) ?? null, ...figuresBy.turn(turn.id) })),
+      turns: turns.map((turn) => ({
+        ...turn,
+        seq: seqOf.get(turn.id) ?? null,
+        user: people.get(turn.id) ?? row.user,
+        ...figuresBy.turn(turn.id),
+      })),
       subagents: transcript.subagents.map((subagent) => {
         const figures = figuresBy.subagent(subagent.id);
         const { model_calls, tokens } = figures;
@@ -65,6 +74,16 @@ export const showSession = defineQuery({
 
 export type ShownSession = Awaited<ReturnType<typeof showSession>>;
 export type ShownEntry = ShownSession['entries'][number];
+
+/** A copied turn belongs to the person whom it counts for in its origin. */
+function peopleOfTurns(database: Database, key: number) {
+  const rows = database.all<{ turn: string; user: string }>(
+    `SELECT own.turn, counted.user FROM items own JOIN items counted USING (id)
+     WHERE own.session = ? AND own.id GLOB '* t*' AND counted.credit NOT NULL`,
+    key,
+  );
+  return new Map(rows.map(({ turn, user }) => [turn, user]));
+}
 
 function sumsBy(database: Database, key: number, column: 'turn' | 'subagent') {
   const sql = `SELECT ${column} AS id, ${SUMS} FROM ${CREDITED_ITEMS} GROUP BY ${column}`;

@@ -5,6 +5,7 @@ import type { Ledger } from '../ledger/ledger.js';
 import { ALL_VERSIONS } from '../records/sessions/derived/versions.js';
 import { withSessionIndex } from '../records/sessions/session-index.js';
 import type { Measures } from '../records/sessions/session-index-schema.js';
+import { OUTCOMES, type Summary } from '../records/sessions/summaries/summary.js';
 import { figuresOf } from './figures.js';
 import { pageOf, pagingInput, readCursor } from './paging.js';
 import { defineQuery } from './query.js';
@@ -22,20 +23,26 @@ type TextColumn =
   | 'title'
   | 'models'
   | 'users'
-  | 'branches';
+  | 'branches'
+  | 'topics';
 
 export type SessionRow = Measures &
   Record<TextColumn | 'project' | 'shown_id' | 'started_at' | 'ended_at', string> & {
     key: number;
-    origin: string | null;
+    origin_id: string | null;
     origin_name: string | null;
+    origin_title: string | null;
     branch: string | null;
     status: 'complete' | 'partial';
-  };
+    reconstructed: 'all' | 'part' | null;
+  } & Pick<Summary, 'outcome' | 'quality_score'>;
+
+const ORIGIN_ID = 'coalesce(s.origin, s.found_origin)';
+const OF_ORIGIN = `FROM sessions WHERE id = ${ORIGIN_ID} AND agent = s.agent ORDER BY name LIMIT 1`;
 
 const SELECT_SESSIONS = `
   SELECT s.*, p.name AS project, p.shown_id,
-    (SELECT min(name) FROM sessions WHERE id = s.origin AND agent = s.agent) AS origin_name,
+    ${ORIGIN_ID} AS origin_id, (SELECT name ${OF_ORIGIN}) AS origin_name, (SELECT title ${OF_ORIGIN}) AS origin_title,
     (SELECT json_group_array(DISTINCT user) FROM totals WHERE credit = s.key) AS users,
     (SELECT json_group_array(DISTINCT branch) FROM totals WHERE credit = s.key AND branch NOT NULL) AS branches
   FROM ${SESSIONS_WITH_PROJECTS}`;
@@ -61,10 +68,17 @@ export function describeSession(row: SessionRow) {
     ended_at,
     status,
     source,
+    /** How much of it an agent wrote down afterwards, from memory. */
+    reconstructed: row.reconstructed,
+    /** These three come from a summary that an agent or a person wrote. */
+    outcome: row.outcome,
+    topics: JSON.parse(row.topics) as string[],
+    quality_score: row.quality_score,
     path: row.folder,
     models: JSON.parse(row.models) as string[],
-    /** The session that it was forked or resumed from; `name` is null if the ledger lacks that one. */
-    origin: row.origin === null ? null : { id: row.origin, name: row.origin_name },
+    /** The session that it was forked or resumed from; `name` and `title` are null if the ledger lacks that one. */
+    origin:
+      row.origin_id === null ? null : { id: row.origin_id, name: row.origin_name, title: row.origin_title },
     ...figuresOf(row),
     /** Changes whenever anything shown of the session does. */
     revision: [
@@ -74,6 +88,9 @@ export function describeSession(row: SessionRow) {
       user,
       ALL_VERSIONS,
       row.origin_name,
+      row.origin_title,
+      row.branches,
+      row.active_seconds,
       row.prompts,
       row.model_calls,
       row.cost,
@@ -102,17 +119,21 @@ export const listSessions = defineQuery({
     'Sessions, newest first unless sorted otherwise, each with its whole tokens and cost. Subagents count within their parent.',
   input: z.object({
     ...sessionFilterInput,
+    outcome: z.enum(OUTCOMES).optional().describe('The outcome in its written summary.'),
+    topic: z.string().optional().describe('One of the topics in its written summary.'),
+    min_quality: z.number().min(0).max(1).optional().describe('The lowest quality score, from 0 to 1.'),
     sort: z.enum(SESSION_ORDERS).default('newest').describe('The greatest comes first.'),
     ...pagingInput,
   }),
-  run: (ledger, { limit, cursor, sort, ...filter }) =>
+  run: (ledger, { outcome, topic, min_quality, limit, cursor, sort, ...filter }) =>
     withSessionIndex(ledger, (database) => {
       const value = SORT_VALUES[sort];
       const after = readCursor(cursor, z.tuple([sort === 'newest' ? z.string() : z.number(), z.string()]));
-      const where = listConditions(filter).add(
-        `(${value}, s.name) < (? ->> 0, ? ->> 1)`,
-        after && JSON.stringify(after),
-      );
+      const where = listConditions(filter)
+        .add('s.outcome = ?', outcome)
+        .add('EXISTS (SELECT 1 FROM json_each(s.topics) WHERE value = ? COLLATE NOCASE)', topic)
+        .add('s.quality_score >= ?', min_quality)
+        .add(`(${value}, s.name) < (? ->> 0, ? ->> 1)`, after && JSON.stringify(after));
       const found = database.all<SessionRow & { sort_value: string | number }>(
         `SELECT *, ${value} AS sort_value FROM (
            ${SELECT_SESSIONS} WHERE ${where.sql} ORDER BY ${value} DESC, s.name DESC LIMIT ${limit + 1}

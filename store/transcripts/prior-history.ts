@@ -41,6 +41,7 @@ function entryOf(id: string, record: JsonObject): Entry {
     tool_output: stringOf(record.tool_output),
     is_error: is_error === true,
     declined,
+    reply: stringOf(record.reply),
     changes,
   };
 }
@@ -67,7 +68,10 @@ export const priorHistory: Reader = {
         timesSeen.set(record.seq, earlier + 1);
         // An export keeps its entries' ids, so that they count once beside their original.
         const kept = isExport ? stringOf(record.entry_id) : undefined;
-        sink.entry(entryOf(kept ?? derivedId(PRIOR_HISTORY, sessionId, record.seq, earlier), record));
+        const entry = entryOf(kept ?? derivedId(PRIOR_HISTORY, sessionId, record.seq, earlier), record);
+        // An export is a copy of real records, apart from those that it marks.
+        if (!isExport || record.reconstructed === true) entry.reconstructed = true;
+        sink.entry(entry);
       },
       end: () => undefined,
     };

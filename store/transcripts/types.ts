@@ -27,6 +27,8 @@ export interface Entry {
   kind?: 'compaction' | 'command' | 'task' | 'error' | 'placeholder' | 'notice';
   /** The record itself shows that it was copied from another session. */
   inherited?: true;
+  /** An agent wrote it down afterwards, from memory, so it may differ from what happened. */
+  reconstructed?: true;
   /** The subagent that said it; absent in the main conversation. */
   subagent?: string;
   /** The code repository's branch at the time, where the record names it. */

@@ -36,6 +36,7 @@ const PAGES = {
   'broken workflow': () => 'workflows/broken/',
   runs: () => 'runs/',
   run: () => `runs/${made.failed}/`,
+  conversations: () => 'conversations/',
   tables: () => 'tables/',
   table: () => 'tables/parts/',
 };

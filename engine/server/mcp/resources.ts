@@ -5,6 +5,7 @@ import { DaybookError } from '../../../store/base/errors.js';
 import { clip } from '../../../store/base/text/clip.js';
 import { listRuns, listSessions } from '../../../store/queries/index.js';
 import { readCursor } from '../../../store/queries/paging.js';
+import { RECONSTRUCTED } from '../../../store/queries/what-was-said.js';
 import { encodeCursor } from './fit.js';
 import { allowedOperation, type Caller, operationsFor } from './operations.js';
 import { pageInput, sessionPage } from './session-pages.js';
@@ -41,7 +42,12 @@ async function listed(caller: Caller, kind: string, page: { cursor?: string; lim
     };
   }
   const { sessions, next_cursor } = await listSessions(caller.ledger, page);
-  return { items: sessions.map(({ name, title }) => ({ name, title: clip(title, 100) })), next_cursor };
+  const items = sessions.map(({ name, title, reconstructed }) => ({
+    name,
+    title: clip(title, 100),
+    description: reconstructed ? RECONSTRUCTED[reconstructed].title : undefined,
+  }));
+  return { items, next_cursor };
 }
 
 export async function listResources(caller: Caller, cursor: string | undefined) {

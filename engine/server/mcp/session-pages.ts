@@ -53,7 +53,7 @@ function contentOf({ type, content, command, tool_input, tool_output }: ShownEnt
 }
 
 function openingOf({ session, summary }: ShownSession, entry_count: number) {
-  const { name, title, project, agent, user, branch, started_at, status } = session;
+  const { name, title, project, agent, user, branch, started_at, status, reconstructed, origin } = session;
   const short = (text: string | null) => text && startOf(text, 500);
   return {
     name,
@@ -64,6 +64,8 @@ function openingOf({ session, summary }: ShownSession, entry_count: number) {
     branch: short(branch),
     started_at,
     status,
+    reconstructed: reconstructed ?? undefined,
+    origin: origin?.name ?? undefined,
     ...costOf(session),
     entry_count,
     summary: startOf(summary.summary, 6000),
@@ -93,7 +95,7 @@ export async function sessionPage(
   const entries = [];
   let room = PAYLOAD_BYTES - bytesInAnswer(session);
   for (const entry of all.slice(Math.max(0, first - 1))) {
-    const { seq, type, ts, tool_name, is_error, declined, spawned, inherited } = entry;
+    const { seq, type, ts, tool_name, is_error, declined, spawned, inherited, reconstructed } = entry;
     const facts = {
       seq,
       type,
@@ -102,6 +104,7 @@ export async function sessionPage(
       is_error: is_error || undefined,
       declined,
       inherited: inherited || undefined,
+      reconstructed,
       spawned,
     };
     const skipped = seq === first ? offset : 0;

@@ -77,6 +77,7 @@ export async function whyLine(ledger: Ledger, cwd: string, file: string, line: n
     session: null,
     seq: null,
     prompt: null,
+    reconstructed: false,
     inferred: false,
     link: null,
   };
@@ -108,6 +109,7 @@ export async function whyLine(ledger: Ledger, cwd: string, file: string, line: n
     session: described.session,
     seq: entry?.seq ?? null,
     prompt: entry?.content ?? null,
+    reconstructed: described.reconstructed,
     link,
   };
 }

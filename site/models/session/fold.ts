@@ -5,13 +5,23 @@ import { type Activity, type Block, isActivity, type Item, type Work } from './i
 /** Two or more activities in a row become one block, so that prompts and replies stand out. */
 export function fold(items: readonly Item[]): Block[] {
   const groups: (Item | Activity[])[] = [];
-  for (const item of items) {
+  for (const [at, item] of items.entries()) {
     const last = groups.at(-1);
-    if (!isActivity(item)) groups.push(item);
+    // A remark makes no sense without the call that it is about.
+    if (!isActivity(item) || items[at + 1]?.kind === 'remark') groups.push(item);
     else if (Array.isArray(last)) last.push(item);
     else groups.push([item]);
   }
-  return groups.flatMap<Block>((group) => (Array.isArray(group) && group.length > 1 ? workOf(group) : group));
+  return groups.flatMap<Block>((group) => (Array.isArray(group) ? blocksOf(group) : group));
+}
+
+/** A lone call says more than a count of one would, so only the notes around it are folded. */
+function blocksOf(activities: Activity[]): Block[] {
+  if (activities.length < 2) return activities;
+  const [call, ...others] = activities.filter(({ kind }) => kind === 'tool');
+  if (!call || others.length > 0) return [workOf(activities)];
+  const at = activities.indexOf(call);
+  return [...blocksOf(activities.slice(0, at)), call, ...blocksOf(activities.slice(at + 1))];
 }
 
 function workOf(activities: Activity[]): Work {
@@ -29,6 +39,8 @@ function workOf(activities: Activity[]): Work {
       100,
     ),
     failures: activities.filter(({ failed }) => failed).length,
+    declined: activities.filter(({ declined }) => declined).length,
+    reconstructed: activities.some(({ reconstructed }) => reconstructed),
     added: sum('added'),
     removed: sum('removed'),
     activities,

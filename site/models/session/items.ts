@@ -3,8 +3,14 @@ import { entryAnchor, fragment } from '../../paths.js';
 import type { Excerpt, Panel, Picture, Value } from '../elements.js';
 
 export interface Result {
+  /** What an agent or a person wrote. */
   summary: Excerpt | undefined;
+  /** The lines of a computed summary. */
+  lines: { label: string; body: Excerpt }[];
+  /** The reason for its quality score. */
+  scoreReason: string;
   moments: { kind: string; text: string; why: string; to: string }[];
+  planTitle: string;
   plan: Excerpt | undefined;
   diagrams: Excerpt[];
   filesTitle: string;
@@ -20,10 +26,14 @@ export interface Permalink {
 }
 
 export interface Message extends Permalink {
-  kind: 'prompt' | 'reply' | 'plan' | 'task';
+  /** A `remark` is what a person wrote on declining a call, or in answer to its questions. */
+  kind: 'prompt' | 'remark' | 'reply' | 'plan' | 'task';
   who: string;
-  /** The turn's cost, on its prompt. */
+  /** The turn's cost on its prompt, and its occasion on a remark. */
   aside?: string;
+  /** A quieter line above the text, such as the question that a remark answers. */
+  lead?: string;
+  reconstructed?: true;
   body: Excerpt;
   pictures: Picture[];
 }
@@ -41,6 +51,8 @@ export interface Activity extends Permalink {
   name: string;
   preview: Excerpt;
   failed: boolean;
+  declined?: true;
+  reconstructed?: true;
   note?: string;
   added?: number;
   removed?: number;
@@ -66,6 +78,8 @@ export interface Work {
   summary: string;
   detail: string;
   failures: number;
+  declined: number;
+  reconstructed: boolean;
   added: number;
   removed: number;
   activities: Activity[];

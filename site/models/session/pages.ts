@@ -29,9 +29,15 @@ interface Commit {
   entry: Value;
 }
 
+/** The other records that lead to a session. */
+interface Links {
+  commits?: readonly Commit[];
+  conversation?: string;
+}
+
 export function sessionParts(
   { ledger, clock }: Site,
-  { sessions, checkpoints }: Pick<Contents, 'sessions' | 'checkpoints'>,
+  { sessions, checkpoints, conversations }: Pick<Contents, 'sessions' | 'checkpoints' | 'conversations'>,
 ): Part[] {
   const commitsOf = new Map<string, Commit[]>();
   for (const { id, commit, subject, turns } of checkpoints.toReversed()) {
@@ -44,13 +50,21 @@ export function sessionParts(
       commitsOf.set(session, [...(commitsOf.get(session) ?? []), { after, entry }]);
     }
   }
-  return sessions.map(({ name, short_id, revision }) => ({
-    key: paths.session(name),
-    revision: commitsOf.has(short_id) ? revision + fingerprint(commitsOf.get(short_id)) : revision,
-    async *files() {
-      yield* sessionFiles(await showSession(ledger, { name }), clock, commitsOf.get(short_id));
-    },
-  }));
+  const conversationOf = new Map(
+    conversations.flatMap(({ id, agents }) =>
+      agents.flatMap((agent) => agent.sessions.map((each) => [each, id])),
+    ),
+  );
+  return sessions.map(({ name, short_id, revision }) => {
+    const links: Links = { commits: commitsOf.get(short_id), conversation: conversationOf.get(short_id) };
+    return {
+      key: paths.session(name),
+      revision: links.commits || links.conversation ? revision + fingerprint(links) : revision,
+      async *files() {
+        yield* sessionFiles(await showSession(ledger, { name }), clock, links);
+      },
+    };
+  });
 }
 
 function chaptersOf({ summary, turns }: ShownSession) {
@@ -86,12 +100,12 @@ export function wholeSessionPage(shown: ShownSession, clock: Clock): Page {
 export function* sessionFiles(
   shown: ShownSession,
   clock: Clock,
-  commits: readonly Commit[] = [],
+  { commits = [], conversation }: Links,
   folder = paths.session(shown.session.name),
 ): Iterable<SiteFile> {
   const { name } = shown.session;
   const attachments = new Attachments(folder, markupFor(shown.redaction_marks));
-  const opening = openingOf(shown, clock);
+  const opening = openingOf(shown, clock, conversation);
   const result = resultOf(shown, attachments, false);
   const transcript = new Transcript(shown, folder, attachments, clock);
   const chapters = chaptersOf(shown);

@@ -4,7 +4,7 @@ import { oneLine } from '../../../store/base/text/clip.js';
 import { plural } from '../../../store/base/text/format.js';
 import type { ShownSession } from '../../../store/queries/session.js';
 import { summaryText } from '../../../store/records/sessions/summaries/markdown.js';
-import { statedPlan } from '../../../store/records/sessions/summaries/summary.js';
+import { hasWrittenText, planTitle, statedPlan } from '../../../store/records/sessions/summaries/summary.js';
 import type { Attachments } from '../attachments.js';
 import { brief } from '../elements.js';
 import { fitting } from '../weight.js';
@@ -12,12 +12,14 @@ import { permalinkOf, type Result } from './items.js';
 
 const SECTION_BYTES = 16 * KB;
 const MOST_FILES = 40;
+const LABELLED_LINE = /^(Asked|Last answer): (.*)/s;
 
 export function resultOf(shown: ShownSession, attachments: Attachments, standsAlone: boolean): Result {
   const { summary } = shown;
   const some = <Item>(items: Item[]) => (standsAlone ? items : fitting(items, SECTION_BYTES));
   const actions = summary.key_actions.map((action) => `- ${oneLine(action)}`).join('\n');
-  const text = [summaryText(summary), actions].filter(Boolean).join('\n\n');
+  const isWritten = hasWrittenText(summary);
+  const text = [isWritten && summaryText(summary), actions].filter(Boolean).join('\n\n');
   const moments = [
     ...summary.aha_moments.map(({ type, highlight, why, entry_id }) =>
       momentOf(type, highlight, why, entry_id),
@@ -42,7 +44,10 @@ export function resultOf(shown: ShownSession, attachments: Attachments, standsAl
     changed.map(({ path, added, removed }) => `+${added}\t-${removed}\t${path}\n`).join('');
   return {
     summary: text ? attachments.prose(text, SECTION_BYTES) : undefined,
+    lines: isWritten ? [] : some(computedLines(summary.summary, attachments)),
+    scoreReason: brief(summary.score_reason ?? '', 400),
     moments: some(moments),
+    planTitle: planTitle(summary),
     plan: plan ? attachments.prose(plan, SECTION_BYTES * 2) : undefined,
     diagrams: diagrams.map((diagram) => attachments.diagram(diagram)),
     filesTitle: `${plural(changed.length, 'file')} changed`,
@@ -52,6 +57,16 @@ export function resultOf(shown: ShownSession, attachments: Attachments, standsAl
         ? { text: 'List them all', to: attachments.textFile(listing()).to }
         : undefined,
   };
+}
+
+/** Its last line counts the work, and a line without a label before that says how the session ended. */
+function computedLines(text: string, attachments: Attachments) {
+  const lines = text.split('\n').filter(Boolean);
+  return lines.map((line, at) => {
+    const [, label = at === lines.length - 1 ? 'Work' : 'Ending', said = line] =
+      LABELLED_LINE.exec(line) ?? [];
+    return { label, body: attachments.typed(said, 4 * KB) };
+  });
 }
 
 const momentOf = (kind = '', text = '', why = '', entryId = '') => ({

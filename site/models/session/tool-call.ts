@@ -1,8 +1,8 @@
 // A tool call, shown by what it means: an edit as a diff, a command with its output, a todo list as a checklist.
 import { isObject, type Json } from '../../../store/base/json.js';
 import { KB } from '../../../store/base/limits.js';
-import { oneLine } from '../../../store/base/text/clip.js';
 import type { ShownEntry } from '../../../store/queries/session.js';
+import { plain } from '../../../store/records/sessions/summaries/markdown.js';
 import type { FileChange } from '../../../store/transcripts/types.js';
 import { languageOfFile } from '../../text/languages.js';
 import type { Attachments } from '../attachments.js';
@@ -22,7 +22,7 @@ export function describeCall(
   const { command, changes = [], todos, tool_output, exit_code, is_error } = call;
   const output = tool_output ? [attachments.panel(tool_output, is_error ? { role: 'error' } : {})] : [];
   const lines = changes.length ? { added: total(changes, 'added'), removed: total(changes, 'removed') } : {};
-  const note = call.declined ? 'declined' : exit_code ? `exit ${exit_code}` : undefined;
+  const note = exit_code && !call.declined ? `exit ${exit_code}` : undefined;
   const diffs = diffPanels(changes, attachments, shorten);
 
   if (command !== undefined) {
@@ -31,7 +31,7 @@ export function describeCall(
   }
   if (diffs.length && !is_error) return { panels: diffs, ...lines };
   if (todos?.length && !is_error) {
-    const list = todos.map(({ text, status }) => `- [${BOXES[status]}] ${oneLine(text)}`).join('\n');
+    const list = todos.map(({ text, status }) => `- [${BOXES[status]}] ${plain(text)}`).join('\n');
     const done = todos.filter(({ status }) => status === 'completed').length;
     return { panels: [], body: attachments.prose(list, DIFF_BYTES), note: `${done} of ${todos.length} done` };
   }
@@ -40,12 +40,8 @@ export function describeCall(
 }
 
 /** The text of a plan that a call put forward. */
-export const planOf = ({ tool_category, tool_input, is_error, declined }: ShownEntry) =>
-  tool_category === 'plan' &&
-  !is_error &&
-  !declined &&
-  isObject(tool_input) &&
-  typeof tool_input.plan === 'string'
+export const planOf = ({ tool_category, tool_input, is_error }: ShownEntry) =>
+  tool_category === 'plan' && !is_error && isObject(tool_input) && typeof tool_input.plan === 'string'
     ? tool_input.plan
     : undefined;
 

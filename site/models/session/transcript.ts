@@ -2,32 +2,28 @@ import { KB } from '../../../store/base/limits.js';
 import { formatCost } from '../../../store/base/text/cost.js';
 import { formatCompact, plural } from '../../../store/base/text/format.js';
 import type { ShownEntry, ShownSession } from '../../../store/queries/session.js';
-import { entryAnchor, paths } from '../../paths.js';
+import { personFinder, questionsIn } from '../../../store/queries/what-was-said.js';
+import { wasTurnedDown } from '../../../store/records/sessions/summaries/plan.js';
+import { planHeadingOf } from '../../../store/records/sessions/summaries/title.js';
+import { paths } from '../../paths.js';
 import type { Clock } from '../../text/clock.js';
 import { dayHeading } from '../../text/days.js';
 import type { Attachments } from '../attachments.js';
 import { brief, totalTokens } from '../elements.js';
 import { weigh } from '../weight.js';
 import { fold } from './fold.js';
-import {
-  type Activity,
-  type Item,
-  type Mark,
-  type Message,
-  type Permalink,
-  permalinkOf,
-  type Subagent,
-} from './items.js';
+import { type Activity, type Item, type Mark, permalinkOf, type Subagent } from './items.js';
+import { Messages } from './messages.js';
 import { describeCall, planOf } from './tool-call.js';
 
 type ShownSubagent = ShownSession['subagents'][number];
 
 const INLINE_SUBAGENT_BYTES = 40 * KB;
-const MOST_PICTURES = 40;
 const MARK_LABELS: Record<string, string> = {
   compaction: 'The conversation was compacted',
   placeholder: 'A record could not be read',
 };
+const PERHAPS_ACCEPTED = 'Recorded as declined, as a plan also is when it is accepted with an empty context.';
 const NOTICE_NAMES: Record<string, string> = { command: 'Command', error: 'Error' };
 
 /** Turns a session's entries into the items that the viewer shows. */
@@ -37,6 +33,8 @@ export class Transcript {
   readonly apart: { folder: string; title: string; note: string; items: Item[] }[] = [];
   readonly #turns;
   readonly #unplaced;
+  readonly #messages;
+  readonly #personOf;
 
   /** `folder` is null when everything must stay in one page. */
   constructor(
@@ -47,18 +45,23 @@ export class Transcript {
   ) {
     this.#turns = new Map(shown.turns.map((turn) => [turn.id, turn]));
     this.#unplaced = new Map(shown.subagents.map((subagent) => [subagent.id, subagent]));
+    this.#messages = new Messages(attachments, clock);
+    this.#personOf = personFinder(shown);
     const marksBefore = this.#marker();
-    this.items = shown.entries.flatMap((entry, at) => [...marksBefore(entry, at), this.#item(entry)]);
+    this.items = shown.entries.flatMap((entry, at) => [...marksBefore(entry, at), ...this.#items(entry)]);
     for (const subagent of this.#unplaced.values()) this.items.push(this.#uncalled(subagent));
   }
 
   #marker() {
     const { entries, session } = this.shown;
-    const origin = session.origin?.name ? paths.session(session.origin.name) : undefined;
+    const { name, title } = session.origin ?? {};
+    const copied = name
+      ? { text: `Copied from “${brief(title ?? name, 60)}”`, to: paths.session(name) }
+      : { text: 'Copied from a session that is not in this ledger' };
     let day = this.clock.day(session.started_at);
     return (entry: ShownEntry, at: number): Mark[] => {
       const labels: Mark['label'][] = [];
-      if (entry.inherited && at === 0) labels.push({ text: 'Copied from an earlier session', to: origin });
+      if (entry.inherited && at === 0) labels.push(copied);
       if (!entry.inherited && entries[at - 1]?.inherited) labels.push({ text: 'Forked here' });
       const today = this.clock.day(entry.ts);
       if (today > day) labels.push({ text: dayHeading((day = today)) });
@@ -71,25 +74,32 @@ export class Transcript {
     };
   }
 
+  #items(entry: ShownEntry): Item[] {
+    return [this.#item(entry), ...this.#messages.remarksOn(entry, this.#personOf(entry))];
+  }
+
   #item(entry: ShownEntry): Item {
     const { type, kind = 'notice', content } = entry;
-    const { user, agent } = this.shown.session;
     const plan = type === 'tool' ? planOf(entry) : entry.is_plan && type !== 'user' ? content : undefined;
-    if (plan) return this.#message(entry, 'plan', 'Plan', plan);
+    if (plan && entry.declined) return this.#declinedPlan(entry, plan);
+    if (plan) return this.#messages.of(entry, 'plan', 'Plan', plan);
     if (type === 'user')
-      return { ...this.#message(entry, 'prompt', user), aside: this.#costOfTurn(entry.id) };
-    if (type === 'assistant') return this.#message(entry, 'reply', agent);
+      return {
+        ...this.#messages.of(entry, 'prompt', this.#personOf(entry)),
+        aside: this.#costOfTurn(entry.id),
+      };
+    if (type === 'assistant') return this.#messages.of(entry, 'reply', this.shown.session.agent);
     if (type === 'tool') return this.#call(entry);
     if (type === 'thinking')
       return { ...this.#activity(entry, 'thinking', 'Thinking'), body: this.attachments.prose(content) };
-    if (kind === 'task') return this.#message(entry, 'task', 'Task');
+    if (kind === 'task') return this.#messages.of(entry, 'task', 'Task');
 
     const detail = this.attachments.panel(content);
     const text = MARK_LABELS[kind];
     if (text)
       return {
         kind: 'mark',
-        ...this.#permalink(entry),
+        ...this.#messages.permalink(entry),
         label: { text },
         detail: content ? detail : undefined,
       };
@@ -100,30 +110,30 @@ export class Transcript {
     };
   }
 
-  #permalink({ id, ts }: Pick<ShownEntry, 'id' | 'ts'>): Permalink {
-    return { anchor: entryAnchor(id), href: permalinkOf(id), time: this.clock.time(ts) };
-  }
-
-  #pictures({ images = [] }: ShownEntry) {
-    return images.slice(0, MOST_PICTURES).map(({ data }) => this.attachments.picture(data));
-  }
-
-  #message(entry: ShownEntry, kind: Message['kind'], who: string, text = entry.content): Message {
-    const body = this.attachments.prose(text);
-    return { kind, ...this.#permalink(entry), who: brief(who), body, pictures: this.#pictures(entry) };
-  }
-
   #activity(entry: ShownEntry, kind: Activity['kind'], name: string): Activity {
-    const preview = this.#preview(entry.content);
+    // A call with no command or file to show has only its tool's name for content.
+    const preview = this.#preview(
+      entry.content === entry.tool_name ? questionsIn(entry).join(' ') : entry.content,
+    );
     return {
       kind,
-      ...this.#permalink(entry),
+      ...this.#messages.permalink(entry),
       name,
       preview,
       failed: false,
+      declined: entry.declined,
+      reconstructed: entry.reconstructed,
       panels: [],
-      pictures: this.#pictures(entry),
+      pictures: this.#messages.pictures(entry),
     };
+  }
+
+  #declinedPlan(entry: ShownEntry, plan: string): Item {
+    const next = this.shown.entries.find(({ type, seq }) => type === 'user' && seq > entry.seq);
+    if (!wasTurnedDown(entry, next?.content))
+      return { ...this.#messages.of(entry, 'plan', 'Plan', plan), lead: PERHAPS_ACCEPTED };
+    const preview = this.#preview(planHeadingOf(entry) ?? plan);
+    return { ...this.#activity(entry, 'tool', 'Plan'), preview, body: this.attachments.prose(plan) };
   }
 
   #preview(text: string) {
@@ -143,7 +153,10 @@ export class Transcript {
 
   /** A subagent whose call the transcript lacks. */
   #uncalled(subagent: ShownSubagent): Activity {
-    const link = this.#permalink({ id: `subagent-${subagent.id}`, ts: subagent.entries[0]?.ts ?? null });
+    const link = this.#messages.permalink({
+      id: `subagent-${subagent.id}`,
+      ts: subagent.entries[0]?.ts ?? null,
+    });
     const preview = this.#preview(subagent.description ?? subagent.id);
     const empty = { failed: false, panels: [], pictures: [] };
     return { kind: 'notice', ...link, name: 'Subagent', preview, ...empty, subagent: this.#place(subagent) };
@@ -151,7 +164,7 @@ export class Transcript {
 
   #place({ id, type, description, entries, model_calls, ...cost }: ShownSubagent): Subagent {
     this.#unplaced.delete(id);
-    const items = entries.map((entry) => this.#item(entry));
+    const items = entries.flatMap((entry) => this.#items(entry));
     const title = brief([type ?? 'Subagent', description].filter(Boolean).join(': '));
     const calls = plural(entries.filter((entry) => entry.type === 'tool').length, 'tool call');
     const note = model_calls ? `${calls} · ${formatCost(cost)}` : calls;

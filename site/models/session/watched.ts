@@ -30,5 +30,5 @@ function asWatched(file: SiteFile): SiteFile {
 
 export const watchedFiles = (shown: ShownSession | undefined, clock: Clock, folder: string): SiteFile[] =>
   shown
-    ? Array.from(sessionFiles(shown, clock, [], folder), asWatched)
+    ? Array.from(sessionFiles(shown, clock, {}, folder), asWatched)
     : [{ path: folder, page: { ...advicePage('Live session', NOTHING_YET), updates: UPDATES } }];

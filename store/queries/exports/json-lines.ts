@@ -23,6 +23,8 @@ function recordOf(entry: ShownEntry, seq: number) {
     tool_output: tool_output ?? undefined,
     is_error: is_error || undefined,
     declined: entry.declined,
+    reply: entry.reply,
+    reconstructed: entry.reconstructed,
     is_plan: is_plan || undefined,
     entry_id: id,
   };

@@ -19,7 +19,7 @@ export interface Message {
 }
 
 export const conversationLock = (ledger: Ledger, id: string) =>
-  ledger.localPath('agents', 'locks', fileNameOf(id));
+  ledger.localPath('agents', 'locks', fileNameOf(id).replaceAll('/', '_'));
 
 export const saveMessage = (file: string, message: Message) =>
   writeAtomically(file, JSON.stringify(message), 0o600);

@@ -49,6 +49,7 @@ export function creditSharedItems(database: Database, keys: readonly number[]): 
     if (members.length > 1) creditFamily(database, members);
     for (const member of members) {
       markInheritance(database, member, members);
+      findOrigin(database, member);
       settled.add(member.key);
     }
   }
@@ -133,6 +134,23 @@ function markInheritance(database: Database, { key, origin }: Member, family: Me
      ) WHERE session = ?1 AND position = 0 AND NOT inherited AND hash NOT IN (SELECT hash FROM turns WHERE session = ?2)`,
     key,
     parent.key,
+  );
+}
+
+/**
+ * Some agents, such as OpenCode, copy a history without saying from where. It came from the session that owns the last
+ * of the copied turns, unless that one holds only a copy too.
+ */
+function findOrigin(database: Database, { key }: Member) {
+  database.run(
+    `UPDATE sessions SET found_origin = (
+       SELECT owner.id FROM items CROSS JOIN sessions owner ON owner.key = items.credit
+       WHERE owner.id != sessions.id AND items.claim != ?2 AND items.id = sessions.agent || ' t' || (
+         SELECT id FROM turns WHERE session = ?1 AND inherited ORDER BY position DESC LIMIT 1
+       )
+     ) WHERE key = ?1 AND origin IS NULL`,
+    key,
+    CLAIM.copied,
   );
 }
 

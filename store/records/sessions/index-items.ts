@@ -7,6 +7,7 @@ import type { SessionMeta } from './meta.js';
 import { ownersOfTurns } from './people/turn-owners.js';
 import { CLAIM, type Measures } from './session-index-schema.js';
 import type { ShortEntry } from './short-entries.js';
+import type { Summary } from './summaries/summary.js';
 import type { Turn } from './turns.js';
 import type { Usage } from './usage.js';
 
@@ -17,6 +18,7 @@ export interface IndexedSession {
   turns: Turn[];
   usage: Usage[];
   entries: ShortEntry[];
+  summary: Summary;
 }
 
 interface Item {

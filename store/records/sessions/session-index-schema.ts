@@ -35,6 +35,7 @@ export const SESSION_INDEX_SCHEMA = `
   CREATE TABLE sessions (
     key INTEGER PRIMARY KEY AUTOINCREMENT, folder TEXT UNIQUE, tree TEXT, name TEXT, short_id TEXT, agent TEXT, id TEXT,
     origin TEXT, source TEXT, user TEXT, title TEXT, branch TEXT, status TEXT, models TEXT,
+    found_origin TEXT, reconstructed TEXT, outcome TEXT, topics TEXT, quality_score REAL,
     project_id TEXT, project_root TEXT, named_remote TEXT, started_at TEXT, ended_at TEXT, ${measureColumns}
   );
   CREATE INDEX sessions_newest ON sessions (started_at, name);
@@ -69,7 +70,7 @@ export const SESSION_INDEX_SCHEMA = `
 
   CREATE TABLE turns (
     session INTEGER, position INTEGER, id TEXT, ts TEXT, hash TEXT, parent TEXT, prompt TEXT,
-    inherited INTEGER, joins TEXT, PRIMARY KEY (session, position)
+    inherited INTEGER, reconstructed INTEGER, joins TEXT, PRIMARY KEY (session, position)
   ) WITHOUT ROWID;
   CREATE INDEX turns_hash ON turns (hash);
   CREATE INDEX turns_parent ON turns (coalesce(joins, parent));

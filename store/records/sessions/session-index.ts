@@ -23,7 +23,7 @@ const READ_AHEAD = 32;
 /** What listing and totals need, taken from each session's derived files. */
 const catalog: Index = {
   name: 'sessions',
-  version: 8,
+  version: 9,
   folder: SESSIONS,
   schema: SESSION_INDEX_SCHEMA,
   async dependsOn(ledger) {
@@ -65,7 +65,8 @@ async function readIndexed(
 ): Promise<IndexedSession> {
   const derived = await readDerived(session);
   const [turns, usage, entries] = await Promise.all([derived.turns(), derived.usage(), derived.entries()]);
-  return { ...session, meta: await people.withPersons(derived.meta), turns, usage, entries };
+  const summary = await derived.summary();
+  return { ...session, meta: await people.withPersons(derived.meta), turns, usage, entries, summary };
 }
 
 /** Returns the sessions whose figures may change without it. */
@@ -81,7 +82,8 @@ function removeSession(database: Database, folder: string): number[] {
 }
 
 function addSession(database: Database, session: IndexedSession, prices: PriceList): number {
-  const { folder, tree, meta, turns } = session;
+  const { folder, tree, meta, turns, entries, summary } = session;
+  const reconstructed = new Set(entries.filter((entry) => entry.reconstructed).map((entry) => entry.id));
   const { agent, id, origin, source, user, title, branch, status, project_id, project_root } = meta;
   const row = {
     folder,
@@ -96,6 +98,10 @@ function addSession(database: Database, session: IndexedSession, prices: PriceLi
     title,
     branch: realBranch(branch) ?? null,
     status,
+    reconstructed: reconstructed.size === 0 ? null : reconstructed.size < entries.length ? 'part' : 'all',
+    outcome: summary.outcome,
+    topics: JSON.stringify(summary.topics_found),
+    quality_score: summary.quality_score,
     project_id,
     project_root,
     named_remote: meta.named_remote ?? null,
@@ -115,7 +121,7 @@ function addSession(database: Database, session: IndexedSession, prices: PriceLi
   );
   database.insert(
     'turns',
-    ['session', 'position', 'id', 'ts', 'hash', 'parent', 'prompt', 'inherited'],
+    ['session', 'position', 'id', 'ts', 'hash', 'parent', 'prompt', 'inherited', 'reconstructed'],
     turns.map(({ id, ts, hash, parent, prompt }, position) => [
       key,
       position,
@@ -125,6 +131,7 @@ function addSession(database: Database, session: IndexedSession, prices: PriceLi
       parent,
       prompt,
       0,
+      Number(reconstructed.has(id)),
     ]),
   );
   addItems(database, key, session, prices);

@@ -16,6 +16,7 @@ export const shortEntrySchema = z.object({
   kind: text,
   subagent: text,
   inherited: flag,
+  reconstructed: flag,
   branch: text,
   call: text,
   /** The characters that were said, or those of a call's arguments. */

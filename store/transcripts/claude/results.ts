@@ -11,6 +11,8 @@ const DECLINED =
 const INTERRUPTED = '[Request interrupted by user for tool use]';
 const REASON =
   /(?:[Tt]he user said|following reason for the rejection):\s*([^]*?)(?:\n\nNote: The user's next message[^]*)?$/;
+/** Claude Code's own words, for a person who chose to talk a question over. */
+const STOCK_REASON = /^The user wants to clarify these questions\./;
 
 /** `details` is the record's `toolUseResult`, which subagents' files lack. */
 export function outcomeOf(call: Entry, block: JsonObject, details: JsonObject): Outcome {
@@ -25,7 +27,7 @@ export function outcomeOf(call: Entry, block: JsonObject, details: JsonObject): 
   if (outcome.is_error && (DECLINED.test(tool_output) || tool_output.trimEnd().endsWith(INTERRUPTED)))
     outcome.declined = true;
   const reply = outcome.declined ? REASON.exec(tool_output)?.[1] : answersOf(call, details);
-  if (reply) outcome.reply = reply;
+  if (reply && !STOCK_REASON.test(reply)) outcome.reply = reply;
   return outcome;
 }
 

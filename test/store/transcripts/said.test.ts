@@ -83,6 +83,14 @@ test("Gemini's prompt survives a hook's context in the same text", async () => {
   expect((await read(scratchFile('session.jsonl', records))).prompts).toEqual(['Round the total.']);
 });
 
+test("the agent's stock words for a refusal are not the person's reply", async () => {
+  const refusal =
+    "The user doesn't want to proceed. The user said:\nThe user wants to clarify these questions.";
+  const session = new ClaudeSession().prompt('Ask.').tool('AskUserQuestion', {}, refusal, { isError: true });
+  const [{ declined, reply }] = (await readClaude(session)).tools;
+  expect([declined, reply]).toEqual([true, undefined]);
+});
+
 test('a declined call is no failure, changes nothing, and keeps what the person said', async () => {
   const refusal =
     "The user doesn't want to proceed with this tool use. To tell you how to proceed, the user said:\nUse cents.";

@@ -66,6 +66,7 @@ function shorten(entry: Entry): ShortEntry {
     kind,
     subagent,
     inherited,
+    reconstructed: entry.reconstructed,
     branch,
     call,
     size: isTool ? JSON.stringify(entry.tool_input ?? '').length : content.length,

@@ -18,6 +18,8 @@ export interface Passage {
   turn: string | null;
   kind: 'summary' | 'prompt' | 'answer' | 'command' | 'file';
   text: string;
+  /** 1 or 0, as the index holds it. */
+  reconstructed: number;
 }
 
 /** A passage's key ends in its kind's position here, so that ranking need not read the passage. */
@@ -30,10 +32,12 @@ export const SCORE = `bm25(words, 1, 0.5) * CASE words.rowid % 8 ${WEIGHT_CASES.
 
 export const searchIndex: Index = {
   name: 'search',
-  version: 3,
+  version: 4,
   folder: SESSIONS,
   schema: `
-    CREATE TABLE passages (key INTEGER PRIMARY KEY, folder TEXT, seq INTEGER, entry TEXT, turn TEXT, kind TEXT, text TEXT);
+    CREATE TABLE passages (
+      key INTEGER PRIMARY KEY, folder TEXT, seq INTEGER, entry TEXT, turn TEXT, kind TEXT, text TEXT, reconstructed INTEGER
+    );
     CREATE INDEX passages_folder ON passages (folder);
     CREATE VIRTUAL TABLE words USING fts5 (text, parts, content = '', tokenize = 'unicode61 remove_diacritics 2');
     INSERT INTO words (words, rank) VALUES ('secure-delete', 1);`,
@@ -41,9 +45,9 @@ export const searchIndex: Index = {
   async update(database, changes, snapshot) {
     for (const folder of changedSessionFolders(changes)) {
       forget(database, folder);
-      for (const { seq, entry, turn, kind, text } of await passagesOf(snapshot, folder)) {
+      for (const { seq, entry, turn, kind, text, reconstructed } of await passagesOf(snapshot, folder)) {
         database.run(
-          'INSERT INTO passages VALUES ((SELECT coalesce(max(key), 0) / 8 * 8 + 8 FROM passages) + CAST(? AS INTEGER), ?, ?, ?, ?, ?, ?)',
+          'INSERT INTO passages VALUES ((SELECT coalesce(max(key), 0) / 8 * 8 + 8 FROM passages) + CAST(? AS INTEGER), ?, ?, ?, ?, ?, ?, ?)',
           KINDS.indexOf(kind),
           folder,
           seq,
@@ -51,6 +55,7 @@ export const searchIndex: Index = {
           turn,
           kind,
           text,
+          reconstructed,
         );
         database.run(
           'INSERT INTO words (rowid, text, parts) VALUES (last_insert_rowid(), ?, ?)',
@@ -81,11 +86,14 @@ function forget(database: Database, folder: string) {
 async function passagesOf(snapshot: Snapshot, folder: string): Promise<Passage[]> {
   try {
     const derived = await readDerived(await readSession(snapshot, folder));
-    const passages = placed(await derived.entries());
+    const entries = await derived.entries();
+    const passages = placed(entries);
     const summary = await derived.summary();
     // A title that is only the start of a prompt would make every hit on it appear twice.
     if (summary.written || !summary.chapters.some(({ prompt }) => prompt === summary.title)) {
-      passages.push({ seq: 1, entry: null, turn: null, kind: 'summary', text: searchableText(summary) });
+      const reconstructed = Number(entries.every((entry) => entry.reconstructed));
+      const text = searchableText(summary);
+      passages.push({ seq: 1, entry: null, turn: null, kind: 'summary', text, reconstructed });
     }
     return passages.map((passage) => ({
       ...passage,
@@ -100,7 +108,7 @@ async function passagesOf(snapshot: Snapshot, folder: string): Promise<Passage[]
 
 function placed(entries: ShortEntry[]): Passage[] {
   const spawnedBy = new Map(entries.map(({ id, spawned }) => [spawned, id]));
-  const places = new Map<string, Omit<Passage, 'kind' | 'text'>>();
+  const places = new Map<string, Pick<Passage, 'seq' | 'entry' | 'turn'>>();
   let turn: string | null = null;
   for (const { id, type } of entries.filter(({ subagent }) => subagent === undefined)) {
     if (type === 'user') turn = id;
@@ -110,7 +118,8 @@ function placed(entries: ShortEntry[]): Passage[] {
     const { id, subagent } = entry;
     const passage = passageOf(entry);
     const place = places.get(subagent === undefined ? id : (spawnedBy.get(subagent) ?? ''));
-    return passage?.text ? [{ seq: 1, turn: null, ...place, entry: id, ...passage }] : [];
+    const reconstructed = Number(entry.reconstructed ?? false);
+    return passage?.text ? [{ seq: 1, turn: null, ...place, entry: id, ...passage, reconstructed }] : [];
   });
 }
 

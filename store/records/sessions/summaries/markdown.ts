@@ -3,7 +3,7 @@ import { formatCount, plural } from '../../../base/text/format.js';
 import { documentOfRedacted } from '../../../redact/assemble.js';
 import type { Redactor } from '../../../redact/types.js';
 import { fenced, splitFences } from './fences.js';
-import { mapTexts, statedPlan, type Summary } from './summary.js';
+import { hasWrittenText, mapTexts, planTitle, statedPlan, type Summary } from './summary.js';
 
 export const SUMMARY_FILE = 'summary.json';
 export const SUMMARY_PAGE = 'summary.md';
@@ -47,8 +47,8 @@ function verdictOf({ outcome, quality_score, score_reason, topics_found }: Summa
 }
 
 /** What an agent or person wrote is Markdown. The computed text quotes prompts, which must stay as they were typed. */
-export const summaryText = ({ summary, written }: Summary) =>
-  written?.fields.includes('summary') ? contained(summary) : summary.split('\n').map(plain).join('\n\n');
+export const summaryText = (summary: Summary) =>
+  hasWrittenText(summary) ? contained(summary.summary) : summary.summary.split('\n').map(plain).join('\n\n');
 
 /** Everything below the title, as paragraphs. */
 export function summarySections(summary: Summary): string[] {
@@ -90,7 +90,9 @@ export function summarySections(summary: Summary): string[] {
         ]),
       ),
     ),
-    ...(plan ? ['## Plan', contained(plan).replace(/^## (?:final |implementation )?plan:?\n+/i, '')] : []),
+    ...(plan
+      ? [`## ${planTitle(summary)}`, contained(plan).replace(/^## (?:final |implementation )?plan:?\n+/i, '')]
+      : []),
     ...section('Diagrams', diagrams, () =>
       diagrams.map((diagram) => fenced(diagram, 'mermaid')).join('\n\n'),
     ),

@@ -65,6 +65,8 @@ const summarySchema = z.looseObject({
   final_plan: optionalText,
   /** How the computed plan was recognised. `last_message` means that nothing was marked as a plan. */
   plan_marker: z.enum(PLAN_MARKERS).nullable().default(null),
+  /** The person turned the computed plan down, and accepted none. */
+  plan_declined: z.boolean().default(false),
   diagrams: texts,
   subagents: z
     .array(workSchema.extend({ id: z.string(), type: optionalText, description: optionalText }))
@@ -115,6 +117,12 @@ export function withPositions(summary: Summary, seqOf: ReadonlyMap<string, numbe
 /** The plan, unless it is only the last answer standing in for one. */
 export const statedPlan = ({ final_plan, plan_marker, written }: Summary) =>
   plan_marker !== 'last_message' || written?.fields.includes('final_plan') ? final_plan : null;
+
+export const planTitle = ({ plan_declined, written }: Summary) =>
+  plan_declined && !written?.fields.includes('final_plan') ? 'Declined plan' : 'Plan';
+
+/** A computed text quotes prompts, so it is no Markdown. */
+export const hasWrittenText = ({ written }: Summary) => written?.fields.includes('summary') === true;
 
 /** What an agent or person wrote, for the search index. A computed summary only repeats the session. */
 export function searchableText(summary: Summary) {

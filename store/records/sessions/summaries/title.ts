@@ -1,14 +1,11 @@
 // The words that stand for a whole session.
 import { clip, oneLine } from '../../../base/text/clip.js';
-import type { Entry } from '../../../transcripts/types.js';
 import { splitFences } from './fences.js';
-import { proseOf } from './plan.js';
+import { PLAN_PROMPT, proseOf } from './plan.js';
 
 const TITLE_LENGTH = 80;
 const READ_LENGTH = 2000;
 
-/** Claude Code begins a session with these words when a plan is accepted with an empty context. */
-const PLAN_PROMPT = /^\s*Implement the following plan:?\s*/;
 const PLAN_LABEL =
   /^(?:(?:final|implementation) )?plan\b(?:\s*[:–—-]\s*|\s+for\s+|$)|\s*[:–—-]?\s*(?:implementation )?\bplan$/gi;
 const SECTION = /^(?:context|summary|overview|goals?|problem|background|steps|changes|approach)?$/i;
@@ -47,7 +44,7 @@ export function saysSomething(prompt: string) {
 }
 
 /** The heading of the plan that an entry proposes or carries out, unless it only names a section. */
-export function planHeadingOf(entry: Entry) {
+export function planHeadingOf(entry: Parameters<typeof proseOf>[0]) {
   if (!entry.is_plan && !(entry.type === 'user' && PLAN_PROMPT.test(entry.content))) return undefined;
   const heading = splitFences(proseOf(entry).slice(0, READ_LENGTH))
     .filter(({ language }) => language === undefined)
