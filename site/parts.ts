@@ -8,6 +8,7 @@ import { conversationParts } from './models/conversations.js';
 import { costParts } from './models/costs.js';
 import { notFoundPart, unreadableParts } from './models/notices.js';
 import { overviewPart } from './models/overview.js';
+import { peopleParts } from './models/people.js';
 import { projectParts } from './models/projects.js';
 import { runListParts } from './models/run-list.js';
 import { runParts } from './models/run/pages.js';
@@ -28,6 +29,7 @@ export const SECTIONS: Record<string, Model> = {
   conversations: conversationParts,
   costs: costParts,
   projects: projectParts,
+  people: peopleParts,
   workflows: workflowParts,
   tables: tableParts,
   runs: runListParts,

@@ -2,6 +2,7 @@
 import { setUpBookmarks } from './bookmarks.js';
 import { base } from './dom.js';
 import { setUpDrawing } from './draw.js';
+import { setUpExplorer } from './explorer/set-up.js';
 import { setUpForms } from './forms.js';
 import { setUpKeys } from './keys.js';
 import { setUpPanels } from './panels.js';
@@ -28,5 +29,6 @@ setUpDownloads();
 attach('#search', setUpSearch);
 attach('#session-filters', setUpSessionList);
 attach('#run-filters', setUpRunList);
+attach('#explorer', setUpExplorer);
 attach('#row-filters', setUpTableRows);
 if (base) setUpBookmarks();

@@ -1,4 +1,4 @@
-// What the Chart, Graph and History components take.
+// What the Chart, Calendar, Graph and History components take.
 import type { Tone, Value } from './elements.js';
 
 /** Positions are percentages, so that the chart fills any width while its text keeps its size. */
@@ -57,4 +57,13 @@ export interface History {
   times: string[];
   rows: { name: string; cells: (Value | undefined)[] }[];
   note: string | undefined;
+}
+
+export interface CalendarMonth {
+  name: Value;
+  cost: Value;
+  /** 0 is Monday. */
+  firstWeekday: number;
+  /** One for each day of the month. An idle day is undefined, and `shade` is from 1 to 4. */
+  days: ({ to: string | undefined; tip: string; shade: number } | undefined)[];
 }

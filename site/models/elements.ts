@@ -153,17 +153,20 @@ export function timeBetween(start: string | null | undefined, end: string | null
 export const activeTime = ({ active_seconds }: { active_seconds: number }) =>
   active_seconds > 0 ? formatActiveTime(active_seconds) : '';
 
+type PageAddress = (number: number) => string | undefined;
+
 /** The first and last pages, and those near `current`. A gap is a number without a link. */
-export function numberedPager(folder: string, current: number, count: number): Pager {
+export function numberedPager(place: string | PageAddress, current: number, count: number): Pager {
   if (count < 2) return {};
+  const addressOf: PageAddress = typeof place === 'string' ? (number) => numberedPage(place, number) : place;
   const link = (text: string, number: number) =>
-    number >= 1 && number <= count ? { text, to: numberedPage(folder, number) } : undefined;
+    number >= 1 && number <= count ? { text, to: addressOf(number) } : undefined;
   const shown = [...new Set([1, current - 2, current - 1, current, current + 1, current + 2, count])].filter(
     (number) => number >= 1 && number <= count,
   );
   const numbers = shown.flatMap((number, at) => [
     ...(number - (shown[at - 1] ?? 0) > 1 ? [{ text: '…', current: false }] : []),
-    { text: String(number), to: numberedPage(folder, number), current: number === current },
+    { text: String(number), to: addressOf(number), current: number === current },
   ]);
   return { previous: link('Previous', current - 1), next: link('Next', current + 1), numbers };
 }

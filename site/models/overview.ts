@@ -1,18 +1,19 @@
-import { formatCost } from '../../store/base/text/cost.js';
 import { formatCount, plural } from '../../store/base/text/format.js';
-import { stats } from '../../store/queries/stats.js';
 import { listWorkflows } from '../../store/queries/workflows.js';
 import type { RunSummary } from '../../store/records/runs/run-index.js';
 import type { Page, Part, Site } from '../page.js';
 import { paths } from '../paths.js';
 import { retryMarks, RUN_OUTCOMES, shownOutcome } from '../text/run-rows.js';
-import { describeRange, lastDays, spendChart } from './chart.js';
 import type { Contents } from './contents.js';
 import { brief, type Fact, type Value } from './elements.js';
+import { spendChart } from './explorer/chart.js';
+import { Figures } from './explorer/figures.js';
+import { EVERYTHING } from './explorer/question.js';
+import { Selection } from './explorer/selection.js';
 import { NO_SESSIONS, unreadableAdvice } from './notices.js';
+import { readUsage } from './read-usage.js';
 import { runRow } from './run-list.js';
 import { sessionDays } from './session-list.js';
-import { activeRange, changeFact, withMarks } from './spend.js';
 import type { OverviewProps } from './views.js';
 
 const RECENT_SESSIONS = 12;
@@ -44,34 +45,19 @@ async function overviewPage(site: Site, contents: Contents): Promise<Page> {
   return { view: 'Overview', title: 'Overview', props };
 }
 
-async function spendOf(site: Site, { sessions }: Contents) {
-  const active = activeRange(sessions, site.clock);
-  if (!active) return undefined;
-  const range = lastDays(30, active.until);
-  const recent = await stats(site.ledger, { ...range, timezone: site.clock.timezone });
-  const ever = await stats(site.ledger, {});
-  const figures: Fact[] = [
-    {
-      label: 'Spend, 30 days',
-      text: formatCost(recent),
-      note: withMarks(describeRange(range), recent),
-      to: 'costs/30-days/',
-    },
-    await changeFact(site, range, 'Change'),
-    {
-      label: 'Sessions, 30 days',
-      text: formatCount(recent.sessions),
-      note: plural(recent.prompts, 'prompt'),
-      to: paths.sessions(range),
-    },
-    {
-      label: 'Spend, all time',
-      text: formatCost(ever),
-      note: withMarks(plural(ever.sessions, 'session'), ever),
-      to: 'costs/',
-    },
+async function spendOf(site: Site, contents: Contents) {
+  const usage = await readUsage(site, contents);
+  if (usage.facts.length === 0) return undefined;
+  const selection = new Selection(usage, { ...EVERYTHING, period: { last: 30 } });
+  const recent = new Figures(selection);
+  const ever = new Figures(new Selection(usage, EVERYTHING));
+  const figures = [
+    recent.spend('Spend, 30 days'),
+    recent.change(),
+    recent.sessions('Sessions, 30 days'),
+    ever.spend('Spend, all time', plural(ever.total.sessions, 'session')),
   ];
-  return { figures, chart: await spendChart(site, range) };
+  return { figures, chart: spendChart(selection) };
 }
 
 const groupOf = (title: string, items: Value[], more: Value, count = items.length) => ({

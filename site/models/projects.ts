@@ -1,28 +1,24 @@
 import { KB } from '../../store/base/limits.js';
 import { formatCost } from '../../store/base/text/cost.js';
-import { formatCompact, formatCount, plural } from '../../store/base/text/format.js';
+import { formatCompact, formatCount } from '../../store/base/text/format.js';
 import { listProjects } from '../../store/queries/projects.js';
 import type { ListedSession } from '../../store/queries/sessions.js';
 import { type LookAlikes, settingFor } from '../../store/records/sessions/projects/look-alikes.js';
 import { fingerprint, type Page, type Part, type Site } from '../page.js';
 import { paths } from '../paths.js';
 import { fullDay } from '../text/days.js';
-import { describeRange, spendChart, unitFor } from './chart.js';
 import type { Contents } from './contents.js';
-import {
-  activeTime,
-  type Advice,
-  brief,
-  columns,
-  type Fact,
-  formatShare,
-  type Grid,
-  totalTokens,
-} from './elements.js';
+import { activeTime, type Advice, brief, columns, formatShare, type Grid, totalTokens } from './elements.js';
+import { linkTo } from './explorer/address.js';
+import { spendChart, unitFor } from './explorer/chart.js';
+import { Figures } from './explorer/figures.js';
+import { EVERYTHING, listOf } from './explorer/question.js';
+import { Selection } from './explorer/selection.js';
+import { type Usage, usageWithin } from './explorer/usage.js';
 import { listingParts } from './listing.js';
 import { NO_SESSIONS } from './notices.js';
+import { readUsage } from './read-usage.js';
 import { sessionDays } from './session-list.js';
-import { typicalFact, withMarks } from './spend.js';
 import type { ProjectProps } from './views.js';
 import { fitting } from './weight.js';
 
@@ -40,8 +36,11 @@ function lookAlikeAdvice(groups: LookAlikes): Advice[] {
   return [{ title: 'Some projects look alike', text, commands: [settingFor(groups)], tone: 'waiting' }];
 }
 
+const questionAbout = (project: string) => ({ ...EVERYTHING, filters: { project } });
+
 export async function projectParts(site: Site, contents: Contents): Promise<Part[]> {
   const { projects, look_alikes } = await listProjects(site.ledger, {});
+  const usage = await readUsage(site, contents);
   const total = projects.reduce((sum, { cost_usd }) => sum + (cost_usd ?? 0), 0);
   const list = listingParts(
     'projects/',
@@ -68,7 +67,10 @@ export async function projectParts(site: Site, contents: Contents): Promise<Part
             formatCount(prompts),
             activeTime({ active_seconds }),
             formatCompact(totalTokens(tokens)),
-            formatCost({ cost_usd, ...marks }),
+            {
+              text: formatCost({ cost_usd, ...marks }),
+              to: linkTo(listOf(questionAbout(name)), usage.index),
+            },
             cost_usd && total ? { text: formatShare(cost_usd / total), share: cost_usd / total } : '',
           ],
         }),
@@ -85,36 +87,18 @@ export async function projectParts(site: Site, contents: Contents): Promise<Part
     return {
       key: path,
       revision: fingerprint([project, sessions.map(({ revision }) => revision)]),
-      async *files() {
-        yield { path, page: await projectPage(site, project, sessions) };
-      },
+      files: () => [{ path, page: projectPage(site, project, sessions, usage) }],
     };
   });
   return [...list, ...pages];
 }
 
-async function projectPage(site: Site, project: Project, sessions: ListedSession[]): Promise<Page> {
-  const { clock } = site;
+function projectPage({ clock }: Site, project: Project, sessions: ListedSession[], usage: Usage): Page {
   const title = brief(project.name);
-  const range = { since: clock.day(project.first_at), until: clock.day(project.last_at) };
+  const facts = usage.facts.filter((fact) => fact.project === project.name);
+  const selection = new Selection(usageWithin(usage, facts), questionAbout(project.name));
   const allSessions = { text: 'All sessions', to: paths.sessions({ project: project.name }) };
-  const figures: Fact[] = [
-    { label: 'Spend', text: formatCost(project), note: withMarks(describeRange(range), project) },
-    {
-      label: 'Sessions',
-      text: formatCount(project.sessions),
-      note: [plural(project.prompts, 'prompt'), project.active_seconds && `${activeTime(project)} active`]
-        .filter(Boolean)
-        .join(', '),
-      to: allSessions.to,
-    },
-    {
-      label: 'Tool calls',
-      text: formatCount(project.tool_calls),
-      note: `${formatCount(project.failed_tool_calls)} failed, ${formatCount(project.declined_tool_calls)} declined`,
-    },
-    typicalFact(sessions),
-  ];
+  const figures = new Figures(selection);
   const files: Grid = {
     caption: 'Files that agents change most',
     columns: columns('File*', '>Sessions', '>Added', '>Removed'),
@@ -134,11 +118,12 @@ async function projectPage(site: Site, project: Project, sessions: ListedSession
       trail: [{ text: 'Projects', to: 'projects/' }],
       about: 'Project',
     },
-    figures,
+    figures: [figures.spend(), figures.sessions(), figures.toolCalls(), figures.medianSession()],
     files,
     allSessions,
-    chartTitle: `Spend by ${unitFor(range)}`,
-    chart: await spendChart(site, range, { project: project.name }),
+    chartTitle: `Spend by ${unitFor(selection)}`,
+    chart: spendChart(selection),
+    explore: { text: 'Explore', to: selection.linkWith({}) },
     days: sessionDays(sessions.slice(0, RECENT_SESSIONS), clock),
   };
   return { view: 'Project', title, props };

@@ -1,19 +1,22 @@
 // What each component in views/ takes. The compiler holds both the model and the component to these types.
 // A field that may be absent is `| undefined` and not optional, so that a model cannot misspell it unnoticed.
-import type { Chart, Graph, History } from './drawings.js';
+import type { Chart, Graph, History, CalendarMonth } from './drawings.js';
 import type { Advice, Choice, Fact, Form, Grid, Heading, Pager, Panel, Value } from './elements.js';
+import type { Answer, Report } from './explorer/answer.js';
 import type { RunClosing, RunOpening, ShownAttempt } from './run/items.js';
 import type { SessionDay } from './session-rows.js';
 import type { Block, Result } from './session/items.js';
 
 /** Each view's name, with its props. */
 export interface Views {
+  Activity: ActivityProps;
   Commit: CommitProps;
   Conversation: ConversationProps;
   Costs: CostsProps;
   Listing: ListingProps;
   Locked: LockedProps;
   Overview: OverviewProps;
+  Person: PersonProps;
   Project: ProjectProps;
   Run: RunProps;
   RunList: RunListProps;
@@ -22,6 +25,11 @@ export interface Views {
   SessionList: SessionListProps;
   Table: TableProps;
   Workflow: WorkflowProps;
+}
+
+export interface ActivityProps {
+  years: Choice[];
+  months: CalendarMonth[];
 }
 
 export interface CommitProps {
@@ -41,17 +49,7 @@ export interface ConversationProps {
 }
 
 export interface CostsProps {
-  lede: string;
-  periods: Choice[];
-  figures: Fact[];
-  warnings: Advice[];
-  chartTitle: string;
-  chart: Chart;
-  rankings: Grid[];
-  cache: Fact[];
-  costliest: Grid;
-  tokens: Grid;
-  method: string;
+  answer: Answer;
 }
 
 export interface ListingProps {
@@ -76,11 +74,17 @@ export interface OverviewProps {
   problems: Advice[];
 }
 
+export interface PersonProps {
+  heading: Heading;
+  report: Report;
+}
+
 export interface ProjectProps {
   heading: Heading;
   figures: Fact[];
   chartTitle: string;
   chart: Chart;
+  explore: Value;
   files: Grid;
   days: SessionDay[];
   allSessions: Value;

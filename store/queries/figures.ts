@@ -1,4 +1,5 @@
 import { NANO } from '../base/money.js';
+import type { Cost } from '../base/text/cost.js';
 import { MEASURES, type Measures } from '../records/sessions/session-index-schema.js';
 
 export const noMeasures = () => Object.fromEntries(MEASURES.map((measure) => [measure, 0])) as Measures;
@@ -7,12 +8,22 @@ export function addMeasures(total: Measures, more: Measures) {
   for (const measure of MEASURES) total[measure] += more[measure];
 }
 
+export function costOfMeasures(sum: (measure: keyof Measures) => number): Cost {
+  const cost = sum('cost');
+  const cost_incomplete = sum('unpriced_calls') + sum('unmetered_prompts') + sum('incomplete_calls') > 0;
+  return {
+    cost_usd: cost_incomplete && cost === 0 ? null : cost / NANO,
+    cost_incomplete,
+    cost_approximate: sum('approximate_calls') + sum('provisional_calls') > 0,
+  };
+}
+
 /** Sums, as every query shows them. */
 export function figuresOf(measures: Measures) {
-  const { prompts, tool_calls, failed_tool_calls, model_calls, unpriced_calls, cost } = measures;
+  const { prompts, tool_calls, failed_tool_calls, model_calls, unpriced_calls } = measures;
   const { input, output, cache_read, cache_creation, unmetered_prompts } = measures;
   const { incomplete_calls, approximate_calls, calls_after_prices, web_searches } = measures;
-  const cost_incomplete = unpriced_calls + unmetered_prompts + incomplete_calls > 0;
+  const { cost_usd, cost_incomplete, cost_approximate } = costOfMeasures((measure) => measures[measure]);
   const provisional = measures.provisional_calls > 0;
   return {
     prompts,
@@ -26,9 +37,9 @@ export function figuresOf(measures: Measures) {
     tokens: { input, output, cache_read, cache_creation },
     web_searches,
     /** An estimate at list prices, fees included. Null when it is incomplete and nothing in it has a price. */
-    cost_usd: cost_incomplete && cost === 0 ? null : cost / NANO,
+    cost_usd,
     cost_incomplete,
-    cost_approximate: approximate_calls > 0 || provisional,
+    cost_approximate,
     /** The part of the cost that is charged by the use and not by the token. */
     fees_usd: measures.fees / NANO,
     cache_savings_usd: measures.savings / NANO,

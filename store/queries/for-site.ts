@@ -6,3 +6,4 @@ export { committedFile, currentCommit, pathRevisions } from './files.js';
 export { filterNames } from './filter-names.js';
 export { graphAsRun } from './run-graph.js';
 export { listUnreadable } from './unreadable.js';
+export { usageFacts } from './usage-facts.js';

@@ -11,6 +11,7 @@ const topics = {
   mcp: () => import('./mcp.js'),
   workers: () => import('./workers.js'),
   site: () => import('./site.js'),
+  explorer: () => import('./explorer.js'),
   limits: () => import('./limits.js'),
   scale: () => import('./scale.js'),
 };

@@ -1,5 +1,7 @@
+import fs from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { paths } from '../../site/paths.js';
 import { formatCost } from '../../store/base/text/cost.js';
 import { expectAccessible, openTab, PHONE, serveFolder } from '../support/browser.js';
 import { Workshop } from '../support/workflows.js';
@@ -29,6 +31,11 @@ const PAGES = {
   commits: () => 'commits/',
   commit: () => `commits/${made.commit}/`,
   costs: () => 'costs/',
+  'cost question': () => 'costs/?since=2026-03-03&by=project,branch&compare=1',
+  month: () => 'costs/2026-03/by-session/',
+  calendar: () => 'costs/calendar/',
+  people: () => 'people/',
+  person: () => paths.person('Dev'),
   projects: () => 'projects/',
   project: () => 'projects/shop/',
   workflows: () => 'workflows/',
@@ -45,6 +52,7 @@ test.for(Object.keys(PAGES))(
   'the %s page is accessible, runs no markup, links inside the site and fits a phone',
   async (name, context) => {
     const page = await open(context, PAGES[name]());
+    await page.locator('html:not(.filtering)').waitFor();
     await expectAccessible(page);
     expect(await page.evaluate(() => window.ran)).toBeUndefined();
     const links = await page.$$eval('a[href]', (all) =>
@@ -129,6 +137,58 @@ test('session filters live in the address', async (context) => {
   expect(page.url()).toBe(`${site.url}sessions/`);
 });
 
+test('the explorer keeps its question in the address, and its CSV is that of stats', async (context) => {
+  const page = await open(context, 'costs/2026-03/');
+  const names = () => page.locator('.report section:has(.pager) td:first-child a').allInnerTexts();
+  await page.getByLabel('Group by').selectOption('project');
+  await page.getByLabel('Then by').selectOption('branch');
+  await page.getByLabel('Compare').selectOption('1');
+  await page.getByRole('heading', { name: 'What moved most' }).waitFor();
+  expect(page.url()).toBe(`${site.url}costs/?since=2026-03-01&until=2026-03-31&by=project,branch&compare=1`);
+  const [download] = await Promise.all([
+    page.waitForEvent('download'),
+    page.getByText('Download CSV').click(),
+  ]);
+  const flags = '--since 2026-03 --until 2026-03 --by project,branch --compare --csv --timezone UTC';
+  expect(fs.readFileSync(await download.path(), 'utf8')).toBe(
+    w.daybook(['stats', ...flags.split(' ')]).stdout,
+  );
+
+  await page
+    .locator('section:has(.pager) tr', { hasText: MARKUP.slice(0, 30) })
+    .getByRole('link', { name: '$' })
+    .first()
+    .click();
+  await expect.poll(names).toEqual([expect.stringContaining('Tidy the cart.')]);
+  expect(await page.locator('#chips a').count()).toBe(2);
+  await page.goBack();
+  await expect.poll(names).toEqual(['billing', 'shop']);
+  await page.getByLabel('To', { exact: true }).fill('2026-03-01');
+  await page.locator('#answer').getByText('No session matches').waitFor();
+  expect(await page.evaluate(() => window.ran)).toBeUndefined();
+});
+
+test('the browser draws an answer just as the build does', async (context) => {
+  const page = await openTab(context);
+  const markupAt = async (path) => {
+    await page.goto(site.url + path);
+    await page.locator('html:not(.filtering)').waitFor();
+    return page.$$eval('.tabs *, #steps *, .report *', (all) =>
+      all.map((each) => [
+        each.localName,
+        each.textContent.replace(/\s/g, ''),
+        [...each.classList].filter((name) => !name.startsWith('astro-')).sort(),
+        Math.round(each.getBoundingClientRect().height),
+        Array.from(each.attributes, ({ name, value }) => `${name}=${value}`)
+          .filter((text) => !/^(id|class)=/.test(text))
+          .sort(),
+      ]),
+    );
+  };
+  expect(await markupAt('costs/?since=2026-03&until=2026-03')).toEqual(await markupAt('costs/2026-03/'));
+  expect(await markupAt('costs/2026-03/?by=session')).toEqual(await markupAt('costs/2026-03/by-session/'));
+});
+
 test('a table sorts and filters all its rows, and offers them as CSV', async (context) => {
   const page = await open(context, 'tables/parts/');
   const firstRow = () =>
@@ -158,6 +218,10 @@ test('without JavaScript the pages read, page and agree with stats', async (cont
   expect(await page.locator('.rows tbody tr').count()).toBe(50);
   await page.goto(`${site.url}costs/`);
   expect(await page.locator('.figures').innerText()).toContain(formatCost(w.json(['stats'])));
+  await page.getByRole('link', { name: 'Mar 2026' }).click();
+  await page.locator('.figures a').first().click();
+  await page.waitForURL('**/by-session/');
+  expect(await page.locator('.report tbody tr').count()).toBe(3);
   await page.goto(site.url + PAGES.run());
   expect(await page.locator('.advice').first().innerText()).toContain('boom failed');
   const artifact = page.getByRole('link', { name: 'page.html' });

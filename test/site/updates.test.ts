@@ -161,6 +161,22 @@ test('a filtered list takes in new rows while its filter has the focus, and keep
   await expectNoReload(page);
 });
 
+test('the explorer answers its question again when a session arrives', async (context) => {
+  const page = await open(context, 'costs/?project=kiosk&by=session');
+  await page.locator('#answer').getByText('No session matches').waitFor();
+  const session = new ClaudeSession({
+    id: sessionId(700),
+    cwd: '/home/dev/kiosk',
+    start: '2026-05-02T10:00:00Z',
+  });
+  add(session.prompt('Open the kiosk.').answer('Done.'));
+  await page.getByRole('link', { name: 'Open the kiosk.' }).waitFor();
+  add(session.prompt('And close it.').answer('Done.'));
+  await page.getByText('2 prompts').waitFor();
+  expect(await page.locator('[name=project]').inputValue()).toBe('kiosk');
+  await expectNoReload(page);
+});
+
 test('Back shows the page as it is now', async (context) => {
   const page = await open(context, 'tables/');
   await page.getByRole('link', { name: 'Costs', exact: true }).click();

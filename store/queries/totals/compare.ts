@@ -67,9 +67,9 @@ export function moversOf(
 }
 
 /** What either period leaves out could move a change either way. */
-const markOf = (now: Cost, before: Cost) => (describeMarks(sumCosts([now, before])) ? '~' : '');
+const markOf = (now: Cost, before: Cost) => (describeMarks(sumCosts([now, before])) ? '~ ' : '');
 
-/** Such as +$1.20 or ~−$0.40. */
+/** Such as +$1.20 or ~ −$0.40. */
 export function formatChange(now: Cost, before: Cost) {
   if (now.cost_usd === null || before.cost_usd === null) return 'unpriced';
   const change = now.cost_usd - before.cost_usd;

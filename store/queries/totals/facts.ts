@@ -1,7 +1,7 @@
 // Every total of usage is made here: by `stats`, by the site's build and in the browser. Nothing in this folder
 // may therefore need Node.
 import { MEASURES, type Measures } from '../../records/sessions/session-index-schema.js';
-import { figuresOf } from '../figures.js';
+import { costOfMeasures, figuresOf } from '../figures.js';
 import { periodOf, type Unit, UNITS } from './periods.js';
 
 export const GROUPINGS = [
@@ -20,6 +20,19 @@ export type Grouping = (typeof GROUPINGS)[number];
 
 /** What a fact can say of its calls. Weeks and months follow from the day. */
 export type Field = Exclude<Grouping, 'week' | 'month'>;
+
+/** The fields of the facts that the site ships. */
+export const FACT_FIELDS = [
+  'day',
+  'session',
+  'project',
+  'user',
+  'agent',
+  'model',
+  'provider',
+  'branch',
+  'commit',
+] as const;
 
 export const UNKNOWN = 'unknown';
 export const UNCOMMITTED = 'uncommitted';
@@ -43,8 +56,10 @@ export const isUnit = (by: Grouping): by is Unit => UNITS.some((unit) => unit ==
 
 export const fieldOf = (by: Grouping): Field => (isUnit(by) ? 'day' : by);
 
+const POSITIONS = new Map(MEASURES.map((measure, at) => [measure, at]));
+
 export function sumOf(facts: readonly UsageFact[], measure: keyof Measures) {
-  const position = MEASURES.indexOf(measure);
+  const position = POSITIONS.get(measure) ?? 0;
   let sum = 0;
   for (const { amounts } of facts) sum += amounts[position] ?? 0;
   return sum;
@@ -63,6 +78,10 @@ export function totalOf(facts: readonly UsageFact[]) {
   return { sessions: sessions.size, ...figuresOf(measures), unpriced_models: [...unpriced].sort() };
 }
 
+/** The cost that `totalOf` gives, at a fraction of the work. */
+export const costOfFacts = (facts: readonly UsageFact[]) =>
+  costOfMeasures((measure) => sumOf(facts, measure));
+
 export type Total = ReturnType<typeof totalOf>;
 
 /** Periods come in the order of time, and all else costliest first. A second grouping divides each of the first. */
@@ -77,7 +96,8 @@ export function groupFacts(facts: readonly UsageFact[], [by, ...further]: readon
   );
 }
 
-function divide(facts: readonly UsageFact[], by: Grouping) {
+/** The facts of each group, by its key and in no particular order. */
+export function divide(facts: readonly UsageFact[], by: Grouping) {
   const field = fieldOf(by);
   const byValue = new Map<string, UsageFact[]>();
   for (const fact of facts) {

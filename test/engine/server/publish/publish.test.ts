@@ -58,6 +58,9 @@ test('a site with a passphrase shows nothing in its files, and works in the brow
   await enter(PASSPHRASE.normalize('NFD'));
   await page.locator(':target code span[style]').first().waitFor();
   await page.getByRole('link', { name: 'Costs', exact: true }).click();
+  await page.locator('[name=agent] option', { hasText: 'claude' }).waitFor({ state: 'attached' });
+  await page.getByLabel('Group by').selectOption('agent');
+  await page.getByText('Summary').waitFor();
   await page.getByRole('button', { name: 'Search' }).click();
   await page.keyboard.type('marmalade');
   await page.locator(`#search a[href*="${name}"]`).click();

@@ -1,0 +1,2 @@
+// Only the cost pages need this, and it carries the CSV writer.
+export { Explorer } from '../explorer/explorer.js';
