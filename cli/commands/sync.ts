@@ -106,7 +106,7 @@ function describe({ dir }: Ledger, report: SyncReport, uncommitted: string[]) {
   return [summary, ...lines, ...describeSettled(report)].join('\n  ');
 }
 
-function describeSettled({ restored, forgotten }: SyncReport) {
+function describeSettled({ restored, restored_from = [], forgotten }: SyncReport) {
   if (!forgotten) return [];
   const listed = (heading: string, units: string[] = []) =>
     units.length ? [heading, ...pathLines(units)] : [];
@@ -115,6 +115,9 @@ function describeSettled({ restored, forgotten }: SyncReport) {
     ...listed(
       restored ? 'Left as the remote has them, since people edit these:' : 'Deleted from this clone:',
       forgotten,
+    ),
+    ...(forgotten.length ? restored_from : []).map(
+      (commit) => `To get one back, before git tidies up:  git checkout ${commit.slice(0, 12)} -- FILE`,
     ),
   ];
   return lines.length ? lines : [`There was nothing to ${restored ? 'restore' : 'forget'}.`];

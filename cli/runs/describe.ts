@@ -99,7 +99,7 @@ function describeRun(state: RunState, approvals: Approval[], retry?: { run_id: s
 function gist(state: RunState, output: JsonObject | undefined) {
   if (!output) return '';
   if (isFileReference(output)) return `in ${runFolder(state)}/${output._file}`;
-  const main = output.error ?? output.result ?? output.verdict ?? output.stdout ?? output;
+  const main = output.error ?? output.verdict ?? output.result ?? output.stdout ?? output;
   const exit = typeof output.exit_code === 'number' && output.exit_code !== 0 && `exit ${output.exit_code} `;
   return (
     (exit ? paint('red', exit) : '') +

@@ -24,7 +24,7 @@ function progressLine({ event, node = '', data = {} }: RunEvent) {
   const attempt = Number(data.attempt) > 1 ? `, attempt ${Number(data.attempt)}` : '';
   const lines: Record<string, string> = {
     node_started: paint('dim', `… ${node}${attempt}`),
-    node_completed: `${paint('green', '✓')} ${node} ${paint('dim', formatDuration(Number(data.latency_ms)))}`,
+    node_completed: `${data.verdict === 'rejected' ? paint('yellow', '⊘') : paint('green', '✓')} ${node} ${paint('dim', formatDuration(Number(data.latency_ms)))}`,
     node_failed: `${paint('red', '✗')} ${node} failed${data.retrying ? ', and will be tried again' : ''}`,
     node_skipped: `${paint('yellow', '↷')} ${node} failed, and was skipped`,
     node_waiting: `${paint('yellow', '?')} ${node} waits for approval`,

@@ -14,6 +14,8 @@ export interface SyncReport {
   unshared: UnsharedSessions | null;
   /** The units that `--restore` brought back. */
   restored?: string[];
+  /** The commits that held them. No ref holds these any more, so git deletes them in time. */
+  restored_from?: string[];
   /** The units that `--forget` deleted, or that `--restore` left as the remote has them. */
   forgotten?: string[];
 }

@@ -20,8 +20,10 @@ export function restoreDropped(ledger: Ledger) {
   return asOnlyWriter(ledger, async () => {
     const before = await ledger.head();
     const forgotten = (await droppedUnits(ledger)).filter((unit) => !isRecord(unit));
+    const restored_from: string[] = [];
     for (const ref of await droppedRefs(ledger)) {
       const divergence = await divergenceOfDropped(ledger, ref);
+      restored_from.push(idOf(divergence.ours));
       const { tip, obstacles, notes } = await buildOutgoing(
         ledger,
         await readGitConfig(ledger.dir),
@@ -37,7 +39,11 @@ export function restoreDropped(ledger: Ledger) {
       keepNotes(ledger, notes);
       await git(ledger.dir, [...DURABLY, 'update-ref', '-d', ref]);
     }
-    return { restored: [...unitsOf(await (await ledger.head()).changesSince(before))], forgotten };
+    return {
+      restored: [...unitsOf(await (await ledger.head()).changesSince(before))],
+      restored_from,
+      forgotten,
+    };
   });
 }
 

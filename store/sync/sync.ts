@@ -18,7 +18,7 @@ interface SyncOptions {
   /** Without it, sessions that were imported before the ledger had a remote are held back. */
   askToShare?: AskToShare;
   /** Decides about the records that a force push took from the remote, once it has been followed. */
-  settleDropped?: () => Promise<Pick<SyncReport, 'restored' | 'forgotten'>>;
+  settleDropped?: () => Promise<Pick<SyncReport, 'restored' | 'restored_from' | 'forgotten'>>;
 }
 
 /**

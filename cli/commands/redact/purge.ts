@@ -44,7 +44,7 @@ const readTexts = async (env: Env, file: string) =>
   );
 
 const whatIsRemoved = ({ texts, lines_not_found }: PurgePreview) =>
-  texts ? plural(texts - lines_not_found.length, 'text') : 'what was purged before';
+  texts ? plural(texts - lines_not_found.length, 'text') : 'the texts that came back';
 
 function describeNotFound({ texts, lines_not_found: lines }: PurgePreview) {
   const which = texts === 1 ? 'the text' : `the text on line ${formatChoices(lines.map(String))}`;

@@ -24,7 +24,9 @@ test.each([['sync'], ['git fetch']])(
     const { dropped_refs } = w.json(['status'], { ledger: laptop.dir });
     expect(laptop.git('show', `${dropped_refs[0]}:.env`)).toBe('withdrawn');
 
-    expect(w.json(['sync', '--restore'], { ledger: laptop.dir })).toMatchObject({
+    const report = w.json(['sync', '--restore'], { ledger: laptop.dir });
+    expect(laptop.git('show', `${report.restored_from[0]}:.env`)).toBe('withdrawn');
+    expect(report).toMatchObject({
       restored: ['runs/build/2026-01-01/lost'],
       forgotten: ['.env'],
     });
