@@ -18,6 +18,8 @@ export type RunGraph = NonNullable<Awaited<ReturnType<typeof graphAsRun>>>;
 
 const MOST_NOTES = 5;
 const MOST_APPROVALS = 20;
+/** For all their questions, and again for all their comments, in characters. */
+const APPROVALS_LENGTH = 6000;
 
 export function factsOf(details: Details, clock: Clock): Fact[] {
   const { run, retried_by } = details;
@@ -55,13 +57,13 @@ const APPROVAL_TONES = {
   unanswered: 'neutral',
 } as const;
 
-function approvalAdvice(runId: string, approval: Approval, clock: Clock): Advice {
+function approvalAdvice(runId: string, approval: Approval, clock: Clock, length: number): Advice {
   const { node, status, question, comment, expires_at, pending } = approval;
   const showTime = (time: string) => `${clock.full(time)} ${clock.timezone}`;
   const isAnswered = status === 'approved' || status === 'rejected';
   const lines = [
-    question && `Question: ${clip(question, 1500)}`,
-    comment && `Comment: ${clip(comment, 1500)}`,
+    question && `Question: ${clip(question, length)}`,
+    comment && `Comment: ${clip(comment, length)}`,
     isAnswered && expires_at && `The deadline was ${showTime(expires_at)}.`,
     pending && 'No engine has carried that out yet.',
   ];
@@ -87,7 +89,9 @@ export function adviceOf({ run, attempts, retried_by, approvals }: Details, cloc
   const asked = approvals
     .toSorted((a, b) => Number(b.status === 'waiting') - Number(a.status === 'waiting'))
     .slice(0, MOST_APPROVALS)
-    .map((approval) => approvalAdvice(run_id, approval, clock));
+    .map((approval, _, { length }) =>
+      approvalAdvice(run_id, approval, clock, Math.floor(APPROVALS_LENGTH / length)),
+    );
   const warnings = run.warnings
     .slice(0, MOST_NOTES)
     .map((text): Advice => ({ title: 'Warning', text: brief(text, 400), tone: 'waiting' }));
