@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { Option } from '@commander-js/extra-typings';
+import { keepPublished, publishIfAsked } from '../../engine/server/publish/on-push.js';
 import { passSummary } from '../../engine/server/publish/summary.js';
 import { startEngine, startEngineAfterPush } from '../../engine/workflows/loop/start.js';
 import { plural } from '../../store/base/text/format.js';
@@ -31,17 +32,15 @@ export default defineCommand((command, env) =>
         },
       });
       if (started && !once) env.tell(`Following ${ledger.dir}. Press Ctrl+C to stop.`);
-      const publisher = ledger.repository.bare
-        ? await import('../../engine/server/publish/publish.js')
-        : undefined;
+      const { bare } = ledger.repository;
       const ended = new AbortController();
-      const publishing = started && !once && publisher?.keepPublished(ledger, ended.signal, warn);
+      const publishing = bare && started && !once && keepPublished(ledger, ended.signal, warn);
       try {
         await started?.engine.run().finally(started.release);
       } finally {
         ended.abort();
         if (summary) fs.appendFileSync(summary, await passSummary(ledger, runs));
-        await (publishing || publisher?.publishIfAsked(ledger));
+        if (bare) await (publishing || publishIfAsked(ledger));
       }
       if (!started) return;
       const { left = [] } = readEngineReport(ledger) ?? {};

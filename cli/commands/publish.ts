@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { Option } from '@commander-js/extra-typings';
+import { publishAfterEachPush } from '../../engine/server/publish/on-push.js';
 import { usageError } from '../../store/base/errors.js';
 import { plural } from '../../store/base/text/format.js';
 import { defineCommand } from '../command.js';
@@ -24,7 +25,7 @@ export default defineCommand((command, env) =>
     )
     .option('--check', 'only fail if site.access does not allow a site here')
     .action(async ({ out, onPush, check, base, ...place }) => {
-      const { publishAfterEachPush, publishToBranch, publishToFolder, requireAccess } =
+      const { publishToBranch, publishToFolder, requireAccess } =
         await import('../../engine/server/publish/publish.js');
       const { notingFailure } = await import('../../site/build/failure.js');
       const folder = out && !check ? resolve(env.cwd, out) : undefined;

@@ -1,8 +1,7 @@
 import fs from 'node:fs';
 import { join, resolve } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { buildForReaders } from '../../../site/build/for-readers.js';
-import { DaybookError, describeError, usageError } from '../../../store/base/errors.js';
+import { DaybookError, usageError } from '../../../store/base/errors.js';
 import { withLock } from '../../../store/base/lock.js';
 import { readGitConfig } from '../../../store/git/config.js';
 import { initRepository, objectFormatOf } from '../../../store/git/init.js';
@@ -20,9 +19,7 @@ import { refuseWhileUnshared } from '../../../store/sync/unshared.js';
 import { withoutCredentials } from '../../../store/sync/url.js';
 import { requirePrivatePagesAt } from './pages.js';
 
-const LOOK_MS = 1000;
 const SUBJECT = 'Publish the Daybook site';
-const ON_PUSH = { out: 'daybook.site-out', base: 'daybook.site-base' };
 
 export async function requireAccess(ledger: Ledger) {
   const { access } = await ledger.settings(siteSettings);
@@ -39,39 +36,6 @@ export async function publishToFolder(ledger: Ledger, out: string, base?: string
     access: await requireAccess(ledger),
     ...(await buildForReaders(ledger, { out, base, search: true })),
   };
-}
-
-/** The output folder is kept in the bare ledger's git settings, so that nobody can change it by a push. */
-export async function publishAfterEachPush({ dir, repository }: Ledger, out: string, base = '/') {
-  if (!repository.bare || !fs.existsSync(join(dir, 'hooks/post-receive')))
-    throw usageError(
-      '--on-push needs a bare ledger with its hook.',
-      'Name one with --ledger. `daybook init DIR --bare` makes one.',
-    );
-  await git(dir, ['config', ON_PUSH.out, out]);
-  await git(dir, ['config', ON_PUSH.base, base]);
-}
-
-export async function publishIfAsked(ledger: Ledger) {
-  const config = await readGitConfig(ledger.dir);
-  const out = config.get(ON_PUSH.out);
-  if (out) await publishToFolder(ledger, out, config.get(ON_PUSH.base));
-}
-
-/** Does so whenever a bare ledger's branch has moved, and a last time after `stop`. */
-export async function keepPublished(ledger: Ledger, stop: AbortSignal, warn: (message: string) => void) {
-  let published: string | undefined;
-  for (let isLast = false; !isLast;) {
-    await sleep(LOOK_MS, undefined, { signal: stop }).catch(() => (isLast = true));
-    try {
-      const { commit } = await ledger.head();
-      if (commit === published) continue;
-      published = commit;
-      await publishIfAsked(ledger);
-    } catch (error) {
-      warn(`The site was not published. ${describeError(error)}`);
-    }
-  }
 }
 
 /** GitHub serves a project's pages below its name. */

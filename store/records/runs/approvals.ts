@@ -21,7 +21,7 @@ export interface Approval {
   pending: boolean;
 }
 
-export const STATUS_AFTER_ORDER = { approve: 'approved', reject: 'rejected', expire: 'expired' } as const;
+const STATUS_AFTER_ORDER = { approve: 'approved', reject: 'rejected', expire: 'expired' } as const;
 
 const textOf = (value: Json | undefined) => (typeof value === 'string' && value ? value : null);
 
