@@ -32,15 +32,12 @@ export default defineCommand((command, env) =>
         },
       });
       if (started && !once) env.tell(`Following ${ledger.dir}. Press Ctrl+C to stop.`);
-      const { bare } = ledger.repository;
-      const ended = new AbortController();
-      const publishing = bare && started && !once && keepPublished(ledger, ended.signal, warn);
       try {
-        await started?.engine.run().finally(started.release);
+        const running = started?.engine.run().finally(started.release);
+        await (running && !once ? keepPublished(ledger, running, warn) : running);
       } finally {
-        ended.abort();
         if (summary) fs.appendFileSync(summary, await passSummary(ledger, runs));
-        if (bare) await (publishing || publishIfAsked(ledger));
+        if (once && ledger.repository.bare) await publishIfAsked(ledger);
       }
       if (!started) return;
       const { left = [] } = readEngineReport(ledger) ?? {};

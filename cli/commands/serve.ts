@@ -1,3 +1,4 @@
+import { keepPublished } from '../../engine/server/publish/on-push.js';
 import { defineCommand } from '../command.js';
 import { engineListeners, engineStopSignal } from '../runs/engine-listeners.js';
 import { describePassphrase } from '../users.js';
@@ -31,7 +32,7 @@ export default defineCommand((command, env) =>
       if (first_admin) env.tell(describePassphrase(first_admin));
       env.print({ url, first_admin }, () => `Serving ${ledger.dir} at ${url}\nPress Ctrl+C to stop.`);
       if (!started) return;
-      await started.engine.run().finally(started.release);
+      await keepPublished(ledger, started.engine.run().finally(started.release), listeners.warn);
       await server.close();
     }),
 );

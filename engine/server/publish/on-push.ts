@@ -29,8 +29,17 @@ export async function publishIfAsked(ledger: Ledger) {
   await publishToFolder(ledger, out, config.get(ON_PUSH.base));
 }
 
-/** Does so whenever a bare ledger's branch has moved, and a last time after `stop`. */
-export async function keepPublished(ledger: Ledger, stop: AbortSignal, warn: (message: string) => void) {
+/** Does so whenever a bare ledger's branch moves while `work` lasts, and once more at its end. */
+export async function keepPublished(ledger: Ledger, work: Promise<void>, warn: (message: string) => void) {
+  const ended = new AbortController();
+  const publishing = ledger.repository.bare && publishUntil(ledger, ended.signal, warn);
+  await work.finally(() => {
+    ended.abort();
+    return publishing;
+  });
+}
+
+async function publishUntil(ledger: Ledger, stop: AbortSignal, warn: (message: string) => void) {
   let published: string | undefined;
   for (let isLast = false; !isLast;) {
     await sleep(LOOK_MS, undefined, { signal: stop }).catch(() => (isLast = true));
