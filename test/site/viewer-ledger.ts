@@ -123,6 +123,7 @@ export async function fillViewerLedger(w) {
     start: '2026-04-02T10:00:00Z',
   })
     .prompt('Feed the heron.')
+    .tool('TodoWrite', { todos: [{ content: 'Export it in __init__.py', status: 'pending' }] })
     .answer('Fed.')
     .tool('ExitPlanMode', { plan: '# Buy fish' }, REFUSAL, { isError: true });
   w.daybook([

@@ -92,6 +92,12 @@ test('a plan that was perhaps accepted with an empty context is not called decli
   expect(await textsOf(page, 'h2')).toContain('Plan');
 });
 
+test('tasks keep their text, and those left open stand in the summary', async (context) => {
+  const page = await open(context, pathOf(PARTLY_RECALLED));
+  expect(await page.locator('[data-task]').textContent()).toBe('Export it in __init__.py');
+  expect(await textsOf(page, '.lines > div')).toContain('Left open Export it in __init__.py');
+});
+
 test('a session names all its people and branches, and its active time', async (context) => {
   const page = await open(context, pathOf(REVIEWED));
   const { users, active_seconds } = w.json(['session', 'show', REVIEWED]).session;
@@ -216,7 +222,7 @@ test('and in the terminal, in hits, over MCP and in exports', async () => {
   const { session, entries } = await client.call('read_session', { name: PARTLY_RECALLED });
   expect([session.reconstructed, ...entries.map((entry) => entry.reconstructed)]).toEqual([
     ...['part', true, true, true],
-    ...[undefined, undefined, undefined],
+    ...Array(4).fill(undefined),
   ]);
 });
 

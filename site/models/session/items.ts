@@ -5,7 +5,7 @@ import type { Excerpt, Panel, Picture, Value } from '../elements.js';
 export interface Result {
   /** What an agent or a person wrote. */
   summary: Excerpt | undefined;
-  /** The lines of a computed summary. */
+  /** The lines of a computed summary, and the tasks that were left open. */
   lines: { label: string; body: Excerpt }[];
   /** The reason for its quality score. */
   scoreReason: string;

@@ -32,6 +32,10 @@ export function resultOf(shown: ShownSession, attachments: Attachments, standsAl
   // A diagram in the plan is drawn there.
   const diagrams = summary.diagrams.filter((diagram) => !plan?.includes(diagram)).slice(0, 3);
 
+  const openTasks = summary.open_todos.length
+    ? [{ label: 'Left open', body: attachments.typed(summary.open_todos.join('\n'), 4 * KB) }]
+    : [];
+
   const edits = editsOf(shown);
   const changed = summary.files_changed;
   const files = some(
@@ -44,7 +48,7 @@ export function resultOf(shown: ShownSession, attachments: Attachments, standsAl
     changed.map(({ path, added, removed }) => `+${added}\t-${removed}\t${path}\n`).join('');
   return {
     summary: text ? attachments.prose(text, SECTION_BYTES) : undefined,
-    lines: isWritten ? [] : some(computedLines(summary.summary, attachments)),
+    lines: some([...(isWritten ? [] : computedLines(summary.summary, attachments)), ...openTasks]),
     scoreReason: brief(summary.score_reason ?? '', 400),
     moments: some(moments),
     planTitle: planTitle(summary),
