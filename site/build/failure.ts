@@ -10,7 +10,7 @@ import { Output } from './output.js';
 /** The reason stays out, since it may name files of the machine that builds, and a locked site shows this to anybody. */
 const FAILED: Notice = {
   title: 'The last build of this site failed',
-  text: 'These pages are from the one before. `daybook build` says what is wrong.',
+  text: 'These pages are from the one before. Running “daybook build” says what is wrong.',
 };
 
 /** After these the site is as new as it should be. */
