@@ -36,6 +36,8 @@ export const paths = {
   calendar: (year?: string) => `costs/calendar/${year ? `${year}/` : ''}`,
   usageIndex: 'costs/facts/index.json',
   usageOf: (month: string) => `costs/facts/${month}.json`,
+  profileOfMonth: (month: string) => `costs/${month}/profile/`,
+  profileFactsOf: (month: string) => `costs/${month}/profile/facts.json`,
   people: 'people/',
   person: (name: string) => `people/${slug(name)}/`,
   stamp: 'stamp.json',

@@ -1,4 +1,5 @@
 // The explorer's pages that exist as files, and the facts from which a browser answers any other question.
+import { profileFacts } from '../../store/queries/for-site.js';
 import { groupFacts } from '../../store/queries/totals/facts.js';
 import { addMonths, daysOf } from '../../store/queries/totals/periods.js';
 import { fingerprint, type Part, partOf, type Site, type SiteFile } from '../page.js';
@@ -8,6 +9,7 @@ import type { Contents } from './contents.js';
 import { addressOf, MONTH_LISTS, RECENT_PERIODS } from './explorer/address.js';
 import { answerTo } from './explorer/answer.js';
 import { PAGE_ROWS } from './explorer/list.js';
+import { toProfileFile } from './explorer/profile-file.js';
 import { EVERYTHING, type Question } from './explorer/question.js';
 import type { Usage } from './explorer/usage.js';
 import { advicePage, NO_SESSIONS } from './notices.js';
@@ -42,6 +44,20 @@ function monthPart(month: string, all: Usage): Part {
   };
 }
 
+/** It is apart from the month's other pages, which need not wait for the profiles of its sessions. */
+function profilePart({ ledger, clock }: Site, month: string, usage: Usage): Part {
+  const { months, pricesAsOf } = usage.index;
+  return {
+    key: paths.profileOfMonth(month),
+    revision: fingerprint([months[month], months[addMonths(month, -1)], Object.keys(months), pricesAsOf]),
+    async *files() {
+      const profile = await profileFacts(ledger, { month, timezone: clock.timezone });
+      yield pageOf({ ...EVERYTHING, period: daysOf(month, 'month'), show: 'profile' }, { ...usage, profile });
+      yield { path: paths.profileFactsOf(month), content: JSON.stringify(toProfileFile(profile)) };
+    },
+  };
+}
+
 export async function costParts(site: Site, contents: Contents): Promise<Part[]> {
   const usage = await readUsage(site, contents);
   const data = usage.files.map(({ path, content, revision }): Part => ({
@@ -58,7 +74,10 @@ export async function costParts(site: Site, contents: Contents): Promise<Part[]>
       revision: fingerprint(usage.index),
       files: () => [pageOf(question, usage)],
     })),
-    ...Object.keys(usage.index.months).map((month) => monthPart(month, usage)),
+    ...Object.keys(usage.index.months).flatMap((month) => [
+      monthPart(month, usage),
+      profilePart(site, month, usage),
+    ]),
     ...calendarParts(usage),
     ...data,
   ];

@@ -24,6 +24,19 @@ interface Bar {
   minor: boolean;
 }
 
+export type Icicle = { title: string | undefined; boxes: IcicleBox[] }[];
+
+/** Positions are percentages of the width. */
+export interface IcicleBox {
+  x: string;
+  width: string;
+  series: number;
+  to: string | undefined;
+  tip: string;
+  /** A narrow box has none, and a narrow screen leaves a `minor` one out. */
+  text: { label: string; amount: string; minor: boolean } | undefined;
+}
+
 /** Positions are pixels. */
 export interface Graph {
   width: number;

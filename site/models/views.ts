@@ -4,8 +4,9 @@ import type { Chart, Graph, History, CalendarMonth } from './drawings.js';
 import type { Advice, Choice, Fact, Form, Grid, Heading, Pager, Panel, Value } from './elements.js';
 import type { Answer, Report } from './explorer/answer.js';
 import type { RunClosing, RunOpening, ShownAttempt } from './run/items.js';
-import type { SessionDay } from './session-rows.js';
+import type { ContextView } from './session/context.js';
 import type { Block, Result } from './session/items.js';
+import type { SessionDay } from './session-rows.js';
 
 /** Each view's name, with its props. */
 export interface Views {
@@ -141,6 +142,7 @@ export interface SessionProps {
   facts: Fact[];
   warnings: Advice[];
   result: Result | undefined;
+  context: ContextView | undefined;
   chapters: Value[];
   blocks: Block[];
   /** Such as "page 2 of 3". */

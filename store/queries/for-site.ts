@@ -7,3 +7,4 @@ export { filterNames } from './filter-names.js';
 export { graphAsRun } from './run-graph.js';
 export { listUnreadable } from './unreadable.js';
 export { usageFacts } from './usage-facts.js';
+export { profileFacts, sessionContext } from './profile-facts.js';

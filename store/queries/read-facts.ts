@@ -14,7 +14,7 @@ import { type Field, UNCOMMITTED, UNKNOWN, type UsageFact } from './totals/facts
 
 const orUnknown = (value: string) => `coalesce(nullif(${value}, ''), '${UNKNOWN}')`;
 
-const COLUMNS: Record<Field, string> = {
+export const COLUMNS: Record<Field, string> = {
   // SQLite knows no zones, so the day is found afterwards from the quarter hour.
   day: `a.time / ${SLOT_MS} * ${SLOT_MS}`,
   model: orUnknown('a.model'),

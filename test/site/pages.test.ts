@@ -3,6 +3,7 @@ import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { paths } from '../../site/paths.js';
 import { formatCost } from '../../store/base/text/cost.js';
+import { formatUsd } from '../../store/base/text/format.js';
 import { expectAccessible, openTab, PHONE, serveFolder } from '../support/browser.js';
 import { Workshop } from '../support/workflows.js';
 import { fillLedger, MARKUP } from './ledger.js';
@@ -33,6 +34,7 @@ const PAGES = {
   costs: () => 'costs/',
   'cost question': () => 'costs/?since=2026-03-03&by=project,branch&compare=1',
   month: () => 'costs/2026-03/by-session/',
+  profile: () => 'costs/2026-03/profile/',
   calendar: () => 'costs/calendar/',
   people: () => 'people/',
   person: () => paths.person('Dev'),
@@ -187,6 +189,22 @@ test('the browser draws an answer just as the build does', async (context) => {
   };
   expect(await markupAt('costs/?since=2026-03&until=2026-03')).toEqual(await markupAt('costs/2026-03/'));
   expect(await markupAt('costs/2026-03/?by=session')).toEqual(await markupAt('costs/2026-03/by-session/'));
+  expect(await markupAt('costs/2026-03/?show=profile')).toEqual(await markupAt('costs/2026-03/profile/'));
+});
+
+test("a session's context leads to its entries, and to a profile that agrees with the command", async (context) => {
+  const page = await open(context, `sessions/${made.rich}/`);
+  const { causes, context: points } = w.json(['profile', made.rich]);
+  const bars = await page
+    .locator('.chart a')
+    .evaluateAll((all) => all.map((bar) => bar.getAttribute('href')));
+  expect(bars).toEqual(points.map(({ entry }) => `/team/ledger/sessions/${made.rich}/#e-${entry}`));
+  await page.getByRole('link', { name: 'Profile' }).click();
+  const costs = page.getByRole('group', { name: 'Causes' }).locator('td.number');
+  await costs.first().waitFor();
+  expect(await costs.allTextContents()).toEqual(
+    causes.filter(({ cost_usd }) => cost_usd > 0).map(({ cost_usd }) => formatUsd(cost_usd)),
+  );
 });
 
 test('a table sorts and filters all its rows, and offers them as CSV', async (context) => {

@@ -1,6 +1,6 @@
 // Draws an answer as components/Report.astro and the components in it do.
-import type { Chart } from '../../models/drawings.js';
-import type { Advice, Column, Fact, Grid, Pager, Value } from '../../models/elements.js';
+import type { Chart, Icicle, IcicleBox } from '../../models/drawings.js';
+import type { Advice, Column, Fact, Grid, Pager, Value, Choice } from '../../models/elements.js';
 import type { Answer, Report, ReportSection } from '../../models/explorer/answer.js';
 import { base, element, find } from '../dom.js';
 
@@ -93,6 +93,25 @@ function drawChart({ caption, ticks, bars, series }: Chart) {
   );
 }
 
+function drawIcicle(icicle: Icicle) {
+  const whole = { width: '100%', height: '100%' };
+  const drawBox = ({ x, width, series, to, tip, text }: IcicleBox) =>
+    svg(
+      'svg',
+      { class: `series-${series}${text?.minor ? ' minor' : ''}`, x, width },
+      svg('title', {}, tip),
+      svg('rect', whole),
+      text ? svg('text', { x: '6', y: '17' }, text.label) : '',
+      text ? svg('text', { x: '6', y: '33' }, text.amount) : '',
+      to ? svg('a', { href: hrefOf(to), tabindex: '-1' }, svg('rect', whole)) : '',
+    );
+  const rows = icicle.flatMap(({ title, boxes }) => [
+    title ? html('small', {}, title) : '',
+    svg('svg', {}, ...boxes.map(drawBox)),
+  ]);
+  return html('div', { class: 'icicle', 'aria-hidden': 'true' }, ...rows);
+}
+
 function drawGrid({ caption, columns, rows }: Grid) {
   const classOf = ({ numeric, wide }: Partial<Column> = {}) =>
     numeric ? 'number' : wide ? 'wide' : undefined;
@@ -125,11 +144,13 @@ function drawPager({ previous, next, numbers = [] }: Pager, label = 'Pages') {
   );
 }
 
-function drawSection({ title, more, isHalf, chart, grid, facts, pager }: ReportSection) {
+function drawSection({ title, more, isHalf, text, icicle, chart, grid, facts, pager }: ReportSection) {
   const section = copyOf('section');
   find('h2', section)?.replaceChildren(title);
   if (more) find('header', section)?.append(link(more));
   const parts = [
+    text === undefined ? undefined : html('p', { class: 'about' }, text),
+    icicle && drawIcicle(icicle),
     chart && drawChart(chart),
     grid && drawGrid(grid),
     facts && drawFacts('.stacked', facts),
@@ -152,14 +173,19 @@ const drawReport = ({ figures, advice, sections, method }: Report) =>
     html('p', { class: 'footnote' }, method),
   );
 
-export function drawAnswer(answer: Answer) {
-  const tabs = find('.tabs');
+function drawTabs(label: string, choices: Choice[]) {
+  const tabs = find(`.tabs[aria-label="${label}"]`);
   const className = tabs?.firstElementChild?.className;
   tabs?.replaceChildren(
-    ...answer.periods.map((period) =>
-      link(period, { class: className, 'aria-current': period.current ? 'page' : undefined }),
+    ...choices.map((choice) =>
+      link(choice, { class: className, 'aria-current': choice.current ? 'page' : undefined }),
     ),
   );
+}
+
+export function drawAnswer(answer: Answer) {
+  drawTabs('View', answer.views);
+  drawTabs('Period', answer.periods);
   document.title = document.title.replace(/^.*? · /, `${answer.title} · `);
   find('#result-count')?.replaceChildren(answer.period);
   find('#chips')?.replaceChildren(

@@ -4,26 +4,20 @@ import { comparedTotalOf, reportGroup } from '../../../store/queries/totals/repo
 import { addressOf, parametersIn, readQuestion } from '../../models/explorer/address.js';
 import { answerTo } from '../../models/explorer/answer.js';
 import { sortedGroups } from '../../models/explorer/list.js';
-import { monthsNeeded, type Question } from '../../models/explorer/question.js';
+import { fromProfileFile } from '../../models/explorer/profile-file.js';
+import { monthsNeeded, type Question, daysAsked } from '../../models/explorer/question.js';
 import { Selection } from '../../models/explorer/selection.js';
-import {
-  type Facts,
-  fromMonthFile,
-  joinFacts,
-  type MonthFile,
-  type UsageIndex,
-} from '../../models/explorer/usage.js';
+import { fromMonthFile, joinFacts, type MonthFile, type UsageIndex } from '../../models/explorer/usage.js';
 import { paths } from '../../paths.js';
 import { base, element, fetchJson } from '../dom.js';
 import { drawAnswer } from './draw.js';
 import { type Field, parametersAfter, showQuestion } from './form.js';
 
-type Month = Facts & Pick<MonthFile, 'values'>;
-
 const asked = () => readQuestion(parametersIn(location.pathname.slice(base?.length) + location.search));
 
 export class Explorer {
-  readonly #months = new Map<string, { revision: string | undefined; loaded: Promise<Month> }>();
+  readonly #months = new KeptFiles((file: MonthFile) => ({ ...fromMonthFile(file), values: file.values }));
+  readonly #profiles = new KeptFiles(fromProfileFile);
 
   constructor(
     private readonly form: HTMLFormElement,
@@ -37,6 +31,7 @@ export class Explorer {
     const index = await this.loadIndex();
     if (Object.keys(index.months).length === 0) return;
     const months = await this.#load(question, index);
+    const profile = redraw && question.show ? await this.#loadProfile(question, index) : undefined;
     // The reader may have moved on while the months were loading.
     if (location.href !== address) return;
     showQuestion(
@@ -45,7 +40,7 @@ export class Explorer {
       index,
       months.map(({ values }) => values),
     );
-    if (redraw) drawAnswer(answerTo(question, { ...joinFacts(months), index }, problems));
+    if (redraw) drawAnswer(answerTo(question, { ...joinFacts(months), index, profile }, problems));
   }
 
   async addressAfter(changed: Field) {
@@ -72,20 +67,35 @@ export class Explorer {
 
   #load(question: Question, index: UsageIndex) {
     return Promise.all(
-      monthsNeeded(question, index).map((month) => this.#loadMonth(month, index.months[month])),
+      monthsNeeded(question, index).map((month) =>
+        this.#months.load(paths.usageOf(month), index.months[month]),
+      ),
     );
   }
 
-  #loadMonth(month: string, revision: string | undefined) {
-    const kept = this.#months.get(month);
+  async #loadProfile(question: Question, index: UsageIndex) {
+    const { since } = daysAsked(question, index);
+    const months = monthsNeeded(question, index).filter((month) => month >= since.slice(0, 7));
+    const files = months.map((month) =>
+      this.#profiles.load(paths.profileFactsOf(month), index.months[month]),
+    );
+    return (await Promise.all(files)).flat();
+  }
+}
+
+/** Each file is fetched and read once for each of its revisions. */
+class KeptFiles<File, Content> {
+  readonly #kept = new Map<string, { revision: string | undefined; loaded: Promise<Content> }>();
+
+  constructor(private readonly read: (file: File) => Content) {}
+
+  load(path: string, revision: string | undefined) {
+    const kept = this.#kept.get(path);
     if (kept && kept.revision === revision) return kept.loaded;
     // A plain host may tell versions of a file apart only by the second, and the revision in the address always does.
-    const loaded = fetchJson<MonthFile>(`${base}${paths.usageOf(month)}?${revision}`).then((file) => ({
-      ...fromMonthFile(file),
-      values: file.values,
-    }));
-    this.#months.set(month, { revision, loaded });
-    loaded.catch(() => this.#months.delete(month));
+    const loaded = fetchJson<File>(`${base}${path}?${revision}`).then(this.read);
+    this.#kept.set(path, { revision, loaded });
+    loaded.catch(() => this.#kept.delete(path));
     return loaded;
   }
 }

@@ -45,5 +45,7 @@ export function parametersAfter(form: HTMLFormElement, question: Question, chang
   const names = changed.type === 'date' ? ['last', 'since', 'until'] : [changed.name];
   for (const name of names) parameters.set(name, (entered.getAll(name) as string[]).filter(Boolean).join());
   if (changed.name === 'by' && !parameters.get('by')) parameters.delete('sort');
+  // These three ask for totals.
+  if (['by', 'sort', 'compare'].includes(changed.name)) parameters.delete('show');
   return parameters;
 }

@@ -12,6 +12,7 @@ import {
   RANKED,
   type Sort,
   SORTS,
+  SHOWN,
 } from './question.js';
 import type { UsageIndex } from './usage.js';
 
@@ -24,9 +25,9 @@ export const DAY_LIMITS: Days = { since: '1970-01-01', until: '2999-12-31' };
 const MOST_LAST_DAYS = 9999;
 /** A name of any length can be stored, and a page full of links to such names would pass its size limit. */
 const LONGEST_LINK = 800;
-const OWN_PAGE = /^costs\/(?:(\d+)-days\/|(\d{4}-\d\d)\/(?:by-(\w+)\/(?:page\/(\d+)\/)?)?)/;
+const OWN_PAGE = /^costs\/(?:(\d+)-days\/|(\d{4}-\d\d)\/(?:by-(\w+)\/(?:page\/(\d+)\/)?|(profile)\/)?)/;
 
-export function parametersOf({ period, filters, by, compare, sort, page = 1 }: Question) {
+export function parametersOf({ period, filters, by, compare, sort, show, page = 1 }: Question) {
   const values = {
     last: period.last?.toString(),
     since: period.since,
@@ -35,6 +36,7 @@ export function parametersOf({ period, filters, by, compare, sort, page = 1 }: Q
     by: by.join(),
     compare: compare ? '1' : '',
     sort,
+    show,
     page: page > 1 ? String(page) : '',
   };
   return new URLSearchParams(
@@ -42,14 +44,17 @@ export function parametersOf({ period, filters, by, compare, sort, page = 1 }: Q
   );
 }
 
-function ownPageOf({ period, filters, by, compare, sort, page = 1 }: Question, { months }: UsageIndex) {
+function ownPageOf({ period, filters, by, compare, sort, show, page = 1 }: Question, { months }: UsageIndex) {
   if (Object.keys(filters).length > 0 || compare || sort || by.length > 1) return undefined;
   const [list] = by;
   if (period.last)
-    return !list && RECENT_PERIODS.includes(period.last) ? `${paths.costs}${period.last}-days/` : undefined;
+    return !list && !show && RECENT_PERIODS.includes(period.last)
+      ? `${paths.costs}${period.last}-days/`
+      : undefined;
   const month = periodOf(period.since ?? '', 'month');
   const days = Object.hasOwn(months, month) && daysOf(month, 'month');
   if (!days || days.since !== period.since || days.until !== period.until) return undefined;
+  if (show) return show === 'profile' && !list && page === 1 ? paths.profileOfMonth(month) : undefined;
   if (!list) return paths.month(month);
   return MONTH_LISTS.includes(list) ? numberedPage(`${paths.month(month)}by-${list}/`, page) : undefined;
 }
@@ -67,10 +72,10 @@ export function linkTo(question: Question, index: UsageIndex) {
 /** The parameters that an address stands for, whether they are in its path or after it. */
 export function parametersIn(address: string) {
   const [path = '', ...query] = address.split('?');
-  const [, last, month, by, page] = OWN_PAGE.exec(path) ?? [];
+  const [, last, month, by, page, show] = OWN_PAGE.exec(path) ?? [];
   const parameters = new URLSearchParams(query.join('?'));
   const hasOwnPeriod = ['last', 'since', 'until'].some((name) => parameters.has(name));
-  const implied = { ...(!hasOwnPeriod && { last, since: month, until: month }), by, page };
+  const implied = { ...(!hasOwnPeriod && { last, since: month, until: month }), by, page, show };
   for (const [name, value] of Object.entries(implied))
     if (value && !parameters.has(name)) parameters.set(name, value);
   return parameters;
@@ -121,6 +126,7 @@ export function readQuestion(parameters: URLSearchParams) {
     sort: read('sort', `one of ${Object.keys(SORTS).join(', ')}`, (given) =>
       Object.hasOwn(SORTS, given) ? (given as Sort) : undefined,
     ),
+    show: read('show', `one of ${SHOWN.join(', ')}`, (given) => SHOWN.find((name) => name === given)),
     page: read('page', 'a number from 1', readCount),
   };
   return { question, problems };

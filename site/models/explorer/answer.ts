@@ -5,13 +5,14 @@ import { isUnit, type Total } from '../../../store/queries/totals/facts.js';
 import { daysOf, periodBeside } from '../../../store/queries/totals/periods.js';
 import { paths } from '../../paths.js';
 import { fullDay } from '../../text/days.js';
-import type { CalendarMonth, Chart } from '../drawings.js';
+import type { CalendarMonth, Chart, Icicle } from '../drawings.js';
 import type { Advice, Choice, Fact, Grid, Pager, Value } from '../elements.js';
 import { RECENT_PERIODS } from './address.js';
 import { spendChart, unitFor } from './chart.js';
 import { Figures } from './figures.js';
 import { groupList } from './list.js';
 import { describeDays, nameOfGroup, nameOfPeriod } from './names.js';
+import { PROFILE_METHOD, profileSections } from './profile.js';
 import { type Filter, FILTERS, type Period, type Question, RANKED } from './question.js';
 import { movers, ranking, tokenTable } from './rankings.js';
 import { Selection } from './selection.js';
@@ -22,7 +23,9 @@ export interface ReportSection {
   more?: Value;
   /** It shares a wide screen with its neighbour. */
   isHalf?: boolean;
+  text?: string;
   chart?: Chart;
+  icicle?: Icicle;
   /** Only the build draws one. */
   calendar?: CalendarMonth[];
   grid?: Grid;
@@ -41,6 +44,8 @@ export interface Answer extends Report {
   title: string;
   period: string;
   periods: Choice[];
+  /** The totals and the profile of the same calls. */
+  views: Choice[];
   /** The periods before and after. */
   steps: Pager;
   /** Each filter, with the address that is without it. */
@@ -106,7 +111,8 @@ export const warningsOf = (total: Total): Advice[] =>
   caveatsOf(total).map((caveat) => ({ ...caveat, tone: 'waiting' }));
 
 function sectionsOf(selection: Selection, figures: Figures): ReportSection[] {
-  const { by, filters, sort } = selection.question;
+  const { by, filters, sort, show } = selection.question;
+  if (show) return profileSections(selection);
   const split = by.find((name): name is Filter => !isUnit(name) && name !== 'session');
   const chart = {
     title: `Spend by ${unitFor(selection)}`,
@@ -153,14 +159,22 @@ export function answerTo(question: Question, usage: Usage, problems: string[] = 
     },
   ];
   return {
-    title: selection.earlier ? `Costs, ${period}` : 'Costs',
+    title: (question.show ? 'Profile' : 'Costs') + (selection.earlier ? `, ${period}` : ''),
     period,
     periods: periodChoices(selection),
+    views: [
+      { text: 'Totals', to: selection.linkWith({}), current: !question.show },
+      {
+        text: 'Profile',
+        to: selection.linkWith({ show: 'profile', compare: false }),
+        current: Boolean(question.show),
+      },
+    ],
     steps: periodSteps(selection),
     chips,
     figures: isEmpty ? [] : [figures.spend(), figures.change(), figures.sessions(), figures.medianSession()],
     advice: [...advice.filter((each) => !!each), ...warningsOf(figures.total)],
     sections: isEmpty ? [] : sectionsOf(selection, figures),
-    method: methodOf(figures.total, usage.index),
+    method: (question.show ? `${PROFILE_METHOD} ` : '') + methodOf(figures.total, usage.index),
   };
 }

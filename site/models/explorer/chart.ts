@@ -60,14 +60,14 @@ function axisOf({ since, until }: Days, unit: Unit) {
 }
 
 /** Round amounts from zero to at least `most`. */
-function ticksUpTo(most: number) {
+export function ticksUpTo(most: number) {
   const rough = Math.max(most, 0.03) / 4;
   const power = 10 ** Math.floor(Math.log10(rough));
   const interval = ([1, 2, 5].find((factor) => factor * power >= rough) ?? 10) * power;
   return Array.from({ length: Math.max(1, Math.ceil(most / interval)) + 1 }, (_, at) => at * interval);
 }
 
-const percent = (share: number) => `${Number((share * 100).toFixed(2))}%`;
+export const percent = (share: number) => `${Number((share * 100).toFixed(2))}%`;
 
 const usdOf = (facts: readonly UsageFact[] = []) => sumOf(facts, 'cost') / NANO;
 

@@ -1,6 +1,7 @@
 // What a reader asks of the explorer, and what follows from it.
-import { type Grouping, isUnit, type UsageFact } from '../../../store/queries/totals/facts.js';
+import { type Grouping, isUnit, type Field } from '../../../store/queries/totals/facts.js';
 import { type Days, daysOf, lastDays, periodBeside } from '../../../store/queries/totals/periods.js';
+import { FINDING_KINDS } from '../../../store/records/sessions/profile/types.js';
 import type { UsageIndex } from './usage.js';
 
 /** What a question can filter by, with the word that pages use for each. */
@@ -28,6 +29,9 @@ export type Sort = keyof typeof SORTS;
 /** Those that are ranked when no grouping is asked for. */
 export const RANKED = ['project', 'branch', 'model', 'user', 'agent'] as const;
 
+export const SHOWN = ['profile', ...FINDING_KINDS] as const;
+export type Shown = (typeof SHOWN)[number];
+
 export interface Period extends Partial<Days> {
   /** So many days, up to the last with a session. It stands in place of the other two. */
   last?: number;
@@ -40,6 +44,8 @@ export interface Question {
   by: By[];
   compare?: boolean;
   sort?: Sort;
+  /** The profile, or all cases of one of its findings, in place of the totals. */
+  show?: Shown;
   page?: number;
 }
 
@@ -63,7 +69,11 @@ export function monthsNeeded(question: Question, index: UsageIndex) {
   return Object.keys(index.months).filter((month) => month >= first && month <= until);
 }
 
-export function factsMatching(facts: readonly UsageFact[], { filters }: Question, { since, until }: Days) {
+export function factsMatching<Fact extends Partial<Record<Field, string>>>(
+  facts: readonly Fact[],
+  { filters }: Question,
+  { since, until }: Days,
+) {
   const wanted = Object.entries(filters) as [Filter, string][];
   return facts.filter((fact) => {
     const { day = '' } = fact;

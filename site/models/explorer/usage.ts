@@ -3,6 +3,7 @@
 import { divide, FACT_FIELDS, UNKNOWN, type UsageFact } from '../../../store/queries/totals/facts.js';
 import type { Days } from '../../../store/queries/totals/periods.js';
 import { MEASURES } from '../../../store/records/sessions/session-index-schema.js';
+import type { ProfileSlice } from './profile-file.js';
 
 /** What is known before any month is loaded. */
 export interface UsageIndex {
@@ -22,6 +23,8 @@ export interface Facts {
 
 export interface Usage extends Facts {
   index: UsageIndex;
+  /** Loaded only for a question that shows the profile. */
+  profile?: ProfileSlice[];
 }
 
 export interface MonthFile {

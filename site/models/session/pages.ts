@@ -1,7 +1,9 @@
 import { KB } from '../../../store/base/limits.js';
 import { formatCost } from '../../../store/base/text/cost.js';
 import { plural } from '../../../store/base/text/format.js';
+import { sessionContext } from '../../../store/queries/for-site.js';
 import { showSession, type ShownSession } from '../../../store/queries/session.js';
+import type { ContextPoint } from '../../../store/records/sessions/profile/types.js';
 import { fingerprint, type Page, type Part, type Site, type SiteFile } from '../../page.js';
 import { anchorsFile, entryAnchor, numberedPage, paths } from '../../paths.js';
 import type { Clock } from '../../text/clock.js';
@@ -12,6 +14,7 @@ import type { Contents } from '../contents.js';
 import { brief, numberedPager, type Value } from '../elements.js';
 import type { SessionProps } from '../views.js';
 import { fitting, PAGE_BYTES, weigh } from '../weight.js';
+import { contextOf } from './context.js';
 import { fold } from './fold.js';
 import { anchorsIn, permalinkOf } from './items.js';
 import { openingOf } from './opening.js';
@@ -20,6 +23,7 @@ import { resultOf } from './result.js';
 import { Transcript } from './transcript.js';
 
 const OUTLINE_BYTES = 28 * KB;
+const CONTEXT_BYTES = 18 * KB;
 /** How many chapters of earlier pages a long outline begins with. */
 const OUTLINE_LEAD = 20;
 
@@ -29,10 +33,11 @@ interface Commit {
   entry: Value;
 }
 
-/** The other records that lead to a session. */
-interface Links {
+/** What a session's pages show besides the session itself. */
+interface Extras {
   commits?: readonly Commit[];
   conversation?: string;
+  context?: readonly ContextPoint[];
 }
 
 export function sessionParts(
@@ -55,13 +60,14 @@ export function sessionParts(
       agents.flatMap((agent) => agent.sessions.map((each) => [each, id])),
     ),
   );
-  return sessions.map(({ name, short_id, revision }) => {
-    const links: Links = { commits: commitsOf.get(short_id), conversation: conversationOf.get(short_id) };
+  return sessions.map(({ name, short_id, revision, path }) => {
+    const links: Extras = { commits: commitsOf.get(short_id), conversation: conversationOf.get(short_id) };
     return {
       key: paths.session(name),
       revision: links.commits || links.conversation ? revision + fingerprint(links) : revision,
       async *files() {
-        yield* sessionFiles(await showSession(ledger, { name }), clock, links);
+        const context = await sessionContext(ledger, { path });
+        yield* sessionFiles(await showSession(ledger, { name }), clock, { ...links, context });
       },
     };
   });
@@ -89,6 +95,7 @@ export function wholeSessionPage(shown: ShownSession, clock: Clock): Page {
     name: undefined,
     folder: undefined,
     place: undefined,
+    context: undefined,
     result: resultOf(shown, attachments, true),
     chapters: chaptersOf(shown).map(({ id, ...chapter }) => ({ ...chapter, to: permalinkOf(id) })),
     blocks: fold(new Transcript(shown, null, attachments, clock).items),
@@ -100,7 +107,7 @@ export function wholeSessionPage(shown: ShownSession, clock: Clock): Page {
 export function* sessionFiles(
   shown: ShownSession,
   clock: Clock,
-  { commits = [], conversation }: Links,
+  { commits = [], conversation, context = [] }: Extras,
   folder = paths.session(shown.session.name),
 ): Iterable<SiteFile> {
   const { name } = shown.session;
@@ -113,7 +120,15 @@ export function* sessionFiles(
 
   const { heading } = opening;
   const streams = [
-    { folder, opening, cuts: cutIntoPages(transcript.items, budget, budget - weigh(result)) },
+    {
+      folder,
+      opening,
+      cuts: cutIntoPages(
+        transcript.items,
+        budget,
+        budget - weigh(result) - (context.length ? CONTEXT_BYTES : 0),
+      ),
+    },
     ...transcript.apart.map(({ folder: own, title, note, items }) => {
       const trail = [...(heading.trail ?? []), { text: brief(heading.title, 60), to: folder }];
       const subheading = { title, trail, about: `Subagent · ${brief(heading.title)}` };
@@ -163,9 +178,15 @@ export function* sessionFiles(
       : fitting(links(Math.max(0, first)), OUTLINE_BYTES);
   };
 
+  const linkTo = (id: string) => (pages[pageOf.get(entryAnchor(id)) ?? 0]?.path ?? folder) + permalinkOf(id);
+
   for (const [number, { path, props }] of pages.entries()) {
     const isMain = number < (streams[0]?.cuts.length ?? 0);
-    const own = { result: number === 0 ? result : undefined, chapters: isMain ? outlineOn(number) : [] };
+    const own = {
+      result: number === 0 ? result : undefined,
+      context: number === 0 ? contextOf(name, context, linkTo) : undefined,
+      chapters: isMain ? outlineOn(number) : [],
+    };
     const shared = { name, folder: pages.length > 1 ? folder : undefined };
     yield {
       path,

@@ -1,9 +1,11 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { writeHistories } from '../../../engine/demo/history.js';
 import { importSessions } from '../../../engine/sessions/import/import.js';
 import { AS_MARKDOWN, digestIn } from '../../../store/queries/exports/digest.js';
 import { digest, profile, showSession, stats } from '../../../store/queries/index.js';
 import { subjectOf } from '../../../store/records/sessions/profile/subjects.js';
+import { FINDING_KINDS } from '../../../store/records/sessions/profile/types.js';
 import { ledgerWith, sessionId } from '../../support/history.js';
 import { scratchFile } from '../../support/reading.js';
 import { ClaudeSession } from '../../support/transcripts.js';
@@ -203,4 +205,12 @@ test("a digest has a period's own cost, commits and loose ends, and its Markdown
     'Add \\<b\\>tax\\</b\\> for @\u2060everyone, fixes #\u206012',
   );
   expect(digestIn(AS_MARKDOWN, await digest(ledger, on('2026-01-01')))).toContain('No session was active');
+});
+
+test("the demo's history shows every kind of finding", async () => {
+  const { w, ledger } = await ledgerWith();
+  writeHistories(w.path('people'));
+  await importSessions(ledger, { paths: [w.path('people')] });
+  const { findings } = await profile(ledger, {});
+  expect(findings.map(({ kind }) => kind).sort()).toEqual(FINDING_KINDS.toSorted());
 });

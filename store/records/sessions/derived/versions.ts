@@ -3,7 +3,7 @@ import { READER_VERSIONS } from '../../../transcripts/versions.js';
 import type { SessionMeta, Stream } from '../meta.js';
 
 /** Raise it whenever the same entries give other derived files. It concerns the sessions of every agent. */
-export const DERIVATION_VERSION = 1;
+const DERIVATION_VERSION = 1;
 
 /** Changes whenever any version does. */
 export const ALL_VERSIONS = JSON.stringify([DERIVATION_VERSION, READER_VERSIONS]);

@@ -57,11 +57,11 @@ export const FINDINGS: Record<FindingKind, { title: string; advice: string }> = 
 
 export const CAUSE_TITLES: Record<Cause, string> = {
   output: 'What the model wrote',
-  base: 'System prompt, instructions and tool definitions',
-  prompts: 'Prompts, sent with each call',
-  replies: "The agent's earlier replies, sent with each call",
-  tool_results: "Tools' results, sent with each call",
-  cache_rebuild: 'Writing again what had been cached',
-  fees: 'Fees for each use, such as web searches',
-  other: 'Context that the transcript does not show',
+  base: 'Instructions and tool definitions',
+  prompts: 'Prompts in the context',
+  replies: 'Earlier replies in the context',
+  tool_results: "Tools' results in the context",
+  cache_rebuild: 'Rebuilding the cache',
+  fees: 'Fees, such as for web searches',
+  other: 'Context that no entry shows',
 };

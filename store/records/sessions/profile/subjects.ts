@@ -28,7 +28,7 @@ export function subjectOf({
 }
 
 /** A command without its arguments, such as `git diff` or `npm run lint`. */
-export function commandNameOf(line: string) {
+function commandNameOf(line: string) {
   const commands = line
     .slice(0, 2000)
     .split(/&&|\|\||[;\n]/)

@@ -8,7 +8,7 @@ export const MOMENT_TYPES = ['question', 'insight', 'decision', 'breakthrough', 
 export const PLAN_MARKERS = ['is_plan', 'final_plan', 'implementation_plan', 'plan', 'last_message'] as const;
 
 /** How the main conversation stands at its last entry. */
-export const ENDINGS = ['answered', 'planned', 'unanswered', 'interrupted', 'error', 'mid_turn'] as const;
+const ENDINGS = ['answered', 'planned', 'unanswered', 'interrupted', 'error', 'mid_turn'] as const;
 
 const count = z.int().min(0);
 const texts = z.array(z.string()).default([]);

@@ -1,11 +1,14 @@
 import { createHmac } from 'node:crypto';
+import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
 import { escapedBlocks, escapedText } from '../../../../engine/workflows/connectors/modules/slack/text.js';
 import { matchesEvent } from '../../../../engine/workflows/triggers/channel.js';
+import { packagePath } from '../../../../store/base/package.js';
 import { serve } from '../../../support/server.js';
 import { startService } from '../../../support/services/service.mjs';
 import { messageEvent, SLACK_ENV, startSlack, until } from '../../../support/services/slack.mjs';
+import { ClaudeSession } from '../../../support/transcripts.js';
 import { eventually, Workshop } from '../../../support/workflows.js';
 
 const echo = (channel) => [
@@ -182,4 +185,25 @@ test('Telegram is polled, an update is confirmed once it is safe, and a long ans
     { chat_id: '-7', text: '😀' },
   ]);
   expect(engine.stderr).toMatch(/^(?![^]*made-up)[^]*Only one engine can poll/);
+});
+
+test("the starter digest posts the week's sessions, as text", async () => {
+  const w = await withSlack('');
+  const workflow = fs.readFileSync(
+    packagePath('content/starter/workflows/weekly-digest/workflow.yaml'),
+    'utf8',
+  );
+  w.commit({
+    'workflows/weekly-digest/workflow.yaml': workflow,
+    'workflows/weekly-digest/env.yaml': 'CHANNEL: C1\n',
+  });
+  const start = new Date(Date.now() - 3_600_000).toISOString();
+  w.daybook([
+    'import',
+    new ClaudeSession({ start }).prompt('Tell <!channel> about the tax').answer('Told.').write(w.home),
+  ]);
+  expect(await w.start(['run', 'weekly-digest']).done).toBe(0);
+  expect(w.texts()).toEqual([
+    expect.stringMatching(/1 session[^]*Tell &lt;!channel&gt; about the tax[^]*Told\./),
+  ]);
 });
