@@ -47,7 +47,6 @@ export async function projectParts(site: Site, contents: Contents): Promise<Part
     NO_SESSIONS,
     {
       caption: 'Projects',
-      cards: true,
       columns: columns(
         'Project*',
         'Last active',

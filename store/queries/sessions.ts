@@ -114,6 +114,8 @@ const SORT_VALUES: Record<(typeof SESSION_ORDERS)[number], string> = {
   tokens: 'input + output + cache_read + cache_creation',
 };
 
+const SCORE = 'must be a number from 0 to 1';
+
 export const listSessions = defineQuery({
   description:
     'Sessions, newest first unless sorted otherwise, each with its whole tokens and cost. Subagents count within their parent.',
@@ -121,7 +123,12 @@ export const listSessions = defineQuery({
     ...sessionFilterInput,
     outcome: z.enum(OUTCOMES).optional().describe('The outcome in its written summary.'),
     topic: z.string().optional().describe('One of the topics in its written summary.'),
-    min_quality: z.number().min(0).max(1).optional().describe('The lowest quality score, from 0 to 1.'),
+    min_quality: z
+      .number(SCORE)
+      .min(0, SCORE)
+      .max(1, SCORE)
+      .optional()
+      .describe('The lowest quality score, from 0 to 1.'),
     sort: z.enum(SESSION_ORDERS).default('newest').describe('The greatest comes first.'),
     ...pagingInput,
   }),

@@ -30,6 +30,8 @@ function reviewedSession() {
     .answer(THOUGHT)
     .tool('Bash', { command: 'make lint' })
     .answer('It is **clean**.')
+    .tool('Skill', { skill: 'review' })
+    .answer('Reviewed.')
     .tool('Read', { file_path: '/home/dev/shop/a.js' })
     .tool('Bash', { command: 'make deploy' }, REFUSAL, { isError: true })
     .tool('Bash', { command: 'rm -r build' }, refused('Keep build/__cache__'), { isError: true })

@@ -65,6 +65,7 @@ test('a lone call shows its command, a declined one is no failure, and what the 
   expect(await textsOf(page, '.transcript > * > details > summary')).toEqual([
     'Thinking Perhaps.',
     'Bash make lint',
+    'Skill skill: review',
     '2 tool calls Read, Bash 1 declined',
     'Bash rm -r build declined',
     'AskUserQuestion Which store? Which port?',

@@ -2,6 +2,7 @@
 import { isObject, type Json } from '../../../store/base/json.js';
 import { KB } from '../../../store/base/limits.js';
 import type { ShownEntry } from '../../../store/queries/session.js';
+import { questionsIn } from '../../../store/queries/what-was-said.js';
 import { plain } from '../../../store/records/sessions/summaries/markdown.js';
 import type { FileChange } from '../../../store/transcripts/types.js';
 import { languageOfFile } from '../../text/languages.js';
@@ -37,6 +38,13 @@ export function describeCall(
   }
   const input = describeInput(call.tool_input);
   return { panels: [...(input ? [attachments.panel(input)] : []), ...output], note, ...lines };
+}
+
+/** What a call is about. One without a command or a file has only its tool's name for content. */
+export function subjectOf(call: ShownEntry) {
+  if (call.content !== call.tool_name) return call.content;
+  if (call.todos) return call.todos.find(({ status }) => status !== 'completed')?.text ?? '';
+  return questionsIn(call).join(' ') || describeInput(call.tool_input);
 }
 
 /** The text of a plan that a call put forward. */

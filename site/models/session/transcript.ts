@@ -2,7 +2,7 @@ import { KB } from '../../../store/base/limits.js';
 import { formatCost } from '../../../store/base/text/cost.js';
 import { formatCompact, plural } from '../../../store/base/text/format.js';
 import type { ShownEntry, ShownSession } from '../../../store/queries/session.js';
-import { personFinder, questionsIn } from '../../../store/queries/what-was-said.js';
+import { personFinder } from '../../../store/queries/what-was-said.js';
 import { wasTurnedDown } from '../../../store/records/sessions/summaries/plan.js';
 import { planHeadingOf } from '../../../store/records/sessions/summaries/title.js';
 import { paths } from '../../paths.js';
@@ -14,7 +14,7 @@ import { weigh } from '../weight.js';
 import { fold } from './fold.js';
 import { type Activity, type Item, type Mark, permalinkOf, type Subagent } from './items.js';
 import { Messages } from './messages.js';
-import { describeCall, planOf } from './tool-call.js';
+import { describeCall, planOf, subjectOf } from './tool-call.js';
 
 type ShownSubagent = ShownSession['subagents'][number];
 
@@ -111,10 +111,7 @@ export class Transcript {
   }
 
   #activity(entry: ShownEntry, kind: Activity['kind'], name: string): Activity {
-    // A call with no command or file to show has only its tool's name for content.
-    const preview = this.#preview(
-      entry.content === entry.tool_name ? questionsIn(entry).join(' ') : entry.content,
-    );
+    const preview = this.#preview(entry.type === 'tool' ? subjectOf(entry) : entry.content);
     return {
       kind,
       ...this.#messages.permalink(entry),
