@@ -1,5 +1,4 @@
 import { createHash } from 'node:crypto';
-import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { importSessions } from '../../engine/sessions/import/import.js';
 import { listSessions } from '../../store/queries/index.js';

@@ -68,7 +68,7 @@ export function openCodeForks(w) {
   );
 }
 
-export const priorHistory = (meta) =>
+const priorHistory = (meta) =>
   [
     {
       _meta: {
