@@ -8,7 +8,17 @@ export function addMeasures(total: Measures, more: Measures) {
   for (const measure of MEASURES) total[measure] += more[measure];
 }
 
-export function costOfMeasures(sum: (measure: keyof Measures) => number): Cost {
+/** Those that decide a cost and its marks. */
+export const COST_MEASURES = [
+  'cost',
+  'unpriced_calls',
+  'unmetered_prompts',
+  'incomplete_calls',
+  'approximate_calls',
+  'provisional_calls',
+] as const;
+
+export function costOfMeasures(sum: (measure: (typeof COST_MEASURES)[number]) => number): Cost {
   const cost = sum('cost');
   const cost_incomplete = sum('unpriced_calls') + sum('unmetered_prompts') + sum('incomplete_calls') > 0;
   return {

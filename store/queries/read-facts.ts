@@ -88,7 +88,7 @@ export function readFacts(
   const dayOf = (slot: string) => days.get(slot) ?? days.set(slot, zone.dayOf(Number(slot))).get(slot);
   return rows.map((row) => {
     const fact: UsageFact = {
-      amounts: JSON.parse(row.amounts) as number[],
+      amounts: new Float64Array(JSON.parse(row.amounts) as number[]),
       sessions: row.sessions.split(','),
       unpriced_models: JSON.parse(row.unpriced) as string[],
     };

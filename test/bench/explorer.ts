@@ -79,6 +79,12 @@ export default async (bench) => {
   });
   try {
     const page = await browser.newPage();
+    // On a busy machine, the page's own processor time says more than the clock does.
+    const devTools = await page.context().newCDPSession(page);
+    await devTools.send('Performance.enable', { timeDomain: 'threadTicks' });
+    const processorMs = async () =>
+      (await devTools.send('Performance.getMetrics')).metrics.find(({ name }) => name === 'TaskDuration')
+        .value * 1000;
     const expectSessions = async (count) =>
       assert.equal(await page.locator('.figures dd a').nth(2).innerText(), formatCount(count));
     for (const [name, query] of Object.entries({
@@ -88,14 +94,17 @@ export default async (bench) => {
       await page.goto(`http://127.0.0.1:${server.address().port}/costs/?${query}`);
       await page.locator('html:not(.filtering)').waitFor();
       const times = [];
+      const processorTimes = [];
       // Taking the filter away is the slowest change, since every session then counts.
       for (let round = 0; round < 7; round++) {
+        const before = await processorMs();
         times.push(await timeChange(page, 'agent', ''));
+        processorTimes.push((await processorMs()) - before);
         await expectSessions(SESSIONS);
         await timeChange(page, 'agent', 'codex');
         await expectSessions(SESSIONS / 10);
       }
-      const note = `slowest ${Math.round(Math.max(...times))} ms`;
+      const note = `slowest ${Math.round(Math.max(...times))} ms; ${Math.round(median(processorTimes))} ms of processor time`;
       bench.report(
         `A change of filter in ${name}, over ${formatCount(SESSIONS)} sessions`,
         median(times),

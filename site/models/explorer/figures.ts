@@ -3,6 +3,7 @@ import { formatCost, sumCosts } from '../../../store/base/text/cost.js';
 import { formatActiveTime, formatCount, formatUsd, plural } from '../../../store/base/text/format.js';
 import { formatPercentChange } from '../../../store/queries/totals/compare.js';
 import { costOfFacts, divide, type Total, totalOf } from '../../../store/queries/totals/facts.js';
+import { daysBetween, isWholeMonths } from '../../../store/queries/totals/periods.js';
 import { type Fact, formatShare, percentile } from '../elements.js';
 import { withMarks } from '../spend.js';
 import { describeDays } from './names.js';
@@ -37,11 +38,13 @@ export class Figures {
     const { earlier, question } = this.selection;
     if (!earlier) return this.toolCalls();
     const before = costOfFacts(earlier.facts);
+    const length = plural(daysBetween(earlier.days.since, earlier.days.until) + 1, 'day');
+    const when = isWholeMonths(earlier.days) ? describeDays(earlier.days) : `the ${length} before`;
     const by = question.filters.project === undefined ? 'project' : 'model';
     return {
       label: 'Change',
       text: formatPercentChange(this.total, before) ?? '–',
-      note: `${before.cost_usd === 0 ? 'no spend' : `from ${formatCost(before)}`} in ${describeDays(earlier.days)}`,
+      note: `${before.cost_usd === 0 ? 'no spend' : `from ${formatCost(before)}`} in ${when}`,
       to: this.selection.linkWith({ by: [by], compare: true, sort: 'change' }),
     };
   }

@@ -2,12 +2,12 @@
 import { formatCost } from '../../../store/base/text/cost.js';
 import { formatActiveTime, formatCompact, formatCount, plural } from '../../../store/base/text/format.js';
 import { changeOf, formatChange } from '../../../store/queries/totals/compare.js';
-import { isUnit, sumOf } from '../../../store/queries/totals/facts.js';
+import { isUnit, summing, sumOf } from '../../../store/queries/totals/facts.js';
 import {
+  type ComparedTotal,
   comparedTotalOf,
   groupsOf,
   type GroupWithAnyBefore,
-  type ComparedTotal,
 } from '../../../store/queries/totals/report.js';
 import { columns, type Grid, numberedPager, totalTokens } from '../elements.js';
 import type { ReportSection } from './answer.js';
@@ -17,12 +17,12 @@ import type { Selection } from './selection.js';
 
 export const PAGE_ROWS = 50;
 
-const TOKEN_MEASURES = ['input', 'output', 'cache_read', 'cache_creation'] as const;
+const sumTokens = summing(['input', 'output', 'cache_read', 'cache_creation']);
 
 const SORT_VALUES: Record<Sort, (group: GroupWithAnyBefore) => number> = {
   cost: ({ facts }) => sumOf(facts, 'cost'),
   active: ({ facts }) => sumOf(facts, 'active_seconds'),
-  tokens: ({ facts }) => TOKEN_MEASURES.reduce((sum, measure) => sum + sumOf(facts, measure), 0),
+  tokens: ({ facts }) => sumTokens(facts).reduce((sum, count) => sum + count),
   change: ({ facts, before = [] }) => Math.abs(changeOf({ facts, before })),
 };
 
@@ -46,8 +46,10 @@ export function groupList(selection: Selection): ReportSection {
   const page = Math.max(1, Math.min(question.page ?? 1, pages));
   const total = comparedTotalOf(facts, before);
 
+  const countsSessions = !by.includes('session');
   const counts = (own: ComparedTotal) => [
-    ...[own.sessions, own.prompts, own.tool_calls].map(formatCount),
+    ...(countsSessions ? [formatCount(own.sessions)] : []),
+    ...[own.prompts, own.tool_calls].map(formatCount),
     formatActiveTime(own.active_seconds),
     formatCompact(totalTokens(own.tokens)),
   ];
@@ -91,7 +93,8 @@ export function groupList(selection: Selection): ReportSection {
         ...by.map((name) => GROUPS[name] + (name === widest ? '*' : '')),
         '>Cost',
         ...(before ? ['>Before', '>Change'] : ['>Share']),
-        ...['>Sessions', '>Prompts', '>Tool calls', '>Active', '>Tokens'],
+        ...(countsSessions ? ['>Sessions'] : []),
+        ...['>Prompts', '>Tool calls', '>Active', '>Tokens'],
       ),
       rows: [{ cells: totalRow, kind: 'total' }, ...rows],
     },

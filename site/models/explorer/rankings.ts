@@ -4,14 +4,15 @@ import { formatCount, plural } from '../../../store/base/text/format.js';
 import { formatChange, moversOf } from '../../../store/queries/totals/compare.js';
 import {
   costOfFacts,
-  divide,
+  countSessions,
   groupFacts,
   isUnit,
+  summing,
   type Total,
-  totalOf,
+  type UsageFact,
 } from '../../../store/queries/totals/facts.js';
 import { daysBetween } from '../../../store/queries/totals/periods.js';
-import { brief, columns, type Grid, totalTokens } from '../elements.js';
+import { brief, columns, type Grid } from '../elements.js';
 import type { ReportSection } from './answer.js';
 import { costBeforeCell, costCell, nameCells, shareCell } from './cells.js';
 import { type By, GROUPS } from './question.js';
@@ -21,18 +22,20 @@ const RANKED_ROWS = 8;
 const MOST_DAY_ROWS = 62;
 const MOST_PERIOD_ROWS = 130;
 
+const sumTokens = summing(['input', 'output', 'cache_creation', 'cache_read']);
+
 /** The rows add up to the total: those beyond the first few are summed in one, which leads to the whole list. */
 export function ranking(selection: Selection, by: By, total: Total): ReportSection {
   const groups = groupFacts(selection.facts, [by]);
   const rest = groups.length > RANKED_ROWS + 1 ? groups.slice(RANKED_ROWS) : [];
   const counts = (sessions: string) => (by === 'session' ? [] : [sessions]);
   const rows: Grid['rows'] = groups.slice(0, groups.length - rest.length).map((group) => {
-    const own = totalOf(group.facts);
+    const own = costOfFacts(group.facts);
     const cost = costCell(selection, [by], group, own);
     return {
       cells: [
         ...nameCells(selection, [by], group),
-        ...counts(formatCount(own.sessions)),
+        ...counts(formatCount(countSessions(group.facts))),
         cost,
         shareCell(own, total),
       ],
@@ -40,7 +43,9 @@ export function ranking(selection: Selection, by: By, total: Total): ReportSecti
   });
   const to = selection.linkWith({ by: [by] });
   if (rest.length > 0) {
-    const cost = costOfFacts(rest.flatMap(({ facts }) => facts));
+    const facts: UsageFact[] = [];
+    for (const group of rest) for (const fact of group.facts) facts.push(fact);
+    const cost = costOfFacts(facts);
     rows.push({
       cells: [
         { text: plural(rest.length, 'other'), style: 'muted', to },
@@ -79,14 +84,14 @@ export function movers(selection: Selection): ReportSection[] {
     return {
       cells: [
         name,
+        formatChange(now, earlier),
         costCell(selection, mover.by, mover, now),
         costBeforeCell(selection, mover.by, mover, earlier),
-        formatChange(now, earlier),
       ],
     };
   });
   const title = 'What moved most';
-  const grid = { caption: title, columns: columns('Name*', '>Cost', '>Before', '>Change'), rows };
+  const grid = { caption: title, columns: columns('Name*', '>Change', '>Cost', '>Before'), rows };
   return rows.length > 0 ? [{ title, grid }] : [];
 }
 
@@ -94,29 +99,29 @@ export function movers(selection: Selection): ReportSection[] {
 export function tokenTable(selection: Selection, total: Total): ReportSection {
   const { days, earlier, facts } = selection;
   const by = earlier && daysBetween(days.since, days.until) < MOST_DAY_ROWS ? 'day' : 'month';
-  const amounts = ({ tokens }: Total) =>
-    [tokens.input, tokens.output, tokens.cache_creation, tokens.cache_read, totalTokens(tokens)].map(
-      formatCount,
-    );
+  const amounts = (facts: UsageFact[]) => {
+    const tokens = sumTokens(facts);
+    return [...tokens, tokens.reduce((sum, count) => sum + count)].map(formatCount);
+  };
   const periods = groupFacts(facts, [by])
     .reverse()
     .map((period) => ({ ...period, agents: groupFacts(period.facts, ['agent']) }));
   // Agents get rows of their own where there are several, as long as the page stays small.
   const isSplit =
-    divide(facts, 'agent').size > 1 &&
+    facts.some(({ agent }) => agent !== facts[0]?.agent) &&
     periods.reduce((rows, { agents }) => rows + 1 + agents.length, 0) <= MOST_PERIOD_ROWS;
   const rows = periods.flatMap((period): Grid['rows'] => {
-    const whole = totalOf(period.facts);
+    const whole = costOfFacts(period.facts);
     const parts = (isSplit ? period.agents : []).map(({ keys: [agent = ''], facts }) => {
-      const part = totalOf(facts);
+      const part = costOfFacts(facts);
       const cost = costCell(selection, [by, 'agent'], { keys: [...period.keys, agent], facts }, part);
-      return { cells: [brief(agent, 40), ...amounts(part), cost], kind: 'part' as const };
+      return { cells: [brief(agent, 40), ...amounts(facts), cost], kind: 'part' as const };
     });
     return [
       {
         cells: [
           ...nameCells(selection, [by], period),
-          ...amounts(whole),
+          ...amounts(period.facts),
           costCell(selection, [by], period, whole),
         ],
       },
@@ -130,7 +135,7 @@ export function tokenTable(selection: Selection, total: Total): ReportSection {
     grid: {
       caption: title,
       columns: columns('Period*', '>Input', '>Output', '>Cache write', '>Cache read', '>All tokens', '>Cost'),
-      rows: [{ cells: ['Total', ...amounts(total), sum], kind: 'total' }, ...rows],
+      rows: [{ cells: ['Total', ...amounts(facts), sum], kind: 'total' }, ...rows],
     },
   };
 }

@@ -2,6 +2,7 @@
 // run the code in this folder, so none of it may need Node.
 import { divide, FACT_FIELDS, UNKNOWN, type UsageFact } from '../../../store/queries/totals/facts.js';
 import type { Days } from '../../../store/queries/totals/periods.js';
+import type { Titles } from '../../../store/queries/totals/report.js';
 import { MEASURES } from '../../../store/records/sessions/session-index-schema.js';
 import type { ProfileSlice } from './profile-file.js';
 
@@ -18,7 +19,7 @@ export interface UsageIndex {
 export interface Facts {
   facts: UsageFact[];
   /** Sessions' titles by their names, and commits' subjects by their hashes. */
-  titles: ReadonlyMap<string, string>;
+  titles: Titles;
 }
 
 export interface Usage extends Facts {
@@ -47,27 +48,45 @@ export function toMonthFile({ facts, titles }: Facts): MonthFile {
   ]);
   const entries = FACT_FIELDS.map((field, at) => [field, [...(positions[at]?.keys() ?? [])]]);
   const values = Object.fromEntries(entries) as MonthFile['values'];
-  const named = [...values.session, ...values.commit].filter((name) => titles.has(name));
+  const named = [...values.session, ...values.commit].filter((name) => titles.get(name) !== undefined);
   return { values, titles: named.map((name) => [name, titles.get(name) ?? '']), rows };
 }
 
+const NONE: readonly string[] = [];
 const UNPRICED_CALLS = MEASURES.indexOf('unpriced_calls');
 
 export function fromMonthFile({ values, titles, rows }: MonthFile): Facts {
   const shortIds = new Map(values.session.map((name) => [name, name.split('-').slice(-1)]));
-  const facts = rows.map((row) => {
-    const fact: UsageFact = { amounts: row.slice(FACT_FIELDS.length), sessions: [], unpriced_models: [] };
-    for (const [at, field] of FACT_FIELDS.entries()) fact[field] = values[field][row[at] ?? 0];
-    fact.sessions = shortIds.get(fact.session ?? '') ?? [];
-    if (fact.amounts[UNPRICED_CALLS]) fact.unpriced_models = [fact.model ?? UNKNOWN];
-    return fact;
+  // Amounts that lie together in memory are summed faster.
+  const all = new Float64Array(rows.length * MEASURES.length);
+  const facts = rows.map((row, number) => {
+    const amounts = all.subarray(number * MEASURES.length, (number + 1) * MEASURES.length);
+    amounts.set(row.slice(FACT_FIELDS.length));
+    const valueOf = (field: keyof typeof values) =>
+      values[field][row[FACT_FIELDS.indexOf(field)] ?? 0] ?? UNKNOWN;
+    // Fields that an object is made with are read faster than those that are added to it.
+    return {
+      day: valueOf('day'),
+      session: valueOf('session'),
+      project: valueOf('project'),
+      user: valueOf('user'),
+      agent: valueOf('agent'),
+      model: valueOf('model'),
+      provider: valueOf('provider'),
+      branch: valueOf('branch'),
+      commit: valueOf('commit'),
+      amounts,
+      sessions: shortIds.get(valueOf('session')) ?? NONE,
+      unpriced_models: amounts[UNPRICED_CALLS] ? [valueOf('model')] : NONE,
+    };
   });
   return { facts, titles: new Map(titles) };
 }
 
 export const joinFacts = (months: readonly Facts[]): Facts => ({
   facts: ([] as UsageFact[]).concat(...months.map(({ facts }) => facts)),
-  titles: new Map(months.flatMap(({ titles }) => [...titles])),
+  // Only a few titles are shown, and gathering them all would take as long as a total.
+  titles: { get: (name) => months.find(({ titles }) => titles.get(name) !== undefined)?.titles.get(name) },
 });
 
 export function daysSpanned(facts: readonly UsageFact[]): Days {

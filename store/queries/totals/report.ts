@@ -34,10 +34,12 @@ export type ReportedGroup = ComparedTotal & {
   title?: string;
 };
 
+export type Titles = Pick<ReadonlyMap<string, string>, 'get'>;
+
 export function reportGroup(
   { keys, facts, before }: GroupWithAnyBefore,
   by: readonly Grouping[],
-  titles: ReadonlyMap<string, string>,
+  titles: Titles,
 ): ReportedGroup {
   const session = keys[by.indexOf('session')];
   const title = session === undefined ? {} : { title: titles.get(session) ?? '' };
