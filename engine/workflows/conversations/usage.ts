@@ -2,10 +2,11 @@
 import fs from 'node:fs';
 import { homedir } from 'node:os';
 import type { JsonObject } from '../../../store/base/json.js';
+import { NANO } from '../../../store/base/money.js';
 import { sumUsage } from '../../../store/records/runs/usage.js';
 import { measuresOfCall } from '../../../store/records/sessions/call-measures.js';
 import { readerOf, sinkOf } from '../../../store/records/sessions/streams.js';
-import { NANO, type PriceList } from '../../../store/transcripts/prices/price.js';
+import type { PriceList } from '../../../store/transcripts/prices/price.js';
 import { identifyFile } from '../../../store/transcripts/readers.js';
 import type { ModelCall } from '../../../store/transcripts/types.js';
 import { FileFinder } from '../../sessions/import/discover.js';

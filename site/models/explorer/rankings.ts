@@ -71,7 +71,8 @@ export function ranking(selection: Selection, by: By, total: Total): ReportSecti
 export function movers(selection: Selection): ReportSection[] {
   const { facts, before, question } = selection;
   const rows = (before ? moversOf(facts, before, question.by) : []).map((mover) => {
-    const [now, earlier] = [costOfFacts(mover.facts), costOfFacts(mover.before)];
+    const now = costOfFacts(mover.facts);
+    const earlier = costOfFacts(mover.before);
     const names = nameCells(selection, mover.by, mover);
     const name = {
       text: names.map(({ text }) => text).join(' / '),

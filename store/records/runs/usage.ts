@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { NANO } from '../../transcripts/prices/price.js';
+import { NANO } from '../../base/money.js';
 
 const count = z.number().default(0);
 

@@ -6,8 +6,6 @@ import type { OwnPrices, Period } from './settings.js';
 import { regionInId, spellingsOf } from './spellings.js';
 import { builtInPrices, type PriceTable } from './table.js';
 
-export { NANO };
-
 /** In billionths of a dollar. */
 export interface Price {
   cost: number;

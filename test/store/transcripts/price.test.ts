@@ -1,7 +1,8 @@
 import { calcPrice } from '@pydantic/genai-prices';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { NANO, PriceList } from '../../../store/transcripts/prices/price.js';
+import { NANO } from '../../../store/base/money.js';
+import { PriceList } from '../../../store/transcripts/prices/price.js';
 
 const NONE = { input: 0, output: 0, cache_read: 0, cache_creation: 0 };
 const dollars = (model, tokens, { day = '2026-06-01', own = {} } = {}) => {

@@ -1,5 +1,6 @@
 // Divides one call's cost among what its context held.
-import { NANO, type PriceList } from '../../../transcripts/prices/price.js';
+import { NANO } from '../../../base/money.js';
+import type { PriceList } from '../../../transcripts/prices/price.js';
 import type { Usage } from '../usage.js';
 import { contextSizeOf, type Piece } from './context.js';
 import { type Cause, CAUSES, type ProfiledCall } from './types.js';
