@@ -2,8 +2,8 @@
 import * as z from 'zod';
 import { withIndex } from '../ledger/indexes.js';
 import type { Ledger } from '../ledger/ledger.js';
-import { checkpointIndex } from '../records/checkpoints/checkpoint-index.js';
 import { readCheckpoint } from '../records/checkpoints/checkpoint.js';
+import { checkpointIndex } from '../records/checkpoints/checkpoint-index.js';
 import { authoredLines, hashLine } from '../records/checkpoints/lines.js';
 import { withSessionIndex } from '../records/sessions/session-index.js';
 import { describeTurns } from './checkpoints.js';
@@ -32,7 +32,7 @@ type FileRow = Record<'name' | 'title' | 'project' | 'agent' | 'user' | 'started
 
 export const fileSessions = defineQuery({
   description:
-    "The sessions that changed a file, newest first. `files` has the lines added and removed by the agent's edit tools, and is empty when only a commit shows the change.",
+    'The sessions that changed a file, newest first. `files` has the lines that it added and removed, and is empty when only a commit shows the change.',
   input: z.object({ file: fileInput, ...sessionFilterInput, ...pagingInput }),
   async run(ledger, { file, limit, cursor, ...filter }) {
     const path = withSlashes(file);

@@ -217,7 +217,7 @@ test('why is exact beside the code, and goes by the text of a line elsewhere', a
   });
   expect((await far.execute('why', { commit })).turns).toMatchObject([{ session }]);
   expect((await far.execute('file_sessions', { file: 'cart.txt' })).sessions).toMatchObject([
-    { name: session, files: [] },
+    { name: session, files: [{ path: 'cart.txt', added: 1, removed: 0 }] },
   ]);
 });
 
