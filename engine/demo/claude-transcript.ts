@@ -20,7 +20,12 @@ export class ClaudeTranscript {
       requestSessionId: record.type === 'assistant' ? script.origin : undefined,
     }));
     for (const action of script.actions) this.#play(action);
-    if (!agentId) this.records.push({ type: 'ai-title', aiTitle: script.title, sessionId: script.id });
+    if (agentId) return;
+    // The pull request names the repository, by which several people's folders become one project.
+    this.records.push(
+      { type: 'ai-title', aiTitle: script.title, sessionId: script.id },
+      { type: 'pr-link', prUrl: `${script.repository}/pull/${script.days_ago + 1}`, sessionId: script.id },
+    );
   }
 
   #play(action: Action) {

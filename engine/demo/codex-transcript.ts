@@ -3,7 +3,16 @@ import { SampleValues, type Script } from './script.js';
 const prefixed = (prefix: string, text: string) => text.trimEnd().replace(/^/gm, prefix);
 
 /** Turns a script's prompts, answers, commands and edits into records as Codex writes them. */
-export function codexTranscript({ base_tokens, id, cwd, branch, model, start, actions }: Script): object[] {
+export function codexTranscript({
+  base_tokens,
+  repository,
+  id,
+  cwd,
+  branch,
+  model,
+  start,
+  actions,
+}: Script): object[] {
   const values = new SampleValues(id, start, base_tokens);
   const records: object[] = [];
   const add = (type: string, payload: object) => records.push({ timestamp: values.after(5), type, payload });
@@ -29,7 +38,7 @@ export function codexTranscript({ base_tokens, id, cwd, branch, model, start, ac
     cwd,
     timestamp: new Date(start).toISOString(),
     cli_version: '0.177.3',
-    git: { branch },
+    git: { branch, repository_url: repository },
   });
   add('turn_context', { cwd, model, turn_id: values.id() });
   for (const action of actions) {

@@ -52,6 +52,7 @@ export type Action = z.output<typeof action>;
 export type Script = z.output<typeof scriptSchema> & {
   id: string;
   cwd: string;
+  repository: string;
   start: number;
   origin?: string;
 };
@@ -71,6 +72,7 @@ export function readScripts(): Script[] {
       id: uuidOf(name + at),
       origin: script.fork_of === undefined ? undefined : uuidOf(name + script.fork_of),
       cwd: `/home/${script.user}/code/${basename(name, '.yaml')}`,
+      repository: `https://example.com/team/${basename(name, '.yaml')}`,
       start: Date.parse(
         `${new Date(Date.now() - script.days_ago * 86_400_000).toISOString().slice(0, 10)}T${script.at}Z`,
       ),

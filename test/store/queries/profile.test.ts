@@ -207,10 +207,11 @@ test("a digest has a period's own cost, commits and loose ends, and its Markdown
   expect(digestIn(AS_MARKDOWN, await digest(ledger, on('2026-01-01')))).toContain('No session was active');
 });
 
-test("the demo's history shows every kind of finding", async () => {
+test("the demo's history shows every kind of finding, in three projects", async () => {
   const { w, ledger } = await ledgerWith();
   writeHistories(w.path('people'));
   await importSessions(ledger, { paths: [w.path('people')] });
   const { findings } = await profile(ledger, {});
   expect(findings.map(({ kind }) => kind).sort()).toEqual(FINDING_KINDS.toSorted());
+  expect((await stats(ledger, { by: 'project' })).groups).toHaveLength(3);
 });
