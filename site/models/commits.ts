@@ -25,7 +25,7 @@ export const shortSha = ({ commit }: Pick<CheckpointSummary, 'commit'>) => commi
 
 /** Names a commit's project as sessions do. If no session has its repository, that of its own sessions stands in. */
 async function projectFinder({ ledger }: Site, sessions: Contents['sessions']) {
-  const { projects } = await filterNames(ledger);
+  const { projects } = await filterNames(ledger, {});
   const names = new Map(
     projects.flatMap(({ project_id, shown_id, name }) => [project_id, shown_id].map((id) => [id, name])),
   );

@@ -75,7 +75,7 @@ function whenChanged<Result>(
 export function contentsReader(ledger: Ledger) {
   const sessions = whenChanged(ledger, ['sessions', 'checkpoints'], readSessions);
   const runs = whenChanged(ledger, ['runs', 'engine/orders'], readRuns);
-  const conversations = whenChanged(ledger, ['conversations'], () => storedConversations(ledger));
+  const conversations = whenChanged(ledger, ['conversations'], () => storedConversations(ledger, {}));
   const unreadable = whenChanged(ledger, ['sessions', 'runs'], readUnreadable);
   return async () => ({
     head: await currentCommit(ledger, {}),

@@ -72,6 +72,6 @@ export async function sessionListParts(
       { path: paths.sessionIndex, content: JSON.stringify(sessions.map((each) => rowOf(each, clock))) },
     ],
   };
-  const names = partOf({ path: paths.filterNames, content: JSON.stringify(await filterNames(ledger)) });
+  const names = partOf({ path: paths.filterNames, content: JSON.stringify(await filterNames(ledger, {})) });
   return [...pages, index, names];
 }

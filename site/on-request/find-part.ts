@@ -14,7 +14,7 @@ import { SECTIONS } from '../parts.js';
 async function sessionPart(site: Site, name: string) {
   const session = await findSession(site.ledger, name);
   const checkpoints = await listAllCheckpoints(site.ledger, { session: session.short_id });
-  const conversations = await storedConversations(site.ledger, session.short_id);
+  const conversations = await storedConversations(site.ledger, { shortId: session.short_id });
   return sessionParts(site, { sessions: [session], checkpoints, conversations })[0];
 }
 

@@ -2,8 +2,8 @@ import * as z from 'zod';
 import { matchName } from '../base/text/match-name.js';
 import { withIndex } from '../ledger/indexes.js';
 import type { Ledger } from '../ledger/ledger.js';
-import { conversationIndex } from '../records/conversations/conversation-index.js';
 import { type Conversation, readConversation } from '../records/conversations/conversation.js';
+import { conversationIndex } from '../records/conversations/conversation-index.js';
 import { activityOf } from '../records/conversations/inbox.js';
 import { withSessionIndex } from '../records/sessions/session-index.js';
 import { pageOf, pagingInput, readCursor } from './paging.js';
@@ -40,16 +40,20 @@ export const listConversations = defineQuery({
   },
 });
 
-/** As the ledger holds them, without what this machine is doing: all, or those that hold one session. */
-export const storedConversations = (ledger: Ledger, shortId = '') =>
-  withIndex(ledger, conversationIndex, (database) =>
-    database
-      .all<{ conversation: string }>(
-        'SELECT conversation FROM conversations WHERE instr(conversation, ?) ORDER BY position DESC',
-        shortId,
-      )
-      .map(({ conversation }) => JSON.parse(conversation) as Conversation),
-  );
+export const storedConversations = defineQuery({
+  description:
+    'As the ledger holds them, without what this machine is doing: all, or those that hold one session.',
+  input: z.object({ shortId: z.string().default('') }),
+  run: (ledger, { shortId }) =>
+    withIndex(ledger, conversationIndex, (database) =>
+      database
+        .all<{ conversation: string }>(
+          'SELECT conversation FROM conversations WHERE instr(conversation, ?) ORDER BY position DESC',
+          shortId,
+        )
+        .map(({ conversation }) => JSON.parse(conversation) as Conversation),
+    ),
+});
 
 export async function findConversation(ledger: Ledger, given: string) {
   const exact = await readConversation(await ledger.head(), given);

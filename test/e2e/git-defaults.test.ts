@@ -56,7 +56,10 @@ test.for(Object.keys(COMING_DEFAULTS))(
   (name, context) => {
     const shop = new Shop({ prepare: ({ env }) => useGitDefaults(env, [name], context) }).enable();
     shop.sh('git checkout -qb feature');
-    const agent = new Agent(shop).turn('One', 'echo one >> cart.txt');
+    const agent = new Agent(shop);
+    // This is what an agent that reads the file HEAD finds under reftable.
+    agent.session.branch = '.invalid';
+    agent.turn('One', 'echo one >> cart.txt');
     shop.sh('echo mine >> cart.txt; git commit -qam One');
     expect(shop.message()).toMatch(/^One\n\nDaybook-Checkpoint: [0-9a-f]{12}$/);
     agent.turn('Two', 'echo two >> cart.txt; echo new > extra.txt');

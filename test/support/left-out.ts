@@ -74,6 +74,10 @@ export const LEFT_OUT = {
     { reason: FOR_THE_MODEL, path: /^text /, when: ({ data }) => data.synthetic },
   ],
   copilot: [{ reason: FOR_THE_MODEL, path: /^user\.message /, when: ({ data }) => data.source }],
+  droid: [
+    rule(FOR_THE_MODEL, /^message /, /<system-reminder>[^]*?<\/system-reminder>/g),
+    rule(STATUS, /^session_start \.sessionTitle$/, /^New Session$/),
+  ],
   cursor: [
     rule(WRAPPER, /\.text$/, /<\/?user_query>|^(user|assistant):$|^\[Tool (call|result)\]|^ {2}\w+: /gm),
   ],

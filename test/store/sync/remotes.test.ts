@@ -103,7 +103,7 @@ test("a ledger started apart joins the team's with its records, and without its 
 
 test('a newer format is refused before anything changes', async () => {
   const { w, remote, desk, laptop } = await team();
-  desk.commit({ 'daybook.yaml': 'format: 2\n' });
+  desk.commit({ 'daybook.yaml': 'format: 3\n' });
   desk.git('push', '-q');
   await laptop.put({ [run('a')]: 'a' });
   const head = laptop.head();

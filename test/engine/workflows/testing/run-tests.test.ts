@@ -10,7 +10,7 @@ test('every starter workflow and template is valid, and passes its own tests', (
   for (const name of templateNames()) w.daybook(['workflow', 'new', name, '--template', name]);
   const { workflows } = w.json(['workflow', 'test']);
   expect(workflows.filter(({ tests }) => tests.length === 0)).toEqual([]);
-  expect(workflows).toHaveLength(templateNames().length + 4);
+  expect(workflows).toHaveLength(templateNames().length + 5);
 });
 
 test('a test uses mocks and scratch tables, and leaves the ledger alone', () => {
