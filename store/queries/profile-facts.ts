@@ -4,9 +4,7 @@ import { withIndex } from '../ledger/indexes.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { withCredits } from '../records/checkpoints/credit.js';
 import { loadPrices } from '../records/prices/load.js';
-import { profileIndex, readProfile } from '../records/sessions/profile/profile-index.js';
-import { shareOf } from '../records/sessions/profile/share.js';
-import type { SessionProfile } from '../records/sessions/profile/types.js';
+import { profileIndex, readProfile, sharesIn } from '../records/sessions/profile/profile-index.js';
 import { defineQuery } from './query.js';
 import { chosenItems, COLUMNS, needsCredits } from './read-facts.js';
 import type { SessionFilter } from './session-filter.js';
@@ -24,14 +22,8 @@ export async function readProfileFacts<Name extends Field>(
   );
   return withIndex(ledger, profileIndex, (database) =>
     [...chosen].flatMap(([folder, groups]) => {
-      const stored = database.get<{ profile: string }>(
-        'SELECT profile FROM profiles WHERE folder = ?',
-        folder,
-      );
-      const profile = stored && (JSON.parse(stored.profile) as SessionProfile);
-      return profile
-        ? [...groups.values()].map(({ keys, ids }) => ({ ...keys, ...shareOf(profile, ids) }))
-        : [];
+      const shareOf = sharesIn(database, folder);
+      return shareOf ? [...groups.values()].map(({ keys, ids }) => ({ ...keys, ...shareOf(ids) })) : [];
     }),
   );
 }
