@@ -90,7 +90,7 @@ test("a tool's action runs once, whatever commits, reloads and Back do", async (
   await page.getByText('Counted to 1').waitFor();
   const answer = page.url();
   await page.goto(`${url}tools/counter`);
-  await page.getByText('At 1').waitFor();
+  await page.getByText('At 1', { exact: true }).waitFor();
   await page.goBack();
   await page.getByText('Counted to 1').waitFor();
   expect(page.posts).toEqual(['/tools/counter/add']);

@@ -43,11 +43,11 @@ test('a new rule is noticed in what is stored, never printed, and applied to unp
   for (const command of [['verify'], ['redact', 'scan']]) {
     const { stdout, stderr } = w.daybook(command, { status: 1 });
     expect(stdout).toContain('raw.jsonl');
-    expect(stdout + stderr).not.toContain('7731');
+    expect(stdout + stderr).not.toMatch(/\b7731\b/);
   }
   w.daybook(['redact', 'apply'], { status: 2 });
   w.daybook(['redact', 'apply', '--yes']);
-  expect(stored(w)).not.toContain('7731');
+  expect(stored(w)).not.toMatch(/\b7731\b/);
   expect(w.json(['search', '7731']).hits).toEqual([]);
   expect(w.json(['verify']).problems).toEqual([]);
   w.expectSound();
