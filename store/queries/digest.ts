@@ -5,10 +5,11 @@ import type { CheckpointSummary } from '../records/checkpoints/checkpoint-index.
 import { allCheckpoints, withCredits } from '../records/checkpoints/credit.js';
 import { readDerived } from '../records/sessions/derived/read.js';
 import { readSession } from '../records/sessions/meta.js';
+import { totalProfile } from '../records/sessions/profile/total.js';
 import { type Measures, MEASURES } from '../records/sessions/session-index-schema.js';
 import type { Summary } from '../records/sessions/summaries/summary.js';
 import { figuresOf } from './figures.js';
-import { profile } from './profile.js';
+import { readProfileFacts } from './profile-facts.js';
 import { defineQuery } from './query.js';
 import { chosenItems, needsCredits } from './read-facts.js';
 import { sessionFilterInput } from './session-filter.js';
@@ -57,7 +58,7 @@ export const digest = defineQuery({
     for (const row of rows) work.push(await describeWork(head, row, rows, checkpoints, period));
 
     const totals = await stats(ledger, filter);
-    const { findings } = await profile(ledger, { ...filter, limit: 1 });
+    const { findings } = totalProfile(await readProfileFacts(ledger, filter, ['session', 'project']), 1);
     return {
       since: filter.since,
       until: filter.until,

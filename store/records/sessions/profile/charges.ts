@@ -2,7 +2,7 @@
 import { NANO } from '../../../base/money.js';
 import type { PriceList } from '../../../transcripts/prices/price.js';
 import type { Usage } from '../usage.js';
-import { contextSizeOf, type Piece } from './context.js';
+import { contextSizeOf, type Piece, tokensIn } from './context.js';
 import { type Cause, CAUSES, type ProfiledCall } from './types.js';
 
 /** Caches work in blocks, so a smaller miss is only the end of the last one. */
@@ -28,7 +28,7 @@ export function chargeCall(call: Usage, time: string, prices: PriceList, sent?: 
   const rebuiltTokens = missed >= SMALLEST_REBUILD ? Math.round(missed) : 0;
   const rebuild = rebuiltTokens * Math.max(0, paidRate - readRate);
   // The cache holds the context's beginning, which is where the carried tokens are.
-  const carriedTokens = (sent?.carried ?? []).reduce((sum, { tokens }) => sum + tokens, 0);
+  const carriedTokens = tokensIn(sent?.carried ?? []);
   const carriedRead = Math.min(carriedTokens, call.cache_read);
   const carriedCost = carriedRead * readRate + (carriedTokens - carriedRead) * paidRate - rebuild;
   const sentCost = input + cache_read + cache_creation;

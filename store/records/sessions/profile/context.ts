@@ -35,7 +35,7 @@ export interface Step {
 export const contextSizeOf = ({ input, cache_read, cache_creation }: Usage) =>
   input + cache_read + cache_creation;
 
-const tokensIn = (pieces: readonly Piece[]) => pieces.reduce((sum, { tokens }) => sum + tokens, 0);
+export const tokensIn = (pieces: readonly Piece[]) => pieces.reduce((sum, { tokens }) => sum + tokens, 0);
 
 export class Context {
   /** Every piece that was ever there, in order. */
